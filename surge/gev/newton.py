@@ -1,0 +1,103 @@
+"""A damped Newton search that climbs many small likelihoods at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+# The shape is always the last parameter. Below -1 the likelihood has no maximum.
+LOWEST_SHAPE, HIGHEST_SHAPE = -0.999, 3.0
+
+_MAX_ITERATIONS = 200
+_TOLERANCE = 1e-7
+_LONGEST_STEP, _LONGEST_SHAPE_STEP = 1.0, 0.25
+
+
+class Surface(NamedTuple):
+    """Log-likelihood (rows), gradient (k, rows) and Hessian (k, k, rows).
+
+    The value is -inf where a maximum lies outside the support.
+    """
+
+    value: np.ndarray
+    gradient: np.ndarray
+    hessian: np.ndarray
+
+
+class Summit(NamedTuple):
+    parameters: np.ndarray
+    value: np.ndarray
+    converged: np.ndarray
+
+
+Objective = Callable[[np.ndarray, np.ndarray], Surface]
+
+
+def maximise(objective: Objective, start: np.ndarray) -> Summit:
+    """Climb from `start` (k, rows). `objective(parameters, rows)` evaluates the given rows."""
+    parameters = start.copy()
+    converged = np.zeros(start.shape[1], dtype=bool)
+    surface = objective(parameters, np.arange(start.shape[1]))
+    value = surface.value.copy()
+    step, gain = _newton_step(surface, parameters)
+    active = np.flatnonzero(np.isfinite(value))
+    for _ in range(_MAX_ITERATIONS):
+        done = active[gain[active] < _TOLERANCE]
+        # So close to the top, the quadratic model is exact enough to take the step unchecked.
+        parameters[:, done] = _moved(parameters[:, done], step[:, done])
+        converged[done] = True
+        active = active[~converged[active] & (np.abs(step[:, active]).max(axis=0) > 1e-13)]
+        if not len(active):
+            break
+        trial = _moved(parameters[:, active], step[:, active])
+        surface = objective(trial, active)
+        better = surface.value > value[active]
+        next_step, next_gain = _newton_step(surface, trial)
+        rows = active[better]
+        parameters[:, rows], value[rows] = trial[:, better], surface.value[better]
+        step[:, rows], gain[rows] = next_step[:, better], next_gain[better]
+        step[:, active[~better]] *= 0.4
+    return Summit(parameters, value, converged)
+
+
+def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
+    moved = parameters + step
+    moved[-1] = np.clip(moved[-1], LOWEST_SHAPE, HIGHEST_SHAPE)
+    return moved
+
+
+@np.errstate(all="ignore")
+def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An uphill step, and the gain that it promises (infinite where this is no summit).
+
+    Gaussian elimination, with each pivot made positive so that the step always climbs. The shape
+    is eliminated last, so holding it at a bound leaves the Newton step of the other parameters.
+    """
+    curvature, slope = -surface.hessian, surface.gradient.copy()
+    size = len(slope)
+    concave = curvature[0, 0] > 0
+    for i in range(size):
+        if i < size - 1:
+            concave &= curvature[i, i] > 0
+        else:
+            shape_concave = curvature[i, i] > 0
+        curvature[i, i] = np.maximum(np.abs(curvature[i, i]), 1e-10)
+        for j in range(i + 1, size):
+            factor = curvature[j, i] / curvature[i, i]
+            curvature[j, i + 1 :] -= factor * curvature[i, i + 1 :]
+            slope[j] -= factor * slope[i]
+
+    shape = parameters[-1]
+    wanted = slope[-1] / curvature[-1, -1]
+    step = np.empty_like(slope)
+    step[-1] = np.clip(
+        wanted,
+        np.maximum(-_LONGEST_SHAPE_STEP, LOWEST_SHAPE - shape),
+        np.minimum(_LONGEST_SHAPE_STEP, HIGHEST_SHAPE - shape),
+    )
+    for i in reversed(range(size - 1)):
+        step[i] = (slope[i] - (curvature[i, i + 1 :] * step[i + 1 :]).sum(axis=0)) / curvature[i, i]
+
+    at_bound = np.abs(step[-1]) < 1e-12
+    gain = np.where(concave & (shape_concave | at_bound), (step * surface.gradient).sum(0), np.inf)
+    return step / np.maximum(1, np.abs(step).max(axis=0) / _LONGEST_STEP), gain

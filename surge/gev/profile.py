@@ -1,0 +1,123 @@
+"""Profile-likelihood intervals for return levels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.gev.distribution import off_zero, reduced_variate
+from surge.gev.likelihood import Likelihood
+from surge.gev.newton import Summit, Surface, maximise
+
+NORMAL_975 = 1.959964
+
+_MAX_STEPS = 60
+# In standard deviations of the maxima. A limit beyond this is no limit.
+_UNBOUNDED = 1e4
+
+
+def profile_limits(likelihood: Likelihood, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Lower and upper 95% limits, each of shape (samples, periods); NaN where none is found."""
+    best = likelihood.summit()
+    samples = len(best.value)
+    side, rows, column = np.indices((2, samples, len(periods))).reshape(3, -1)
+    profile = _Profile.of(likelihood, rows, reduced_variate(1 - 1 / periods)[column])
+    limits = _search(profile, best, 2.0 * side - 1).reshape(2, samples, len(periods))
+    lower, upper = likelihood.centre[:, None] + likelihood.spread[:, None] * limits
+    return lower, upper
+
+
+@dataclass(frozen=True, eq=False)
+class _Profile:
+    """The likelihood in (anchor, shape), with a return level held fixed in each search.
+
+    The anchor is a lower quantile, which the data pin down; the scale follows from its distance to
+    the return level. Holding the scale free instead makes a long curved ridge in heavy tails.
+    """
+
+    likelihood: Likelihood
+    rows: np.ndarray
+    level_variate: np.ndarray
+    anchor_variate: np.ndarray
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, rows: np.ndarray, variate: np.ndarray) -> "_Profile":
+        return cls(likelihood, rows, variate, np.minimum(0, variate - 1))
+
+    @np.errstate(all="ignore")
+    def surface(
+        self, level: np.ndarray, parameters: np.ndarray, searches: np.ndarray
+    ) -> tuple[Surface, np.ndarray]:
+        """The surface in (anchor, shape), and its slope in the level."""
+        anchor, shape = parameters
+        g, g1, g2 = _growth(shape, self.anchor_variate[searches])
+        h, h1, h2 = _growth(shape, self.level_variate[searches])
+        rise, rise1, rise2 = h - g, (h1 - g1) / (h - g), (h2 - g2) / (h - g)
+        gap = level - anchor
+        # location = anchor - gap * lean, where lean depends on the shape alone.
+        lean = g / rise
+        lean1 = g1 / rise - lean * rise1
+        lean2 = g2 / rise - 2 * lean1 * rise1 - lean * rise2
+        full = self.likelihood.surface(
+            np.array([anchor - gap * lean, np.log(gap / rise), shape]), self.rows[searches]
+        )
+        zero, one = np.zeros_like(gap), np.ones_like(gap)
+        jacobian = np.array([[1 + lean, -gap * lean1], [-1 / gap, -rise1], [zero, one]])
+        by_location, by_log_scale, _ = full.gradient
+        hessian = np.einsum("air,abr,bjr->ijr", jacobian, full.hessian, jacobian)
+        hessian += by_location * np.array([[zero, lean1], [lean1, -gap * lean2]])
+        hessian += by_log_scale * np.array([[-1 / gap**2, zero], [zero, rise1**2 - rise2]])
+        gradient = np.einsum("air,ar->ir", jacobian, full.gradient)
+        return Surface(full.value, gradient, hessian), by_log_scale / gap - by_location * lean
+
+    def summit(self, level: np.ndarray, start: np.ndarray, searches: np.ndarray) -> Summit:
+        start = start.copy()
+        unsupported = np.isinf(self.surface(level, start, searches)[0].value)
+        start[0, unsupported] = np.minimum(start[0], level - 0.5)[unsupported]
+        start[1, unsupported] = 0
+        return maximise(lambda at, some: self.surface(level[some], at, searches[some])[0], start)
+
+
+def _growth(shape: np.ndarray, variate: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(exp(shape * variate) - 1) / shape, and its first two derivatives in the shape."""
+    shape = off_zero(shape)
+    power = np.exp(shape * variate)
+    growth = np.expm1(shape * variate) / shape
+    first = (variate * power - growth) / shape
+    return growth, first, (variate**2 * power - 2 * first) / shape
+
+
+@np.errstate(all="ignore")
+def _search(profile: _Profile, best: Summit, direction: np.ndarray) -> np.ndarray:
+    """Walk each level outwards until the root of the deviance reaches its critical value.
+
+    Newton steps on that root, which is nearly linear, within a bracket.
+    """
+    location, log_scale, shape = best.parameters[:, profile.rows]
+    scale = np.exp(log_scale)
+    estimate = location + scale * _growth(shape, profile.level_variate)[0]
+    anchor = location + scale * _growth(shape, profile.anchor_variate)[0]
+    inner_fit = np.array([anchor, shape])
+    inner, outer = np.zeros_like(estimate), np.full_like(estimate, np.inf)
+    distance = 0.15 * (estimate - anchor)
+    limits = np.full_like(estimate, np.nan)
+    active = np.flatnonzero(best.converged[profile.rows])
+    for _ in range(_MAX_STEPS):
+        if not len(active):
+            break
+        here = distance[active]
+        level = estimate[active] + direction[active] * here
+        summit = profile.summit(level, inner_fit[:, active], active)
+        slope = profile.surface(level, summit.parameters, active)[1]
+        root = np.sqrt(2 * np.maximum(best.value[profile.rows[active]] - summit.value, 0))
+        inside = root < NORMAL_975
+        inner[active[inside]], outer[active[~inside]] = here[inside], here[~inside]
+        inner_fit[:, active[inside]] = summit.parameters[:, inside]
+
+        low, high = inner[active], outer[active]
+        proposal = here - (NORMAL_975 - root) * root / (direction[active] * slope)
+        usable = (proposal > low) & (proposal < np.minimum(high, 3 * here))
+        distance[active] = np.where(usable, proposal, np.minimum((low + high) / 2, 3 * here))
+        found = (np.abs(root - NORMAL_975) < 1e-5) | (high - low < 1e-6 * here)
+        limits[active[found]] = level[found]
+        active = active[~found & (low < _UNBOUNDED)]
+    return limits

@@ -1,0 +1,64 @@
+"""Block maxima and their weights, as the estimators take them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+MIN_DISTINCT_MAXIMA = 4
+
+# A weight this far below the largest changes no sum, yet its year would still bound the support.
+_NEGLIGIBLE_WEIGHT = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Arrays of shape (samples, years). A NaN maximum is a year that the sample lacks.
+
+    `observed_share` is also the unconditional weight. Where `censored` is true, the maximum is
+    only a lower bound.
+    """
+
+    maxima: np.ndarray
+    observed_share: np.ndarray
+    conditional_weight: np.ndarray
+    censored: np.ndarray | None = None
+
+    def resampled(self, picks: np.ndarray) -> "Sample":
+        """Samples made of the years `picks` of the first sample."""
+        return Sample(
+            self.maxima[0][picks],
+            self.observed_share[0][picks],
+            self.conditional_weight[0][picks],
+            None if self.censored is None else self.censored[0][picks],
+        )
+
+    def row(self, index: int) -> "Sample":
+        rows = slice(index, index + 1)
+        return Sample(
+            self.maxima[rows],
+            self.observed_share[rows],
+            self.conditional_weight[rows],
+            None if self.censored is None else self.censored[rows],
+        )
+
+
+def conditional_weights(maxima: np.ndarray, missing: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """F(maximum) ** missing, where F is the empirical distribution of all observed `values`."""
+    exceeding = np.sort(values[values > np.nanmin(maxima)])
+    above = len(exceeding) - np.searchsorted(exceeding, maxima, side="right")
+    return np.where(np.isnan(maxima), 0.0, (1 - above / len(values)) ** missing)
+
+
+def relative_weights(maxima: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Weights with a largest of 1 in each sample, and 0 for years that do not count."""
+    weights = np.where(np.isnan(maxima), 0.0, weights)
+    weights /= np.maximum(weights.max(axis=1, keepdims=True), np.finfo(float).tiny)
+    weights[weights < _NEGLIGIBLE_WEIGHT] = 0
+    return weights
+
+
+def distinct_maxima(maxima: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """How many different maxima of positive weight each sample holds."""
+    ordered = np.sort(np.where(weights > 0, maxima, np.inf), axis=1)
+    steps = (ordered[:, 1:] > ordered[:, :-1]).sum(axis=1)
+    return steps + np.isfinite(ordered[:, -1])

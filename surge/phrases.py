@@ -1,0 +1,34 @@
+"""Small pieces of English shared by messages and pages."""
+
+from collections.abc import Iterable
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """`a, b and c`, or `a, b and 4 more` past `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def year_ranges(years: Iterable[int]) -> str:
+    """`1948-1955 and 1977`."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and runs[-1][1] == year - 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return listed((first if first == last else f"{first}-{last}" for first, last in runs), most=12)
+
+
+def duration(hours: float) -> str:
+    return counted(round(hours), "hour") if hours < 72 else counted(round(hours / 24), "day")
+
+
+def period_text(period: float) -> str:
+    return str(int(period)) if period == int(period) else repr(float(period))

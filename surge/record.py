@@ -1,0 +1,105 @@
+"""The hourly water-level record that every stage starts from."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from surge.errors import SurgeError
+
+
+class Span(NamedTuple):
+    """A stretch of UTC time; both ends belong to it."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+
+
+@dataclass(frozen=True)
+class Station:
+    """A tide gauge. Degrees north and east; anything unknown is None."""
+
+    code: str | None = None
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+    @property
+    def label(self) -> str:
+        if self.name and self.code:
+            return f"{self.name} ({self.code})"
+        return self.name or self.code or "Unnamed station"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where part of a record came from, and whom to credit."""
+
+    name: str
+    span: Span
+    credit: str | None = None
+
+
+CANADIAN_CREDIT = "Fisheries and Oceans Canada"
+UHSLC_CREDIT = "University of Hawaii Sea Level Center"
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Water levels in metres at their true UTC times, at most one in each clock hour.
+
+    Build one with `surge.read`. Missing hours are absent from `levels`. `notes` holds what the
+    user must hear about the data, and `not_fetched` the spans that are missing because they were
+    never downloaded.
+    """
+
+    levels: pd.Series
+    station: Station = field(default_factory=Station)
+    datum: str | None = None
+    sources: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+    not_fetched: tuple[Span, ...] = ()
+    synthetic: bool = False
+
+    def __post_init__(self) -> None:
+        index = self.levels.index
+        if not (
+            isinstance(index, pd.DatetimeIndex)
+            and str(index.tz) == "UTC"
+            and len(index) > 0
+            and np.isfinite(self.levels.to_numpy()).all()
+            and (np.diff(to_minutes(index) // 60) > 0).all()
+        ):
+            raise SurgeError(
+                "A Record needs finite levels in UTC time order, at most one an hour. "
+                "Pass the Series to surge.read, which puts it in that form."
+            )
+
+    @property
+    def span(self) -> Span:
+        return Span(self.levels.index[0], self.levels.index[-1])
+
+    def __repr__(self) -> str:
+        return f"<Record {self.station.label}: {len(self.levels):,} hours, {days_text(self.span)}>"
+
+
+def to_minutes(times: pd.DatetimeIndex) -> np.ndarray:
+    """Whole minutes since 1970, the form in which the numeric code handles time."""
+    return times.asi8 // (np.timedelta64(1, "m") // np.timedelta64(1, times.unit))
+
+
+def from_minutes(minutes: np.ndarray) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex((minutes * 60).astype("datetime64[s]"), tz="UTC", name="time")
+
+
+def at_minute(minute: int) -> pd.Timestamp:
+    return pd.Timestamp(int(minute) * 60, unit="s", tz="UTC")
+
+
+def iso_text(time: pd.Timestamp) -> str:
+    return f"{time:%Y-%m-%dT%H:%M:%SZ}"
+
+
+def days_text(span: Span) -> str:
+    return f"{span.start:%Y-%m-%d} to {span.end:%Y-%m-%d}"

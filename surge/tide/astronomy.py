@@ -1,0 +1,124 @@
+"""UTide's constituents and astronomy, evaluated once a day instead of once an hour."""
+
+import importlib
+import importlib.util
+import sys
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+MINUTES_PER_DAY = 1440
+
+_UTIDE_DAY_OF_1970 = 719163
+# The quickest nodal terms take about two years, so this spacing costs under 0.1 mm.
+_NODAL_STEP_DAYS = 16
+
+
+def _utide_harmonics() -> ModuleType:
+    """`utide.harmonics`, without the package's solver, whose imports take most of a second."""
+    spec = importlib.util.find_spec("utide")
+    if spec is None or spec.submodule_search_locations is None:
+        raise ModuleNotFoundError("No module named 'utide'", name="utide")
+    package = ModuleType("_surge_utide")
+    package.__path__ = list(spec.submodule_search_locations)
+    sys.modules.setdefault(package.__name__, package)
+    return importlib.import_module(f"{package.__name__}.harmonics")
+
+
+_harmonics = _utide_harmonics()
+
+NAMES: list[str] = [str(name) for name in _harmonics.const.name]
+CYCLES_PER_HOUR: np.ndarray = _harmonics.const.freq
+# The distance in frequency to the neighbour that each constituent must be told apart from.
+SEPARATION: np.ndarray = _harmonics.const.df
+
+
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """The unit waves of some constituents, with nodal corrections, at given times.
+
+    Times are laid out in rows of 24 hours. A wave at hour h of row d is the real part of
+    `at_row[d] * advance[h]`, so sums over a record become small matrix products. Readings on the
+    half hour get rows of their own, and so keep their true times.
+    """
+
+    at_row: np.ndarray
+    advance: np.ndarray
+    cells: np.ndarray
+
+    @classmethod
+    def at(cls, minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> "Waves":
+        hours = minutes // 60
+        hour_of_day = hours - hours // 24 * 24
+        row_start = minutes - 60 * hour_of_day
+        changes = np.flatnonzero(np.diff(row_start, prepend=row_start[0] - 1))
+        starts, row_of_run = np.unique(row_start[changes], return_inverse=True)
+        row = np.repeat(row_of_run, np.diff(changes, append=len(minutes)))
+        advance = _turned(np.outer(np.arange(24), CYCLES_PER_HOUR[constituents]))
+        return cls(_phasors(starts, constituents, latitude), advance, row * 24 + hour_of_day)
+
+    def only(self, columns: np.ndarray) -> "Waves":
+        return Waves(self.at_row[:, columns], self.advance[:, columns], self.cells)
+
+    def sum(self, amplitudes: np.ndarray) -> np.ndarray:
+        """The tide that complex `amplitudes` make at each time."""
+        by_hour = (self.advance * amplitudes).conj()
+        return (_pairs(self.at_row) @ _pairs(by_hour).T).ravel()[self.cells]
+
+    def project(self, values: np.ndarray) -> np.ndarray:
+        """The product of `values` with each cosine and sine column, interleaved."""
+        by_hour = (self._grid(values).T @ _pairs(self.at_row)).view(complex)
+        return _pairs((by_hour * self.advance).sum(axis=0))
+
+    def gram(self, used: np.ndarray) -> np.ndarray:
+        """The products of all pairs of columns, over the `used` times."""
+        present = self._grid(used) > 0
+        mostly_present = present.sum(axis=1) > 12
+        rows = _pairs(self.at_row[mostly_present])
+        # Each hour turns every cosine and sine pair by a fixed angle.
+        whole_days, gram = rows.T @ rows, np.zeros((rows.shape[1],) * 2)
+        for hour, turn in enumerate(self.advance):
+            lacking = _pairs(self.at_row[mostly_present & ~present[:, hour]])
+            extra = _pairs(self.at_row[~mostly_present & present[:, hour]])
+            unturned = whole_days - lacking.T @ lacking + extra.T @ extra
+            half_turned = _pairs(unturned.view(complex) * turn)
+            gram += _pairs(np.ascontiguousarray(half_turned.T).view(complex) * turn)
+        return gram
+
+    def _grid(self, values: np.ndarray) -> np.ndarray:
+        grid = np.zeros(len(self.at_row) * 24)
+        grid[self.cells] = values
+        return grid.reshape(-1, 24)
+
+
+def _pairs(numbers: np.ndarray) -> np.ndarray:
+    """Complex numbers as real and imaginary parts, side by side."""
+    return np.ascontiguousarray(numbers).view(float)
+
+
+def _turned(cycles: np.ndarray) -> np.ndarray:
+    return np.exp(2j * np.pi * cycles)
+
+
+def _phasors(minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> np.ndarray:
+    """Each constituent's phasor at `minutes`, with the nodal terms of the following midday."""
+    step = _NODAL_STEP_DAYS * MINUTES_PER_DAY
+    node, since_node = np.divmod(minutes, step)
+    nodes = np.unique(np.concatenate([node, node + 1]))
+    days = nodes * float(_NODAL_STEP_DAYS) + _UTIDE_DAY_OF_1970
+    # UTide treats the tropics within 5 degrees as 5 degrees, but divides by zero at the equator.
+    factor, shift, argument = _harmonics.FUV(
+        days, days[0], constituents, latitude or 5.0, [False] * 4
+    )
+    nodal, astronomical = factor * _turned(shift), _turned(argument)
+    at_node = nodal[:-1] * astronomical[:-1]
+    change = np.diff(nodal, axis=0) * astronomical[:-1]
+
+    offsets, offset = np.unique(since_node, return_inverse=True)
+    before = np.searchsorted(nodes, node)
+    phasors = change[before]
+    phasors *= ((since_node + 11.5 * 60) / step)[:, None]
+    phasors += at_node[before]
+    phasors *= _turned(np.outer(offsets / 60, CYCLES_PER_HOUR[constituents]))[offset]
+    return phasors

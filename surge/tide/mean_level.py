@@ -1,0 +1,65 @@
+"""The slowly changing mean level, smoothed from daily means of the de-tided record."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from surge.tide.astronomy import MINUTES_PER_DAY
+
+_LOESS_SPAN = 0.75
+_LOESS_KNOTS = 80
+_FEWEST_DAYS_IN_YEAR = 120
+
+Smoother = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+def smoothed(
+    smoother: Smoother, minutes: np.ndarray, detided: np.ndarray, used: np.ndarray
+) -> np.ndarray:
+    """The mean level at every time, from the `used` readings."""
+    days = (minutes - minutes[0]) / MINUTES_PER_DAY
+    day = days.astype(int)
+    counts = np.bincount(day, used)
+    means = np.bincount(day, detided * used) / np.maximum(counts, 1)
+    return np.interp(days, np.arange(len(counts)) + 0.5, smoother(means, counts / 24))
+
+
+def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A local linear fit with tricube weights, over the nearest three quarters of the days."""
+    days = np.flatnonzero(weights)
+    observed, weights_observed = means[days], weights[days]
+    neighbours = int(_LOESS_SPAN * len(days))
+    # Knots evenly in time and evenly through the data, so that neither side of a gap is starved.
+    shares = np.linspace(0, 1, _LOESS_KNOTS // 2)
+    knots = np.union1d(np.quantile(days, shares), shares * (len(means) - 1))
+    fitted = []
+    for knot in knots:
+        offset = days - knot
+        reach = np.maximum(offset[neighbours:], -offset[: len(days) - neighbours]).min()
+        near = np.minimum(np.abs(offset) / reach, 1)
+        kernel = 1 - near * near * near
+        kernel = kernel * kernel * kernel * weights_observed
+        kernel /= kernel.sum()
+        centre = kernel @ offset
+        lever = kernel * (offset - centre)
+        fitted.append(kernel @ observed - centre * (lever @ observed) / (lever @ offset))
+    return np.interp(np.arange(len(means)), knots, fitted)
+
+
+def running_year(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """A centred 365-day mean.
+
+    Where the window holds few days it leans on the loess, or a lone storm would be its own mean.
+    """
+    held, total = _year_sums(weights), _year_sums(weights * means)
+    borrowed = np.maximum(_FEWEST_DAYS_IN_YEAR - held, 0)
+    return (total + borrowed * loess(means, weights)) / (held + borrowed)
+
+
+def _year_sums(daily: np.ndarray) -> np.ndarray:
+    running = np.cumsum(np.pad(daily, (183, 182)))
+    return running[365:] - running[:-365]
+
+
+# None: the line that is fitted with the tide is the mean level.
+MEAN_LEVELS: dict[str, Smoother | None] = {"loess": loess, "linear": None, "annual": running_year}
