@@ -1,0 +1,1 @@
+from surge.read import read

@@ -31,6 +31,10 @@ class Station:
             return f"{self.name} ({self.code})"
         return self.name or self.code or "Unnamed station"
 
+    @property
+    def synthetic(self) -> bool:
+        return "synthetic" in (self.name or "").lower()
+
 
 @dataclass(frozen=True)
 class Source:
@@ -60,7 +64,6 @@ class Record:
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     not_fetched: tuple[Span, ...] = ()
-    synthetic: bool = False
 
     def __post_init__(self) -> None:
         index = self.levels.index

@@ -1,0 +1,140 @@
+"""Reading a ready table of yearly maxima."""
+
+import os
+import re
+
+import numpy as np
+import pandas as pd
+
+from surge.errors import SurgeError
+from surge.phrases import listed
+from surge.read.files import TextFile, text_files
+from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers, without_sentinels
+from surge.read.table import Table, cells_of, delimiter_of, head_lines, is_blank, split_table
+from surge.read.words import squashed
+
+_NAMES = {
+    "year": r"(water|calendar)?(year|yr|annee|an)s?",
+    "maximum": r"(annual|yearly)?max(imum|ima)?(surge|level)?(annuel)?([cm]?m|ft|metres|meters)?",
+    "observed": r"n?(observed|observees?|obs|notna)(hours|days)?",
+    "expected": r"n?(expected|attendue?s?|n)(hours|days)?",
+    "weight_conditional": r"weightconditional|conditionalweight",
+}
+_OTHER_MAXIMUM = r"max|level|niveau|surge|surcote|height|hauteur|value|valeur"
+_SUMMARY_ROW = r"(?i)totals?|sum|mean|average|moyenne"
+
+
+def read_maxima(
+    source: str | os.PathLike[str] | pd.DataFrame, column: str | None = None
+) -> pd.DataFrame:
+    """A table indexed by year, with `maximum` and those of the other known columns that it has."""
+    if isinstance(source, pd.DataFrame):
+        file = TextFile("the table", source.to_csv(index=source.index.name is not None, sep="\t"))
+    else:
+        files = list(text_files(source))
+        files = [file for file in files if _header(head_lines(file)) is not None] or files[:1]
+        if len(files) != 1:
+            raise SurgeError(f"{source} must hold exactly one table of maxima; it has {len(files)}.")
+        file = files[0]
+    table = _table(file)
+    columns = _known_columns(table, column)
+    years = parse_numbers(table.columns[columns["year"]]).values
+    for row in np.flatnonzero(~(years == np.round(years))):
+        line = " ".join(cells[row].as_py() for cells in table.columns)
+        if re.search(r"\d", line) and not re.search(_SUMMARY_ROW, line):
+            raise SurgeError(f"{table.place(row)} has no whole number for its year. Correct it.")
+    rows = np.isfinite(years)
+    frame = pd.DataFrame({name: _numbers(table, c, rows, name) for name, c in columns.items()})
+    frame["maximum"] = without_sentinels(frame["maximum"].to_numpy())
+    return _checked(frame.astype({"year": int}).set_index("year").sort_index(), file.name)
+
+
+def _header(lines: list[str]) -> int | None:
+    for number, line in enumerate(lines):
+        cells = cells_of(line.lstrip("#% "), delimiter_of([line])) if line.strip("#% \t") else []
+        named = any(re.fullmatch(_NAMES["year"], squashed(cell)) for cell in cells)
+        if named and len(cells) > 1 and not any(map(looks_numeric, cells)):
+            return number
+    return None
+
+
+def _table(file: TextFile) -> Table:
+    lines = head_lines(file)
+    header = _header(lines)
+    if header is None:
+        raise SurgeError(
+            f"{file.name} has no header with the columns year and maximum. "
+            "For hourly water levels, use `surge analyse`."
+        )
+    rows = [n for n in range(header + 1, len(lines)) if re.search(r"\d", lines[n])]
+    if not rows or is_blank(lines[rows[0]]):
+        raise SurgeError(f"{file.name} has a header but no rows.")
+    table = split_table(file, lines, header, rows[0], delimiter_of([lines[header]]))
+    for cells in table.columns[len(table.names) :]:
+        if filled := [row for row, cell in enumerate(cells.to_pylist()) if cell]:
+            raise SurgeError(
+                f"{table.place(filled[0])} has more cells than the header has names. If its "
+                "commas are decimal commas, save the file with semicolons or with decimal points."
+            )
+    return table
+
+
+def _known_columns(table: Table, wanted: str | None) -> dict[str, int]:
+    # A unit in brackets, or from a row of units, is no part of the name.
+    names = [squashed(re.sub(r"[(\[].*", "", name)) for name in table.names[: len(table.columns)]]
+    found = {
+        key: [c for c, name in enumerate(names) if re.fullmatch(pattern, name)]
+        for key, pattern in _NAMES.items()
+    }
+    rest = [c for c, name in enumerate(names) if name and not any(c in f for f in found.values())]
+    if wanted:
+        found["maximum"] = [table.column_called(wanted, "--column")]
+    elif not found["maximum"]:
+        found["maximum"] = [c for c in rest if re.search(_OTHER_MAXIMUM, names[c])] or rest
+    if len(found["maximum"]) != 1 or not found["year"]:
+        raise SurgeError(
+            f"{table.file.name}: cannot tell which columns hold the years and the maxima. Name "
+            f"them year and maximum, or pick the maxima with --column: "
+            f"{table.listing(list(range(len(names))))}."
+        )
+    if bool(found["observed"]) != bool(found["expected"]):
+        raise SurgeError(
+            f"{table.file.name} has only one of the columns observed and expected. "
+            "The weights need both: add the other, or remove it."
+        )
+    return {key: columns[0] for key, columns in found.items() if columns}
+
+
+def _numbers(table: Table, column: int, rows: np.ndarray, name: str) -> np.ndarray:
+    cells = table.columns[column]
+    grouped = may_group_thousands(cells.filter(rows))
+    with_commas = any("," in cell for cell in table.samples[column])
+    if name == "maximum" and grouped and with_commas and table.delimiter == ",":
+        raise SurgeError(
+            f"{table.file.name}: a maximum such as 1,234 could be 1234 or 1.234. "
+            "Write the maxima without commas."
+        )
+    numbers = parse_numbers(cells, thousands=grouped and name in ("observed", "expected"))
+    if (unreadable := numbers.unreadable & rows).any():
+        raise SurgeError(
+            f"{table.place(int(unreadable.argmax()))}: the value of {table.name(column)!r} is not "
+            "a number. Correct it, or leave the cell empty."
+        )
+    return numbers.values[rows]
+
+
+def _checked(frame: pd.DataFrame, origin: str) -> pd.DataFrame:
+    problems = {"is repeated; a table holds one station's years once": frame.index.duplicated()}
+    has_maximum = frame["maximum"].notna()
+    if "observed" in frame:
+        sound = (frame["observed"] > 0) & (frame["observed"] <= frame["expected"])
+        problems["needs observed above 0 and no greater than expected"] = has_maximum & ~sound
+    if "weight_conditional" in frame:
+        sound = frame["weight_conditional"].between(0, 1)
+        problems["needs a weight_conditional from 0 to 1"] = has_maximum & ~sound
+    for problem, rows in problems.items():
+        if rows.any():
+            raise SurgeError(f"In {origin}, year {listed(frame.index[rows].unique())} {problem}.")
+    if not has_maximum.any():
+        raise SurgeError(f"{origin} holds no maxima.")
+    return frame

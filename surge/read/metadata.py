@@ -1,0 +1,88 @@
+"""What the lines above a table say: station, position, datum, time zone and unit."""
+
+import re
+from dataclasses import dataclass, fields
+
+from surge.read.observations import station_code
+from surge.read.table import cells_of
+from surge.read.words import unaccented
+from surge.record import Station
+
+_KEYS = {
+    "name": r"(?:station|site) name|nom (?:de la |de )?station",
+    "code": r"station (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station",
+    "latitude": r"latitude(?: decimal degrees| (?:en )?degres decimaux)?",
+    "west": r"longitude (?:decimal degrees|(?:en )?degres decimaux)",
+    "longitude": r"longitude",
+    "datum": r"datum(?: information)?|niveau de reference",
+    "zone_hours": r"time zone hours",
+    "zone": r"time ?zone|fuseau horaire",
+    "unit": r"unite?s?",
+    "null": r"null value",
+    "credit": r"contributor",
+}
+# A key may be followed by its translation, as in "Station Code - Code de la station".
+_LINE = {
+    key: re.compile(rf'(?i)(?:{words})(?: - [^,;:\t]*| ?\(.*?\))?"?(\s*[,;:=\t]|\s) *')
+    for key, words in _KEYS.items()
+}
+
+
+@dataclass(frozen=True)
+class Metadata:
+    name: str | None = None
+    code: str | None = None
+    latitude: str | None = None
+    west: str | None = None
+    longitude: str | None = None
+    datum: str | None = None
+    zone_hours: str | None = None
+    zone: str | None = None
+    unit: str | None = None
+    null: str | None = None
+    credit: str | None = None
+
+    @property
+    def station(self) -> Station:
+        latitude, west = _degrees(self.latitude, 90), _degrees(self.west, 180)
+        east = _degrees(self.longitude, 360) if west is None else -abs(west)
+        if east is not None and east > 180:
+            east = round(east - 360, 6)
+        return Station(station_code(self.code) if self.code else None, self.name, latitude, east)
+
+    @property
+    def stated(self) -> dict[str, str]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name)}
+
+
+def read_metadata(lines: list[str]) -> Metadata:
+    found: dict[str, str] = {}
+    for line in lines:
+        swapped = ",".join(reversed(line.rsplit(",", 1)))
+        if entry := _entry(line) or _entry(swapped):
+            found.setdefault(*entry)
+    return Metadata(**found)
+
+
+def _entry(line: str) -> tuple[str, str] | None:
+    line = line.lstrip('#%" \t')
+    plain = "".join(unaccented(letter)[:1] or " " for letter in line).replace("_", " ")
+    for key, pattern in _LINE.items():
+        if match := pattern.match(plain):
+            rest, mark = line[match.end() :], match[1][-1]
+            cells = [c for c in cells_of(rest, mark if mark in ",;\t" else "\t") if c] if rest else []
+            # An unquoted comma in a name is part of the name.
+            value = ", ".join(cells) if key == "name" else next(iter(cells), "")
+            printable = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", "", value).strip(" ,;")
+            return (key, printable) if printable else None
+    return None
+
+
+def _degrees(text: str | None, limit: float) -> float | None:
+    match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([NSEWO]?)", (text or "").upper())
+    if not match:
+        return None
+    degrees = float(match[1].replace(",", "."))
+    if match[2] in ("S", "W", "O"):
+        degrees = -abs(degrees)
+    return degrees if abs(degrees) <= limit else None

@@ -1,0 +1,155 @@
+"""Reading several files, or a Series, as the observations of one station."""
+
+import re
+from dataclasses import astuple, replace
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from surge.errors import SurgeError
+from surge.phrases import listed
+from surge.read.delimited import table_observations
+from surge.read.files import Paths, TextFile, text_files
+from surge.read.layouts import find_table
+from surge.read.limits import check_plausible, check_years
+from surge.read.metadata import read_metadata
+from surge.read.numbers import METRES_PER, unit_named, without_sentinels
+from surge.read.observations import Observations, station_code
+from surge.read.options import ReadOptions
+from surge.read.table import head_lines
+from surge.read.uhslc import fixed_width_observations, is_fixed_width
+from surge.read.words import squashed
+from surge.read.zones import to_utc, zone_named
+from surge.record import Station, to_minutes
+
+# Providers put the station's code in the file's name; it only serves to tell stations apart.
+_CODE_IN_NAME = re.compile(
+    r"(?i)^(?:CO-OPS_+(\d{7})_|(\d{1,5})-\d\d-[a-z]{3}-\d{4}_slev|(\d{5})_(?:meta)?data|h(\d{3}))"
+)
+_LONGEST_COMPANION = 200
+
+
+def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[Observations]:
+    """One entry for each file with data. All carry the same station."""
+    if isinstance(source, pd.DataFrame):
+        raise SurgeError("Pass the DataFrame's column of water levels, indexed by time.")
+    if isinstance(source, pd.Series):
+        parts, skipped = [_series_observations(source, options)], list[str]()
+    else:
+        parts, skipped = _all_files(source, options)
+    parts = _of_one_station(parts, options.station)
+    if not any(len(part.levels) for part in parts):
+        raise SurgeError(f"There are no water levels in {listed(part.origin for part in parts)}.")
+    for part in parts:
+        check_plausible(part)
+    datums = {squashed(part.datum): part for part in parts if part.datum}
+    if len(datums) > 1:
+        raise SurgeError(
+            "The files are on different datums: "
+            f"{listed(f'{part.datum} in {part.origin}' for part in datums.values())}. "
+            "Download them on one datum."
+        )
+    given = Station(options.station and station_code(options.station), options.name, options.lat)
+    station = merged_station([given, *(part.station for part in parts)])
+    if skipped:
+        note = f"No water levels were found in {listed(skipped)}."
+        parts[0] = replace(parts[0], notes=(*parts[0].notes, note))
+    return [replace(part, station=station) for part in parts]
+
+
+def file_observations(file: TextFile, options: ReadOptions) -> Observations | None:
+    """None if the file holds no dated rows."""
+    if is_fixed_width(file):
+        return fixed_width_observations(file)
+    table = find_table(file)
+    return table_observations(table, options) if table else None
+
+
+def merged_station(stations: list[Station]) -> Station:
+    """Each detail from the first station that knows it."""
+    details = zip(*map(astuple, stations), strict=True)
+    return Station(*(next((d for d in detail if d is not None), None) for detail in details))
+
+
+def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], list[str]]:
+    parts, skipped, companions = [], [], {}
+    for file in text_files(paths):
+        data_name, is_companion = re.subn(r"metadata(?=[^/]*$)", "data", file.name.lower())
+        if is_companion and file.text.count("\n") < _LONGEST_COMPANION:
+            companions[data_name] = read_metadata(head_lines(file))
+        elif part := file_observations(file, options):
+            parts.append(part)
+        elif file.optional:
+            skipped.append(file.name)
+        else:
+            raise SurgeError(_no_rows(file))
+    if not parts:
+        looked_at = f" in {listed([*skipped, *companions])}" if skipped or companions else ""
+        raise SurgeError(f"No water levels were found{looked_at}. Give files of times and levels.")
+    for number, part in enumerate(parts):
+        if metadata := companions.get(part.origin.lower()):
+            station = merged_station([metadata.station, part.station])
+            parts[number] = replace(part, station=station, datum=part.datum or metadata.datum)
+    return parts, skipped
+
+
+def _no_rows(file: TextFile) -> str:
+    if not file.text.strip():
+        return f"{file.name} is empty. Download or export it again."
+    if file.text.lstrip().startswith("<"):
+        return f"{file.name} is a web page, not data. Download the CSV file that it links to."
+    return (
+        f"{file.name} has no rows with a date and a water level, such as '2003-09-29 04:00,2.84'. "
+        "For a table of yearly maxima, use `surge fit`."
+    )
+
+
+def _of_one_station(parts: list[Observations], wanted: str | None) -> list[Observations]:
+    if wanted:
+        code = station_code(wanted)
+        matching = [part for part in parts if code in _identities(part)[:2]]
+        if matching:
+            parts = [part for part in parts if part in matching or not any(_identities(part)[:2])]
+        elif others := sorted({part.station.code for part in parts if part.station.code}):
+            raise SurgeError(f"The files are of station {listed(others)}, not {code}.")
+    codes = {code: part for part in parts if (code := _identities(part)[0] or _identities(part)[1])}
+    names = {name: part for part in parts if (name := _identities(part)[2])}
+    if len(codes) > 1 or (len(names) > 1 and not all(part.station.code for part in parts)):
+        examples = (
+            f"{part.station.label if part.station != Station() else key} in {part.origin}"
+            for key, part in (codes if len(codes) > 1 else names).items()
+        )
+        raise SurgeError(
+            f"The files hold more than one station: {listed(examples)}. "
+            "Give one station's files, or pick one by its code with --station."
+        )
+    return parts
+
+
+def _identities(part: Observations) -> tuple[str | None, str | None, str]:
+    """The code in the file, the code in its name, and the station's name."""
+    match = _CODE_IN_NAME.match(PurePosixPath(part.origin).name)
+    in_name = station_code(match[match.lastindex or 0]) if match else None
+    return part.station.code, None if part.station.code else in_name, squashed(part.station.name or "")
+
+
+def _series_observations(series: pd.Series, options: ReadOptions) -> Observations:
+    origin = "the Series"
+    if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans:
+        raise SurgeError("The Series needs a time for each level. Index it with pd.to_datetime(...).")
+    try:
+        values = without_sentinels(series.to_numpy(dtype=float, na_value=np.nan))
+    except (TypeError, ValueError) as error:
+        raise SurgeError(f"The Series must hold numbers: {error}.") from error
+    minutes = to_minutes(series.index + pd.Timedelta(30, "s"))
+    check_years(minutes, lambda row: f"The Series, at {series.index[row]},")
+    keep = np.isfinite(values)
+    if series.index.tz is None:
+        zone = zone_named(options.tz or "")
+        if zone is None:
+            raise SurgeError("The Series has no time zone. Give tz=, for example tz='UTC'.")
+        minutes, certain = to_utc(minutes, zone, origin)
+        keep &= certain
+    scale = METRES_PER[unit_named(options.units or "m") or "m"]
+    return Observations(minutes[keep], values[keep] * scale, origin, "pandas Series")

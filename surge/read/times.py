@@ -1,0 +1,169 @@
+"""Columns of dates and times, however they are spelled."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from surge.errors import SurgeError
+from surge.phrases import listed
+from surge.read.options import DATE_ORDERS
+from surge.read.words import unaccented
+from surge.read.zones import offset_minutes, zone_named
+
+_MONTHS = [
+    "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin",
+    "jul juil", "aug aou", "sep", "oct", "nov", "dec",
+]  # fmt: skip
+_MONTH = r"(?:jan|f[eé][bv]|ma[ryi]|a[pv]r|ju[nli]|aug|ao[uû]|sep|oct|nov|d[eé]c)[a-zéû]*\.?"
+_FIRST, _SECOND = rf"\d{{1,4}}|{_MONTH}", rf"\d{{1,2}}|{_MONTH}"
+_STAMP = (
+    rf"(?i)^(?:[a-z]{{3,9}}\.?,? )??(?P<a>{_FIRST})[-/. ](?P<b>{_SECOND}),?[-/. ](?P<c>\d{{1,4}})"
+    r"(?:(?:T|,? +|_)(?P<hour>\d{1,2})(?: ?[:h.] ?(?P<minute>\d{1,2})?"
+    r"(?::(?P<second>\d{1,2}(?:\.\d+)?))?)?)?"
+    r" *(?P<half>[ap]\.?m\.?)? *\(?(?P<zone>[-+a-z][-+:a-z\d]*)?\)?$"
+)
+_COMPACT = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
+
+DATE = re.compile(
+    rf"(?i)(?<![\d.])(?:\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}|\d{{1,4}}[-/ ]{_MONTH}[-/ ]\d{{1,4}}"
+    rf"|\b{_MONTH}[- ]\d{{1,2}},?[- ]\d{{4}}|{_COMPACT[1:]}(?:\d\d){{0,3}}(?![\d.]))"
+)
+
+
+class Stamps(NamedTuple):
+    """Clock times in minutes since 1970, with each row's own offset from UTC (NaN for none)."""
+
+    local: np.ndarray
+    offset: np.ndarray
+    readable: np.ndarray
+    notes: tuple[str, ...] = ()
+
+
+def parse_times(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
+    """Read stamps to the nearest minute, which also mends a spreadsheet's 00:59:59.999."""
+    return _iso_stamps(cells) or _any_stamps(cells, date_order, origin)
+
+
+def _iso_stamps(cells: pa.Array) -> Stamps | None:
+    """The fast path, for a clean column with the year first."""
+    if "/" in cells[0].as_py():
+        cells = pc.replace_substring(cells, "/", "-")
+    for zone, offset in (("UTC", 0.0), (None, np.nan)):
+        try:
+            cells[:1].cast(pa.timestamp("s", zone))
+            seconds = cells.cast(pa.timestamp("s", zone)).cast(pa.int64()).to_numpy()
+        except pa.ArrowInvalid:
+            continue
+        return Stamps((seconds + 30) // 60, np.full(len(cells), offset), np.ones(len(cells), bool))
+    return None
+
+
+def _any_stamps(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
+    for pattern, spelled_out in (
+        (_COMPACT + r"[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+        (_COMPACT + r"[T ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
+        (_COMPACT + r"[T ]?", r"\1-\2-\3 "),
+        (r"^(\S+) (\d\d)(\d\d)$", r"\1 \2:\3"),
+    ):
+        if pc.any(pc.match_substring_regex(cells[:100], pattern)).as_py():
+            cells = pc.replace_substring_regex(cells, pattern, spelled_out)
+    a, b, c, hour, minute, second, half, zone = pc.extract_regex(cells, _STAMP).flatten()
+
+    hours, afternoon = _each(hour, _zero_or_number), _each(half, _afternoon)
+    hours = np.where(np.isnan(afternoon) | (hours > 12), hours, hours % 12 + 12 * afternoon)
+    minutes, seconds = _each(minute, _zero_or_number), _each(second, _zero_or_number)
+    clock = 60 * hours + minutes + np.floor(seconds / 60 + 0.5)
+    offset = _each(zone, lambda name: _offset(name, origin))
+    sound = (clock <= 1440) & (minutes < 60) & (seconds <= 60)
+    days, notes = _days((a, b, c), sound, date_order, origin)
+    readable = sound & ~np.isnan(days)
+    local = np.where(readable, days * 1440 + clock, 0).astype(np.int64)
+    return Stamps(local, offset, readable, notes)
+
+
+def _days(
+    fields: tuple[pa.Array, ...], sound: np.ndarray, date_order: str | None, origin: str
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Days since 1970 under the one order of day, month and year that the column allows."""
+    numbers = [_each(field, _date_number) for field in fields]
+    long = [_each(field, lambda text: len(text) == 4 and text.isdigit()) == 1 for field in fields]
+    named = [_each(field, lambda text: not text.isdigit()) == 1 for field in fields]
+    short_years = sound & ~long[0] & ~long[2]
+    mostly_short = short_years.sum() > sound.sum() / 2
+
+    def days_if(order: str) -> np.ndarray:
+        # A four-digit year in front, or a month's name, leaves no doubt about its own row.
+        year = np.where(long[0] | (~long[2] & (order == "ymd")), 0, 2)
+        month = np.where(named[0] | (~named[1] & (year == 2) & (order == "mdy")), 0, 1)
+        y, m, d = (np.choose(place, numbers) for place in (year, month, 3 - year - month))
+        this_year = dt.date.today().year
+        y = np.where(short_years, this_year - (this_year - y) % 100 if mostly_short else np.nan, y)
+        return _calendar_days(y, m, d)
+
+    orders = [date_order] if date_order else DATE_ORDERS if mostly_short else DATE_ORDERS[:2]
+    readings = {order: days_if(order) for order in orders}
+    valid = {order: np.isfinite(days).sum() for order, days in readings.items()}
+    readings = {order: days for order, days in readings.items() if valid[order] == max(valid.values())}
+    if mostly_short and max(valid.values()):
+        # Days taken for years would scatter a record over decades.
+        spans = {order: np.nanmax(days) - np.nanmin(days) for order, days in readings.items()}
+        readings = {o: d for o, d in readings.items() if spans[o] <= min(spans.values()) + 366}
+    days, *others = readings.values()
+    if any(not np.array_equal(days, other, equal_nan=True) for other in others):
+        example = "/".join(field[int(np.argmax(sound))].as_py() for field in fields)
+        raise SurgeError(
+            f"{origin}: dates such as {example} do not show whether the day or the month comes "
+            f"first. Say which with --date-order ({listed(readings).replace(' and ', ' or ')})."
+        )
+    note = f"{origin} has two-digit years; they were taken to lie within the last 100 years."
+    return days, (note,) if mostly_short else ()
+
+
+def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & np.isfinite(year)
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
+    first, following = (
+        m.astype("datetime64[M]").astype("datetime64[D]").astype(int) for m in (months, months + 1)
+    )
+    return np.where(valid & (day <= following - first), first + day - 1, np.nan)
+
+
+def _each(texts: pa.Array, convert: Callable[[str], float]) -> np.ndarray:
+    """Convert each different text once; NaN for rows that did not match."""
+    coded = texts.dictionary_encode()
+    converted = np.array([*map(convert, coded.dictionary.to_pylist()), np.nan], dtype=float)
+    return converted[coded.indices.fill_null(-1).to_numpy()]
+
+
+def _zero_or_number(text: str) -> float:
+    return float(text or 0)
+
+
+def _afternoon(text: str) -> float:
+    return text[0] in "pP" if text else np.nan
+
+
+def _date_number(text: str) -> float:
+    if text.isdigit():
+        return int(text)
+    name = unaccented(text).lower()
+    months = (n for n, stems in enumerate(_MONTHS, 1) if name.startswith(tuple(stems.split())))
+    return next(months, np.nan)
+
+
+def _offset(name: str, origin: str) -> float:
+    if name.upper() in ("", "LST"):
+        return np.nan
+    zone = zone_named(name)
+    offset = offset_minutes(zone) if zone else None
+    if offset is None:
+        raise SurgeError(
+            f"{origin}: the times name an unknown zone, {name!r}. "
+            "Replace it with its offset from UTC, such as -04:00."
+        )
+    return offset

@@ -1,0 +1,98 @@
+"""Time zones, and local clock times to UTC."""
+
+import datetime as dt
+import functools
+import re
+import zoneinfo
+
+import numpy as np
+import pandas as pd
+
+from surge.errors import SurgeError
+from surge.record import to_minutes
+
+# Hours east of Greenwich. Where a name is shared (CST, AST), the Canadian meaning holds.
+_ZONES = {
+    0: "UTC GMT UT Z TUC",
+    1: "CET BST",
+    2: "CEST",
+    -2.5: "NDT HAT",
+    -3: "ADT HAA",
+    -3.5: "NST HNT",
+    -4: "AST HNA EDT HAE",
+    -5: "EST HNE CDT HAC",
+    -6: "CST HNC MDT HAR",
+    -7: "MST HNR PDT HAP",
+    -8: "PST HNP AKDT",
+    -9: "AKST",
+    -10: "HST",
+    8: "AWST",
+    9.5: "ACST",
+    10: "AEST",
+    11: "AEDT",
+    12: "NZST",
+    13: "NZDT",
+}
+_HOURS = {name: hours for hours, names in _ZONES.items() for name in names.split()}
+_OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?::?([0-5]\d)|(\.\d+))?"
+
+
+def zone_named(name: str) -> dt.tzinfo | None:
+    """The zone for `AST`, `-03:30`, `UTC-4` or `America/Halifax`; None for anything else."""
+    key = name.strip().upper()
+    hours = _HOURS.get(key)
+    if offset := re.fullmatch(_OFFSET, key):
+        sign, whole, minutes, fraction = offset.groups()
+        hours = float(sign + whole + (fraction or "")) + int(sign + (minutes or "0")) / 60
+    if hours is not None:
+        return dt.timezone(dt.timedelta(hours=hours)) if abs(hours) <= 14 else None
+    region = _regions().get(key) if "/" in key else None
+    return zoneinfo.ZoneInfo(region) if region else None
+
+
+def zone_in(heading: str) -> dt.tzinfo | None:
+    """The one zone that a heading such as `Time (GMT)` or `time_utc` names."""
+    found = re.findall(r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading.upper())
+    zones = {zone_named(name) for name in found} - {None}
+    return zones.pop() if len(zones) == 1 else None
+
+
+def offset_minutes(zone: dt.tzinfo) -> int | None:
+    """None for a zone with daylight saving."""
+    offset = zone.utcoffset(None)
+    return None if offset is None else round(offset.total_seconds() / 60)
+
+
+def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray, np.ndarray]:
+    """UTC minutes for local ones, and which of them are certain.
+
+    The hour that autumn repeats is told apart by the order of the rows, where they have one.
+    """
+    if (offset := offset_minutes(zone)) is not None:
+        return local - offset, np.ones(len(local), dtype=bool)
+    clock = pd.DatetimeIndex((local * 60).astype("datetime64[s]"))
+    daylight, standard = (
+        clock.tz_localize(zone, ambiguous=np.full(len(clock), flag), nonexistent="NaT")
+        for flag in (True, False)
+    )
+    if daylight.hasnans:
+        raise SurgeError(
+            f"{origin} holds {clock[daylight.isna()][0]:%Y-%m-%d %H:%M}, a time that daylight "
+            f"saving skips in {zone}. The gauge's clock probably keeps standard time: give that "
+            "with --tz, for example AST or -04:00."
+        )
+    early, late = np.sort([to_minutes(daylight), to_minutes(standard)], axis=0)
+    repeated = np.flatnonzero(early != late)
+    groups = pd.Series(repeated).groupby(local[repeated])
+    steps = np.diff(local)
+    rising, falling = (steps >= 0).mean() > 0.95, (steps <= 0).mean() > 0.95
+    first = groups.cumcount(ascending=bool(rising)).to_numpy() == 0
+    late[repeated[first]] = early[repeated[first]]
+    certain = np.ones(len(local), dtype=bool)
+    certain[repeated] = (groups.transform("size").to_numpy() == 2) & (rising or falling)
+    return late, certain
+
+
+@functools.cache
+def _regions() -> dict[str, str]:
+    return {name.upper(): name for name in zoneinfo.available_timezones()}
