@@ -1,0 +1,60 @@
+"""Gaps at the gauge that may hide a storm."""
+
+import numpy as np
+import pandas as pd
+
+from surge.phrases import duration
+from surge.record import Span, at_minute, to_minutes
+from surge.screen.flags import Flag
+
+LONG_OUTAGE_DAYS = 7
+
+_HIGH_SURGE_QUANTILE = 0.99
+# A lone missing hour is common, and hides little of a surge that lasts for many.
+_SHORTEST_STORM_GAP = 2
+
+
+def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
+    """Gaps that begin while the surge is above its 99th percentile."""
+    values = surge.to_numpy()
+    high = values > np.quantile(values, _HIGH_SURGE_QUANTILE)
+    flags = [
+        Flag(
+            "storm-gap",
+            *span,
+            False,
+            f"The record stops for {duration(_hours(span))} with the surge at "
+            f"{values[before]:.2f} m, so it may have missed the peak.",
+        )
+        for before, span in _gaps(surge.index, _SHORTEST_STORM_GAP, not_fetched, high)
+    ]
+    if high[-1]:
+        after = surge.index[-1] + pd.Timedelta(hours=1)
+        reason = f"The record ends with the surge at {values[-1]:.2f} m, perhaps before the peak."
+        flags.append(Flag("storm-gap", after, after, False, reason))
+    return flags
+
+
+def long_outages(times: pd.DatetimeIndex, not_fetched: tuple[Span, ...]) -> list[Span]:
+    anywhere = np.ones(len(times), dtype=bool)
+    return [span for _, span in _gaps(times, 24 * LONG_OUTAGE_DAYS, not_fetched, anywhere)]
+
+
+def _hours(span: Span) -> float:
+    return (span.end - span.start) / pd.Timedelta(hours=1) + 1
+
+
+def _gaps(
+    times: pd.DatetimeIndex, shortest: int, not_fetched: tuple[Span, ...], after: np.ndarray
+) -> list[tuple[int, Span]]:
+    """The reading before each gap, and the gap. What was never downloaded is no gap at the gauge."""
+    minutes = to_minutes(times)
+    gaps = []
+    for before in np.flatnonzero((np.diff(minutes // 60) > shortest) & after[:-1]):
+        start, end = at_minute(minutes[before] + 60), at_minute(minutes[before + 1] - 60)
+        for unknown in not_fetched:
+            if unknown.start <= end and unknown.end >= start:
+                end = unknown.start - pd.Timedelta(hours=1)
+        if _hours(Span(start, end)) >= shortest - 0.5:
+            gaps.append((int(before), Span(start, end)))
+    return gaps
