@@ -1,1 +1,55 @@
+"""Storm-surge return levels from tide gauge records with gaps.
+
+>>> import surge
+>>> analysis = surge.analyse(surge.read("levels.csv", lat=45.25))
+>>> analysis.headline.return_levels[100]
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from surge.errors import SurgeError, SurgeWarning
 from surge.read import read
+from surge.version import __version__
+
+if TYPE_CHECKING:
+    from surge.analysis import Analysis, analyse, fit
+    from surge.record import Record
+    from surge.report.folder import write_report
+    from surge.store import load
+    from surge.synthetic import demo_record
+
+__all__ = [
+    "Analysis",
+    "Record",
+    "SurgeError",
+    "SurgeWarning",
+    "__version__",
+    "analyse",
+    "demo_record",
+    "fit",
+    "load",
+    "read",
+    "write_report",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "Analysis": "surge.analysis",
+    "Record": "surge.record",
+    "analyse": "surge.analysis",
+    "demo_record": "surge.synthetic",
+    "fit": "surge.analysis",
+    "load": "surge.store",
+    "write_report": "surge.report.folder",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'surge' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,6 +1,6 @@
 """The hourly water-level record that every stage starts from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +27,10 @@ class Station:
 
     @property
     def label(self) -> str:
+        """Empty if the station has neither name nor code."""
         if self.name and self.code:
             return f"{self.name} ({self.code})"
-        return self.name or self.code or "Unnamed station"
+        return self.name or self.code or ""
 
     @property
     def synthetic(self) -> bool:
@@ -55,7 +56,7 @@ class Record:
 
     Build one with `surge.read`. Missing hours are absent from `levels`. `notes` holds what the
     user must hear about the data, and `not_fetched` the spans that are missing because they were
-    never downloaded.
+    never downloaded. `origin`, the name of its file or folder, labels a station that has no name.
     """
 
     levels: pd.Series
@@ -64,6 +65,7 @@ class Record:
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     not_fetched: tuple[Span, ...] = ()
+    origin: str = "Unnamed station"
 
     def __post_init__(self) -> None:
         index = self.levels.index
@@ -83,8 +85,25 @@ class Record:
     def span(self) -> Span:
         return Span(self.levels.index[0], self.levels.index[-1])
 
+    @property
+    def label(self) -> str:
+        return self.station.label or self.origin
+
+    def between(self, first_year: int | None = None, last_year: int | None = None) -> "Record":
+        """The part within these UTC calendar years, both included."""
+        first, last = first_year or self.span.start.year, last_year or self.span.end.year
+        years = self.levels.index.year
+        levels = self.levels[(years >= first) & (years <= last)]
+        if levels.empty:
+            raise SurgeError(
+                f"{self.label} has no readings from {first} to {last}; "
+                f"its record runs from {days_text(self.span)}."
+            )
+        unknown = (s for s in self.not_fetched if s.start.year <= last and s.end.year >= first)
+        return replace(self, levels=levels, not_fetched=tuple(unknown))
+
     def __repr__(self) -> str:
-        return f"<Record {self.station.label}: {len(self.levels):,} hours, {days_text(self.span)}>"
+        return f"<Record {self.label}: {len(self.levels):,} hours, {days_text(self.span)}>"
 
 
 def to_minutes(times: pd.DatetimeIndex) -> np.ndarray:

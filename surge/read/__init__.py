@@ -52,9 +52,8 @@ def read(
         If the input is unusable or ambiguous. The message names the option that settles it.
     """
     # Imported here so that `import surge` and `surge --help` need not wait for pandas.
-    from surge.read.hourly import to_record
     from surge.read.options import ReadOptions
-    from surge.read.sources import read_observations
+    from surge.read.sources import read_record
 
     options = ReadOptions(lat, tz, units, column, time_column, date_order, station, name)
-    return to_record(read_observations(source, options))
+    return read_record(source, options)

@@ -6,6 +6,7 @@ import datetime
 import gzip
 import io
 import os
+import re
 import unicodedata
 import zipfile
 import zlib
@@ -34,9 +35,19 @@ class TextFile:
     optional: bool = False
 
 
+def path_list(paths: Paths) -> list[Path]:
+    named = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return [Path(entry).expanduser() for entry in named]
+
+
+def origin_of(paths: list[Path]) -> str:
+    """A short name for what was read: the file without its extensions, or the files' folder."""
+    path = paths[0].resolve()
+    return path.parent.name if len(paths) > 1 else re.sub(r"(\.[A-Za-z]{2,4})+$", "", path.name)
+
+
 def text_files(paths: Paths) -> Iterator[TextFile]:
-    named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    for path in (Path(entry).expanduser() for entry in named):
+    for path in path_list(paths):
         if not path.exists():
             raise SurgeError(f"There is no file or folder {str(path)!r}. Check the path.")
         in_folder = path.is_dir()

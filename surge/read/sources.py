@@ -10,7 +10,8 @@ import pandas as pd
 from surge.errors import SurgeError
 from surge.phrases import listed
 from surge.read.delimited import table_observations
-from surge.read.files import Paths, TextFile, text_files
+from surge.read.files import Paths, TextFile, origin_of, path_list, text_files
+from surge.read.hourly import to_record
 from surge.read.layouts import find_table
 from surge.read.limits import check_plausible, check_years
 from surge.read.metadata import read_metadata
@@ -21,13 +22,20 @@ from surge.read.table import head_lines
 from surge.read.uhslc import fixed_width_observations, is_fixed_width
 from surge.read.words import squashed
 from surge.read.zones import to_utc, zone_named
-from surge.record import Station, to_minutes
+from surge.record import Record, Station, to_minutes
 
 # Providers put the station's code in the file's name; it only serves to tell stations apart.
 _CODE_IN_NAME = re.compile(
     r"(?i)^(?:CO-OPS_+(\d{7})_|(\d{1,5})-\d\d-[a-z]{3}-\d{4}_slev|(\d{5})_(?:meta)?data|h(\d{3}))"
 )
 _LONGEST_COMPANION = 200
+
+
+def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
+    if isinstance(source, pd.Series | pd.DataFrame):
+        return to_record(read_observations(source, options))
+    paths = path_list(source)
+    return replace(to_record(read_observations(paths, options)), origin=origin_of(paths))
 
 
 def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[Observations]:
@@ -117,7 +125,7 @@ def _of_one_station(parts: list[Observations], wanted: str | None) -> list[Obser
     names = {name: part for part in parts if (name := _identities(part)[2])}
     if len(codes) > 1 or (len(names) > 1 and not all(part.station.code for part in parts)):
         examples = (
-            f"{part.station.label if part.station != Station() else key} in {part.origin}"
+            f"{part.station.label or key} in {part.origin}"
             for key, part in (codes if len(codes) > 1 else names).items()
         )
         raise SurgeError(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from surge.interpolate import cubic
 from surge.screen.flags import Fault
 from surge.screen.grid import Grid, spread, thinned
 
@@ -268,7 +269,5 @@ def _described(distortion: _Distortion) -> tuple[str, str]:
 def _lagged(values: np.ndarray, hours: np.ndarray, lag: float | np.ndarray) -> np.ndarray:
     """Hourly `values` at `hours - lag`, by cubic interpolation."""
     whole = np.floor(-lag).astype(int)
-    f = -lag - whole
     a, b, c, d = (values.take(hours + whole + k, mode="clip") for k in (-1, 0, 1, 2))
-    inner, outer = (1 - f) * b + f * c, (2 - f) * a + (1 + f) * d
-    return (1 + f) * (2 - f) * inner / 2 - f * (1 - f) * outer / 6
+    return cubic(a, b, c, d, -lag - whole)

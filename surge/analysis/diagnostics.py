@@ -1,0 +1,156 @@
+"""What plots and reports show beyond the estimates, so that they need compute nothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis.findings import Findings
+from surge.analysis.trend import Trend, trend_in
+from surge.blocks import sample_of
+from surge.gev import ESTIMATORS, Estimate, estimate
+from surge.record import from_minutes, to_minutes
+from surge.tide import Tide
+
+_EVENTS = 10
+_EVENT_HOURS = 36
+# Peaks closer than this belong to one storm.
+_SEPARATION = pd.Timedelta(hours=72)
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    """One of the largest peaks. `hours` has level, tide and surge around it, by hours from it."""
+
+    time: pd.Timestamp
+    value: float
+    level: float
+    period: float
+    flags: tuple[str, ...]
+    hours: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class FitDiagnostics:
+    """`curve` has level, lower and upper by return period.
+
+    `points` has, for each fitted year, its maximum, weight, empirical probability and period, and
+    the model's probability and quantile. `left_out` is the longest period's level without each year.
+    """
+
+    curve: pd.DataFrame
+    points: pd.DataFrame
+    left_out: pd.Series
+
+
+@dataclass(frozen=True, eq=False)
+class RecordDiagnostics:
+    """`availability` and `excluded` are shares of each day, by year and day of the year.
+
+    `sea_level` has each calendar year's observed mean (NaN if under half is there) and the model's.
+    """
+
+    availability: pd.DataFrame
+    excluded: pd.DataFrame
+    sea_level: pd.DataFrame
+    events: tuple[Event, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    fit: FitDiagnostics | None
+    record: RecordDiagnostics | None
+    trend: Trend | None
+
+
+def diagnose(findings: Findings) -> Diagnostics:
+    headline, tide, values = findings.headline, findings.tide, findings.surge
+    return Diagnostics(
+        _fit(findings, headline) if headline and headline.fitted else None,
+        _record(findings, tide, values) if tide and values is not None else None,
+        trend_in(findings.fitted_years),
+    )
+
+
+def _fit(findings: Findings, headline: Estimate) -> FitDiagnostics:
+    years, settings = findings.fitted_years, findings.settings
+    estimator, sample = ESTIMATORS[headline.name], sample_of(years)
+    longest = max(2 * findings.longest_period, 2.5 * len(years))
+    periods = np.union1d(1 + np.geomspace(0.05, longest - 1, 28), settings.periods)
+    curve = estimate(
+        sample,
+        estimators=[headline.name],
+        periods=periods.tolist(),
+        bootstrap=settings.bootstrap if estimator.moments else 0,
+        seed=settings.seed,
+    )[headline.name].return_levels
+
+    weights = estimator.weighted_maxima(sample)[1][0]
+    points = pd.DataFrame({"maximum": years["maximum"], "weight": weights}).sort_values("maximum")
+    # Weibull's plotting position, with each year taking up room in proportion to its weight.
+    weight = points["weight"]
+    points["probability"] = (weight.cumsum() - weight / 2 + 0.5) / (weight.sum() + 1)
+    points["period"] = 1 / (1 - points["probability"])
+    points["model_probability"] = headline.distribution.cdf(points["maximum"].to_numpy())[0]
+    points["model_quantile"] = headline.distribution.quantile(points["probability"].to_numpy())[0]
+
+    others = np.nonzero(~np.eye(len(years), dtype=bool))[1].reshape(len(years), -1)
+    refitted = estimator.fit(sample.resampled(others), start=headline.distribution)
+    return FitDiagnostics(
+        pd.DataFrame(map(vars, curve.values()), index=periods)[["level", "lower", "upper"]],
+        points,
+        pd.Series(refitted.return_levels([findings.longest_period])[:, 0], years.index),
+    )
+
+
+def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnostics:
+    times = tide.observed.index
+    excluded = np.zeros(len(times), dtype=bool)
+    for flag in findings.flags:
+        excluded[times.slice_indexer(flag.start, flag.end)] |= flag.excluded
+    year, day = times.year.to_numpy(), times.dayofyear.to_numpy()
+    years = pd.RangeIndex(year[0], year[-1] + 1, name="year")
+
+    def daily_share(mask: np.ndarray) -> pd.DataFrame:
+        counts = np.bincount((year - year[0]) * 366 + day - 1, mask, len(years) * 366)
+        return pd.DataFrame(counts.reshape(-1, 366)[:, :365] / 24, years)
+
+    detided = pd.DataFrame({"observed": tide.observed - tide.predicted, "model": tide.mean_level})
+    by_year = detided[~excluded].groupby(year[~excluded])
+    sea_level = by_year.mean()
+    sea_level["observed"] = sea_level["observed"].where(by_year.size() > 8760 / 2)
+    return RecordDiagnostics(
+        daily_share(~excluded),
+        daily_share(excluded),
+        sea_level,
+        tuple(_event(findings, tide, time, values[time]) for time in _peaks(values)),
+    )
+
+
+def _peaks(values: pd.Series) -> list[pd.Timestamp]:
+    peaks: list[pd.Timestamp] = []
+    for time in values.nlargest(_EVENTS * 150).index:
+        if len(peaks) < _EVENTS and all(abs(time - peak) > _SEPARATION for peak in peaks):
+            peaks.append(time)
+    return peaks
+
+
+def _event(findings: Findings, tide: Tide, time: pd.Timestamp, value: float) -> Event:
+    offsets = np.arange(-_EVENT_HOURS, _EVENT_HOURS + 1)
+    minutes = to_minutes(pd.DatetimeIndex([time]))[0] + 60 * offsets
+    near = slice(time - 2 * _SEPARATION, time + 2 * _SEPARATION)
+    times = from_minutes(minutes)
+    hours = pd.DataFrame(
+        {
+            "level": tide.observed[near].reindex(times).to_numpy(),
+            "tide": tide.predict(minutes) + tide.mean_level[time],
+            "surge": tide.residual[near].reindex(times).to_numpy(),
+        },
+        index=offsets,
+    )
+    kinds = {f.kind for f in findings.flags if f.start <= times[-1] and f.end >= times[0]}
+    period = np.nan
+    if findings.headline and findings.headline.fitted:
+        exceedance = 1 - findings.headline.distribution.cdf([value])[0, 0]
+        period = 1 / exceedance if exceedance > 0 else np.inf
+    return Event(time, float(value), float(tide.observed[time]), period, tuple(sorted(kinds)), hours)

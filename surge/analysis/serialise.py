@@ -1,0 +1,77 @@
+"""The JSON result. Every key here is a promise to programs that read it."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis.findings import Findings
+from surge.gev import Estimate
+from surge.phrases import period_text
+from surge.record import Span, iso_text
+from surge.version import __version__
+
+# Past this, digits vary with the number of threads that summed them.
+_SIGNIFICANT_DIGITS = 8
+
+
+def result_dict(findings: Findings, warnings: tuple[str, ...]) -> dict[str, Any]:
+    record, sensitivity = findings.record, None
+    if censored := findings.sensitivity:
+        sensitivity = {"estimator": censored.name, "lower_bounds": findings.lower_bounds}
+        sensitivity |= _estimate(censored)
+    result = {
+        "version": __version__,
+        "station": asdict(findings.station),
+        "datum": record.datum if record else None,
+        "sources": [
+            {"name": source.name, "credit": source.credit, **source.span._asdict()}
+            for source in (record.sources if record else ())
+        ],
+        "settings": vars(findings.settings),
+        "headline": findings.headline.name if findings.headline else None,
+        "years": findings.years.reset_index().to_dict("records"),
+        "estimates": {name: _estimate(found) for name, found in findings.estimates.items()},
+        "unscreened": _estimate(findings.unscreened) if findings.unscreened else None,
+        "sensitivity": sensitivity,
+        "flags": [asdict(flag) for flag in findings.flags],
+        "outages": findings.outages,
+        "not_fetched": record.not_fetched if record else (),
+        "warnings": warnings,
+    }
+    return dict(plain(result))
+
+
+def plain(value: Any) -> Any:
+    """JSON's own types, with null for whatever is unknown."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Span):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(entry) for entry in value]
+    if isinstance(value, float):
+        return float(f"{value:.{_SIGNIFICANT_DIGITS}g}") if math.isfinite(value) else None
+    if isinstance(value, pd.Timestamp):
+        return iso_text(value)
+    return None if pd.isna(value) else value
+
+
+def _estimate(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "location": estimate.location,
+        "scale": estimate.scale,
+        "shape": estimate.shape,
+        "years": estimate.years,
+        "failed_refits": estimate.failed_refits,
+        "unreliable": estimate.unreliable,
+        "caveat": estimate.caveat,
+        "interval": estimate.interval,
+        "return_levels": {
+            period_text(period): asdict(entry) for period, entry in estimate.return_levels.items()
+        },
+    }
