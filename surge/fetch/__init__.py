@@ -1,0 +1,1 @@
+"""Downloads from the tide services. Nothing else in surge touches the network."""

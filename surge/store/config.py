@@ -1,0 +1,52 @@
+"""`stations.toml`: the user's stations and their settings."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from surge.errors import SurgeError
+from surge.fetch.catalogue import PAPER_YEARS
+from surge.read.files import decoded
+from surge.settings import Settings
+from surge.store.folder import store_code
+
+
+@dataclass(frozen=True)
+class StationConfig:
+    """`settings` are keyword arguments of `surge.analyse`."""
+
+    name: str | None = None
+    lat: float | None = None
+    paper_years: tuple[int, int] | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+def read_config(folder: Path) -> dict[str, StationConfig]:
+    """Each listed station by code; without a file, the paper's three."""
+    path = folder / "stations.toml"
+    if not path.exists():
+        return {code: StationConfig(paper_years=years) for code, years in PAPER_YEARS.items()}
+    try:
+        document = tomllib.loads(decoded(path.read_bytes()))
+        tables = document.pop("stations", {})
+        if document or not isinstance(tables, dict):
+            raise SurgeError("Each station needs a heading of the form [stations.00065].")
+        stations = {store_code(code): _station(table) for code, table in tables.items()}
+        if len(stations) < len(tables):
+            raise SurgeError("A station is listed twice, with and without leading zeros.")
+    except (tomllib.TOMLDecodeError, SurgeError) as error:
+        raise SurgeError(f"{path}: {error}") from error
+    return stations
+
+
+def _station(table: object) -> StationConfig:
+    if not isinstance(table, dict):
+        raise SurgeError("Each station needs a heading of the form [stations.00065].")
+    name, lat, years = (table.pop(key, None) for key in ("name", "lat", "paper_years"))
+    if not isinstance(name, str | None) or not isinstance(lat, int | float | None):
+        raise SurgeError("name must be text, and lat a number.")
+    if years is not None and not (isinstance(years, list) and len(years) == 2):
+        raise SurgeError("paper_years must be a first and a last year, such as [1941, 2023].")
+    Settings.of(**table)
+    return StationConfig(name, lat, (years[0], years[1]) if years else None, table)

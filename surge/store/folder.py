@@ -1,0 +1,68 @@
+"""Finding, locking and replacing the stations' files."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from surge.atomic import replace_files
+from surge.errors import SurgeError
+from surge.read.observations import station_code
+from surge.store.parquet import Holding, decode, encode
+
+_CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
+_LOCK_SECONDS = 120
+
+
+def store_code(text: str | int) -> str:
+    """A code that is safe as a file name, so that it can name nothing outside the store."""
+    code = station_code(str(text)).lower()
+    if not _CODE.fullmatch(code):
+        raise SurgeError(
+            f"{text!r} is not a station code: use digits, letters, - and _, such as 00065. "
+            "`surge stations NAME` finds a Canadian station's code."
+        )
+    return code
+
+
+class Store:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).expanduser()
+
+    def codes(self) -> list[str]:
+        return sorted(p.stem for p in self.folder.glob("*.parquet") if _CODE.fullmatch(p.stem))
+
+    def holds(self, text: str) -> bool:
+        return station_code(text).lower() in self.codes()
+
+    def get(self, code: str) -> Holding:
+        """A station that is not stored has an empty holding."""
+        path = self._path(code)
+        return decode(path) if path.exists() else Holding.empty(store_code(code))
+
+    def require(self, code: str) -> Holding:
+        if not self._path(code).exists():
+            raise SurgeError(
+                f"Station {store_code(code)} is not in {self.folder}. Get it with `surge fetch` "
+                "or `surge import`, or point to another store with --data-dir."
+            )
+        return self.get(code)
+
+    def update(self, code: str, change: Callable[[Holding], Holding]) -> Holding:
+        """Read, change and replace a station under its lock, so that no writer undoes another."""
+        path = self._path(code)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        try:
+            with FileLock(path.with_name(f".{path.stem}.lock"), timeout=_LOCK_SECONDS):
+                before = self.get(code)
+                after = change(before)
+                if after is not before:
+                    replace_files({path: encode(after)})
+                return after
+        except Timeout as error:
+            raise SurgeError(f"Another process keeps {path} locked. Try again later.") from error
+
+    def _path(self, code: str) -> Path:
+        return self.folder / f"{store_code(code)}.parquet"

@@ -1,0 +1,71 @@
+"""Putting the user's own files into the store."""
+
+import hashlib
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from surge.errors import SurgeError
+from surge.fetch.catalogue import KNOWN
+from surge.fetch.readings import readings
+from surge.read.files import Paths
+from surge.read.hourly import to_record
+from surge.read.observations import Observations
+from surge.read.options import ReadOptions
+from surge.read.sources import merged_station, read_observations
+from surge.record import Station
+from surge.store.folder import Store, store_code
+from surge.store.ledger import DATA, IMPORT, Entry
+from surge.store.parquet import Holding
+
+
+class Imported(NamedTuple):
+    code: str
+    new_files: int
+    known_files: int
+
+
+def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
+    """Store every reading of the files. A file that is already stored changes nothing."""
+    parts = read_observations(paths, options)
+    station = to_record(parts).station  # Also refuses what could not be analysed later.
+    if station.code is None:
+        raise SurgeError("The files name no station code. Give one with --station, such as 00065.")
+    code = store_code(station.code)
+    by_digest = {_digest(part): part for part in parts if len(part.minutes)}
+    added: list[str] = []
+
+    def add(holding: Holding) -> Holding:
+        stored = holding.ledger.of(IMPORT, DATA)
+        added.extend(digest for digest in by_digest if all(e.digest != digest for e in stored))
+        given = Station(code, options.name, options.lat)
+        merged = merged_station([given, holding.station, station, KNOWN.get(code, given)])
+        if not added and merged == holding.station:
+            return holding
+        batch = 1 + max((entry.batch for entry in stored), default=0)
+        ledger, rows = holding.ledger, [holding.rows]
+        for digest in added:
+            part = by_digest[digest]
+            span = int(part.minutes.min()), int(part.minutes.max()) + 60
+            details = (digest, batch, part.layout, part.credit, part.notes)
+            ledger = ledger.answering(Entry(IMPORT, DATA, *span, int(time.time() // 60), *details))
+            rows.append(
+                readings(part.minutes, part.levels, part.datum).assign(source=IMPORT, batch=batch)
+            )
+        return replace(
+            holding, station=merged, ledger=ledger, rows=pd.concat(rows, ignore_index=True)
+        )
+
+    store.update(code, add)
+    return Imported(code, len(added), len(by_digest) - len(added))
+
+
+def _digest(part: Observations) -> str:
+    order = np.lexsort((part.levels, part.minutes))
+    content = (
+        part.minutes[order].astype("<i8").tobytes() + part.levels[order].astype("<f8").tobytes()
+    )
+    return hashlib.sha256(content).hexdigest()[:16]
