@@ -20,7 +20,9 @@ class Intervals:
 
     @classmethod
     def of_spans(cls, spans: Iterable[Span]) -> "Intervals":
-        return cls((int(s.start.timestamp() // 60), int(s.end.timestamp() // 60) + 1) for s in spans)
+        return cls(
+            (int(s.start.timestamp() // 60), int(s.end.timestamp() // 60) + 1) for s in spans
+        )
 
     def spans(self) -> tuple[Span, ...]:
         return tuple(Span(at_minute(start), at_minute(end - 1)) for start, end in self)

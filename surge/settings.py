@@ -104,7 +104,9 @@ def _spans(name: str, value: Any) -> tuple[Span, ...]:
         ) from error
     for span in spans:
         if span.end < span.start:
-            raise SurgeError(f"A span in {name} ends before it starts: {span.start:%Y-%m-%d %H:%M}.")
+            raise SurgeError(
+                f"A span in {name} ends before it starts: {span.start:%Y-%m-%d %H:%M}."
+            )
     return spans
 
 

@@ -49,7 +49,9 @@ def demo_record(seed: int = 0) -> Record:
 
 def synthetic_record(*, years: int = 60, seed: int = 0, outages: bool = True) -> Record:
     rng = np.random.default_rng(seed)
-    first, end = (np.datetime64(str(y), "m").astype(int) for y in (LAST_YEAR + 1 - years, LAST_YEAR + 1))
+    first, end = (
+        np.datetime64(str(y), "m").astype(int) for y in (LAST_YEAR + 1 - years, LAST_YEAR + 1)
+    )
     minutes = np.arange(first, end, 60)
     elapsed = np.arange(len(minutes)) / _YEAR_HOURS
     winter = np.cos(2 * np.pi * (elapsed - 0.04))
@@ -69,7 +71,10 @@ def _surge(winter: np.ndarray, years: int, rng: np.random.Generator) -> np.ndarr
 
     count = rng.poisson(_STORMS_A_YEAR * years)
     chance = np.exp(1.2 * winter)
-    peaks = _STORM_FLOOR + _STORM_SCALE * np.expm1(_STORM_SHAPE * rng.exponential(size=count)) / _STORM_SHAPE
+    peaks = (
+        _STORM_FLOOR
+        + _STORM_SCALE * np.expm1(_STORM_SHAPE * rng.exponential(size=count)) / _STORM_SHAPE
+    )
     times = rng.choice(hours, count, p=chance / chance.sum())
     for time, peak, width in zip(times, np.sort(peaks), rng.uniform(3, 9, count), strict=True):
         near = np.arange(max(time - 48, 0), min(time + 49, hours))

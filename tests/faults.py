@@ -51,7 +51,9 @@ def inject(record, tide, kind, rng):
         shifted = hours[span] - size * (np.linspace(0, 1, length) if kind == "drift" else 1)
         surge = np.interp(shifted, hours[near], (levels - tide.predicted.to_numpy())[near])
         unbroken = np.arange(hours[near][0], hours[near][-1] + 1)
-        levels[span] = surge + CubicSpline(unbroken, tide.predict((60 * unbroken).astype(int)))(shifted)
+        levels[span] = surge + CubicSpline(unbroken, tide.predict((60 * unbroken).astype(int)))(
+            shifted
+        )
     else:
         size = typical * rng.uniform(0.3, 1.5)
         levels[span] += size

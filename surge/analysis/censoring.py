@@ -15,7 +15,9 @@ from surge.variables import last_mean_level
 
 def storm_gap_years(findings: Findings) -> list[int]:
     """The years of the last readings before the flagged gaps."""
-    stops = (flag.start - pd.Timedelta(hours=1) for flag in findings.flags if flag.kind == "storm-gap")
+    stops = (
+        flag.start - pd.Timedelta(hours=1) for flag in findings.flags if flag.kind == "storm-gap"
+    )
     return sorted({block_year(stop, findings.settings.year_start) for stop in stops})
 
 

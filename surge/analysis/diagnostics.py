@@ -47,12 +47,14 @@ class FitDiagnostics:
 class RecordDiagnostics:
     """`availability` and `excluded` are shares of each day, by year and day of the year.
 
-    `sea_level` has each calendar year's observed mean (NaN if under half is there) and the model's.
+    `mean_level` is the model's, and `yearly_level` the mean of each year that is at least half
+    there; both are indexed by fractional year.
     """
 
     availability: pd.DataFrame
     excluded: pd.DataFrame
-    sea_level: pd.DataFrame
+    mean_level: pd.Series
+    yearly_level: pd.Series
     events: tuple[Event, ...]
 
 
@@ -115,14 +117,13 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
         counts = np.bincount((year - year[0]) * 366 + day - 1, mask, len(years) * 366)
         return pd.DataFrame(counts.reshape(-1, 366)[:, :365] / 24, years)
 
-    detided = pd.DataFrame({"observed": tide.observed - tide.predicted, "model": tide.mean_level})
-    by_year = detided[~excluded].groupby(year[~excluded])
-    sea_level = by_year.mean()
-    sea_level["observed"] = sea_level["observed"].where(by_year.size() > 8760 / 2)
+    by_year = (tide.observed - tide.predicted)[~excluded].groupby(year[~excluded] + 0.5)
+    some = slice(None, None, len(times) // 500 + 1)
     return RecordDiagnostics(
         daily_share(~excluded),
         daily_share(excluded),
-        sea_level,
+        pd.Series(tide.mean_level.to_numpy()[some], year[some] + (day[some] - 0.5) / 366),
+        by_year.mean()[by_year.size() > 8760 / 2],
         tuple(_event(findings, tide, time, values[time]) for time in _peaks(values)),
     )
 
@@ -153,4 +154,6 @@ def _event(findings: Findings, tide: Tide, time: pd.Timestamp, value: float) -> 
     if findings.headline and findings.headline.fitted:
         exceedance = 1 - findings.headline.distribution.cdf([value])[0, 0]
         period = 1 / exceedance if exceedance > 0 else np.inf
-    return Event(time, float(value), float(tide.observed[time]), period, tuple(sorted(kinds)), hours)
+    return Event(
+        time, float(value), float(tide.observed[time]), period, tuple(sorted(kinds)), hours
+    )

@@ -64,6 +64,17 @@ def basis(findings: Findings) -> str:
     return f"{counted(len(years), 'year')} of {what}{span}"
 
 
+def headline_sentence(findings: Findings) -> str:
+    headline, period, numbers = findings.headline, findings.longest_period, Numbers.of(findings)
+    if headline is None or not headline.fitted:
+        return f"no return levels from {basis(findings)}"
+    entry = headline.return_levels[period]
+    return (
+        f"{period_text(period)}-year level {numbers.amount(entry.level)} (95% interval "
+        f"{numbers.interval(entry)}){', UNRELIABLE,' if headline.unreliable else ''} from {basis(findings)}"
+    )
+
+
 def variants(findings: Findings) -> dict[str, Estimate]:
     """The headline under other assumptions, by label."""
     named = {
@@ -74,7 +85,17 @@ def variants(findings: Findings) -> dict[str, Estimate]:
 
 
 def level_table(findings: Findings) -> pd.DataFrame:
-    columns = ["estimator", "period", "level", "se", "lower", "upper", "interval", "unreliable", "caveat"]
+    columns = [
+        "estimator",
+        "period",
+        "level",
+        "se",
+        "lower",
+        "upper",
+        "interval",
+        "unreliable",
+        "caveat",
+    ]
     rows = [
         asdict(estimate) | asdict(entry) | {"estimator": name, "period": period}
         for name, estimate in findings.estimates.items()
@@ -85,7 +106,12 @@ def level_table(findings: Findings) -> pd.DataFrame:
 
 def headline_table(estimate: Estimate, numbers: Numbers) -> pd.DataFrame:
     rows = [
-        (f"{period_text(period)} years", numbers.plain(e.level), numbers.plain(e.se), numbers.interval(e))
+        (
+            f"{period_text(period)} years",
+            numbers.plain(e.level),
+            numbers.plain(e.se),
+            numbers.interval(e),
+        )
         for period, e in estimate.return_levels.items()
     ]
     headings = map(numbers.heading, ("Level", "Standard error", "95% interval"))

@@ -135,7 +135,9 @@ def fit(
         lower_bounds=lower_bounds,
     )
     blocks = table_blocks(read_maxima(table, column), every_year=paper)
-    return _with_sensitivity(Analysis(Station(), settings, blocks.table, _estimates(blocks, settings)))
+    return _with_sensitivity(
+        Analysis(Station(), settings, blocks.table, _estimates(blocks, settings))
+    )
 
 
 def at_latitude(record: Record, lat: float | None) -> Record:

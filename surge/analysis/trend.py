@@ -30,6 +30,8 @@ def trend_in(years: pd.DataFrame) -> Trend | None:
     values, times = maxima.to_numpy(), maxima.index.to_numpy()
     slopes = (values[later] - values[earlier]) / (times[later] - times[earlier])
     ties = maxima.value_counts().to_numpy()
-    variance = (count * (count - 1) * (2 * count + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
+    variance = (
+        count * (count - 1) * (2 * count + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()
+    ) / 18
     score = abs(np.sign(slopes).sum()) / math.sqrt(variance)
     return Trend(float(np.median(slopes)), math.erfc(score / math.sqrt(2)), count)

@@ -27,6 +27,10 @@ def trust_warnings(findings: Findings) -> tuple[str, ...]:
     return tuple(warning for check in checks for warning in check(findings))
 
 
+def record_warnings(record: Record) -> list[str]:
+    return [*([not_fetched_warning(record)] if record.not_fetched else []), *record.notes]
+
+
 def not_fetched_warning(record: Record) -> str:
     return (
         f"NOT FETCHED: {listed(map(days_text, record.not_fetched), 4)}. These spans were not "
@@ -40,9 +44,7 @@ def _data(findings: Findings) -> Iterator[str]:
         if len(empty := findings.years.index[findings.years["maximum"].isna()]):
             yield f"The table has no maximum for {year_ranges(empty)}."
         return
-    if findings.record.not_fetched:
-        yield not_fetched_warning(findings.record)
-    yield from findings.record.notes
+    yield from record_warnings(findings.record)
     if spread(findings.tide.residual.to_numpy()) < _LEAST_REAL_SURGE_METRES:
         yield (
             "The levels hardly differ from the tide. Check that they are observations, not "

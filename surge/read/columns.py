@@ -120,7 +120,9 @@ def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int
 
 def station_column(table: Table) -> int | None:
     pattern = re.compile(r"(station|site|gauge)(id|code|number|no|name)?")
-    return next((c for c in range(len(table.columns)) if pattern.fullmatch(squashed(table.name(c)))), None)
+    return next(
+        (c for c in range(len(table.columns)) if pattern.fullmatch(squashed(table.name(c)))), None
+    )
 
 
 def _numbered_parts(table: Table) -> tuple[list[int], pa.Array]:

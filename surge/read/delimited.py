@@ -206,8 +206,12 @@ def _one_station(table: Table, metadata: Metadata, options: ReadOptions) -> tupl
     if column is None:
         return table, metadata
     cells = table.columns[column]
-    stations = [name for name in pc.unique(cells).to_pylist() if name not in ("", table.name(column))]
-    wanted = [name for name in stations if station_code(name) == station_code(options.station or "")]
+    stations = [
+        name for name in pc.unique(cells).to_pylist() if name not in ("", table.name(column))
+    ]
+    wanted = [
+        name for name in stations if station_code(name) == station_code(options.station or "")
+    ]
     if len(stations) > 1:
         if not wanted:
             raise SurgeError(

@@ -20,7 +20,9 @@ def to_record(parts: list[Observations]) -> Record:
     parts = [part for part in parts if len(part.levels) or part.notes]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"Other files gave {counted(len(notes) - _MOST_NOTES, 'such note')}."]
+        notes[_MOST_NOTES:] = [
+            f"Other files gave {counted(len(notes) - _MOST_NOTES, 'such note')}."
+        ]
     minutes, levels, conflicts = merged(parts)
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")

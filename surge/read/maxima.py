@@ -34,7 +34,9 @@ def read_maxima(
         files = list(text_files(source))
         files = [file for file in files if _header(head_lines(file)) is not None] or files[:1]
         if len(files) != 1:
-            raise SurgeError(f"{source} must hold exactly one table of maxima; it has {len(files)}.")
+            raise SurgeError(
+                f"{source} must hold exactly one table of maxima; it has {len(files)}."
+            )
         file = files[0]
     table = _table(file)
     columns = _known_columns(table, column)

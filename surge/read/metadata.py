@@ -70,7 +70,9 @@ def _entry(line: str) -> tuple[str, str] | None:
     for key, pattern in _LINE.items():
         if match := pattern.match(plain):
             rest, mark = line[match.end() :], match[1][-1]
-            cells = [c for c in cells_of(rest, mark if mark in ",;\t" else "\t") if c] if rest else []
+            cells = (
+                [c for c in cells_of(rest, mark if mark in ",;\t" else "\t") if c] if rest else []
+            )
             # An unquoted comma in a name is part of the name.
             value = ", ".join(cells) if key == "name" else next(iter(cells), "")
             printable = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", "", value).strip(" ,;")

@@ -139,13 +139,19 @@ def _identities(part: Observations) -> tuple[str | None, str | None, str]:
     """The code in the file, the code in its name, and the station's name."""
     match = _CODE_IN_NAME.match(PurePosixPath(part.origin).name)
     in_name = station_code(match[match.lastindex or 0]) if match else None
-    return part.station.code, None if part.station.code else in_name, squashed(part.station.name or "")
+    return (
+        part.station.code,
+        None if part.station.code else in_name,
+        squashed(part.station.name or ""),
+    )
 
 
 def _series_observations(series: pd.Series, options: ReadOptions) -> Observations:
     origin = "the Series"
     if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans:
-        raise SurgeError("The Series needs a time for each level. Index it with pd.to_datetime(...).")
+        raise SurgeError(
+            "The Series needs a time for each level. Index it with pd.to_datetime(...)."
+        )
     try:
         values = without_sentinels(series.to_numpy(dtype=float, na_value=np.nan))
     except (TypeError, ValueError) as error:

@@ -106,7 +106,9 @@ def split_table(
     try:
         columns = _columns(body, len(cells_of(lines[first_row], delimiter)), delimiter)
     except csv.Error as error:
-        raise SurgeError(f"{file.name} is not a table ({error}). Look for a stray quote.") from error
+        raise SurgeError(
+            f"{file.name} is not a table ({error}). Look for a stray quote."
+        ) from error
     preamble = lines[: first_row if header is None else header]
     return Table(file, preamble, names, [pc.utf8_trim_whitespace(c) for c in columns], delimiter)
 

@@ -108,7 +108,9 @@ def _days(
     orders = [date_order] if date_order else DATE_ORDERS if mostly_short else DATE_ORDERS[:2]
     readings = {order: days_if(order) for order in orders}
     valid = {order: np.isfinite(days).sum() for order, days in readings.items()}
-    readings = {order: days for order, days in readings.items() if valid[order] == max(valid.values())}
+    readings = {
+        order: days for order, days in readings.items() if valid[order] == max(valid.values())
+    }
     if mostly_short and max(valid.values()):
         # Days taken for years would scatter a record over decades.
         spans = {order: np.nanmax(days) - np.nanmin(days) for order, days in readings.items()}

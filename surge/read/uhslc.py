@@ -48,7 +48,13 @@ def fixed_width_observations(file: TextFile) -> Observations:
     millimetres = np.array(rows).ravel()
     keep = np.abs(millimetres) != _MISSING
     return Observations(
-        minutes[keep], millimetres[keep] / 1000, file.name, "UHSLC file", station, None, UHSLC_CREDIT
+        minutes[keep],
+        millimetres[keep] / 1000,
+        file.name,
+        "UHSLC file",
+        station,
+        None,
+        UHSLC_CREDIT,
     )
 
 

@@ -52,7 +52,9 @@ def zone_named(name: str) -> dt.tzinfo | None:
 
 def zone_in(heading: str) -> dt.tzinfo | None:
     """The one zone that a heading such as `Time (GMT)` or `time_utc` names."""
-    found = re.findall(r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading.upper())
+    found = re.findall(
+        r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading.upper()
+    )
     zones = {zone_named(name) for name in found} - {None}
     return zones.pop() if len(zones) == 1 else None
 

@@ -139,14 +139,18 @@ def _turns(levels: _Levels, jump: np.ndarray, noise: np.ndarray) -> np.ndarray:
             step, reach = contrast[peak], max(window // 4, 4 * _DAY)
             near = np.arange(max(days[peak] - reach, 1), min(days[peak] + reach, len(jump)))
             seen = [(jump[near], noise[near])]
-            seen += [(levels.contrast(near, s), n) for s, n in zip(scales, scale_noise, strict=True)]
+            seen += [
+                (levels.contrast(near, s), n) for s, n in zip(scales, scale_noise, strict=True)
+            ]
             # Capped at the step, so that a storm's steeper rise earns nothing more.
             fit = sum((np.minimum(value / step, 1) - 0.5) * (step / n) ** 2 for value, n in seen)
             turns.append(near[np.argmax(fit)])
     return np.array(turns, dtype=int)
 
 
-def _agreeing_spans(edges: _Edges, levels: _Levels, surge_spread: float) -> list[tuple[int, int, float]]:
+def _agreeing_spans(
+    edges: _Edges, levels: _Levels, surge_spread: float
+) -> list[tuple[int, int, float]]:
     """Spans whose witnesses agree and are too strong for chance, the best attested first."""
     opening, closing = np.triu_indices(len(edges.at), 1)
     length = edges.at[closing] - edges.at[opening]
@@ -170,7 +174,9 @@ def _agreeing_spans(edges: _Edges, levels: _Levels, surge_spread: float) -> list
 
     sharp = (strength[:2].min(axis=0) >= _SHARP) & (edges.watched[opening] | edges.watched[closing])
     agree = (np.abs(witnesses - offset) <= 3 * noise + 0.15 * size).all(axis=0)
-    agree &= ~(contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= 1.5 * _SHARP) * noise[2]).any(axis=0)
+    agree &= ~(
+        contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= 1.5 * _SHARP) * noise[2]
+    ).any(axis=0)
     # Storms can hold the level up for days, and a run of them for weeks.
     level = strength[2] * np.select([length < _MONTH / 2, length < 1.5 * _MONTH], [0, 0.7], 1)
     attested = sharp | (level >= np.where(strength[:2].max(axis=0) >= _SHARP, 3.5, 5.5))

@@ -17,7 +17,10 @@ from surge.screen.grid import Grid, spread, thinned
 
 _STEP = 3
 _BLOCK = 6
-_LAGS = np.concatenate([np.arange(-180, 180, 5), np.arange(180, 1501, 15), -np.arange(195, 1501, 15)]) / 60
+_LAGS = (
+    np.concatenate([np.arange(-180, 180, 5), np.arange(180, 1501, 15), -np.arange(195, 1501, 15)])
+    / 60
+)
 _MOST_FITTED_HOURS = 240
 _STORMY_SPREADS = 3
 _FEWEST_BLOCKS_TO_VOTE = 4 * 180
@@ -83,8 +86,13 @@ class Changes:
             np.where(known, values[:size], 0).reshape(-1, _BLOCK)
             for values in (self.surge, self.tide, np.gradient(self.tide))
         )
-        products = [np.einsum("ij,ij->i", *pair) for pair in ((x, x), (x, s), (s, s), (x, y), (s, y), (y, y))]
-        return np.cumsum(np.pad([*products, known.reshape(-1, _BLOCK).sum(axis=1)], ((0, 0), (1, 0))), axis=1)
+        products = [
+            np.einsum("ij,ij->i", *pair)
+            for pair in ((x, x), (x, s), (s, s), (x, y), (s, y), (y, y))
+        ]
+        return np.cumsum(
+            np.pad([*products, known.reshape(-1, _BLOCK).sum(axis=1)], ((0, 0), (1, 0))), axis=1
+        )
 
     @np.errstate(all="ignore")
     def windows(self, blocks: int) -> _Windows:
@@ -94,7 +102,9 @@ class Changes:
         explained = scaling * xy + lead * sy
         speed = np.sqrt(ss / xx)
         phasor = 1 + scaling + 1j * lead * speed
-        return _Windows(np.abs(phasor), -np.angle(phasor) / speed, explained / count, (yy - explained) / count)
+        return _Windows(
+            np.abs(phasor), -np.angle(phasor) / speed, explained / count, (yy - explained) / count
+        )
 
 
 def majority_clock(grid: Grid) -> np.ndarray | None:
@@ -104,7 +114,9 @@ def majority_clock(grid: Grid) -> np.ndarray | None:
     """
     windows = Changes(grid).windows(12)
     known = np.isfinite(windows.lag)
-    if known.sum() < _FEWEST_BLOCKS_TO_VOTE or np.median(windows.explained[known]) < np.median(windows.unexplained[known]):
+    if known.sum() < _FEWEST_BLOCKS_TO_VOTE or np.median(windows.explained[known]) < np.median(
+        windows.unexplained[known]
+    ):
         return None
     ordered = np.sort(windows.lag[known])
     half = int(0.4 * len(ordered))
@@ -154,9 +166,7 @@ def _with_fringes(changes: Changes, fault: Fault) -> Fault:
     return fault._replace(first=first, last=last)
 
 
-def _trace(
-    changes: Changes, first: int, last: int
-) -> tuple[_Distortion, np.ndarray] | None:
+def _trace(changes: Changes, first: int, last: int) -> tuple[_Distortion, np.ndarray] | None:
     """Fit a distortion to a suspect window, and follow it for as long as it lasts."""
     hours = changes.known(first, last)
     for _ in range(2):

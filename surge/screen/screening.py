@@ -82,7 +82,14 @@ def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[
     used = sound | kept
     if (used != fitted_to).any():
         tide = model.fit(used)
-    flags = [*start.flags, *(flag for fault in _joined(faults) + _joined(doubts) for flag in _flags(fault, times, hours, kept))]
+    flags = [
+        *start.flags,
+        *(
+            flag
+            for fault in _joined(faults) + _joined(doubts)
+            for flag in _flags(fault, times, hours, kept)
+        ),
+    ]
     flags += storm_gaps(tide.residual[used], record.not_fetched)
     return Screening(tide, used, tuple(sorted(flags, key=lambda flag: flag.start)))
 
@@ -122,12 +129,17 @@ def _within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
     return mask
 
 
-def _flags(fault: Fault, times: pd.DatetimeIndex, hours: np.ndarray, kept: np.ndarray) -> list[Flag]:
+def _flags(
+    fault: Fault, times: pd.DatetimeIndex, hours: np.ndarray, kept: np.ndarray
+) -> list[Flag]:
     """A fault's flag, split where the user keeps part of it."""
     readings = slice(*np.searchsorted(hours, [fault.first, fault.last + 1]))
     times, kept = times[readings], kept[readings]
     return [
         Flag(fault.kind, times[first], times[last], excluded, fault.reason + remark)
-        for part, excluded, remark in ((~kept, fault.clear, ""), (kept, False, " Kept by the user."))
+        for part, excluded, remark in (
+            (~kept, fault.clear, ""),
+            (kept, False, " Kept by the user."),
+        )
         for first, last in runs(part)
     ]

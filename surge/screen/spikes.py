@@ -81,7 +81,9 @@ def _judge(
     if np.abs(inside).min() < max(np.abs(sides)):
         return None  # These are the ordinary readings, beside a fault or a storm.
 
-    around = np.concatenate([leaps[max(start - _NEIGHBOURS, 0) : start], leaps[end + 1 : end + 1 + _NEIGHBOURS]])
+    around = np.concatenate(
+        [leaps[max(start - _NEIGHBOURS, 0) : start], leaps[end + 1 : end + 1 + _NEIGHBOURS]]
+    )
     roughness = np.nanmax(np.abs(around), initial=grid.brisk_change / 4)
     builds_up = height < 0.6 * apart.max()
     if builds_up or height < _SEICHE_METRES:

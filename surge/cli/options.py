@@ -1,0 +1,118 @@
+"""Options that several commands share."""
+
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from surge.choices import MEAN_LEVEL_NAMES, VARIABLE_NAMES
+from surge.errors import SurgeError
+
+Decorator = Callable[[Any], Any]
+
+FOLDER = click.Path(file_okay=False, path_type=Path)
+YEAR = click.IntRange(1700, 2200)
+READING_NAMES = ("lat", "tz", "units", "column", "time_column", "date_order", "station", "name")
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print strict JSON.")
+data_dir = click.option("--data-dir", type=FOLDER, default="data", help="The store [data].")
+out = click.option("--out", type=FOLDER, default="reports", help="Where reports go [reports].")
+optional_out = click.option("--out", type=FOLDER, help="Also write a report into this folder.")
+jobs = click.option("--jobs", type=click.IntRange(1), help="Processes to use [one for each core].")
+lat = click.option("--lat", type=float, help="Latitude in degrees north.")
+column = click.option("--column", help="Name or number of the column of levels.")
+seed = click.option("--seed", type=click.IntRange(0), help="Seed of the random numbers [0].")
+last_year = click.option("--to", "last_year", type=YEAR, metavar="YEAR", help="The last year.")
+years = together(
+    click.option("--from", "first_year", type=YEAR, metavar="YEAR", help="The first year."),
+    last_year,
+)
+reading = together(
+    lat,
+    click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
+    click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
+    column,
+    click.option("--time-column", help="Name or number of the column of times."),
+    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
+    click.option("--station", metavar="CODE", help="Pick a station, or give a code to one."),
+    click.option("--name", help="The station's name."),
+)
+fitting = together(
+    click.option("--periods", metavar="YEARS", help="Return periods [20,50,100]."),
+    click.option("--estimator", metavar="NAME", help="The headline estimator [mle-cond]."),
+    click.option("--bootstrap", type=int, metavar="N", help="Bootstrap samples [1000]."),
+    seed,
+    click.option(
+        "--lower-bound",
+        "lower_bounds",
+        multiple=True,
+        metavar="YEAR[=HEIGHT]",
+        help="A year whose maximum is only a lower bound, with any height that it reached.",
+    ),
+    click.option(
+        "--paper",
+        is_flag=True,
+        help="The paper's procedure: no screening, every year with a value.",
+    ),
+)
+blocking = together(
+    click.option(
+        "--variable", type=click.Choice(list(VARIABLE_NAMES)), help="What to fit [residual]."
+    ),
+    click.option("--mean-level", type=click.Choice(MEAN_LEVEL_NAMES), help="Its model [loess]."),
+    click.option(
+        "--year-start", type=int, metavar="MONTH", help="First month of a year, 1-12 [1]."
+    ),
+    click.option("--screen/--no-screen", default=True, help="Look for faults of the gauge [on]."),
+    click.option("--exclude", multiple=True, metavar="START/END", help="Leave out a span, in UTC."),
+    click.option(
+        "--keep", multiple=True, metavar="START/END", help="Keep a span that screening excludes."
+    ),
+)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Only what the user typed, so that defaults do not overrule stations.toml."""
+    typed = {name: value for name, value in options.items() if _was_typed(name)}
+    if "lower_bounds" in typed:
+        pairs = [entry.partition("=") for entry in typed["lower_bounds"]]
+        if len({year for year, _, _ in pairs}) < len(pairs):
+            raise SurgeError("--lower-bound names a year twice.")
+        typed["lower_bounds"] = {year: height or None for year, _, height in pairs}
+    return typed
+
+
+def command_line(*start: str, leave_out: tuple[str, ...] = ()) -> str:
+    """A command that remakes the result: `start`, then the options that the user typed."""
+    context, words = click.get_current_context(), ["surge", *start]
+    for option in context.command.params:
+        name = option.name or ""
+        if (
+            isinstance(option, click.Option)
+            and _was_typed(name)
+            and name not in ("as_json", *leave_out)
+        ):
+            value = context.params[name]
+            if option.is_flag:
+                words.append(option.opts[0] if value else option.secondary_opts[0])
+            else:
+                for entry in value if option.multiple else [value]:
+                    words += [option.opts[0], str(entry)]
+    return shlex.join(words)
+
+
+def _was_typed(name: str) -> bool:
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE

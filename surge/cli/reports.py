@@ -1,0 +1,106 @@
+"""`surge report` and `refresh`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surge.cli import options
+from surge.errors import SurgeError
+
+_shared = options.together(
+    click.argument("codes", nargs=-1),
+    options.lat,
+    options.blocking,
+    options.fitting,
+    options.data_dir,
+    options.out,
+    options.jobs,
+    options.as_json,
+)
+
+
+@click.command()
+@_shared
+@options.years
+def report(codes: tuple[str, ...], data_dir: Path, **chosen: Any) -> None:
+    """Write reports for stored stations, and their index.
+
+    Without CODES, for all of them.
+    """
+    if not _write(_stored(codes, data_dir), data_dir, only_changed=False, **chosen):
+        sys.exit(1)
+
+
+@click.command()
+@_shared
+@click.option("--to", "until", type=options.YEAR, metavar="YEAR", help="Fetch no later year.")
+def refresh(codes: tuple[str, ...], data_dir: Path, until: int | None, **chosen: Any) -> None:
+    """Fetch what is new, redo what changed, and say what moved.
+
+    Without CODES, for all stored stations. The exit status is 1 if any of them failed.
+    """
+    from surge.cli.downloads import download_each
+    from surge.store.folder import Store
+
+    store, wanted = Store(data_dir), _stored(codes, data_dir)
+    failed = download_each(
+        store,
+        wanted,
+        lambda fetcher, code: fetcher.refresh(code, last_year=until),
+        archive_optional=True,
+    )
+    if not _write(wanted, data_dir, only_changed=True, **chosen) or failed:
+        sys.exit(1)
+
+
+def _stored(codes: tuple[str, ...], data_dir: Path) -> list[str]:
+    from surge.store.folder import Store, store_code
+
+    wanted = list(dict.fromkeys(map(store_code, codes))) or Store(data_dir).codes()
+    if not wanted:
+        raise SurgeError(
+            f"There are no stations in {data_dir}. Get some with `surge fetch 65` or "
+            "`surge import FILES`, or point to another store with --data-dir."
+        )
+    return wanted
+
+
+def _write(
+    codes: list[str],
+    data_dir: Path,
+    *,
+    only_changed: bool,
+    out: Path,
+    jobs: int | None,
+    as_json: bool,
+    **chosen: Any,
+) -> bool:
+    from surge.cli.terminal import print_json, progress_bars, say, warn
+    from surge.parallel import workers
+    from surge.report.stations import Task, run_tasks
+
+    settings = options.given(chosen)
+    commands = [options.command_line("report", code, leave_out=("jobs", "until")) for code in codes]
+    tasks = [
+        Task(code, data_dir, out, settings, only_changed, command)
+        for code, command in zip(codes, commands, strict=True)
+    ]
+    with progress_bars() as progress, workers(jobs, len(tasks)) as executor:
+        outcomes = run_tasks(tasks, executor, progress)
+    if as_json:
+        print_json([vars(o) | {"page": o.page and str(o.page)} for o in outcomes])
+    for outcome in outcomes:
+        if outcome.error:
+            warn([f"{outcome.code}: {outcome.error}"], "Error")
+            continue
+        if not as_json:
+            say(f"{outcome.label}: {outcome.summary or 'unchanged'}", style="bold")
+            for line in [*outcome.changes, f"Report: {outcome.page}"]:
+                say(f"  {line}")
+        # Cron mails every line, so an unchanged station repeats only what needs action.
+        warn(w for w in outcome.warnings if outcome.redone or w.startswith("NOT FETCHED"))
+    if not as_json and any(outcome.page for outcome in outcomes):
+        say(f"Index: {out / 'index.html'}")
+    return not any(outcome.error for outcome in outcomes)

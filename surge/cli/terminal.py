@@ -1,0 +1,98 @@
+"""Results on standard output; progress and warnings on standard error."""
+
+import contextlib
+import json
+import re
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn, TimeRemainingColumn
+from rich.progress import Progress as Bars
+from rich.table import Table
+
+from surge.progress import Progress
+
+_TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval"}
+
+
+def say(text: str = "", *, style: str | None = None, err: bool = False) -> None:
+    """Wrapped on a terminal; in a log, a message stays on one line."""
+    console = _console(err)
+    text = _printable(text, console)
+    if console.is_terminal:
+        indent = " " * (len(text) - len(text.lstrip()) + 2)
+        width = min(console.width, 100)
+        text = textwrap.fill(
+            text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+    console.print(text, style=style, soft_wrap=True)
+
+
+def warn(warnings: Iterable[str], prefix: str = "Warning") -> None:
+    for warning in warnings:
+        grave = warning.startswith("NOT FETCHED") or prefix != "Warning"
+        say(f"{prefix}: {warning}", style="bold red" if grave else "yellow", err=True)
+
+
+def print_json(value: Any) -> None:
+    sys.stdout.write(json.dumps(value, indent=2, allow_nan=False) + "\n")
+
+
+def print_table(frame: pd.DataFrame, *, bold_first_row: bool = False) -> None:
+    console = _console(False)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
+    frame = frame.loc[:, (frame != "").any()]
+    for number, name in enumerate(frame.columns):
+        is_text = number == 0 or name in _TEXT_COLUMNS
+        table.add_column(_printable(name, console), justify="left" if is_text else "right")
+    for number, row in enumerate(frame.itertuples(index=False)):
+        cells = (_printable(str(cell), console) for cell in row)
+        table.add_row(*cells, style="bold" if bold_first_row and not number else None)
+    # A narrow window may fold the lines, but must never cut digits from a number.
+    console.width = 10_000
+    console.print(table)
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[Progress]:
+    console = _console(True)
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeRemainingColumn(),
+    )
+    # The service's limit is by the minute, so the pace must be averaged over more than one.
+    bars = Bars(
+        *columns,
+        console=console,
+        transient=True,
+        speed_estimate_period=300,
+        disable=not console.is_terminal,
+    )
+    tasks: dict[str, TaskID] = {}
+
+    def update(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            tasks[label] = bars.add_task(label)
+        bars.update(tasks[label], completed=done, total=total)
+
+    with bars:
+        yield update
+
+
+def _console(err: bool) -> Console:
+    return Console(stderr=err, markup=False, highlight=False, emoji=False)
+
+
+def _printable(text: str, console: Console) -> str:
+    """Text from files carries no control codes, and an ASCII terminal causes no crash."""
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    if not console.encoding.startswith("utf"):
+        text = text.replace("±", "+/-").replace("–", "-")
+    return text.encode(console.encoding, "replace").decode(console.encoding)

@@ -1,0 +1,56 @@
+"""Running independent jobs on several cores."""
+
+import contextlib
+import multiprocessing
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from typing import TypeVar
+
+import numpy as np  # noqa: F401  Loaded first, so that a worker's thread limit reaches it.
+from threadpoolctl import threadpool_limits
+
+from surge.progress import Progress, silent
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+@contextlib.contextmanager
+def workers(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
+    """A pool of `jobs` processes, by default one for each core; None where one would do."""
+    count = min(jobs or os.cpu_count() or 1, tasks)
+    if count <= 1:
+        yield None
+        return
+    # Forking a process that has threads, as pyarrow's has, can deadlock.
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _use_one_thread)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_all(
+    work: Callable[[Job], Result],
+    jobs: Sequence[Job],
+    executor: Executor | None = None,
+    progress: Progress = silent,
+    label: str = "",
+) -> list[Result]:
+    """The results in the order of `jobs`, wherever they were computed."""
+    progress(label, 0, len(jobs))
+    if executor is None:
+        results = []
+        for job in jobs:
+            results.append(work(job))
+            progress(label, len(results), len(jobs))
+        return results
+    futures = [executor.submit(work, job) for job in jobs]
+    for done, _ in enumerate(as_completed(futures), 1):
+        progress(label, done, len(jobs))
+    return [future.result() for future in futures]
+
+
+def _use_one_thread() -> None:
+    threadpool_limits(1)

@@ -1,0 +1,31 @@
+"""Every plot of a report. Each takes an `Analysis` and an optional matplotlib `ax`, and returns it."""
+
+from surge.report.fit_plots import (
+    plot_estimators,
+    plot_influence,
+    plot_probabilities,
+    plot_quantiles,
+    plot_return_levels,
+    plot_stations,
+)
+from surge.report.record_plots import (
+    plot_availability,
+    plot_constituents,
+    plot_event,
+    plot_mean_level,
+    plot_years,
+)
+
+__all__ = [
+    "plot_availability",
+    "plot_constituents",
+    "plot_estimators",
+    "plot_event",
+    "plot_influence",
+    "plot_mean_level",
+    "plot_probabilities",
+    "plot_quantiles",
+    "plot_return_levels",
+    "plot_stations",
+    "plot_years",
+]

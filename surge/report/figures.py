@@ -1,0 +1,60 @@
+"""The figures of a station's page."""
+
+import base64
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+
+from surge.analysis import Analysis
+from surge.report import fit_plots, record_plots
+from surge.report.style import svg_of
+
+EVENTS_SHOWN = 4
+
+_WIDE_INCHES, _NARROW_INCHES = 8.2, 4.0
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A full-width figure has a `narrow` twin for phones, where its labels would be too small."""
+
+    svg: bytes
+    narrow: bytes | None = None
+
+    @classmethod
+    def wide(cls, draw: Callable[[Axes], object], height: float) -> "Drawing":
+        return cls(svg_of(draw, (_WIDE_INCHES, height)), svg_of(draw, (_NARROW_INCHES, height)))
+
+    @classmethod
+    def half(cls, draw: Callable[[Axes], object]) -> "Drawing":
+        return cls(svg_of(draw, (_NARROW_INCHES, 2.8)))
+
+
+def data_url(svg: bytes) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+
+
+def station_figures(analysis: Analysis) -> dict[str, Drawing]:
+    """Every figure that the analysis has the data for, by file name."""
+
+    def of(plot: Callable[..., Axes], **options: int) -> Callable[[Axes], object]:
+        return functools.partial(plot, analysis, **options)
+
+    figures = {"years": Drawing.wide(of(record_plots.plot_years), 3.4)}
+    if analysis.estimates:
+        figures["estimators"] = Drawing.wide(of(fit_plots.plot_estimators), 4.2)
+    if analysis.diagnostics.fit:
+        figures["return-levels"] = Drawing.wide(of(fit_plots.plot_return_levels), 3.8)
+        figures["quantiles"] = Drawing.half(of(fit_plots.plot_quantiles))
+        figures["probabilities"] = Drawing.half(of(fit_plots.plot_probabilities))
+        figures["influence"] = Drawing.half(of(fit_plots.plot_influence))
+    if record := analysis.diagnostics.record:
+        height = min(1.5 + 0.06 * len(record.availability), 4.4)
+        figures["availability"] = Drawing.wide(of(record_plots.plot_availability), height)
+        figures["mean-level"] = Drawing.half(of(record_plots.plot_mean_level))
+        figures["constituents"] = Drawing.half(of(record_plots.plot_constituents))
+        for rank in range(1, min(len(record.events), EVENTS_SHOWN) + 1):
+            figures[f"event-{rank}"] = Drawing.half(of(record_plots.plot_event, rank=rank))
+    return figures

@@ -1,0 +1,163 @@
+"""Plots of the record behind the fit."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from surge.analysis import Analysis
+from surge.analysis.diagnostics import RecordDiagnostics
+from surge.analysis.display import Numbers
+from surge.errors import SurgeError
+from surge.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    PALE_GREY,
+    is_narrow,
+    legend_above,
+    styled,
+)
+
+_MONTH_STARTS = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334]
+_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+
+
+def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Each year's maximum, shaded by its conditional weight, over bars of the share missing."""
+    years, fitted = analysis.years, analysis.fitted_years
+    label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
+    ax = styled(ax, "Year", Numbers.of(analysis).heading(label))
+    bars = ax.twinx()
+    bars.bar(years.index, 100 * (1 - years["weight_unconditional"]), 0.8, color=PALE_GREY)
+    bars.set_ylim(0, 100)
+    bars.set_ylabel("Missing (% of the year)", color=GREY)
+    bars.tick_params(colors=GREY, length=3)
+    bars.spines[:].set_visible(False)
+    ax.set_zorder(bars.get_zorder() + 1)
+    ax.patch.set_visible(False)
+    ax.grid(False)
+
+    weights = fitted["weight_conditional"].fillna(fitted["weight_unconditional"]).to_numpy()
+    size = 16 if is_narrow(ax) and len(years) > 40 else 30
+    ax.scatter(
+        fitted.index, fitted["maximum"], size, _shade(weights), edgecolors=BLUE, linewidths=0.8
+    )
+    handles = [
+        Line2D(
+            [],
+            [],
+            ls="",
+            marker="o",
+            color=BLUE,
+            mfc=_shade(np.array([w]))[0],
+            label=f"Weight {w:g}",
+        )
+        for w in (1, 0.5, 0)
+    ]
+    if bounds := analysis.lower_bounds:
+        handles += ax.plot(
+            list(bounds),
+            list(bounds.values()),
+            "^",
+            ms=10,
+            mew=1.2,
+            mfc="none",
+            color=ORANGE,
+            label="Lower bound",
+        )
+    ax.set_xlim(min([years.index[0], *bounds]) - 1, max([years.index[-1], *bounds]) + 1)
+    _whole_years(ax)
+    legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")])
+    return ax
+
+
+def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Which days of which years were observed, missing or excluded, and when each maximum fell."""
+    record = _record(analysis)
+    ax = styled(ax, "Day of the year (UTC)", "Year")
+    observed, years = record.availability.to_numpy()[..., None], record.availability.index
+    image = observed * to_rgb(PALE_BLUE) + (1 - observed) * to_rgb(GREY)
+    image[record.excluded.to_numpy() > 0] = to_rgb(ORANGE)
+    extent = (0, 365, years[-1] + 0.5, years[0] - 0.5)
+    ax.imshow(image.clip(0, 1), aspect="auto", interpolation="none", extent=extent)
+    peaks = analysis.fitted_years["time"].dt
+    handles = [
+        Patch(color=PALE_BLUE, label="Observed"),
+        Patch(color=GREY, label="Missing"),
+        Patch(color=ORANGE, label="Excluded"),
+        *ax.plot(peaks.dayofyear - 0.5, peaks.year, "o", ms=2.5, color=INK, label="Yearly maximum"),
+    ]
+    every = 2 if is_narrow(ax) else 1
+    ax.set_xticks(_MONTH_STARTS[::every], _MONTHS[::every], ha="left")
+    ax.set_xlim(0, 365)
+    ax.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(False)
+    legend_above(ax, handles)
+    return ax
+
+
+def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> Axes:
+    """Observed level, tide and surge around the largest peak, or that of another `rank`."""
+    events = _record(analysis).events
+    if not 1 <= rank <= len(events):
+        raise SurgeError(f"rank must be from 1 to {len(events)}, not {rank}.")
+    event = events[rank - 1]
+    ax = styled(ax, f"Hours from {event.time:%Y-%m-%d %H:%M} UTC", "Height (m)")
+    ax.plot(event.hours["level"], color=BLUE, linewidth=1.3, label="Observed", zorder=3)
+    ax.plot(event.hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
+    ax.plot(event.hours["surge"], ".-", color=ORANGE, lw=1.3, ms=3, label="Surge", zorder=4)
+    ax.set_xticks(range(-36, 37, 12))
+    ax.set_xlim(-36, 36)
+    legend_above(ax, columns=3)
+    return ax
+
+
+def plot_mean_level(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """The mean level that was removed, and each well-observed year's own mean."""
+    record = _record(analysis)
+    ax = styled(ax, "Year", "Mean level on the datum (m)")
+    ax.plot(record.yearly_level, "o", color=INK, markersize=3, label="Yearly mean")
+    ax.plot(
+        record.mean_level, color=BLUE, linewidth=2, label=f"Model: {analysis.settings.mean_level}"
+    )
+    ax.set_xlim(np.floor(record.mean_level.index[0]), np.ceil(record.mean_level.index[-1]))
+    _whole_years(ax)
+    legend_above(ax)
+    return ax
+
+
+def plot_constituents(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """The amplitudes of the eight largest tidal constituents."""
+    if analysis.tide is None:
+        raise SurgeError("A table of maxima has no tide to plot.")
+    largest = analysis.tide.constituents["amplitude"].head(8)
+    ax = styled(ax, "Amplitude (m)", "Constituent")
+    ax.bar_label(
+        ax.barh(largest.index, largest, 0.65, color=BLUE), fmt="%.2f", padding=3, color=INK
+    )
+    ax.invert_yaxis()
+    ax.margins(x=0.15)
+    ax.grid(False)
+    return ax
+
+
+def _record(analysis: Analysis) -> RecordDiagnostics:
+    if analysis.diagnostics.record is None:
+        raise SurgeError("A table of maxima has no hourly record to plot.")
+    return analysis.diagnostics.record
+
+
+def _shade(weights: np.ndarray) -> np.ndarray:
+    return 1 - weights[:, None] * (1 - np.array(to_rgb(BLUE)))
+
+
+def _whole_years(ax: Axes) -> None:
+    ticks = 5 if is_narrow(ax) else 10
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    ax.ticklabel_format(useOffset=False)

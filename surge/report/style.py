@@ -1,0 +1,70 @@
+"""One look for every figure. Blue and orange stay distinct under all common colour blindness."""
+
+import io
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, PALE_BLUE, ORANGE = "#0b5d9b", "#d3e4f2", "#d55e00"
+INK, GREY, PALE_GREY = "#1c2630", "#6f7a85", "#d5d9de"
+
+_RC: Any = {
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "svg.fonttype": "none",
+    "svg.hashsalt": "surge",
+}
+# matplotlib's settings are global, and a caller's executor may use threads.
+_DRAWING = threading.Lock()
+
+
+def styled(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt  # Only interactive use needs a backend.
+
+        ax = plt.subplots(figsize=(7, 3.8), layout="constrained")[1]
+    ax.set_xlabel(xlabel, color=INK)
+    ax.set_ylabel(ylabel, color=INK)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[:].set_color(GREY)
+    ax.tick_params(color=GREY, labelcolor=INK, length=3)
+    ax.grid(color="#eceef1", linewidth=0.8)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def is_narrow(ax: Axes) -> bool:
+    return ax.bbox.width / ax.figure.dpi < 4.5
+
+
+def legend_above(ax: Axes, handles: list[Any] | None = None, columns: int | None = None) -> None:
+    """Outside the axes, where it can hide no data."""
+    ax.legend(
+        handles=handles,
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns or (2 if is_narrow(ax) else 5),
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0.1,
+        borderpad=0.2,
+        columnspacing=1.2,
+        handlelength=1.4,
+        handletextpad=0.5,
+    )
+
+
+def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes:
+    with _DRAWING, mpl.rc_context(_RC), warnings.catch_warnings():
+        # The text stays text, so the reader's fonts supply any letter that matplotlib's lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=inches, layout="constrained")
+        draw(figure.add_subplot())
+        stream = io.BytesIO()
+        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    return stream.getvalue()
