@@ -1,6 +1,122 @@
+"""`surge study`."""
+
+from pathlib import Path
+from typing import Any
+
 import click
+
+from surge.cli import options
+
+
+def _shared(replicates: int) -> options.Decorator:
+    return options.together(
+        click.option(
+            "--replicates",
+            type=click.IntRange(1),
+            default=replicates,
+            help=f"Simulated records for each case [{replicates}].",
+        ),
+        click.option(
+            "--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers [0]."
+        ),
+        options.jobs,
+        click.option("--out", type=options.FOLDER, help="Also write a CSV table and a plot here."),
+        options.as_json,
+    )
 
 
 @click.group()
 def study() -> None:
-    pass
+    """Test the estimators and their intervals by simulation."""
+
+
+@study.command()
+@click.option(
+    "--parent",
+    type=click.Choice(["t", "exponential", "beta"]),
+    default="t",
+    help="Distribution of the values [t].",
+)
+@click.option("--all-estimators", is_flag=True, help="Add mle-adjusted and mom-cond-invariant.")
+@_shared(1000)
+def paper(
+    all_estimators: bool, jobs: int | None, out: Path | None, as_json: bool, **chosen: Any
+) -> None:
+    """Repeat the 72 scenarios of McVittie and Murphy's study."""
+    from surge.cli.study_output import deliver, running, show_paper
+    from surge.study.paper import paper_study
+    from surge.study.printed import PAPER_ESTIMATORS
+
+    estimators = (
+        *PAPER_ESTIMATORS,
+        *(("mle-adjusted", "mom-cond-invariant") if all_estimators else ()),
+    )
+    with running(jobs) as how:
+        results, failed = paper_study(estimators=estimators, **chosen, **how)
+    if not as_json:
+        show_paper(results, failed, chosen["parent"])
+    plot = "plot_paper" if chosen["parent"] == "t" else None
+    deliver(results, f"paper-{chosen['parent']}", plot, out, as_json)
+
+
+@study.command()
+@click.option("--estimator", metavar="NAME", default="mle-cond", help="Whose intervals [mle-cond].")
+@click.option("--bootstrap", type=int, metavar="N", default=200, help="Bootstrap samples [200].")
+@_shared(1000)
+def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -> None:
+    """Measure how often 95% intervals hold the true 100-year level."""
+    from surge.cli.study_output import deliver, running, show_coverage
+    from surge.settings import Settings
+    from surge.study.coverage import coverage_study
+
+    Settings.of(estimator=chosen["estimator"], bootstrap=chosen["bootstrap"])
+    with running(jobs) as how:
+        results = coverage_study(**chosen, **how)
+    if not as_json:
+        show_coverage(results, chosen["estimator"])
+    deliver(results, f"coverage-{chosen['estimator']}", "plot_coverage", out, as_json)
+
+
+@study.command()
+@click.argument("paths", nargs=-1, required=True)
+@options.reading
+@options.blocking
+@options.data_dir
+@click.option(
+    "--years",
+    "length",
+    type=click.IntRange(10, 1000),
+    default=60,
+    help="Years in each resampled record [60].",
+)
+@_shared(500)
+def gaps(
+    paths: tuple[str, ...],
+    data_dir: Path,
+    length: int,
+    replicates: int,
+    seed: int,
+    jobs: int | None,
+    out: Path | None,
+    as_json: bool,
+    **chosen: Any,
+) -> None:
+    """Cut outages into a record's own years, and see what each estimator makes of them.
+
+    PATHS are files or a folder, or the code of a stored station.
+    """
+    from dataclasses import replace
+
+    from surge.analysis.pipeline import analyse_record
+    from surge.cli.analyse import record_and_settings
+    from surge.cli.study_output import deliver, running, show_gaps
+    from surge.read.words import file_name
+    from surge.study.gaps import Years, gaps_study
+
+    record, settings = record_and_settings(paths, data_dir, options.given(chosen))
+    years = Years.of(analyse_record(record, replace(settings, bootstrap=0)))
+    with running(jobs) as how:
+        results = gaps_study(years, length=length, replicates=replicates, seed=seed, **how)
+    if not as_json:
+        show_gaps(results, f"{record.label}: {length} years drawn from {len(years.values)}")
+    deliver(results, f"gaps-{file_name(record.label)}", "plot_gaps", out, as_json)

@@ -16,3 +16,8 @@ def words(text: str) -> list[str]:
 
 def squashed(text: str) -> str:
     return "".join(words(text))
+
+
+def file_name(text: str) -> str:
+    """Letters and digits only, so that no station's name can be a path."""
+    return "-".join(re.findall(r"[^\W_]+", unaccented(text).lower()))[:60] or "station"

@@ -56,15 +56,19 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 
 def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Every estimator's level for the longest return period, with its 95% interval."""
+    """Every estimator's level for the longest return period, with its 95% interval.
+
+    An asterisk marks the estimators that depend on the datum.
+    """
     if analysis.headline is None:
         raise SurgeError("This record is too short for return levels, so there are none to plot.")
     period = analysis.longest_period
     estimates = analysis.estimates | variants(analysis)
+    estimates = {name + " *" * bool(found.caveat): found for name, found in estimates.items()}
     levels = {name: estimate.return_levels[period] for name, estimate in estimates.items()}
     ax = styled(ax, Numbers.of(analysis).heading(f"{period_text(period)}-year level"), "")
     doubted = {name for name, estimate in estimates.items() if estimate.unreliable}
-    _intervals(ax, levels, doubted, headline=analysis.headline.name)
+    _intervals(ax, levels, doubted, headline=next(iter(levels)))
     return ax
 
 

@@ -9,7 +9,7 @@ from filelock import FileLock
 
 from surge.analysis import Analysis
 from surge.atomic import replace_files
-from surge.read.words import unaccented
+from surge.read.words import file_name
 from surge.report.changes import describe_changes
 from surge.report.figures import station_figures
 from surge.report.index import PAGE_FILE, RESULT_FILE, stored_result, write_index
@@ -33,16 +33,10 @@ def write_report(
     """
     station = analysis.station
     origin = analysis.record.origin if analysis.record else "table"
-    folder = Path(out) / folder_name(name or station.code or station.name or origin)
+    folder = Path(out) / file_name(name or station.code or station.name or origin)
     write_folder(analysis, folder, command)
     write_index(Path(out))
     return folder / PAGE_FILE
-
-
-def folder_name(text: str) -> str:
-    """Letters and digits only, so that no station's name can be a path."""
-    words = re.findall(r"[^\W_]+", unaccented(text).lower())
-    return "-".join(words)[:60] or "station"
 
 
 def write_folder(

@@ -259,10 +259,9 @@ def _judge(
     clear = clear and bend * grid.tide[hours].std() >= grid.surge_spread
     first, last = max(hours[0] - _STEP, 0), min(hours[-1] + 2 * _STEP, len(grid.surge) - 1)
     kind, finding = _described(distortion)
-    reason = (
-        f"{finding}, which explains {share:.0%} of how the surge moves there."
-        f"{'' if clear else ' It is too slight or too uncertain to exclude.'}"
-    )
+    reason = f"{finding}, which explains {share:.0%} of how the surge moves there."
+    if not clear:
+        reason = f"It looks as if {reason[0].lower()}{reason[1:]} It may be real, or is slight."
     return Fault(kind, first, last, bool(clear), reason)
 
 

@@ -9,7 +9,7 @@ from surge.screen.flags import Flag
 
 LONG_OUTAGE_DAYS = 7
 
-_HIGH_SURGE_QUANTILE = 0.99
+HIGH_SURGE_QUANTILE = 0.99
 # A lone missing hour is common, and hides little of a surge that lasts for many.
 _SHORTEST_STORM_GAP = 2
 
@@ -17,7 +17,7 @@ _SHORTEST_STORM_GAP = 2
 def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
     """Gaps that begin while the surge is above its 99th percentile."""
     values = surge.to_numpy()
-    high = values > np.quantile(values, _HIGH_SURGE_QUANTILE)
+    high = values > np.quantile(values, HIGH_SURGE_QUANTILE)
     flags = [
         Flag(
             "storm-gap",

@@ -1,0 +1,111 @@
+"""The studies' results in the terminal and on disk."""
+
+import contextlib
+import functools
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from surge.analysis.serialise import plain
+from surge.cli.terminal import print_json, print_table, progress_bars, say
+from surge.parallel import workers
+from surge.study.coverage import TARGET
+from surge.study.gaps import PERIODS
+from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
+from surge.study.printed import PAPER_ESTIMATORS
+
+
+@contextlib.contextmanager
+def running(jobs: int | None) -> Iterator[dict[str, Any]]:
+    with progress_bars() as progress, workers(jobs, sys.maxsize) as executor:
+        yield {"executor": executor, "progress": progress}
+
+
+def deliver(
+    results: pd.DataFrame, name: str, plot: str | None, out: Path | None, as_json: bool
+) -> None:
+    if as_json:
+        print_json(plain(results.to_dict("records")))
+    if out:
+        from surge.report.style import svg_of  # matplotlib is slow to import.
+        from surge.study import plots
+
+        out.mkdir(parents=True, exist_ok=True)
+        results.to_csv(out / f"{name}.csv", index=False, float_format="%.5g")
+        if plot:
+            draw = functools.partial(getattr(plots, plot), results)
+            (out / f"{name}.svg").write_bytes(svg_of(draw, (7.6, 4)))
+        say(f"Results: {out / name}.csv", err=as_json)
+
+
+def show_paper(results: pd.DataFrame, failed: float, parent: str) -> None:
+    estimators = list(results.columns[len(Scenario._fields) :])
+    table = pd.DataFrame(list(PRINTED), dtype=object).fillna("")
+    table.columns = pd.Index(["Kind", "Blocks", "Size", "Affected", "Missing"])
+    printed = pd.DataFrame(list(PRINTED.values()), columns=list(PAPER_ESTIMATORS))
+    for name in estimators:
+        table[name] = results[name].map("{:.3g}".format)
+        if parent == "t" and name in printed:
+            table[name] += printed[name].map(" ({:.3g})".format)
+    beside = ", with the printed one in brackets" if parent == "t" else ""
+    say(f"Mean distance from the complete-data fit{beside}", style="bold")
+    print_table(table)
+    say()
+    if parent == "t":
+        ratios = ratios_to_printed(results)
+        for family, prefix in (("Likelihood", "mle"), ("Moment", "mom")):
+            cells = ratios.filter(like=prefix).stack()
+            say(
+                f"{family} cells within {TOLERANCE:.0%} of the printed value: "
+                f"{((cells - 1).abs() <= TOLERANCE).sum()} of {len(cells)}; "
+                f"median ratio {cells.median():.2f}."
+            )
+    say(f"{failed:.2%} of the fits failed and are left out.")
+    say("As published, mom-uncond and mom-cond depend on the datum.")
+
+
+def show_coverage(results: pd.DataFrame, estimator: str) -> None:
+    cells = results.assign(
+        text=[
+            f"{held:.1%} ({low:.1%})"
+            for held, low in zip(results["coverage"], results["too_low"], strict=True)
+        ],
+        gaps=results["gaps"].map({False: "no", True: "yes"}),
+    )
+    kinds = list(dict.fromkeys(results["interval"]))
+    table = cells.pivot(index=["years", "shape", "gaps"], columns="interval", values="text")[kinds]
+    say(
+        f"95% intervals of {estimator} that hold the true 100-year level (and that lie below it)",
+        style="bold",
+    )
+    print_table(table.reset_index().rename(columns=str.capitalize))
+    say()
+    for kind in kinds:
+        held = results.loc[results["interval"] == kind, "coverage"]
+        say(
+            f"{kind}: {held.min():.1%} to {held.max():.1%}; {held.between(*TARGET).sum()} of "
+            f"{len(held)} cells within {TARGET[0]:.0%} to {TARGET[1]:.0%}."
+        )
+
+
+def show_gaps(results: pd.DataFrame, title: str) -> None:
+    say(title, style="bold")
+    for kind, rows in results.groupby("gaps", sort=False):
+        table = {"Estimator": rows["estimator"].unique()}
+        for period in PERIODS:
+            part = rows[rows["period"] == period]
+            table[f"{period}-year bias"] = part["bias"].map("{:+.1%}".format).to_numpy()
+            table[f"{period}-year error"] = part["error"].map("{:.1%}".format).to_numpy()
+        say()
+        say(f"Gaps: {kind} ({rows['missing'].mean():.1%} of hours)", style="bold")
+        print_table(
+            pd.DataFrame(table | {"Failed": part["failed"].to_numpy()}).replace(
+                ["+nan%", "nan%"], "–"
+            )
+        )
+    say()
+    say("Bias is the median and error the mean size of the change from the fit without gaps.")
+    say("As published, mom-uncond and mom-cond depend on the datum.")
