@@ -40,7 +40,8 @@ class Blocks:
 
 def sample_of(years: pd.DataFrame) -> Sample:
     columns = ("maximum", "weight_unconditional", "weight_conditional")
-    return Sample(*(years[column].to_numpy(dtype=float)[None] for column in columns), None)
+    maxima, share, weights = (years[column].to_numpy(dtype=float)[None] for column in columns)
+    return Sample(maxima, share, weights)
 
 
 def block_year(time: pd.Timestamp, year_start: int) -> int:

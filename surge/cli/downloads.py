@@ -6,7 +6,7 @@ from surge.analysis.serialise import plain
 from surge.analysis.trust import record_warnings
 from surge.cli.terminal import print_json, progress_bars, say, warn
 from surge.errors import SurgeError
-from surge.fetch import meds
+from surge.fetch.catalogue import download_advice
 from surge.fetch.http import UnreachableError
 from surge.phrases import counted, listed
 from surge.record import days_text
@@ -45,7 +45,7 @@ def download_each(
                     synced.failures.pop(MEDS, None)
                 if synced.offline:
                     offline[code] = str(synced.failures[synced.sources[0]][-1])
-                    errors += [meds.by_hand(code)] if synced.sources == [MEDS] else []
+                    errors += [download_advice(code)] if synced.sources == [MEDS] else []
                 elif synced.failures:
                     errors += _failure_messages(synced)
                     failed.add(code)
@@ -98,7 +98,7 @@ def _failure_messages(synced: Synced) -> list[str]:
         f"{synced.code}: {counted(len(errors), 'request')} to {source.upper()} failed: {errors[-1]}. "
         "What did arrive is stored, and the rest is marked as not fetched. "
         + (
-            f"The archive's form may be gone. {meds.by_hand(synced.code)}"
+            f"The archive's form may be gone. {download_advice(synced.code)}"
             if source == MEDS
             else "Run the command again to resume."
         )

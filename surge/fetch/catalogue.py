@@ -43,3 +43,12 @@ def search(listings: list[Listing], text: str) -> list[Listing]:
             word in squashed(f"{entry.station.name} {entry.other_name or ''}") for word in wanted
         )
     ]
+
+
+def download_advice(code: str) -> str:
+    """What to do when the archive's form does not work."""
+    return (
+        f"Download station {int(code)}'s hourly water levels, in UTC and on chart datum, from "
+        "https://www.tides.gc.ca/en/tides-and-water-levels-data-archive and run: "
+        f"surge import FILES --station {code}"
+    )

@@ -6,14 +6,13 @@ from urllib.parse import urljoin
 
 import pandas as pd
 
+from surge.fetch.files import file_in
 from surge.fetch.http import BadReplyError, Client, FetchError, Reply, service_url
-from surge.fetch.readings import file_in, no_readings, readings
+from surge.fetch.readings import no_readings, readings
 from surge.intervals import Interval
 from surge.read.files import decoded
 from surge.read.options import ReadOptions
 from surge.record import Station, at_minute
-
-DOWNLOAD_PAGE = "https://www.tides.gc.ca/en/tides-and-water-levels-data-archive"
 
 _DAY = 1440
 # The form's dates seem to be local, so each request overlaps by a day and still fits ten years.
@@ -55,13 +54,6 @@ def decade(client: Client, code: str, interval: Interval) -> tuple[pd.DataFrame,
     if not received["minute"].between(start - 3 * _DAY, end + 3 * _DAY).all():
         raise FetchError("the archive sent other dates than were asked for")
     return received[received["minute"].between(start, end - 1)], found.station
-
-
-def by_hand(code: str) -> str:
-    return (
-        f"Download station {int(code)}'s hourly water levels, in UTC and on chart datum, from "
-        f"{DOWNLOAD_PAGE} and run: surge import FILES --station {code}"
-    )
 
 
 def _link(reply: Reply) -> str | None:

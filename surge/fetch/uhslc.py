@@ -5,8 +5,9 @@ import contextlib
 import pandas as pd
 
 from surge.fetch.catalogue import UHSLC_IDS
+from surge.fetch.files import file_in
 from surge.fetch.http import BadReplyError, Client, GoneError, Reply, service_url
-from surge.fetch.readings import file_in, readings
+from surge.fetch.readings import readings
 from surge.read.options import ReadOptions
 
 DATUM = "UHSLC station zero"

@@ -20,7 +20,7 @@ _RUN = 8
 
 @dataclass(frozen=True)
 class Layout:
-    """`zone`, `unit` and `date_order` are the provider's conventions, which the user may overrule."""
+    """`zone`, `unit` and `date_order` are conventions, which the user may overrule."""
 
     name: str
     matches: Callable[[Table, Metadata], bool]

@@ -38,7 +38,7 @@ def check_span(minutes: np.ndarray) -> None:
 
 def check_plausible(observations: Observations) -> None:
     """Refuse readings that are too far apart for storms, or cannot be in the unit claimed."""
-    steps = np.diff(np.sort(observations.minutes))
+    steps = np.diff(np.sort(observations.minutes, kind="stable"))
     steps = steps[steps > 0]
     if len(steps) < _FEWEST_TO_JUDGE:
         return

@@ -41,7 +41,7 @@ def read_maxima(
     table = _table(file)
     columns = _known_columns(table, column)
     years = parse_numbers(table.columns[columns["year"]]).values
-    for row in np.flatnonzero(~(years == np.round(years))):
+    for row in np.flatnonzero(years != np.round(years)).tolist():
         line = " ".join(cells[row].as_py() for cells in table.columns)
         if re.search(r"\d", line) and not re.search(_SUMMARY_ROW, line):
             raise SurgeError(f"{table.place(row)} has no whole number for its year. Correct it.")

@@ -81,12 +81,13 @@ def without_sentinels(values: np.ndarray) -> np.ndarray:
 
     999 mm is an ordinary water level in one record and a code for 'missing' in another.
     """
-    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    tally = pc.value_counts(values[np.isfinite(values)])
+    distinct, counts = (field.to_numpy() for field in tally.flatten())
     digits = np.abs(distinct) / 10 ** np.floor(np.log10(np.maximum(np.abs(distinct), 1)))
     suspect = (digits > 9.89) | (np.abs(digits - 3.2767) < 2e-4)
     suspect[suspect] = [bool(_SENTINEL.fullmatch(f"{v:.10g}")) for v in distinct[suspect]]
     if not suspect.all():
-        low, high = distinct[~suspect][[0, -1]]
+        low, high = distinct[~suspect].min(), distinct[~suspect].max()
         margin = (high - low) / 2
         apart = (distinct < low - margin) | (distinct > high + margin)
         suspect &= apart | (counts > 20 + 5 * counts[~suspect].max())

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from surge.errors import SurgeError
 from surge.phrases import listed
@@ -46,6 +47,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
         parts, skipped = [_series_observations(source, options)], list[str]()
     else:
         parts, skipped = _all_files(source, options)
+        pa.default_memory_pool().release_unused()
     parts = _of_one_station(parts, options.station)
     if not any(len(part.levels) for part in parts):
         raise SurgeError(f"There are no water levels in {listed(part.origin for part in parts)}.")
@@ -116,18 +118,15 @@ def _no_rows(file: TextFile) -> str:
 def _of_one_station(parts: list[Observations], wanted: str | None) -> list[Observations]:
     if wanted:
         code = station_code(wanted)
-        matching = [part for part in parts if code in _identities(part)[:2]]
-        if matching:
-            parts = [part for part in parts if part in matching or not any(_identities(part)[:2])]
+        if code in map(_code_of, parts):
+            parts = [part for part in parts if _code_of(part) in (code, None)]
         elif others := sorted({part.station.code for part in parts if part.station.code}):
             raise SurgeError(f"The files are of station {listed(others)}, not {code}.")
-    codes = {code: part for part in parts if (code := _identities(part)[0] or _identities(part)[1])}
-    names = {name: part for part in parts if (name := _identities(part)[2])}
-    if len(codes) > 1 or (len(names) > 1 and not all(part.station.code for part in parts)):
-        examples = (
-            f"{part.station.label or key} in {part.origin}"
-            for key, part in (codes if len(codes) > 1 else names).items()
-        )
+    stations = {_code_of(part): part for part in parts if _code_of(part)}
+    if len(stations) <= 1 and not all(part.station.code for part in parts):
+        stations = {squashed(part.station.name): part for part in parts if part.station.name}
+    if len(stations) > 1:
+        examples = (f"{p.station.label or key} in {p.origin}" for key, p in stations.items())
         raise SurgeError(
             f"The files hold more than one station: {listed(examples)}. "
             "Give one station's files, or pick one by its code with --station."
@@ -135,15 +134,9 @@ def _of_one_station(parts: list[Observations], wanted: str | None) -> list[Obser
     return parts
 
 
-def _identities(part: Observations) -> tuple[str | None, str | None, str]:
-    """The code in the file, the code in its name, and the station's name."""
+def _code_of(part: Observations) -> str | None:
     match = _CODE_IN_NAME.match(PurePosixPath(part.origin).name)
-    in_name = station_code(match[match.lastindex or 0]) if match else None
-    return (
-        part.station.code,
-        None if part.station.code else in_name,
-        squashed(part.station.name or ""),
-    )
+    return part.station.code or (station_code(match[match.lastindex or 0]) if match else None)
 
 
 def _series_observations(series: pd.Series, options: ReadOptions) -> Observations:

@@ -94,7 +94,7 @@ def cells_of(line: str, delimiter: str) -> list[str]:
 def split_table(
     file: TextFile, lines: list[str], header: int | None, first_row: int, delimiter: str
 ) -> Table:
-    """Cut `file` at line numbers of its `lines`. A row of units under the header joins the names."""
+    """Cut `file` at line numbers of its `lines`. A row of units joins the header's names."""
     names: list[str] = []
     if header is not None:
         headings = [line.lstrip("#% ") for line in lines[header:first_row] if not is_blank(line)]

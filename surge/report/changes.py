@@ -19,16 +19,15 @@ def describe_changes(before: Result | None, after: Result) -> list[str]:
     changes = [*_years(before, after), *_settings(before, after)]
     if before["not_fetched"] != after["not_fetched"]:
         changes.append(
-            f"Spans not fetched: {len(before['not_fetched'])} before, {len(after['not_fetched'])} now."
+            f"Spans not fetched: {len(before['not_fetched'])} before, "
+            f"{len(after['not_fetched'])} now."
         )
     old, new = headline_of(before)["return_levels"], headline_of(after)["return_levels"]
     if not changes and old == new:
         return ["Nothing changed since the previous results."]
     for period, entry in new.items():
-        was = old.get(period, {}).get("level")
-        changes.append(
-            f"{period}-year level: {_height(was, before)} before, {_height(entry['level'], after)} now."
-        )
+        was, now = _height(old.get(period, {}).get("level"), before), _height(entry["level"], after)
+        changes.append(f"{period}-year level: {was} before, {now} now.")
     return changes or ["There are no longer any return levels."]
 
 

@@ -29,7 +29,7 @@ def write_report(
 ) -> Path:
     """Write a station's folder under `out`, update the index, and return the page's path.
 
-    The folder is named for the station, or `name`. `command` is shown as the way to remake the page.
+    The folder is named for the station, or `name`. The page shows `command` as its origin.
     """
     station = analysis.station
     origin = analysis.record.origin if analysis.record else "table"

@@ -17,10 +17,10 @@ from surge.screen.grid import Grid, spread, thinned
 
 _STEP = 3
 _BLOCK = 6
-_LAGS = (
-    np.concatenate([np.arange(-180, 180, 5), np.arange(180, 1501, 15), -np.arange(195, 1501, 15)])
-    / 60
-)
+# In steps of five minutes: fine for the usual slips, then coarser out to a wrong day.
+_STEPS_AN_HOUR = 12
+_LAG_STEPS = np.array([step for step in range(-300, 301) if abs(step) <= 36 or step % 3 == 0])
+_LAGS = _LAG_STEPS / _STEPS_AN_HOUR
 _MOST_FITTED_HOURS = 240
 _STORMY_SPREADS = 3
 _FEWEST_BLOCKS_TO_VOTE = 4 * 180
@@ -182,7 +182,7 @@ def _trace(changes: Changes, first: int, last: int) -> tuple[_Distortion, np.nda
 def _best_fit(changes: Changes, hours: np.ndarray) -> _Distortion:
     hours = hours[:: len(hours) // _MOST_FITTED_HOURS | 1]
     recorded = changes.surge[hours] + changes.tide[hours]
-    lagged = _lagged(changes.tide, hours, _LAGS[:, None])
+    lagged = _at_every_lag(changes.tide, hours)
     power, match = np.vecdot(lagged, lagged), lagged @ recorded
     # Shifts a tidal cycle apart fit much alike; the smaller is the likelier.
     shifted = (recorded @ recorded - 2 * match + power) * (1 + np.abs(_LAGS) / 30)
@@ -280,3 +280,10 @@ def _lagged(values: np.ndarray, hours: np.ndarray, lag: float | np.ndarray) -> n
     whole = np.floor(-lag).astype(int)
     a, b, c, d = (values.take(hours + whole + k, mode="clip") for k in (-1, 0, 1, 2))
     return cubic(a, b, c, d, -lag - whole)
+
+
+def _at_every_lag(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """`_lagged` for each of `_LAGS`, a row for each, from one finely interpolated stretch."""
+    stretch = np.arange(hours[0] - 26, hours[-1] + 26)
+    fine = _lagged(values, stretch[:, None], -np.arange(_STEPS_AN_HOUR) / _STEPS_AN_HOUR).ravel()
+    return fine[(hours - stretch[0]) * _STEPS_AN_HOUR - _LAG_STEPS[:, None]]

@@ -21,7 +21,7 @@ class Flag:
 
 
 class Fault(NamedTuple):
-    """A detector's finding, from hour `first` to hour `last` of the grid. Doubtful unless `clear`."""
+    """A finding, from hour `first` to hour `last` of the grid. Doubtful unless `clear`."""
 
     kind: str
     first: int

@@ -47,7 +47,7 @@ def _hours(span: Span) -> float:
 def _gaps(
     times: pd.DatetimeIndex, shortest: int, not_fetched: tuple[Span, ...], after: np.ndarray
 ) -> list[tuple[int, Span]]:
-    """The reading before each gap, and the gap. What was never downloaded is no gap at the gauge."""
+    """The reading before each gap, and the gap. What was not fetched is no gap at the gauge."""
     minutes = to_minutes(times)
     gaps = []
     for before in np.flatnonzero((np.diff(minutes // 60) > shortest) & after[:-1]):

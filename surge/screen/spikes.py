@@ -44,7 +44,7 @@ def spikes(grid: Grid) -> list[Fault]:
     leaps = np.diff(surge, prepend=np.nan, append=np.nan)
     leaps[1:-1][np.diff(hours) > _LONGEST_STEP_HOURS] = np.nan
     least = _LEAST_LEAP * max(grid.brisk_change, grid.surge_spread)
-    edges = np.flatnonzero(~(np.abs(leaps) <= least))
+    edges = np.flatnonzero(~(np.abs(leaps) <= least)).tolist()
     faults: list[Fault] = []
     done = 0
     for number, start in enumerate(edges):

@@ -14,7 +14,8 @@ def flat_runs(grid: Grid) -> list[Fault]:
     hours = grid.present
     level = grid.level[hours]
     still = (np.abs(np.diff(level)) <= 1.01 * RESOLUTION) & (np.diff(hours) <= 3)
-    spans = runs(still) + [0, 1]
+    spans = runs(still)
+    spans[:, 1] += 1  # From steps between readings to the readings themselves.
     spans = spans[spans[:, 1] - spans[:, 0] + 1 >= _FEWEST_READINGS]
     if not len(spans):
         return []
@@ -31,13 +32,13 @@ def flat_runs(grid: Grid) -> list[Fault]:
             hours[first],
             hours[last],
             True,
-            f"The gauge stays at {level[first]:.2f} m for {duration(hours[last] - hours[first] + 1)}"
-            f" while the tide moves {moved:.2f} m.",
+            f"The gauge stays at {level[first]:.2f} m for "
+            f"{duration(hours[last] - hours[first] + 1)} while the tide moves {moved:.2f} m.",
         )
         for (first, last), moved in zip(spans[stuck], tide_range[stuck], strict=True)
     ]
 
 
 def _ranges(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    bounds, padded = (spans + [0, 1]).ravel(), np.append(values, 0)
+    bounds, padded = np.add(spans, [0, 1]).ravel(), np.append(values, 0)
     return (np.maximum.reduceat(padded, bounds) - np.minimum.reduceat(padded, bounds))[::2]

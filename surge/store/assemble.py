@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from surge.errors import SurgeError
-from surge.fetch import meds
+from surge.fetch.catalogue import download_advice
 from surge.fetch.readings import QUESTIONABLE
 from surge.intervals import Interval, Intervals
 from surge.phrases import year_ranges
@@ -83,7 +83,7 @@ def assemble(holding: Holding) -> Record:
     if earlier:
         notes.append(
             f"The archive was not fetched for the years before {at_minute(minutes.min()).year}, so "
-            f"a longer record may exist. {meds.by_hand(holding.station.code or '0')}"
+            f"a longer record may exist. {download_advice(holding.station.code or '0')}"
         )
     return Record(
         pd.Series(levels[order], from_minutes(minutes[order]), name="level"),

@@ -18,7 +18,7 @@ from surge.read.options import ReadOptions
 from surge.read.sources import merged_station, read_observations
 from surge.record import Station
 from surge.store.folder import Store, store_code
-from surge.store.ledger import DATA, IMPORT, Entry
+from surge.store.ledger import DATA, HOUR, IMPORT, Entry
 from surge.store.parquet import Holding
 
 
@@ -49,9 +49,7 @@ def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
         ledger, rows = holding.ledger, [holding.rows]
         for digest in added:
             part = by_digest[digest]
-            span = int(part.minutes.min()), int(part.minutes.max()) + 60
-            details = (digest, batch, part.layout, part.credit, part.notes)
-            ledger = ledger.answering(Entry(IMPORT, DATA, *span, int(time.time() // 60), *details))
+            ledger = ledger.answering(_entry(part, digest, batch))
             rows.append(
                 readings(part.minutes, part.levels, part.datum).assign(source=IMPORT, batch=batch)
             )
@@ -61,6 +59,15 @@ def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
 
     store.update(code, add)
     return Imported(code, len(added), len(by_digest) - len(added))
+
+
+def _entry(part: Observations, digest: str, batch: int) -> Entry:
+    start, end, now = (
+        int(part.minutes.min()),
+        int(part.minutes.max()) + HOUR,
+        int(time.time() // 60),
+    )
+    return Entry(IMPORT, DATA, start, end, now, digest, batch, part.layout, part.credit, part.notes)
 
 
 def _digest(part: Observations) -> str:

@@ -74,7 +74,7 @@ class Fetcher:
         return self._sync(code, dict.fromkeys(sources, years))
 
     def refresh(self, code: str, *, last_year: int | None = None) -> Synced:
-        """Ask the sources that the station was fetched from for what is new, failed or unreviewed."""
+        """Ask the station's own sources for what is new, failed or unreviewed."""
         ledger, end = self.store.require(code).ledger, self._end(last_year)
         plan = {}
         for source in (IWLS, MEDS, UHSLC):
@@ -140,7 +140,7 @@ class Fetcher:
 
 
 def _archive_due(download: Download, wanted: Intervals) -> Intervals:
-    """What an archive has not answered, and the time since its last reading if that may have grown."""
+    """What an archive has not answered, and what it may have added since its last reading."""
     ledger, source, held = download.holding.ledger, download.source, extents(download.holding)
     answers = ledger.of(source, *ANSWERED)
     due = wanted - ledger.intervals(source, *ANSWERED)

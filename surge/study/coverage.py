@@ -95,7 +95,7 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
     fits = estimator.fit(sample)
     levels = fits.return_levels(_CENTURY)[:, 0]
     spreads = np.full((3, replicates), np.nan)
-    for row in np.flatnonzero(fits.exists) if bootstrap else []:
+    for row in np.flatnonzero(fits.exists).tolist() if bootstrap else []:
         start = Gev.of(fits.location[row], fits.scale[row], fits.shape[row])
         refits = refit(estimator, resamples(sample.row(row), bootstrap, rng), start)
         spreads[:, row] = refits.spread(_CENTURY)[:, 0]

@@ -145,7 +145,7 @@ def _outages(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 def _long_lengths(count: int, rng: np.random.Generator) -> np.ndarray:
     """Half the years lose up to 60% of their hours, which is 15% of all."""
-    return rng.integers(0.6 * _HOURS, size=count) * (rng.random(count) < 0.5)
+    return rng.integers(int(0.6 * _HOURS), size=count) * (rng.random(count) < 0.5)
 
 
 def _at_random(values: np.ndarray, years: Years, rng: np.random.Generator) -> np.ndarray:

@@ -17,13 +17,16 @@ _NODAL_STEP_DAYS = 16
 
 def _utide_harmonics() -> ModuleType:
     """`utide.harmonics`, without the package's solver, whose imports take most of a second."""
-    spec = importlib.util.find_spec("utide")
-    if spec is None or spec.submodule_search_locations is None:
-        raise ModuleNotFoundError("No module named 'utide'", name="utide")
-    package = ModuleType("_surge_utide")
-    package.__path__ = list(spec.submodule_search_locations)
-    sys.modules.setdefault(package.__name__, package)
-    return importlib.import_module(f"{package.__name__}.harmonics")
+    spec = None if "utide" in sys.modules else importlib.util.find_spec("utide")
+    if spec is None:
+        return importlib.import_module("utide.harmonics")
+    # A bare package stands in while the submodule loads, and leaves no trace for other importers.
+    sys.modules["utide"] = importlib.util.module_from_spec(spec)
+    try:
+        return importlib.import_module("utide.harmonics")
+    finally:
+        for name in [name for name in sys.modules if name.partition(".")[0] == "utide"]:
+            del sys.modules[name]
 
 
 _harmonics = _utide_harmonics()

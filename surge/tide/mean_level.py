@@ -7,7 +7,7 @@ import numpy as np
 from surge.tide.astronomy import MINUTES_PER_DAY
 
 _LOESS_SPAN = 0.75
-_LOESS_KNOTS = 80
+_LOESS_KNOTS, _LOESS_POINTS = 80, 3000
 _FEWEST_DAYS_IN_YEAR = 120
 
 Smoother = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -26,8 +26,12 @@ def smoothed(
 
 def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A local linear fit with tricube weights, over the nearest three quarters of the days."""
-    days = np.flatnonzero(weights)
-    observed, weights_observed = means[days], weights[days]
+    # In a long record a few days are as good as one, and far quicker.
+    day = np.arange(len(means))
+    group = day // (1 + np.count_nonzero(weights) // _LOESS_POINTS)
+    sums = np.array([np.bincount(group, weights * factor) for factor in (1, day, means)])
+    weights_observed = sums[0, sums[0] > 0]
+    days, observed = sums[1:, sums[0] > 0] / weights_observed
     neighbours = int(_LOESS_SPAN * len(days))
     # Knots evenly in time and evenly through the data, so that neither side of a gap is starved.
     shares = np.linspace(0, 1, _LOESS_KNOTS // 2)
@@ -43,7 +47,7 @@ def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
         centre = kernel @ offset
         lever = kernel * (offset - centre)
         fitted.append(kernel @ observed - centre * (lever @ observed) / (lever @ offset))
-    return np.interp(np.arange(len(means)), knots, fitted)
+    return np.interp(day, knots, fitted)
 
 
 def running_year(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
