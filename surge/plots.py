@@ -1,4 +1,4 @@
-"""Every plot of a report. Each takes an `Analysis` and an optional matplotlib `ax`, and returns it."""
+"""Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
 from surge.report.fit_plots import (
     plot_estimators,

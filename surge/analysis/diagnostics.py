@@ -35,7 +35,7 @@ class FitDiagnostics:
     """`curve` has level, lower and upper by return period.
 
     `points` has, for each fitted year, its maximum, weight, empirical probability and period, and
-    the model's probability and quantile. `left_out` is the longest period's level without each year.
+    the model's probability and quantile. `left_out` is the last level without each year.
     """
 
     curve: pd.DataFrame
@@ -110,7 +110,7 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
     excluded = np.zeros(len(times), dtype=bool)
     for flag in findings.flags:
         excluded[times.slice_indexer(flag.start, flag.end)] |= flag.excluded
-    year, day = times.year.to_numpy(), times.dayofyear.to_numpy()
+    year, day = times.year.to_numpy(), times.day_of_year.to_numpy()
     years = pd.RangeIndex(year[0], year[-1] + 1, name="year")
 
     def daily_share(mask: np.ndarray) -> pd.DataFrame:

@@ -71,7 +71,8 @@ def headline_sentence(findings: Findings) -> str:
     entry = headline.return_levels[period]
     return (
         f"{period_text(period)}-year level {numbers.amount(entry.level)} (95% interval "
-        f"{numbers.interval(entry)}){', UNRELIABLE,' if headline.unreliable else ''} from {basis(findings)}"
+        f"{numbers.interval(entry)}){', UNRELIABLE,' if headline.unreliable else ''} "
+        f"from {basis(findings)}"
     )
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from surge.analysis.censoring import storm_gap_years
 from surge.analysis.display import Numbers
@@ -12,7 +11,7 @@ from surge.analysis.trend import trend_in
 from surge.gev import HEADLINE
 from surge.gev.estimates import MIN_YEARS
 from surge.phrases import counted, listed, period_text, year_ranges
-from surge.record import Record, days_text
+from surge.record import Record, days_text, to_minutes
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.screen.grid import spread
 
@@ -35,7 +34,8 @@ def not_fetched_warning(record: Record) -> str:
     return (
         f"NOT FETCHED: {listed(map(days_text, record.not_fetched), 4)}. These spans were not "
         "fetched, and are no gaps at the gauge, but the weights cannot tell the difference and "
-        f"storms may be missing. Run `surge fetch {record.station.code}`, or import them, before using the result."
+        f"storms may be missing. Run `surge fetch {record.station.code}`, or import them, before "
+        "using the result."
     )
 
 
@@ -43,6 +43,8 @@ def _data(findings: Findings) -> Iterator[str]:
     if findings.record is None or findings.tide is None:
         if len(empty := findings.years.index[findings.years["maximum"].isna()]):
             yield f"The table has no maximum for {year_ranges(empty)}."
+        if findings.years["observed"].isna().all():
+            yield "The table has no columns observed and expected, so its years count as complete."
         return
     yield from record_warnings(findings.record)
     if spread(findings.tide.residual.to_numpy()) < _LEAST_REAL_SURGE_METRES:
@@ -184,10 +186,11 @@ def _variable(findings: Findings) -> Iterator[str]:
     if findings.tide is None or findings.settings.variable != "residual":
         return
     predicted = findings.tide.predicted
-    hourly = np.diff(predicted.index.values) == pd.Timedelta(hours=1)
+    hourly = np.diff(to_minutes(predicted.index)) == 60
     changes = np.abs(np.diff(predicted.to_numpy()))[hourly]
     if len(changes) and (brisk := np.quantile(changes, 0.95)) > findings.years["maximum"].median():
         yield (
-            f"The tide is large beside the surge: it moves up to {brisk:.1f} m in an hour, so small "
-            "timing errors pass for surges. Compare with --variable skew, which they hardly touch."
+            f"The tide is large beside the surge: it moves up to {brisk:.1f} m in an hour, so "
+            "small timing errors pass for surges. Compare with --variable skew, which they hardly "
+            "touch."
         )

@@ -95,8 +95,8 @@ def show_holdings(
 
 def _failure_messages(synced: Synced) -> list[str]:
     return [
-        f"{synced.code}: {counted(len(errors), 'request')} to {source.upper()} failed: {errors[-1]}. "
-        "What did arrive is stored, and the rest is marked as not fetched. "
+        f"{synced.code}: {counted(len(errors), 'request')} to {source.upper()} failed: "
+        f"{errors[-1]}. What did arrive is stored, and the rest is marked as not fetched. "
         + (
             f"The archive's form may be gone. {download_advice(synced.code)}"
             if source == MEDS

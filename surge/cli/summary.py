@@ -43,7 +43,5 @@ def _print_summary(analysis: Analysis) -> None:
             say("   ".join(map(days_text, longest[first : first + 3])))
     if analysis.flags:
         say()
-        say(
-            f"Screening raised {counted(len(analysis.flags), 'flag')}; --json and the report list them."
-        )
+        say(f"Screening raised {counted(len(analysis.flags), 'flag')}: see --json or --out.")
     say()

@@ -81,7 +81,7 @@ class Likelihood:
 
     @np.errstate(all="ignore")
     def _chunk_surface(self, parameters: np.ndarray, rows: np.ndarray) -> Surface:
-        """Derivatives by the chain rule through the reduced variate u = log(1 + shape z) / shape."""
+        """The chain rule, through the reduced variate u = log(1 + shape z) / shape."""
         location, log_scale, shape = parameters
         shape, precision = off_zero(shape), np.exp(-log_scale)
         xi, over_xi = shape[:, None], 1 / shape[:, None]

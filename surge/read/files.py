@@ -110,7 +110,8 @@ def _unpacked(name: str, data: bytes, optional: bool, depth: int) -> Iterator[Te
         raise SurgeError(f"{name} is packed more than {_MAX_NESTING} deep. Unpack it first.")
     try:
         if data.startswith(_GZIP):
-            members = [(name, _read_limited(name, gzip.open(io.BytesIO(data))))]
+            with gzip.open(io.BytesIO(data)) as stream:
+                members = [(name, _read_limited(name, stream))]
         else:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 _check_size(name, sum(entry.file_size for entry in archive.infolist()))

@@ -56,27 +56,27 @@ class Metadata:
 
 
 def read_metadata(lines: list[str]) -> Metadata:
-    found: dict[str, str] = {}
+    found: dict[str, list[str]] = {}
     for line in lines:
         swapped = ",".join(reversed(line.rsplit(",", 1)))
         if entry := _entry(line) or _entry(swapped):
             found.setdefault(*entry)
-    return Metadata(**found)
+    values = {key: cells[0] for key, cells in found.items()}
+    if name := found.get("name"):
+        # An unquoted comma belongs to the name, unless the station's code has extra cells too.
+        extra = len(found.get("code", [""])) - 1
+        values["name"] = ", ".join(name[: max(1, len(name) - extra)])
+    return Metadata(**values)
 
 
-def _entry(line: str) -> tuple[str, str] | None:
-    line = line.lstrip('#%" \t')
+def _entry(line: str) -> tuple[str, list[str]] | None:
+    line = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]", "", line[:1000]).lstrip('#%" \t')
     plain = "".join(unaccented(letter)[:1] or " " for letter in line).replace("_", " ")
     for key, pattern in _LINE.items():
         if match := pattern.match(plain):
-            rest, mark = line[match.end() :], match[1][-1]
-            cells = (
-                [c for c in cells_of(rest, mark if mark in ",;\t" else "\t") if c] if rest else []
-            )
-            # An unquoted comma in a name is part of the name.
-            value = ", ".join(cells) if key == "name" else next(iter(cells), "")
-            printable = re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", "", value).strip(" ,;")
-            return (key, printable) if printable else None
+            mark = match[1][-1]
+            cells = cells_of(line[match.end() :], mark if mark in ",;\t" else "\t")
+            return (key, filled) if (filled := [cell for cell in cells if cell]) else None
     return None
 
 

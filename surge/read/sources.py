@@ -29,7 +29,8 @@ from surge.record import Record, Station, to_minutes
 _CODE_IN_NAME = re.compile(
     r"(?i)^(?:CO-OPS_+(\d{7})_|(\d{1,5})-\d\d-[a-z]{3}-\d{4}_slev|(\d{5})_(?:meta)?data|h(\d{3}))"
 )
-_LONGEST_COMPANION = 200
+_LONGEST_COMPANION, _FEWEST_ROWS = 200, 5
+_SERIAL_DATES = re.compile(r'(?im)(date|time).*\n("?\d{5,10}([.,]\d+)?"?[,;\t].*\n){5}')
 
 
 def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
@@ -73,7 +74,13 @@ def file_observations(file: TextFile, options: ReadOptions) -> Observations | No
     if is_fixed_width(file):
         return fixed_width_observations(file)
     table = find_table(file)
-    return table_observations(table, options) if table else None
+    try:
+        return table_observations(table, options) if table else None
+    except SurgeError:
+        # A read-me beside the data may hold a date or two.
+        if file.optional and table and len(table.columns[0]) < _FEWEST_ROWS:
+            return None
+        raise
 
 
 def merged_station(stations: list[Station]) -> Station:
@@ -90,6 +97,11 @@ def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], 
             companions[data_name] = read_metadata(head_lines(file))
         elif part := file_observations(file, options):
             parts.append(part)
+        elif _SERIAL_DATES.search(file.text, 0, 5000):
+            raise SurgeError(
+                f"{file.name} gives its times as serial numbers, whose starting day depends on the "
+                "program that wrote them. Format them as dates, such as 2003-09-29 04:00."
+            )
         elif file.optional:
             skipped.append(file.name)
         else:

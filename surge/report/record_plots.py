@@ -90,7 +90,9 @@ def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
         Patch(color=PALE_BLUE, label="Observed"),
         Patch(color=GREY, label="Missing"),
         Patch(color=ORANGE, label="Excluded"),
-        *ax.plot(peaks.dayofyear - 0.5, peaks.year, "o", ms=2.5, color=INK, label="Yearly maximum"),
+        *ax.plot(
+            peaks.day_of_year - 0.5, peaks.year, "o", ms=2.5, color=INK, label="Yearly maximum"
+        ),
     ]
     every = 2 if is_narrow(ax) else 1
     ax.set_xticks(_MONTH_STARTS[::every], _MONTHS[::every], ha="left")

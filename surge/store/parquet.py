@@ -90,7 +90,7 @@ def _entry_dict(entry: Entry) -> dict[str, Any]:
 
 
 def _entry(stored: dict[str, Any]) -> Entry:
-    fields = stored | {"notes": tuple(stored.get("notes", ()))}
+    fields: dict[str, Any] = stored | {"notes": tuple(stored.get("notes", ()))}
     for key in _TIMES:
         fields[key] = int(np.datetime64(stored[key].removesuffix("Z"), "m").astype(int))
     return Entry(**fields)

@@ -1,0 +1,246 @@
+"""A stand-in for the three services on loopback. It enforces their rules, with synthetic values."""
+
+import json
+import threading
+import time
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+import pandas as pd
+
+from surge.fetch.http import Policy
+
+QUICK = Policy(rates=(), read_timeout=0.6, first_backoff=0.005, patience=5)
+STATIONS = {
+    "00065": ("Saint John", 45.2546, -66.06),
+    "00365": ("Yarmouth", 43.8323, -66.125),
+    "00665": ("Port aux Basques", 47.5802, -59.1391),
+    "02985": ("Île-d'Entrée", 47.2, -61.7),
+}
+FORM = "/isdm-gdsi/twl-mne/inventory-inventaire/data-donnees-eng.asp"
+
+
+def level_at(times):
+    hours = (times - pd.Timestamp("2000-01-01")) / pd.Timedelta(hours=1)
+    waves = (
+        (1.0, 12.4206012),
+        (0.2, 23.9344721),
+        (0.12, 131.7),
+        (0.1, 377.3),
+        (0.08, 1013.0),
+        (0.07, 71.3),
+    )
+    return np.round(3 + sum(a * np.cos(2 * np.pi * hours.to_numpy() / p) for a, p in waves), 3)
+
+
+def now():
+    return pd.Timestamp.now("UTC").tz_localize(None).floor("h")
+
+
+@dataclass
+class Holdings:
+    """What one service has of every station. Ends are included."""
+
+    start: str
+    end: str
+    gaps: list = field(default_factory=list)
+    offset: float = 0.0
+    minutes_late: int = 0
+    minute: int = 0
+    values: dict = field(default_factory=dict)
+
+    def between(self, start, end, step="h"):
+        first = pd.Timestamp(self.start) + pd.Timedelta(minutes=self.minute)
+        times = pd.date_range(
+            max(start, first).floor("h"), min(end, pd.Timestamp(self.end)), freq=step
+        )
+        times += pd.Timedelta(minutes=self.minute)
+        times = times[(times >= start) & (times <= end)]
+        for gap_start, gap_end in self.gaps:
+            times = times[(times < gap_start) | (times > gap_end)]
+        levels = pd.Series(
+            level_at(times - pd.Timedelta(minutes=self.minutes_late)) + self.offset, times
+        )
+        for moment, value in self.values.items():
+            levels[levels.index == moment] = value
+        return levels.round(3)
+
+
+class StandIn:
+    """`fault(path, query)` may name a way to misbehave for a request, or return None."""
+
+    def __init__(self):
+        self.iwls = Holdings("2021-01-01", "2022-12-31 23:00")
+        self.meds = Holdings("2018-01-01", "2021-03-31 23:00")
+        self.uhslc = Holdings("2016-01-01", "2021-06-30 23:00")
+        self.questionable, self.unreviewed_from = [], pd.Timestamp("2200")
+        self.rates, self.throttled = (), 0
+        self.fault = lambda path, query: None
+        self.requests, self.times, self.violations, self.files = [], [], [], []
+
+    def __enter__(self):
+        self.server = ThreadingHTTPServer(
+            ("127.0.0.1", 0), type("Bound", (_Handler,), {"standin": self})
+        )
+        self.server.handle_error = lambda *_: None  # Clients hang up on purpose here.
+        threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
+        self.url = f"http://127.0.0.1:{self.server.server_port}"
+        self.environment = {
+            "SURGE_IWLS_URL": f"{self.url}/api/v1",
+            "SURGE_MEDS_URL": self.url,
+            "SURGE_UHSLC_URL": self.url,
+        }
+        return self
+
+    def __exit__(self, *_):
+        self.server.shutdown()
+        self.server.server_close()
+
+    def months_asked(self):
+        return [query["from"][:7] for path, query in self.requests if path.endswith("/data")]
+
+    def answer(self, path, query, cookie):
+        if path == "/api/v1/stations":
+            return 200, json.dumps(
+                [_listing(code) for code in STATIONS if query.get("code", code) == code]
+            )
+        if path.startswith("/api/v1/stations/"):
+            return self._data(path.split("/")[-2], query)
+        if path == FORM:
+            return self._form(query)
+        if path.endswith("/temp/file.csv"):
+            return (200, self.files[-1]) if cookie == "session=1" else self._refuse("no cookie")
+        if path == "/data/csv/rqds/atlantic/hourly/h273a.csv":
+            levels = self.uhslc.between(pd.Timestamp("1900"), now())
+            rows = (
+                f"{t.year},{t.month},{t.day},{t.hour},{round(1000 * v)}\n"
+                for t, v in levels.items()
+            )
+            return 200, "2015,12,31,23,-32767\n" + "".join(rows)
+        return 404, "<html>Not found</html>"
+
+    def _data(self, station_id, query):
+        step, longest = ("h", 31) if query.get("resolution") == "SIXTY_MINUTES" else ("min", 7)
+        if not station_id.startswith("id") or query.get("time-series-code") != "wlo":
+            return self._refuse("a code in place of an id, or no series")
+        if not all(query[end].endswith("Z") and "T" in query[end] for end in ("from", "to")):
+            return self._refuse("a date without a time")
+        start, end = (pd.Timestamp(query[end][:-1]) for end in ("from", "to"))
+        if not pd.Timedelta(0) <= end - start <= pd.Timedelta(days=longest):
+            return self._refuse("too long a span")
+        levels = self.iwls.between(start, end, step)
+        rows = [
+            {
+                "eventDate": f"{stamp}Z",
+                "value": None if np.isnan(value) else value,
+                "qcFlagCode": "3" if stamp in self.questionable else "1",
+                "reviewed": bool(reviewed),
+            }
+            for stamp, value, reviewed in zip(
+                levels.index.strftime("%Y-%m-%dT%H:%M:%S"),
+                levels,
+                levels.index < self.unreviewed_from,
+                strict=True,
+            )
+        ]
+        return 200, json.dumps(rows)
+
+    def _form(self, query):
+        start, end = (pd.Timestamp(query[key]) for key in ("start_period", "end_period"))
+        choices = [query[key] for key in ("resolution", "time_zone", "pcode", "datum")]
+        if end >= start + pd.DateOffset(years=10) or choices != ["h", "u", "slev", "c"]:
+            return self._refuse("more than ten years, or the wrong choices")
+        # The form's dates are local.
+        levels = self.meds.between(start + pd.Timedelta(hours=4), end + pd.Timedelta(hours=3))
+        name, latitude, longitude = STATIONS.get(query["no"].zfill(5), ("Old Wharf", 45.0, -64.0))
+        rows = map("{},{},\n".format, levels.index.strftime("%Y/%m/%d %H:%M"), levels)
+        self.files.append(archive_header(name, query["no"], latitude, -longitude) + "".join(rows))
+        return (
+            200,
+            '<a href="/">Home</a> Data file has been created: <a href="../temp/file.csv">CSV</a>',
+        )
+
+    def _refuse(self, reason):
+        self.violations.append(reason)
+        return 400, json.dumps({"status": "400 BAD_REQUEST", "errors": [reason]})
+
+
+def archive_header(name="Test Harbour", number=123, latitude=45.5, west=63.5, zone="UTC"):
+    return (
+        f"Station_Name,{name}\nStation_Number,{number}\nLatitude_Decimal_Degrees,{latitude}\n"
+        f"Longitude_Decimal_Degrees,{west}\nDatum,CD\nTime_zone,{zone}\n"
+        "SLEV=Observed Water Level\nObs_date,SLEV(metres)\n"
+    )
+
+
+def _listing(code):
+    name, latitude, longitude = STATIONS[code]
+    series = [] if code == "02985" else [{"code": "wlp"}, {"code": "wlo"}]
+    place = {"latitude": latitude, "longitude": longitude}
+    return {
+        "id": f"id{code}",
+        "code": code,
+        "officialName": name,
+        "operating": True,
+        "timeSeries": series,
+    } | place
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def do_POST(self):
+        self.do_GET(self.rfile.read(int(self.headers["Content-Length"])).decode())
+
+    def do_GET(self, form=""):
+        standin, url = self.standin, urlsplit(self.path)
+        query = dict(parse_qsl(f"{url.query}&{form}"))
+        standin.requests.append((url.path, query))
+        standin.times.append(arrived := time.monotonic())
+        if any(
+            sum(arrived - t < window for t in standin.times) > most
+            for most, window in standin.rates
+        ):
+            standin.throttled += 1
+            return self._send(429, "")
+        if url.path.startswith("/old"):
+            return self._send(301, "", Location=self.path.removeprefix("/old"))
+        fault = standin.fault(url.path, query)
+        if isinstance(fault, tuple):
+            return self._send(fault[0], "", **{"Retry-After": fault[1]})
+        if isinstance(fault, int):
+            return self._send(fault, "<html>Error</html>")
+        if fault == "html":
+            return self._send(200, "<html><body>Down for maintenance</body></html>")
+        if fault == "hang-up":
+            return None
+        if fault == "silence":
+            return time.sleep(1.5)
+        if fault == "wrong-dates":
+            query |= {"from": "2021-01-01T00:00:00Z", "to": "2021-01-31T00:00:00Z"}
+        status, body = standin.answer(url.path, query, self.headers["Cookie"])
+        return self._send(status, body, fault)
+
+    def _send(self, status, text, fault=None, **headers):
+        body = text.encode()
+        self.send_response(status)
+        for name, value in ({"Set-Cookie": "session=1; Path=/"} | headers).items():
+            self.send_header(name, str(value))
+        if fault != "cut-unannounced":
+            self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        if fault == "trickle":
+            for byte in body[:40]:
+                self.wfile.write(bytes([byte]))
+                time.sleep(0.05)
+            return
+        self.wfile.write(
+            body[: len(body) // 2].rstrip()[:-3]
+            if fault in ("cut", "cut-unannounced", "stall")
+            else body
+        )
+        if fault == "stall":
+            time.sleep(1.5)

@@ -1,0 +1,160 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import surge
+from surge.fetch.catalogue import PAPER_YEARS
+from surge.intervals import Intervals
+from surge.store.config import read_config
+from tests.standin import archive_header, level_at
+
+ROOT = Path(__file__).parents[1]
+
+
+def write_archive(path, start="2020-01-01", end="2020-03-31 23:00", freq="h", **header):
+    times = pd.date_range(start, end, freq=freq)
+    rows = map("{},{},\n".format, times.strftime("%Y/%m/%d %H:%M"), level_at(times))
+    Path(path).write_text(archive_header(**header) + "".join(rows))
+    return path
+
+
+def test_importing_twice_changes_nothing(run):
+    run("import", write_archive("a.csv"))
+    before = Path("data/00123.parquet").read_bytes()
+    shutil.copy("a.csv", "copy.csv")
+    assert "1 already stored" in run("import", "copy.csv").stdout
+    assert Path("data/00123.parquet").read_bytes() == before
+
+
+def test_a_stored_station_analyses_like_its_file(run, run_json):
+    run("import", write_archive("a.csv", freq="15min"))
+    assert run_json("analyse", 123)["years"] == run_json("analyse", "a.csv")["years"]
+    stored = pd.read_parquet("data/00123.parquet")
+    assert len(stored) == 4 * 91 * 24 - 3
+    assert {"time", "level_m", "source", "quality", "datum"} <= set(stored.columns)
+    assert stored.attrs["format_version"] == 1
+
+
+def test_a_missing_file_between_imports_is_not_a_gap_at_the_gauge(run):
+    run("import", write_archive("a.csv"), write_archive("c.csv", "2020-07-01", "2020-09-30"))
+    (span,) = surge.load(123).not_fetched
+    assert (span.start.month, span.end.month) == (4, 6)
+    run("import", write_archive("b.csv", "2020-04-01", "2020-06-30 23:00"))
+    assert surge.load(123).not_fetched == ()
+
+
+def test_a_later_import_wins_and_the_difference_is_reported(run):
+    run("import", write_archive("a.csv"))
+    assert "240 minutes earlier" in run("import", write_archive("b.csv", zone="AST")).stderr
+    assert (
+        surge.load(123).levels["2020-02-01 04:00"] == level_at(pd.DatetimeIndex(["2020-02-01"]))[0]
+    )
+    assert len(pd.read_parquet("data/00123.parquet")) == 2 * 91 * 24
+
+
+def test_import_needs_the_right_station(run):
+    Path("plain.csv").write_text("time,level_m\n2020-01-01T00:00Z,1\n2020-01-01T01:00Z,2\n")
+    assert "--station" in run("import", "plain.csv", status=1).stderr
+    assert "not 00065" in run("import", write_archive("a.csv"), "--station", 65, status=1).stderr
+    run("import", "plain.csv", "--station", 65)
+    assert surge.load(65).station.latitude == 45.2546
+
+
+@pytest.mark.parametrize("code", ["../outside", "/tmp/x", "a/b", "..", "a\\b", ".hidden", "x" * 99])
+def test_a_code_cannot_name_a_path(run, tmp_path, code):
+    Path("plain.csv").write_text("time,level_m\n2020-01-01T00:00Z,1\n")
+    for command in (("import", "plain.csv", "--station"), ("export",), ("fetch",), ("report",)):
+        assert "not a station code" in run(*command, code, status=1).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["plain.csv"]
+
+
+def test_a_newer_or_damaged_store_is_refused_and_left_alone(run):
+    run("import", write_archive("a.csv"))
+    path = Path("data/00123.parquet")
+    table, whole = pq.read_table(path), path.read_bytes()
+    pq.write_table(
+        table.replace_schema_metadata({"PANDAS_ATTRS": json.dumps({"format_version": 2})}), path
+    )
+    for content, message in ((path.read_bytes(), "newer surge"), (whole[:500], "damaged")):
+        path.write_bytes(content)
+        for command in (("analyse", 123), ("import", "a.csv"), ("refresh",), ("fetch", 123)):
+            assert message in run(*command, status=1).stderr
+        assert path.read_bytes() == content
+
+
+def test_a_store_of_format_1_opens_whole():
+    """The synthetic fixture is frozen: never regenerate it."""
+    folder = ROOT / "tests" / "store-format-1"
+    record = surge.load(65, data_dir=folder)
+    times = pd.date_range("2020-11-01", "2021-03-31 23:00", freq="h")
+    times = times[(times.month != 2) & (times != "2021-03-05 05:00")]
+    assert record.levels.index.tz_localize(None).tolist() == times.tolist()
+    np.testing.assert_allclose(record.levels, level_at(times), atol=1e-9)
+    assert (record.station.name, record.station.latitude, record.datum) == (
+        "Synthetic harbour",
+        45.2546,
+        "CD",
+    )
+    assert [source.name for source in record.sources] == [
+        "Imported: Canadian archive",
+        "MEDS archive",
+        "IWLS service",
+    ]
+    assert [(span.start.month, span.end.month) for span in record.not_fetched] == [(2, 2)]
+    assert read_config(folder)["00065"].settings["lower_bounds"] == {"2020": 1.5}
+
+
+def test_the_shipped_stations_are_the_built_in_ones(tmp_path):
+    for folder in (ROOT / "data", tmp_path):
+        assert {
+            code: entry.paper_years for code, entry in read_config(folder).items()
+        } == PAPER_YEARS
+
+
+def test_station_settings_apply_and_options_overrule_them(run, run_json):
+    run("import", write_archive("a.csv"))
+    Path("data/stations.toml").write_text(
+        '[stations.123]\nname = "Mine"\nmean_level = "linear"\nseed = 4\nexclude = [[2020-02-01, 2020-02-02]]\n'
+    )
+    result = run_json("analyse", 123, "--seed", 5, "--exclude", "2020-03-01T00:00/2020-03-01T05:00")
+    assert (
+        result["station"]["name"],
+        result["settings"]["mean_level"],
+        result["settings"]["seed"],
+    ) == ("Mine", "linear", 5)
+    assert result["years"][0]["observed"] == 91 * 24 - 48 - 6
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[stations.123]\nmeanlevel = 'linear'", "mean_level"),
+        ("[123]\nseed = 1", "[stations.00065]"),
+        ("[stations.123", "stations.toml"),
+        ("[stations.123]\nscreen = 'no'", "true or false"),
+    ],
+)
+def test_a_mistake_in_stations_toml_is_named(run, text, message):
+    run("import", write_archive("a.csv"))
+    Path("data/stations.toml").write_text(text)
+    assert message in run("analyse", 123, status=1).stderr
+
+
+INTERVALS = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)), max_size=5)
+
+
+@given(INTERVALS, INTERVALS)
+def test_intervals_behave_like_sets(a, b):
+    def minutes(intervals):
+        return {minute for start, end in intervals for minute in range(start, end)}
+
+    assert minutes(Intervals(a) | Intervals(b)) == minutes(a) | minutes(b)
+    assert minutes(Intervals(a) & Intervals(b)) == minutes(a) & minutes(b)
+    assert minutes(Intervals(a) - Intervals(b)) == minutes(a) - minutes(b)
