@@ -7,9 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from typing import TypeVar
 
-import numpy as np  # noqa: F401  Loaded first, so that a worker's thread limit reaches it.
-from threadpoolctl import threadpool_limits
-
 from surge.progress import Progress, silent
 
 Job = TypeVar("Job")
@@ -24,7 +21,7 @@ def workers(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
         yield None
         return
     # Forking a process that has threads, as pyarrow's has, can deadlock.
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _use_one_thread)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"))
     try:
         yield pool
     finally:
@@ -50,7 +47,3 @@ def run_all(
     for done, _ in enumerate(as_completed(futures), 1):
         progress(label, done, len(jobs))
     return [future.result() for future in futures]
-
-
-def _use_one_thread() -> None:
-    threadpool_limits(1)

@@ -1,4 +1,4 @@
-"""Seeded faults to inject into clean records. Shared by the tests and the screening benchmark."""
+"""Seeded faults and real storms to put into records, for tests and the screening benchmark."""
 
 from dataclasses import dataclass, replace
 
@@ -6,23 +6,45 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
-from surge.record import Span, to_minutes
+from surge.record import Record, to_minutes
+from surge.tide import fit_tide
 
 KINDS = ("range", "spike", "stuck", "damped", "clock", "drift", "datum")
+# The sharpest real storms in the records, by gauge and time of peak.
+STORMS = [
+    ("halifax", "2003-09-29 04:00"),
+    *(
+        ("providence", time)
+        for time in (
+            "1944-09-15 04:00",
+            "1960-09-12 22:00",
+            "1985-09-27 19:00",
+            "1991-08-19 19:00",
+            "1994-12-24 08:00",
+            "1995-11-12 08:00",
+        )
+    ),
+    *(
+        ("grand-isle", time)
+        for time in ("1992-08-26 01:00", "1997-07-18 08:00", "2005-08-29 09:00", "2008-09-01 15:00")
+    ),
+    *(("vlissingen", time) for time in ("1983-02-02 01:00", "1993-02-21 08:00")),
+]
 
 
 @dataclass(frozen=True)
 class Injected:
-    record: object
-    span: Span
+    """`harmful` marks the readings whose false surge tops their year's true maximum by 2 cm."""
+
+    record: Record
+    harmful: np.ndarray
     description: str
 
 
-def inject(record, tide, kind, rng):
-    """One fault at a random time. Sizes scale with the record's typical yearly maximum."""
+def _inject(record, tide, kind, typical, rng):
+    """One fault at a random time. Sizes scale with the record's `typical` yearly maximum."""
     levels = record.levels.to_numpy().copy()
     hours = to_minutes(record.levels.index) / 60
-    typical = tide.residual.groupby(record.levels.index.year).max().median()
     shortest, longest = {
         "range": (1, 24),
         "spike": (1, 4),
@@ -57,16 +79,37 @@ def inject(record, tide, kind, rng):
     else:
         size = typical * rng.uniform(0.3, 1.5)
         levels[span] += size
-    times = record.levels.index
-    return Injected(
-        replace(record, levels=pd.Series(levels.round(3), times)),
-        Span(times[first], times[first + length - 1]),
-        f"{kind} of {size:.2f} for {length} h from {times[first]:%Y-%m-%d %H:%M}",
+    start = record.levels.index[first]
+    return levels.round(3), f"{kind} of {size:.2f} for {length} h from {start:%Y-%m-%d %H:%M}"
+
+
+def harmful_faults(record, tide, kind, count, seed=0):
+    """`count` separate faults, each large enough to become a year's maximum."""
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    yearly = tide.residual.groupby(tide.residual.index.year)
+    typical, headroom = yearly.max().median(), (yearly.transform("max") - tide.residual).to_numpy()
+    while count:
+        levels, description = _inject(record, tide, kind, typical, rng)
+        harmful = levels - record.levels.to_numpy() > headroom + 0.02
+        if harmful.any():
+            count -= 1
+            faulty = replace(record, levels=pd.Series(levels, record.levels.index))
+            yield Injected(faulty, harmful, description)
+
+
+def storm_surge(record, time):
+    """Four days of a record's surge around `time`, faded in and out."""
+    hours = pd.Timestamp(time, tz="UTC") + pd.to_timedelta(np.arange(-48, 49), "h")
+    surge = fit_tide(record).residual.reindex(hours).interpolate(limit_direction="both")
+    return surge.to_numpy() * np.minimum(1, 3 * np.hanning(len(hours)))
+
+
+def with_storms(record, storms, rng):
+    """The record with each storm added at 0.5 to 1.5 times its size, and where their peaks are."""
+    levels = record.levels.to_numpy().copy()
+    peaks = np.linspace(1000, len(levels) - 1000, len(storms)).astype(int) + rng.integers(
+        -700, 700, len(storms)
     )
-
-
-def false_maxima(injected, tide):
-    """The faulty readings whose false surge tops their year's true maximum by over 2 cm."""
-    error = injected.record.levels - tide.observed
-    true_maximum = tide.residual.groupby(tide.residual.index.year).transform("max")
-    return (tide.residual + error > true_maximum + 0.02).to_numpy()
+    for peak, storm in zip(peaks, storms, strict=True):
+        levels[peak - 48 : peak + 49] += storm * rng.uniform(0.5, 1.5)
+    return replace(record, levels=pd.Series(levels, record.levels.index)), peaks

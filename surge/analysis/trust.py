@@ -52,6 +52,15 @@ def _data(findings: Findings) -> Iterator[str]:
             "The levels hardly differ from the tide. Check that they are observations, not "
             "predictions, and that their unit is right."
         )
+    amplitudes = findings.tide.constituents["amplitude"]
+    # H1 and H2 are M2's yearly swing. A clock on daylight saving makes each a sixth of M2.
+    swing = min(amplitudes.get("H1", 0), amplitudes.get("H2", 0))
+    if swing > max(0.1 * amplitudes["M2"], _LEAST_REAL_SURGE_METRES):
+        yield (
+            "The tide's timing swings with the seasons, as it does when the clock follows daylight "
+            "saving. If so, the surges are wrong: read the record in its region's zone, such as "
+            "--tz America/Halifax."
+        )
     span = findings.record.span
     for given in (*findings.settings.exclude, *findings.settings.keep):
         if given.end < span.start or given.start > span.end:
@@ -157,6 +166,13 @@ def _model(findings: Findings) -> Iterator[str]:
             "The estimators disagree by more than the headline's standard error: their "
             f"{period_text(period)}-year levels run from {numbers.plain(min(levels))} to "
             f"{numbers.amount(max(levels))}."
+        )
+    maxima = findings.fitted_years["maximum"]
+    largest, second = maxima.nlargest(2) - maxima.median()
+    if largest > 3 * second:
+        yield (
+            f"The maximum of {maxima.idxmax()}, {numbers.amount(maxima.max())}, stands far above "
+            "all others and drives the result. Check that it was a real storm."
         )
     trend = trend_in(findings.fitted_years)
     if trend and trend.p_value < 0.01:

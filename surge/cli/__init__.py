@@ -1,6 +1,7 @@
 """The `surge` command. Each command imports its stages when it runs, so that help is instant."""
 
 import errno
+import os
 from typing import Any
 
 import click
@@ -53,3 +54,5 @@ def main() -> None:
 
     Start with `surge demo`, which needs no data and no network.
     """
+    # Our matrices are small: more threads gain nothing, and fight with those of parallel jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

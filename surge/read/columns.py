@@ -133,6 +133,11 @@ def _numbered_parts(table: Table) -> tuple[list[int], pa.Array]:
         if not (named := [c for c in everything if _has_word(table, c, part) and c not in used]):
             break
         used.append(named[0])
+    if len(table.columns) < 4:
+        raise SurgeError(
+            f"{table.file.name}: most rows have no date. Write times like 2003-09-29 04:00, or "
+            "pick their column with --time-column."
+        )
     if len(used) < 3:
         small = re.compile(r"[0-5]?\d").fullmatch
         used = [0, 1, 2]

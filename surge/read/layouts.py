@@ -13,7 +13,7 @@ from surge.read.times import DATE
 from surge.read.words import squashed
 from surge.record import CANADIAN_CREDIT, UHSLC_CREDIT
 
-_NUMBERED_PARTS = re.compile(r'^[\s"]*\d{4}(?:[\s,;"]+\d{1,2}){3}[\s,;"]')
+_NUMBERED_PARTS = re.compile(r'(?<![\d.])[12]\d{3}(?:[\s,;"]+\d{1,2}){3}(?![\d.])')
 # A title may hold a date or three; only the table goes on for this many lines.
 _RUN = 8
 
@@ -107,4 +107,4 @@ def find_table(file: TextFile) -> Table | None:
 def _is_row(line: str) -> bool:
     if line.lstrip().startswith(("#", "%")):
         return False
-    return bool(DATE.search(line) or _NUMBERED_PARTS.match(line))
+    return bool(DATE.search(line) or _NUMBERED_PARTS.search(line))

@@ -99,7 +99,7 @@ def _days(
     def days_if(order: str) -> np.ndarray:
         # A four-digit year in front, or a month's name, leaves no doubt about its own row.
         year = np.where(long[0] | (~long[2] & (order == "ymd")), 0, 2)
-        month = np.where(named[0] | (~named[1] & (year == 2) & (order == "mdy")), 0, 1)
+        month = np.where((year == 2) & (named[0] | (~named[1] & (order == "mdy"))), 0, 1)
         y, m, d = (np.choose(place, numbers) for place in (year, month, 3 - year - month))
         this_year = dt.date.today().year
         y = np.where(short_years, this_year - (this_year - y) % 100 if mostly_short else np.nan, y)

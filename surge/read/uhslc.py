@@ -13,7 +13,7 @@ from surge.record import UHSLC_CREDIT, Station
 
 _HEADER = re.compile(
     r"\d{3}[A-Za-z ] (?P<name>.{18}).*\d{4} (?P<latitude>\d{5}[NS]) (?P<longitude>\d{6}[EW])"
-    r" (?P<tenths>[-+ \d]{4}) .*MM\s*$"
+    r" (?P<tenths>[-+\d]\d{3}) .*MM\s*$"
 )
 _MISSING = 9999
 _EPOCH = dt.datetime(1970, 1, 1)

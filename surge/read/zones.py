@@ -86,7 +86,7 @@ def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray,
     early, late = np.sort([to_minutes(daylight), to_minutes(standard)], axis=0)
     repeated = np.flatnonzero(early != late)
     groups = pd.Series(repeated).groupby(local[repeated])
-    steps = np.diff(local)
+    steps = np.diff(local, prepend=local[:1])
     rising, falling = (steps >= 0).mean() > 0.95, (steps <= 0).mean() > 0.95
     first = groups.cumcount(ascending=bool(rising)).to_numpy() == 0
     late[repeated[first]] = early[repeated[first]]

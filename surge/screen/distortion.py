@@ -1,29 +1,24 @@
 """Clock errors and damped gauges: spans where the tide is recorded late, early or too small.
 
-Everything here works on three-hour changes, which keep the tide and drop most of the weather.
 Where the surge looks like the tide, a shifted or scaled tide is fitted. It is a fault only if it
 explains most of the surge there, and by more than this record's storms bend its tide.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from surge.interpolate import cubic
+from surge.screen.changes import BLOCK, STEP, Changes
 from surge.screen.flags import Fault
-from surge.screen.grid import Grid, spread, thinned
+from surge.screen.grid import Grid, spread
 
-_STEP = 3
-_BLOCK = 6
 # In steps of five minutes: fine for the usual slips, then coarser out to a wrong day.
 _STEPS_AN_HOUR = 12
 _LAG_STEPS = np.array([step for step in range(-300, 301) if abs(step) <= 36 or step % 3 == 0])
 _LAGS = _LAG_STEPS / _STEPS_AN_HOUR
 _MOST_FITTED_HOURS = 240
 _STORMY_SPREADS = 3
-_FEWEST_BLOCKS_TO_VOTE = 4 * 180
 
 
 class _Distortion(NamedTuple):
@@ -33,97 +28,20 @@ class _Distortion(NamedTuple):
     gain: float
 
 
-class _Windows(NamedTuple):
-    """Running regressions of the surge on the tide and its slope, one window every block."""
+class _Evidence(NamedTuple):
+    """How well a distortion accounts for a span.
 
-    gain: np.ndarray
-    lag: np.ndarray
-    explained: np.ndarray
-    unexplained: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Changes:
-    """Three-hour changes of a grid: entry i spans hours i to i + 3."""
-
-    grid: Grid
-
-    @cached_property
-    def surge(self) -> np.ndarray:
-        return self.grid.surge[_STEP:] - self.grid.surge[:-_STEP]
-
-    @cached_property
-    def tide(self) -> np.ndarray:
-        return self.grid.tide[_STEP:] - self.grid.tide[:-_STEP]
-
-    @cached_property
-    def noise(self) -> float:
-        return spread(self.surge)
-
-    @cached_property
-    def tide_dominates(self) -> bool:
-        """A small tide cannot make a large false surge, and weather easily imitates it."""
-        return bool(thinned(self.grid.tide).std() > 3 * self.grid.surge_spread)
-
-    @cached_property
-    def half_days_like_tide(self) -> np.ndarray:
-        windows = self.windows(2)
-        return windows.explained > np.maximum((2.5 * self.noise) ** 2, 2 * windows.unexplained)
-
-    def misfit(self, hours: np.ndarray, distortion: _Distortion) -> np.ndarray:
-        recorded = distortion.gain * _lagged(self.tide, hours, distortion.lag)
-        return self.surge[hours] + self.tide[hours] - recorded
-
-    def known(self, first: int, last: int) -> np.ndarray:
-        first = max(first, 0)
-        return first + np.flatnonzero(~np.isnan(self.surge[first : last + 1]))
-
-    @cached_property
-    def _block_sums(self) -> np.ndarray:
-        size = len(self.surge) // _BLOCK * _BLOCK
-        known = ~np.isnan(self.surge[:size])
-        y, x, s = (
-            np.where(known, values[:size], 0).reshape(-1, _BLOCK)
-            for values in (self.surge, self.tide, np.gradient(self.tide))
-        )
-        products = [
-            np.einsum("ij,ij->i", *pair)
-            for pair in ((x, x), (x, s), (s, s), (x, y), (s, y), (y, y))
-        ]
-        return np.cumsum(
-            np.pad([*products, known.reshape(-1, _BLOCK).sum(axis=1)], ((0, 0), (1, 0))), axis=1
-        )
-
-    @np.errstate(all="ignore")
-    def windows(self, blocks: int) -> _Windows:
-        xx, xs, ss, xy, sy, yy, count = self._block_sums[:, blocks:] - self._block_sums[:, :-blocks]
-        determinant = np.where(count > blocks * _BLOCK / 2, xx * ss - xs**2, np.nan)
-        scaling, lead = (ss * xy - xs * sy) / determinant, (xx * sy - xs * xy) / determinant
-        explained = scaling * xy + lead * sy
-        speed = np.sqrt(ss / xx)
-        phasor = 1 + scaling + 1j * lead * speed
-        return _Windows(
-            np.abs(phasor), -np.angle(phasor) / speed, explained / count, (yy - explained) / count
-        )
-
-
-def majority_clock(grid: Grid) -> np.ndarray | None:
-    """Where a wrong clock fills much of the record: the hours that agree with most of the rest.
-
-    The first tide is then a blend of two clocks, and would make both look faulty.
+    `share` is the part of the surge's movement that it explains. `strength` is the size of that
+    part and `misfit` of the rest, in units of the record's noise; `bend` is its size beside the
+    tide. In `calm_hours` no storm remains once it is allowed for.
     """
-    windows = Changes(grid).windows(12)
-    known = np.isfinite(windows.lag)
-    if known.sum() < _FEWEST_BLOCKS_TO_VOTE or np.median(windows.explained[known]) < np.median(
-        windows.unexplained[known]
-    ):
-        return None
-    ordered = np.sort(windows.lag[known])
-    half = int(0.4 * len(ordered))
-    start = np.argmin(ordered[half:] - ordered[:-half])
-    low, high = ordered[start], ordered[start + half]
-    agreeing = np.abs(windows.lag - (low + high) / 2) <= 1.5 * (high - low)
-    return np.pad(np.repeat(agreeing, _BLOCK), (6 * _BLOCK, 7 * _BLOCK + _STEP))[: len(grid.surge)]
+
+    hours: int
+    calm_hours: int
+    share: float
+    strength: float
+    misfit: float
+    bend: float
 
 
 def distortions(grid: Grid) -> list[Fault]:
@@ -140,7 +58,7 @@ def distortions(grid: Grid) -> list[Fault]:
             (strength > (least * changes.noise) ** 2) & (strength > 0.7 * windows.unexplained)
         )
         for window in suspects[np.argsort(-strength[suspects])]:
-            first, last = window * _BLOCK, (window + blocks) * _BLOCK - 1
+            first, last = window * BLOCK, (window + blocks) * BLOCK - 1
             if (judged[first : last + 1] | flagged[first : last + 1]).mean() > 0.5:
                 continue
             if not (traced := _trace(changes, first, last)):
@@ -159,10 +77,10 @@ def _with_fringes(changes: Changes, fault: Fault) -> Fault:
     """A drifting clock fades in, so take in the half days beside it that still look like tide."""
     tidelike = changes.half_days_like_tide
     first, last = fault.first, fault.last
-    while (window := first // _BLOCK - 2) >= 0 and tidelike[window - 1 : window + 1].any():
-        first = (window + 1) * _BLOCK
-    while (window := -(-last // _BLOCK)) < len(tidelike) and tidelike[window : window + 2].any():
-        last = (window + 1) * _BLOCK
+    while (window := first // BLOCK - 2) >= 0 and tidelike[window - 1 : window + 1].any():
+        first = (window + 1) * BLOCK
+    while (window := -(-last // BLOCK)) < len(tidelike) and tidelike[window : window + 2].any():
+        last = (window + 1) * BLOCK
     return fault._replace(first=first, last=last)
 
 
@@ -170,11 +88,11 @@ def _trace(changes: Changes, first: int, last: int) -> tuple[_Distortion, np.nda
     """Fit a distortion to a suspect window, and follow it for as long as it lasts."""
     hours = changes.known(first, last)
     for _ in range(2):
-        distortion = _best_fit(changes, hours)
-        if _explained_share(changes, distortion, hours) < 0.5:
+        distortion = _best_fit(changes, _core(hours))
+        if _explained_share(changes, distortion, _core(hours)) < 0.5:
             return None
         hours = _extent(changes, distortion, hours[len(hours) // 2])
-        if len(hours) < _BLOCK:
+        if len(hours) < BLOCK:
             return None
     return distortion, hours
 
@@ -199,7 +117,7 @@ def _extent(changes: Changes, distortion: _Distortion, centre: int) -> np.ndarra
     while True:
         hours = changes.known(centre - reach, centre + reach)
         # Sizes rather than squares, so that a storm inside the fault does not end it.
-        evidence = np.abs(changes.surge[hours]) - np.abs(changes.misfit(hours, distortion))
+        evidence = np.abs(changes.surge[hours]) - np.abs(_misfit(changes, distortion, hours))
         running = np.concatenate([[0], np.cumsum(evidence)])
         middle = np.searchsorted(hours, centre)
         start = _turning_point(-running[middle::-1])
@@ -218,51 +136,83 @@ def _turning_point(running: np.ndarray) -> int:
     return int(highs[stalled[0]] if len(stalled) else highs[-1])
 
 
+def _misfit(changes: Changes, distortion: _Distortion, hours: np.ndarray) -> np.ndarray:
+    recorded = distortion.gain * _lagged(changes.tide, hours, distortion.lag)
+    return changes.surge[hours] + changes.tide[hours] - recorded
+
+
 def _explained_share(changes: Changes, distortion: _Distortion, hours: np.ndarray) -> float:
-    surge, misfit = changes.surge[hours], changes.misfit(hours, distortion)
+    surge, misfit = changes.surge[hours], _misfit(changes, distortion, hours)
     return float(1 - misfit @ misfit / max(surge @ surge, 1e-12))
+
+
+def _core(hours: np.ndarray) -> np.ndarray:
+    """Without the jumps into and out of a long span, which no distortion of the tide explains."""
+    return hours[STEP:-STEP] if len(hours) > 36 else hours
+
+
+def _evidence(changes: Changes, distortion: _Distortion, hours: np.ndarray) -> _Evidence:
+    grid, (lag, gain), core = changes.grid, distortion, _core(hours)
+    misfit = _misfit(changes, distortion, core)
+    false_surge, left, tide = (
+        float(np.sqrt(np.mean(values**2)))
+        for values in (changes.surge[core] - misfit, misfit, changes.tide[core])
+    )
+    weather = grid.surge[hours] + grid.tide[hours] - gain * _lagged(grid.tide, hours, lag)
+    return _Evidence(
+        hours=len(hours),
+        calm_hours=int((weather < _STORMY_SPREADS * grid.surge_spread).sum()),
+        share=_explained_share(changes, distortion, core),
+        strength=false_surge / changes.noise,
+        misfit=left / changes.noise,
+        bend=false_surge / tide,
+    )
 
 
 def _judge(
     changes: Changes, distortion: _Distortion, hours: np.ndarray, usual_bend: float
 ) -> Fault | None:
-    grid, (lag, gain) = changes.grid, distortion
-    misfit = changes.misfit(hours, distortion)
-    false_surge = np.sqrt(np.mean((changes.surge[hours] - misfit) ** 2))
-    strength = false_surge / changes.noise
-    bend = false_surge / np.sqrt(np.mean(changes.tide[hours] ** 2))
-    share = _explained_share(changes, distortion, hours)
-    weather = grid.surge[hours] + grid.tide[hours] - gain * _lagged(grid.tide, hours, lag)
-    calm = int((weather < _STORMY_SPREADS * grid.surge_spread).sum())
-
-    lasting = calm >= (36 if changes.tide_dominates else 96)
-    if lasting:
-        # Shallow water bends the tide for a few days at a time, even in fair weather.
-        least = 2.0 if calm >= 7 * 24 else 2.5
-        suspect = share >= 0.6 and strength >= 0.85 * least and bend >= max(4 * usual_bend, 0.1)
-        clear = strength >= least and bend >= 0.15 and not 1 < gain < 1.5
+    grid, found = changes.grid, _evidence(changes, distortion, hours)
+    # No weather follows the tide this closely for a day, whatever the level does meanwhile.
+    exact = found.hours >= 24 and found.share >= 0.95 and found.strength >= 8 and found.bend >= 0.4
+    if exact or found.calm_hours >= (36 if changes.tide_dominates else 96):
+        suspect, clear = _lasting_verdict(found, distortion.gain, usual_bend)
     else:
-        # Over a few hours a storm can mimic almost any distortion, so much more is asked.
-        damped = gain <= 0.6
-        suspect = (
-            changes.tide_dominates
-            and gain <= 1
-            and len(hours) >= (6 if damped else 10)
-            and share >= (0.75 if damped else 0.85)
-            and strength >= 3.5
-            and bend >= max(6 * usual_bend, 0.25)
-        )
-        clear = calm >= 0.9 * len(hours) or (calm >= 12 and share >= 0.9)
+        suspect, clear = _brief_verdict(found, distortion.gain, usual_bend)
+        suspect = suspect and changes.tide_dominates
     if not suspect:
         return None
     # A fault that is smaller than everyday weather does less harm than the gap it would leave.
-    clear = clear and bend * grid.tide[hours].std() >= grid.surge_spread
-    first, last = max(hours[0] - _STEP, 0), min(hours[-1] + 2 * _STEP, len(grid.surge) - 1)
+    clear = clear and found.bend * grid.tide[hours].std() >= grid.surge_spread
+    first, last = max(hours[0] - STEP, 0), min(hours[-1] + 2 * STEP, len(grid.surge) - 1)
     kind, finding = _described(distortion)
-    reason = f"{finding}, which explains {share:.0%} of how the surge moves there."
+    reason = f"{finding}, which explains {found.share:.0%} of how the surge moves there."
     if not clear:
         reason = f"It looks as if {reason[0].lower()}{reason[1:]} It may be real, or is slight."
     return Fault(kind, first, last, bool(clear), reason)
+
+
+def _lasting_verdict(found: _Evidence, gain: float, usual_bend: float) -> tuple[bool, bool]:
+    """Whether the span is suspect, and whether it is then a clear fault."""
+    # Shallow water bends the tide for a few days at a time, even in fair weather.
+    least = 2.0 if found.calm_hours >= 7 * 24 else 2.5
+    unusual = found.bend >= max(4 * usual_bend, 0.1)
+    return (
+        unusual and found.share >= 0.6 and found.strength >= 0.85 * least,
+        found.strength >= least and found.bend >= 0.15 and not 1 < gain < 1.5,
+    )
+
+
+def _brief_verdict(found: _Evidence, gain: float, usual_bend: float) -> tuple[bool, bool]:
+    """Over a few hours a storm can mimic almost any distortion, so much more is asked."""
+    damped = gain <= 0.6
+    fewest_hours, least_share = (6, 0.75) if damped else (10, 0.85)
+    unusual = found.bend >= max(6 * usual_bend, 0.25) and found.strength >= 3.5
+    calm = found.calm_hours >= 0.9 * found.hours or (found.calm_hours >= 12 and found.share >= 0.9)
+    return (
+        unusual and gain <= 1 and found.hours >= fewest_hours and found.share >= least_share,
+        calm and found.misfit <= 3.5 and (damped or gain == 1),
+    )
 
 
 def _described(distortion: _Distortion) -> tuple[str, str]:

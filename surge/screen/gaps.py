@@ -10,8 +10,8 @@ from surge.screen.flags import Flag
 LONG_OUTAGE_DAYS = 7
 
 HIGH_SURGE_QUANTILE = 0.99
-# A lone missing hour is common, and hides little of a surge that lasts for many.
-_SHORTEST_STORM_GAP = 2
+# An hour or two often go missing, and hide little of a surge that lasts for many.
+_SHORTEST_STORM_GAP = 3
 
 
 def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:

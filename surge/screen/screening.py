@@ -6,18 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from surge.errors import SurgeError
 from surge.record import Record, Span, to_minutes
+from surge.screen.changes import majority_clock
 from surge.screen.datum import datum_steps
-from surge.screen.distortion import distortions, majority_clock
+from surge.screen.distortion import distortions
 from surge.screen.flags import Fault, Flag
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
-from surge.screen.spikes import impossible_values, spikes
+from surge.screen.spikes import impossible_values, noise_bursts, spikes
 from surge.screen.stuck import flat_runs
+from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
 _MOST_PASSES = 4
-_DETECTORS = (flat_runs, spikes, distortions, datum_steps)
+_DETECTORS = (flat_runs, noise_bursts, spikes, distortions, datum_steps)
 # Excluding less than this share of the readings cannot move the tide or the thresholds.
 _NEGLIGIBLE_SHARE = 0.0002
 
@@ -100,6 +103,12 @@ def _detect(grid: Grid) -> list[Fault]:
         found = detector(grid)
         faults += found
         grid = grid.without(found)
+        if len(grid.present) < FEWEST_READINGS:
+            reason = next((fault.reason for fault in faults if fault.clear), "")
+            raise SurgeError(
+                f"Screening leaves too few readings to analyse. {reason} Check the record, or "
+                "give --no-screen."
+            )
     return faults
 
 

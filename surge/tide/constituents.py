@@ -13,13 +13,13 @@ _NEXT_IN_RANK = ("K2", "P1", "Q1", "M4", "SA", "SSA", "NU2", "MU2", "L2", "2N2",
 _RAYLEIGH = 0.99
 # No blend of waves may be this close to invisible in the readings: an unbroken record gives 1.
 _LEAST_EIGENVALUE = 0.05
-_FEWEST_READINGS = 14 * 24
+FEWEST_READINGS = 14 * 24
 
 
 def candidates(span_hours: float, readings: int) -> np.ndarray:
     """The constituents that the span separates from their neighbours, most important first."""
     separated = [NAMES[i] for i in np.flatnonzero(SEPARATION * span_hours >= _RAYLEIGH)]
-    if readings < _FEWEST_READINGS or not set(ESSENTIAL) <= set(separated):
+    if readings < FEWEST_READINGS or not set(ESSENTIAL) <= set(separated):
         raise SurgeError(
             f"The record is too short to separate the tide from the surge: it has {readings:,} "
             f"hourly values over {span_hours / 24:.0f} days. Give at least 30 days."

@@ -1,0 +1,29 @@
+"""The usual way, for comparison: pandas, UTide and pyextremes, with one estimator."""
+
+import sys
+
+import pandas as pd
+import utide
+
+
+def utide_residual(levels, latitude):
+    times = levels.index.tz_localize(None).to_numpy()
+    fit = utide.solve(times, levels.to_numpy(), lat=latitude, conf_int="none", verbose=False)
+    return levels - utide.reconstruct(times, fit, min_SNR=0, min_PE=0, verbose=False).h
+
+
+def main(path, latitude):
+    from pyextremes import EVA
+
+    table = pd.read_csv(path).dropna()
+    levels = pd.Series(
+        table["level_m"].to_numpy(), pd.DatetimeIndex(pd.to_datetime(table["time"], utc=True))
+    )
+    model = EVA(utide_residual(levels, float(latitude)).tz_localize(None))
+    model.get_extremes(method="BM", errors="ignore")
+    model.fit_model(distribution="genextreme")
+    print(model.get_summary([20, 50, 100], alpha=0.95, n_samples=1000))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

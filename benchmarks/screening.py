@@ -1,0 +1,95 @@
+"""How well screening finds seeded faults, and how well real storms survive it."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import surge
+from benchmarks import SHARED
+from surge.blocks import annual_blocks
+from surge.gev import ESTIMATORS, HEADLINE
+from surge.parallel import run_all, workers
+from surge.screen import screen
+from tests.faults import KINDS, STORMS, harmful_faults, storm_surge, with_storms
+from tests.records import REAL, real_record
+
+STATIONS = ("vlissingen", "point-atkinson", "broome", "demo")
+
+
+def record_named(shared, name):
+    return surge.demo_record() if name == "demo" else real_record(shared, name)
+
+
+def century_level(blocks):
+    if len(blocks.fitted) < 10:
+        return np.nan
+    return ESTIMATORS[HEADLINE].fit(blocks.sample).return_levels([100])[0, 0]
+
+
+def fault_trials(job):
+    shared, name, kind, count, seed = job
+    record = record_named(shared, name)
+    clean = screen(record)
+    truth = annual_blocks(clean.surge)
+    peaks = record.levels.index.get_indexer(truth.fitted["time"])
+    trials = []
+    for fault in harmful_faults(record, clean.tide, kind, count, seed):
+        screening = screen(fault.record)
+        change = century_level(annual_blocks(screening.surge)) / century_level(truth) - 1
+        trials.append(
+            {
+                "station": name,
+                "kind": kind,
+                "excluded": not screening.used[fault.harmful].any(),
+                "within_3%": abs(change) <= 0.03 if np.isfinite(century_level(truth)) else np.nan,
+                "covers_a_maximum": (fault.record.levels != record.levels).iloc[peaks].any(),
+            }
+        )
+    return pd.DataFrame(trials).astype({"within_3%": float})
+
+
+def storm_trials(job):
+    shared, name, rounds, seed = job
+    storms = [storm_surge(real_record(shared, gauge), time) for gauge, time in STORMS]
+    record, rng = record_named(shared, name), np.random.default_rng(seed)
+    stormy = (with_storms(record, storms, rng) for _ in range(rounds))
+    survived = np.concatenate([screen(changed).used[peaks] for changed, peaks in stormy])
+    return name, 1 - screen(record).used.mean(), survived.sum(), len(survived)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--shared", type=Path, default=SHARED)
+    parser.add_argument("--count", type=int, default=60, help="faults of each kind in each record")
+    parser.add_argument("--seed", type=int, default=2)
+    shared, count, seed = vars(parser.parse_args()).values()
+    with workers(None, 99) as executor:
+        jobs = [(shared, name, kind, count, seed) for name in STATIONS for kind in KINDS]
+        trials = pd.concat(run_all(fault_trials, jobs, executor))
+        storms = run_all(
+            storm_trials,
+            [(shared, name, 20, seed) for name in (*REAL, "demo") if name != "halifax"],
+            executor,
+        )
+
+    percent = {"float_format": "{:.1%}".format}
+    for title, rows, measure in (
+        ("Harmful faults excluded", trials, "excluded"),
+        ("100-year level within 3% of the clean record's", trials, "within_3%"),
+        (
+            "The same, where the fault spares the true maxima",
+            trials[~trials["covers_a_maximum"]],
+            "within_3%",
+        ),
+    ):
+        table = rows.pivot_table(measure, "kind", "station", margins=True)
+        print(f"\n{title}\n{table.to_string(**percent)}")
+    print("\nRecord: share of hours excluded as it is; transplanted storms that survive")
+    for name, excluded, survived, total in storms:
+        print(f"{name:16} {excluded:.3%}  {survived} of {total}")
+
+
+if __name__ == "__main__":
+    main()

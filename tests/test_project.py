@@ -1,0 +1,108 @@
+import ast
+import re
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+import surge
+
+ROOT = Path(__file__).parents[1]
+STAGES = [
+    "version", "errors", "choices", "phrases", "progress", "interpolate", "atomic", "parallel",
+    "record", "intervals", "gev", "settings", "read", "fetch", "store", "tide", "screen",
+    "synthetic", "variables", "blocks", "analysis", "report", "plots", "study", "cli", "__main__",
+]  # fmt: skip
+
+
+def imports_by_stage():
+    found = {}
+    for path in (ROOT / "surge").rglob("*.py"):
+        stage = path.relative_to(ROOT / "surge").parts[0].removesuffix(".py")
+        modules = found.setdefault(stage, set())
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                modules.update(f"{node.module}.{alias.name}" for alias in node.names)
+            elif isinstance(node, ast.Import):
+                modules.update(alias.name for alias in node.names)
+    del found["__init__"]
+    return found
+
+
+def test_imports_run_one_way():
+    for stage, modules in imports_by_stage().items():
+        used = {module.split(".")[1] for module in modules if module.startswith("surge.")}
+        assert used <= set(STAGES[: STAGES.index(stage) + 1]), stage
+
+
+@pytest.mark.parametrize(
+    ("library", "stage"), [("requests", "fetch"), ("click", "cli"), ("rich", "cli")]
+)
+def test_one_stage_has_the_network_and_one_the_terminal(library, stage):
+    assert [
+        s
+        for s, modules in imports_by_stage().items()
+        if any(m.split(".")[0] == library for m in modules)
+    ] == [stage]
+
+
+def test_the_public_names_all_exist():
+    promised = {
+        "Analysis",
+        "Record",
+        "SurgeError",
+        "SurgeWarning",
+        "analyse",
+        "demo_record",
+        "fit",
+        "load",
+        "read",
+        "write_report",
+    }
+    assert promised <= set(surge.__all__)
+    assert all(callable(getattr(surge, name)) for name in promised)
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[dr]*/README.md")]
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 10
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def executed(path):
+    notebook = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    Path("notebooks").mkdir()
+    nbclient.execute(notebook, cwd="notebooks", timeout=300)
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+@pytest.mark.parametrize("name", ["1-one-station", "2-missing-data"])
+def test_notebooks_run_offline(name):
+    assert (
+        sum(
+            "image/png" in output.get("data", {})
+            for output in executed(ROOT / f"notebooks/{name}.ipynb")
+        )
+        >= 3
+    )
+
+
+def test_the_papers_notebook_compares_nothing_without_data():
+    outputs = executed(ROOT / "notebooks/3-the-papers-stations.ipynb")
+    assert "surge fetch 65 365 665" in str(outputs)
+    assert not any("data" in output for output in outputs)
+
+
+def test_the_papers_notebook_compares_a_stored_station(run, twelve_years):
+    twelve_years.levels.rename("level_m").to_csv("synthetic.csv")
+    run("import", "synthetic.csv", "--station", 365)
+    text = str(executed(ROOT / "notebooks/3-the-papers-stations.ipynb"))
+    assert "1.57" in text
+    assert "11 of the paper's 59 years" in text
