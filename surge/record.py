@@ -100,7 +100,13 @@ class Record:
                 f"its record runs from {days_text(self.span)}."
             )
         unknown = (s for s in self.not_fetched if s.start.year <= last and s.end.year >= first)
-        return replace(self, levels=levels, not_fetched=tuple(unknown))
+        start, end = levels.index[[0, -1]]
+        sources = (
+            replace(source, span=Span(max(source.span.start, start), min(source.span.end, end)))
+            for source in self.sources
+            if source.span.start <= end and source.span.end >= start
+        )
+        return replace(self, levels=levels, sources=tuple(sources), not_fetched=tuple(unknown))
 
     def __repr__(self) -> str:
         return f"<Record {self.label}: {len(self.levels):,} hours, {days_text(self.span)}>"

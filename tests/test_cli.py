@@ -42,9 +42,11 @@ def test_json_is_the_same_for_a_seed_and_differs_between_seeds(run, gauge):
 
 
 def test_options_reach_the_analysis(run_json, gauge):
-    result = run_json(
-        "analyse", *gauge, "--periods", "2.5,1000", "--estimator", "mom-obs", "--year-start", 7, "--variable", "skew", "--mean-level", "annual", "--lower-bound", "2001=1.9", "--lower-bound", 2020, "--no-screen", "--from", 2014,
-    )  # fmt: skip
+    options = (
+        "--periods 2.5,1000 --estimator mom-obs --year-start 7 --variable skew --mean-level annual "
+        "--lower-bound 2001=1.9 --lower-bound 2020 --no-screen --from 2014"
+    )
+    result = run_json("analyse", *gauge, *shlex.split(options))
     assert (result["headline"], next(iter(result["estimates"]))) == ("mom-obs", "mom-obs")
     assert list(result["estimates"]["mom-obs"]["return_levels"]) == ["2.5", "1000"]
     assert result["years"][0]["year"] == 2013

@@ -122,6 +122,14 @@ def test_a_passing_fault_is_retried(service, run, fault):
     assert len(surge.load(65).levels) == 8760
 
 
+@pytest.mark.parametrize("answered_first", [0, 3])
+def test_a_limit_used_up_by_an_earlier_run_is_outlasted(service, run, answered_first):
+    faults = iter([None] * answered_first + [429] * (3 * QUICK.attempts))
+    service.fault = lambda *_: next(faults, None)
+    run("fetch", 65, *IWLS_2021)
+    assert len(surge.load(65).levels) == 8760
+
+
 def test_retry_after_is_obeyed(service, run):
     faults = iter([None, (429, 1)])
     service.fault = lambda *_: next(faults, None)
@@ -360,11 +368,14 @@ def test_one_stations_failure_does_not_stop_a_refresh(service, run):
 
 
 def start_fetch(first_year=2021, last_year=2022):
-    script = (
-        "from surge.fetch.http import Client, Policy; from surge.store.folder import Store;"
-        "from surge.store.sync import Fetcher; fetcher = Fetcher(Store('data'), Client(Policy(rates=())));"
-        f"assert not fetcher.fetch('65', source='iwls', first_year={first_year}, last_year={last_year}).failures"
-    )
+    script = f"""
+from surge.fetch.http import Client, Policy
+from surge.store.folder import Store
+from surge.store.sync import Fetcher
+fetcher = Fetcher(Store("data"), Client(Policy(rates=())))
+synced = fetcher.fetch("65", source="iwls", first_year={first_year}, last_year={last_year})
+assert not synced.failures
+"""
     return subprocess.Popen([sys.executable, "-c", script], env=os.environ)
 
 

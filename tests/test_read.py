@@ -95,7 +95,9 @@ SAME_RECORD = {
     "noaa": "Date,Time (GMT),Predicted (m),Preliminary (m),Verified (m)\n"
     + rows("%Y/%m/%d,%H:%M", "{},1.5,-,{}"),
     "uhslc": rows("%Y,%m,%d,%H", "{},{:.0f}", levels=1000 * LEVELS) + "2019,11,9,0,-32767\n",
-    "gesla": "# SITE NAME Saint_John\n# LATITUDE 45.25\n# START DATE/TIME 2019/10/20 00:00:00\n# TIME ZONE HOURS 0\n# NULL VALUE -99.9999\n#\n# COLUMN 1 Date yyyy/mm/dd\n# COLUMN 5 used-in-analysis flag\n#\n"
+    "gesla": "# SITE NAME Saint_John\n# LATITUDE 45.25\n# START DATE/TIME 2019/10/20 00:00:00\n"
+    "# TIME ZONE HOURS 0\n# NULL VALUE -99.9999\n#\n"
+    "# COLUMN 1 Date yyyy/mm/dd\n# COLUMN 5 used-in-analysis flag\n#\n"
     + rows("%Y/%m/%d %H:%M:%S", "{}   {:.4f} 1 1")
     + "2019/11/09 00:00:00 -99.9999 5 1\n2019/11/09 01:00:00 3.0 3 0\n",
 }
@@ -120,7 +122,8 @@ def test_the_archive_names_its_station_with_west_positive():
 
 def test_the_2026_archive_pair(tmp_path):
     Path("00491_metadata.csv").write_text(
-        "Station Code - Code de la station,00491\nStation Name - Nom de la station,Bedford\nLatitude - Latitude,44.68\nLongitude - Longitude,-63.61\n"
+        "Station Code - Code de la station,00491\nStation Name - Nom de la station,Bedford\n"
+        "Latitude - Latitude,44.68\nLongitude - Longitude,-63.61\n"
     )
     Path("00491_data.csv").write_text(
         "Latitude - Latitude,44.68\nLongitude - Longitude,-63.61\nDate - Date,Height - Hauteur\n"
@@ -362,7 +365,8 @@ def test_real_daily_values_are_refused(shared):
     "content",
     [
         "year,maximum,observed,expected\n2001,1.25,8000,8760\n2002,0.5,8760,8760\n",
-        "Maxima annuels\n\nAnnée;Maximum (m);Observées;Attendues\n2002;0,5;8 760;8 760\n2001;1,25;8 000;8 760\nTotal;1,75;;\n",
+        "Maxima annuels\n\nAnnée;Maximum (m);Observées;Attendues\n"
+        "2002;0,5;8 760;8 760\n2001;1,25;8 000;8 760\nTotal;1,75;;\n",
         'n,notNA,maxima,YEAR\n"8,760","8,000",1.25,2001.0\n"8,760","8,760",0.5,2002.0\n',
     ],
 )

@@ -174,7 +174,8 @@ def test_pages_work_in_a_browser_with_no_network(browser, reports, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert (
             page.evaluate(
-                "[...document.querySelectorAll('.scroll')].filter(t => t.scrollWidth > t.clientWidth).map(t => t.firstElementChild.className)"
+                "[...document.querySelectorAll('.scroll')].filter(t => t.scrollWidth > t.clientWidth)"
+                ".map(t => t.firstElementChild.className)"
             )
             == []
         )

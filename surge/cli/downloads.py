@@ -43,6 +43,8 @@ def download_each(
             else:
                 if archive_optional and not not_fetched(store.get(code))[0]:
                     synced.failures.pop(MEDS, None)
+                if not synced.sources and len(code) == 5 and code.isdigit():
+                    say(f"{code} was only imported. `surge fetch {code}` adds new years.", err=True)
                 if synced.offline:
                     offline[code] = str(synced.failures[synced.sources[0]][-1])
                     errors += [download_advice(code)] if synced.sources == [MEDS] else []

@@ -36,6 +36,10 @@ class GoneError(FetchError):
     """The service answers, but has no such page."""
 
 
+class ThrottledError(FetchError):
+    """The rate limit did not clear in time, perhaps because an earlier run used it up."""
+
+
 class BadReplyError(FetchError):
     """A passing fault, worth another try. `wait` is how long the service asked for."""
 
@@ -94,16 +98,18 @@ class Client:
                 return parse(self._follow(url, urlencode(query or {}, safe=":"), form, deadline))
             except BadReplyError as error:
                 failures += 1
-                wait = policy.first_backoff * 2 ** (failures - 1)
-                if error.wait is not None and error.wait <= _LONGEST_RETRY_AFTER:
+                wait = min(policy.first_backoff * 2 ** (failures - 1), 8 * policy.first_backoff)
+                if error.wait is not None:
+                    if error.wait > _LONGEST_RETRY_AFTER:
+                        raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
                     wait = max(wait, error.wait)
+                    # Only a service that asks for a long wait gets more time than usual.
                     deadline += error.wait if error.wait > policy.patience / policy.attempts else 0
-                elif error.wait is not None:
-                    raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
                 # A rate limit clears with time, so it gets all the patience there is.
                 exhausted = failures >= policy.attempts * (2 if error.throttled else 1)
-                if exhausted or time.monotonic() + wait >= deadline - policy.first_backoff:
-                    raise FetchError(f"{error} (tried {failures} times)") from error
+                if exhausted or time.monotonic() + wait >= deadline:
+                    kind = ThrottledError if error.throttled else FetchError
+                    raise kind(f"{error} (tried {failures} times)") from error
                 time.sleep(wait)
 
     def _follow(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import BadReplyError, Client, FetchError, Reply
+from surge.fetch.http import BadReplyError, Client, FetchError, Reply, ThrottledError
 from surge.fetch.readings import no_readings, readings
 from surge.intervals import Interval
 from surge.read.observations import station_code
@@ -20,7 +20,12 @@ _OBSERVED = "wlo"
 
 
 def listings(client: Client, code: str | None = None) -> list[Listing]:
-    found = client.fetch(_url("stations"), _listings, query={"code": code} if code else None)
+    query = {"code": code} if code else None
+    try:
+        found = client.fetch(_url("stations"), _listings, query=query)
+    except ThrottledError:
+        # An earlier run can hold the limit for a minute, and nothing starts without this.
+        found = client.fetch(_url("stations"), _listings, query=query)
     return [entry for entry in found if code in (None, entry.station.code)]
 
 

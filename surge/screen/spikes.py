@@ -82,7 +82,7 @@ def noise_bursts(grid: Grid) -> list[Fault]:
             max(burst[0] - _BRIEF, 0),
             min(burst[-1] + _BRIEF, len(changes)),
             True,
-            f"The level zigzags {len(burst)} times, by up to {swing[burst - 1].max():.2f} m an hour.",
+            f"The level zigzags {len(burst)} times, by up to {swing[burst - 1].max():.2f} m.",
         )
         for burst in bursts
         if len(burst) >= _FEWEST_ZIGZAGS and np.median(swing[burst - 1]) > _SEICHE_METRES

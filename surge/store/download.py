@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from surge.fetch.http import Client, FetchError, GoneError, UnreachableError
+from surge.fetch.http import Client, FetchError, GoneError, ThrottledError, UnreachableError
 from surge.intervals import Interval, Intervals
 from surge.progress import Progress
 from surge.read.sources import merged_station
@@ -19,6 +19,8 @@ from surge.store.parquet import Holding
 REVIEW_MINUTES = 60 * DAY
 
 _MOST_FAILURES_IN_A_ROW = 4
+
+Request = Callable[[], pd.DataFrame]
 
 
 @dataclass
@@ -33,6 +35,7 @@ class Download:
     failures: list[FetchError] = field(default_factory=list)
     asked: int = 0
     _failing: list[float] = field(default_factory=list)
+    _throttled: list[tuple[FetchError, Interval, Request]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.holding = self.store.get(self.code)
@@ -48,7 +51,7 @@ class Download:
             ),
         )
 
-    def ask(self, interval: Interval, request: Callable[[], pd.DataFrame], left: int) -> bool:
+    def ask(self, interval: Interval, request: Request, left: int, again: bool = False) -> bool:
         """Make one request and store its answer. Raises once the source is not worth asking."""
         label, began = f"{self.code} from {self.source.upper()}", time.monotonic()
         self.progress(label, self.asked, self.asked + max(left, 1))
@@ -64,11 +67,18 @@ class Download:
             if hopeless or too_long or len(self._failing) >= most:
                 raise
             self.failures.append(error)
+            if isinstance(error, ThrottledError) and not again:
+                self._throttled.append((error, interval, request))
             return False
         self._failing.clear()
         self.holding = self.store.update(
             self.code, lambda held: self._with(held, interval, received)
         )
+        if self._throttled:
+            # The limit has cleared, so what it turned away is worth one more try.
+            refusal, interval, request = self._throttled.pop()
+            self.failures.remove(refusal)
+            self.ask(interval, request, left, again=True)
         return True
 
     def note(self, intervals: Intervals, state: str) -> None:
