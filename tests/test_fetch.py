@@ -16,6 +16,7 @@ import pytest
 import surge
 from surge.fetch import http, iwls
 from surge.store.folder import Store
+from surge.store.sync import Fetcher
 from tests.standin import FORM, QUICK, archive_header, level_at, now
 
 IWLS_2021 = ("--source", "iwls", "--from", 2021, "--to", 2021)
@@ -278,6 +279,13 @@ def test_the_mirror_extends_the_record_on_the_canadian_datum(service, run):
 def test_a_station_without_recent_observations_comes_from_the_archive(service, run):
     run("fetch", 2985, "--from", 2020, "--to", 2020)
     assert service.months_asked() == []
+    assert surge.load(2985).not_fetched == ()
+
+
+def test_a_closed_gauge_is_complete_after_a_later_refresh(service):
+    today = int(time.time() // 60)
+    Fetcher(Store("data"), now=today - 3 * 1440).fetch("2985", first_year=2020)
+    assert Fetcher(Store("data"), now=today).refresh("2985").failures == {}
     assert surge.load(2985).not_fetched == ()
 
 

@@ -166,7 +166,8 @@ def test_a_workbook_with_a_cover_sheet(split):
 
 
 @pytest.mark.parametrize(
-    "cell", ["-99.9999", "-32767", "999999", "-999", "99.99", "9999", "", "NaN", "n/a", "-"]
+    "cell",
+    ["-99.9999", "-32767", "999999", "-999", "99.99", "9999", "9.96921e36", "", "NaN", "n/a", "-"],
 )
 def test_a_sentinel_is_a_missing_value(cell):
     record = read(with_cell(cell))

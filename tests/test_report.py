@@ -174,7 +174,8 @@ def test_pages_work_in_a_browser_with_no_network(browser, reports, width):
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert (
             page.evaluate(
-                "[...document.querySelectorAll('.scroll')].filter(t => t.scrollWidth > t.clientWidth)"
+                "[...document.querySelectorAll('.scroll')]"
+                ".filter(t => t.scrollWidth > t.clientWidth)"
                 ".map(t => t.firstElementChild.className)"
             )
             == []
@@ -192,4 +193,5 @@ def test_the_index_sorts_and_the_page_prints(browser, reports):
         assert page.locator("tbody td:nth-child(2)").all_inner_texts() == expected
     page.locator("tbody a").first.click()
     page.wait_for_url("**/demo/report.html")
+    page.set_viewport_size({"width": 360, "height": 800})  # A phone prints the same pages.
     assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 8

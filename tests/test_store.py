@@ -121,8 +121,8 @@ def test_the_shipped_stations_are_the_built_in_ones(tmp_path):
 def test_station_settings_apply_and_options_overrule_them(run, run_json):
     run("import", write_archive("a.csv"))
     Path("data/stations.toml").write_text(
-        '[stations.123]\nname = "Mine"\nmean_level = "linear"\nseed = 4\n"
-"exclude = [[2020-02-01, 2020-02-02]]\n'
+        '[stations.123]\nname = "Mine"\nmean_level = "linear"\nseed = 4\n'
+        "exclude = [[2020-02-01, 2020-02-02]]\n"
     )
     result = run_json("analyse", 123, "--seed", 5, "--exclude", "2020-03-01T00:00/2020-03-01T05:00")
     assert (

@@ -128,9 +128,9 @@ def _screening(findings: Findings) -> Iterator[str]:
         excluded = [flag for flag in findings.flags if flag.excluded]
         share = findings.excluded_hours / len(findings.record.levels)
         warning = (
-            f"{counted(findings.excluded_hours, 'reading')} ({share:.2%}) in "
-            f"{counted(len(excluded), 'span')} were excluded as faults "
-            f"({', '.join(sorted({flag.kind for flag in excluded}))}) and count as missing."
+            f"Excluded, and counted as missing: {counted(findings.excluded_hours, 'reading')} "
+            f"({100 * share:.2g}%) in {counted(len(excluded), 'span')} "
+            f"({', '.join(sorted({flag.kind for flag in excluded}))})."
         )
         if findings.headline and findings.unscreened:
             numbers, period = Numbers.of(findings), findings.longest_period

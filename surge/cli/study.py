@@ -45,6 +45,7 @@ def paper(
     """Repeat the 72 scenarios of McVittie and Murphy's study."""
     from surge.cli.study_output import deliver, running, show_paper
     from surge.study.paper import paper_study
+    from surge.study.plots import plot_paper
     from surge.study.printed import PAPER_ESTIMATORS
 
     estimators = (
@@ -55,7 +56,7 @@ def paper(
         results, failed = paper_study(estimators=estimators, **chosen, **how)
     if not as_json:
         show_paper(results, failed, chosen["parent"])
-    plot = "plot_paper" if chosen["parent"] == "t" else None
+    plot = plot_paper if chosen["parent"] == "t" else None
     deliver(results, f"paper-{chosen['parent']}", plot, out, as_json)
 
 
@@ -68,13 +69,14 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
     from surge.cli.study_output import deliver, running, show_coverage
     from surge.settings import Settings
     from surge.study.coverage import coverage_study
+    from surge.study.plots import plot_coverage
 
     Settings.of(estimator=chosen["estimator"], bootstrap=chosen["bootstrap"])
     with running(jobs) as how:
         results = coverage_study(**chosen, **how)
     if not as_json:
         show_coverage(results, chosen["estimator"])
-    deliver(results, f"coverage-{chosen['estimator']}", "plot_coverage", out, as_json)
+    deliver(results, f"coverage-{chosen['estimator']}", plot_coverage, out, as_json)
 
 
 @study.command()
@@ -112,6 +114,7 @@ def gaps(
     from surge.cli.study_output import deliver, running, show_gaps
     from surge.read.words import file_name
     from surge.study.gaps import Years, gaps_study
+    from surge.study.plots import plot_gaps
 
     record, settings = record_and_settings(paths, data_dir, options.given(chosen))
     years = Years.of(analyse_record(record, replace(settings, bootstrap=0)))
@@ -119,4 +122,4 @@ def gaps(
         results = gaps_study(years, length=length, replicates=replicates, seed=seed, **how)
     if not as_json:
         show_gaps(results, f"{record.label}: {length} years drawn from {len(years.values)}")
-    deliver(results, f"gaps-{file_name(record.label)}", "plot_gaps", out, as_json)
+    deliver(results, f"gaps-{file_name(record.label)}", plot_gaps, out, as_json)

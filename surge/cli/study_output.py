@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say
 from surge.parallel import workers
+from surge.report.style import svg_of
 from surge.study.coverage import TARGET
 from surge.study.gaps import PERIODS
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
@@ -25,18 +26,19 @@ def running(jobs: int | None) -> Iterator[dict[str, Any]]:
 
 
 def deliver(
-    results: pd.DataFrame, name: str, plot: str | None, out: Path | None, as_json: bool
+    results: pd.DataFrame,
+    name: str,
+    plot: Callable[..., object] | None,
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     if as_json:
         print_json(plain(results.to_dict("records")))
     if out:
-        from surge.report.style import svg_of  # matplotlib is slow to import.
-        from surge.study import plots
-
         out.mkdir(parents=True, exist_ok=True)
         results.to_csv(out / f"{name}.csv", index=False, float_format="%.5g")
         if plot:
-            draw = functools.partial(getattr(plots, plot), results)
+            draw = functools.partial(plot, results)
             (out / f"{name}.svg").write_bytes(svg_of(draw, (7.6, 4)))
         say(f"Results: {out / name}.csv", err=as_json)
 

@@ -86,6 +86,7 @@ def without_sentinels(values: np.ndarray) -> np.ndarray:
     digits = np.abs(distinct) / 10 ** np.floor(np.log10(np.maximum(np.abs(distinct), 1)))
     suspect = (digits > 9.89) | (np.abs(digits - 3.2767) < 2e-4)
     suspect[suspect] = [bool(_SENTINEL.fullmatch(f"{v:.10g}")) for v in distinct[suspect]]
+    suspect |= np.abs(distinct) > 1e10  # NetCDF's and Fortran's fill values
     if not suspect.all():
         low, high = distinct[~suspect].min(), distinct[~suspect].max()
         margin = (high - low) / 2

@@ -39,7 +39,7 @@ def _years(before: Result, after: Result) -> list[str]:
     groups = {
         "Years added": new.keys() - old.keys(),
         "Years removed": old.keys() - new.keys(),
-        "Years with other readings": {
+        "Years with more or fewer readings": {
             y for y in shared if old[y]["observed"] != new[y]["observed"]
         },
         "Years whose maximum moved": {

@@ -111,7 +111,7 @@ def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.axhline(level, color=GREY, linewidth=1)
     ax.vlines(left_out.index, level, left_out, color=BLUE, linewidth=1)
     ax.plot(left_out, "o", color=BLUE, markersize=3)
-    for year in (left_out - level).abs().nlargest(2).index:
+    for year in (left_out - level).abs().nlargest(1).index:
         ax.annotate(
             str(year),
             (year, left_out[year]),

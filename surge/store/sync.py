@@ -147,7 +147,7 @@ def _archive_due(download: Download, wanted: Intervals) -> Intervals:
     newest = max(wanted, default=(0, 0))[1]
     if source in held and answers and download.now - newest < 5 * 365 * DAY:
         rested = download.now - max(entry.asked for entry in answers) > _ARCHIVE_REST
-        if rested or not ledger.of(IWLS, WANTED):
+        if rested or IWLS not in held:
             return due | (wanted & [(held[source][1], newest)]).longer_than(DAY)
         due = Intervals(part for part in due if part[0] < download.now - _ARCHIVE_REST - DAY)
     return due

@@ -61,9 +61,6 @@ class Waves:
         advance = _turned(np.outer(np.arange(24), CYCLES_PER_HOUR[constituents]))
         return cls(_phasors(starts, constituents, latitude), advance, row * 24 + hour_of_day)
 
-    def only(self, columns: np.ndarray) -> "Waves":
-        return Waves(self.at_row[:, columns], self.advance[:, columns], self.cells)
-
     def sum(self, amplitudes: np.ndarray) -> np.ndarray:
         """The tide that complex `amplitudes` make at each time."""
         by_hour = (self.advance * amplitudes).conj()
