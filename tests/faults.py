@@ -107,7 +107,7 @@ def storm_surge(record, time):
 def with_storms(record, storms, rng):
     """The record with each storm added at 0.5 to 1.5 times its size, and where their peaks are."""
     levels = record.levels.to_numpy().copy()
-    peaks = np.linspace(1000, len(levels) - 1000, len(storms)).astype(int) + rng.integers(
+    peaks = np.linspace(2500, len(levels) - 1000, len(storms)).astype(int) + rng.integers(
         -700, 700, len(storms)
     )
     for peak, storm in zip(peaks, storms, strict=True):

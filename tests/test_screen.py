@@ -84,6 +84,14 @@ def test_years_on_a_wrong_clock_do_not_condemn_the_rest(twelve_years, hours):
     assert mask["2017":].mean() < 0.001
 
 
+@pytest.mark.parametrize("hours", [-3, -2, -1, 1, 2, 3, 8])
+@pytest.mark.parametrize("end", ["2018-06-10", "2018-06-14"])
+def test_clock_errors_of_any_size_from_a_day_long(twelve_years, hours, end):
+    shifted = twelve_years.levels.shift(hours)
+    faulty = changed(twelve_years, "2018-06-10", end, lambda levels: shifted[levels.index])
+    assert excluded(screen(faulty))["2018-06-10":end].all()
+
+
 def test_spikes_do_not_vouch_for_each_other(twelve_years):
     screening = screen(
         changed(
@@ -133,7 +141,10 @@ def test_seeded_faults_in_real_records_are_excluded(real, name):
     ("name", "storms"),
     [
         ("halifax", ["2003-09-28", "2003-09-29"]),
-        ("providence", ["1944-09", "1960-09-12", "1985-09", "1991-08", "2012-10", "1979-01-25"]),
+        (
+            "providence",
+            ["1944-09", "1960-09-12", "1985-09", "1991-08", "2012-10", "1979-01-25", "1982-04"],
+        ),
         ("grand-isle", ["2005", "2008", "2012"]),
         ("patricia-bay", ["2012"]),
         ("broome", ["2012-03", "2013-02"]),

@@ -19,6 +19,7 @@ _LAG_STEPS = np.array([step for step in range(-300, 301) if abs(step) <= 36 or s
 _LAGS = _LAG_STEPS / _STEPS_AN_HOUR
 _MOST_FITTED_HOURS = 240
 _STORMY_SPREADS = 3
+_TWO_TIDES = 22  # three-hour changes
 
 
 class _Distortion(NamedTuple):
@@ -106,9 +107,11 @@ def _best_fit(changes: Changes, hours: np.ndarray) -> _Distortion:
     shifted = (recorded @ recorded - 2 * match + power) * (1 + np.abs(_LAGS) / 30)
     gains = np.maximum(match, 0) / np.maximum(power, 1e-12)
     scaled = np.where((_LAGS >= -0.25) & (_LAGS <= 3), recorded @ recorded - gains * match, np.inf)
-    if shifted.min() <= 1.5 * scaled.min():
+    lag, gain = _LAGS[scaled.argmin()], gains[scaled.argmin()]
+    # A slight gain beside a real lag only makes up for constituents that the fit lacks.
+    if shifted.min() <= 1.5 * scaled.min() or (abs(gain - 1) < 0.15 and lag >= 0.25):
         return _Distortion(_LAGS[shifted.argmin()], 1.0)
-    return _Distortion(_LAGS[scaled.argmin()], gains[scaled.argmin()])
+    return _Distortion(lag, gain)
 
 
 def _extent(changes: Changes, distortion: _Distortion, centre: int) -> np.ndarray:
@@ -148,7 +151,7 @@ def _explained_share(changes: Changes, distortion: _Distortion, hours: np.ndarra
 
 def _core(hours: np.ndarray) -> np.ndarray:
     """Without the jumps into and out of a long span, which no distortion of the tide explains."""
-    return hours[STEP:-STEP] if len(hours) > 36 else hours
+    return hours[STEP:-STEP] if len(hours) >= _TWO_TIDES else hours
 
 
 def _evidence(changes: Changes, distortion: _Distortion, hours: np.ndarray) -> _Evidence:
@@ -208,10 +211,11 @@ def _brief_verdict(found: _Evidence, gain: float, usual_bend: float) -> tuple[bo
     damped = gain <= 0.6
     fewest_hours, least_share = (6, 0.75) if damped else (10, 0.85)
     unusual = found.bend >= max(6 * usual_bend, 0.25) and found.strength >= 3.5
+    plain = found.strength >= 5 and (damped or gain == 1)
     calm = found.calm_hours >= 0.9 * found.hours or (found.calm_hours >= 12 and found.share >= 0.9)
     return (
         unusual and gain <= 1 and found.hours >= fewest_hours and found.share >= least_share,
-        calm and found.misfit <= 3.5 and (damped or gain == 1),
+        calm and found.misfit <= 3.5 and (found.hours >= _TWO_TIDES or plain),
     )
 
 
@@ -219,7 +223,7 @@ def _described(distortion: _Distortion) -> tuple[str, str]:
     lag, gain = distortion
     if gain < 0.85:
         return "stuck", f"The gauge is stuck or damped: it shows {gain:.0%} of the tide"
-    if gain > 1.15 or abs(lag) < 0.1:
+    if gain != 1:
         return "range", f"The gauge's scale is off: it shows {gain:.0%} of the tide"
     size = f"{abs(lag) * 60:.0f} minutes" if abs(lag) < 2 else f"{abs(lag):.3g} hours"
     return "clock", f"The tide is recorded about {size} {'late' if lag > 0 else 'early'}"

@@ -85,7 +85,9 @@ def noise_bursts(grid: Grid) -> list[Fault]:
             f"The level zigzags {len(burst)} times, by up to {swing[burst - 1].max():.2f} m.",
         )
         for burst in bursts
-        if len(burst) >= _FEWEST_ZIGZAGS and np.median(swing[burst - 1]) > _SEICHE_METRES
+        if len(burst) >= _FEWEST_ZIGZAGS
+        and np.median(swing[burst - 1]) > _SEICHE_METRES
+        and np.median(np.diff(burst)) <= _BRIEF  # A misplaced tide turns every six hours.
     ]
 
 
