@@ -8,13 +8,11 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.gev import Estimate, ReturnLevel
+from surge.gev.estimates import PERCENTILE, PROFILE
 from surge.phrases import counted, period_text, year_ranges
 
 NO_VALUE = "–"
-INTERVAL_NAMES = {
-    "profile-likelihood": "profile likelihood",
-    "bootstrap-percentile": "bootstrap percentile",
-}
+INTERVAL_NAMES = {PROFILE: "profile likelihood", PERCENTILE: "bootstrap percentile"}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
 from surge.analysis.trend import trend_in
 from surge.gev import HEADLINE
-from surge.gev.estimates import MIN_YEARS
+from surge.gev.estimates import MIN_YEARS, PERCENTILE
 from surge.phrases import counted, listed, period_text, year_ranges
 from surge.record import Record, days_text, to_minutes
 from surge.screen.gaps import LONG_OUTAGE_DAYS
@@ -97,6 +97,8 @@ def _headline(findings: Findings) -> Iterator[str]:
                 f"{period_text(period)}-year level at {level}."
             )
         yield warning
+    if headline.interval == PERCENTILE:
+        yield "The headline's intervals are bootstrap percentiles, which tend to be too narrow."
     if headline.caveat:
         yield f"{headline.name}: {headline.caveat}"
     if headline.name != HEADLINE and findings.settings.estimator is None:

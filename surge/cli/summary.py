@@ -13,15 +13,18 @@ _MOST_OUTAGES = 12
 def finish(
     analysis: Analysis, *, as_json: bool, out: Path | None, command: str, name: str | None = None
 ) -> None:
+    # The report comes first, so that a pipe closed early, as by `head`, does not cost it.
+    if out:
+        from surge.report.folder import write_report  # matplotlib is slow to import.
+
+        page = write_report(analysis, out, name=name, command=command)
     if as_json:
         print_json(analysis.to_dict())
     else:
         _print_summary(analysis)
     warn(analysis.warnings)
     if out:
-        from surge.report.folder import write_report  # matplotlib is slow to import.
-
-        say(f"Report: {write_report(analysis, out, name=name, command=command)}", err=as_json)
+        say(f"Report: {page}", err=as_json)
 
 
 def _print_summary(analysis: Analysis) -> None:
