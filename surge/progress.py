@@ -1,10 +1,12 @@
 """How long work reports on itself without printing."""
 
-from collections.abc import Callable
-
-# Called with a label, the steps done and the steps expected in all.
-Progress = Callable[[str, int, int], None]
+from typing import Protocol
 
 
-def silent(label: str, done: int, total: int) -> None:
+class Progress(Protocol):
+    def __call__(self, label: str, done: int, total: int, least_seconds: float = 0) -> None:
+        """`least_seconds` is a known floor on the time left, which the pace so far may not show."""
+
+
+def silent(label: str, done: int, total: int, least_seconds: float = 0) -> None:
     pass

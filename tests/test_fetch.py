@@ -166,6 +166,21 @@ def test_the_default_limits_are_within_the_services():
     assert minute > 60
 
 
+def test_the_time_left_allows_for_the_limit_by_the_minute():
+    assert http.Client().seconds_for(3) == 0
+    assert http.Client().seconds_for(61) == pytest.approx(122)
+
+
+def test_long_work_shows_progress_on_a_terminal(service, run, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    progress = run("fetch", 65, *IWLS_2021).stderr
+    assert "00065 from IWLS" in progress
+    assert "12/12" in progress
+    assert "0:00 left" in progress
+
+
 def test_a_moved_host_is_followed_and_remembered(service, run, monkeypatch):
     monkeypatch.setenv("SURGE_IWLS_URL", f"{service.url}/old/api/v1")
     monkeypatch.setenv("SURGE_MEDS_URL", f"{service.url}/old")

@@ -263,6 +263,8 @@ REFUSED = {
     + rows(NAIVE, times=TIMES + pd.Timedelta(days=135)),
     "serial numbers": "time,level_m\n" + "".join(f"{43000 + n / 24},1.5\n" for n in range(50)),
     "level cannot be read": "time,level_m\n" + rows(row="{},x{}"),
+    "time cannot be read": "date,hour (UTC),level_m\n" + rows("%Y-%m-%d,%H.5"),
+    "does not state its unit": "time,Height above M.S.L.\n" + rows(),
     "is empty": "",
     "web page": "<!DOCTYPE html><html>Not found</html>",
     "cut short": gzip.compress(PLAIN.encode())[:-200],
@@ -285,8 +287,11 @@ def test_oversized_files_are_refused(monkeypatch):
             read(content)
 
 
-def test_a_mistyped_year_within_the_limits_is_pointed_out():
-    assert "1919-10-20 03:00" in read(PLAIN.replace("2019-10-20T03", "1919-10-20T03")).notes[0]
+@pytest.mark.parametrize("year", ["1919", "2109"])
+def test_a_mistyped_year_within_the_limits_is_named_and_left_out(year):
+    record = read(PLAIN.replace("2019-10-20T03", f"{year}-10-20T03"))
+    assert_clean(record, missing=[3])
+    assert f"{year}-10-20 03:00" in record.notes[0]
 
 
 def test_half_hours_then_hours_keep_their_true_times():

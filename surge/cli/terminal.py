@@ -5,15 +5,17 @@ import json
 import re
 import sys
 import textwrap
+import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, TaskID, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, Task, TaskID, TextColumn
 from rich.progress import Progress as Bars
 from rich.table import Table
+from rich.text import Text
 
 from surge.progress import Progress
 
@@ -58,29 +60,29 @@ def print_table(frame: pd.DataFrame, *, bold_first_row: bool = False) -> None:
     console.print(table)
 
 
+class _TimeLeft(ProgressColumn):
+    """Downloads come in bursts, so the recent pace alone would promise too much."""
+
+    def render(self, task: Task) -> Text:
+        floor = task.fields.get("not_before", 0) - time.monotonic()
+        if task.time_remaining is None and floor <= 0:
+            return Text("")
+        minutes, seconds = divmod(round(max(task.time_remaining or 0, floor)), 60)
+        return Text(f"{minutes}:{seconds:02} left", "progress.remaining")
+
+
 @contextlib.contextmanager
 def progress_bars() -> Iterator[Progress]:
     console = _console(True)
-    columns = (
-        TextColumn("{task.description}"),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(),
-    )
-    # The service's limit is by the minute, so the pace must be averaged over more than one.
-    bars = Bars(
-        *columns,
-        console=console,
-        transient=True,
-        speed_estimate_period=300,
-        disable=not console.is_terminal,
-    )
+    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), _TimeLeft())
+    bars = Bars(*columns, console=console, transient=True, disable=not console.is_terminal)
     tasks: dict[str, TaskID] = {}
 
-    def update(label: str, done: int, total: int) -> None:
+    def update(label: str, done: int, total: int, least_seconds: float = 0) -> None:
         if label not in tasks:
             tasks[label] = bars.add_task(label)
-        bars.update(tasks[label], completed=done, total=total)
+        not_before = time.monotonic() + least_seconds
+        bars.update(tasks[label], completed=done, total=total, not_before=not_before)
 
     with bars:
         yield update

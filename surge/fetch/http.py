@@ -4,7 +4,6 @@ import contextlib
 import email.utils
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
@@ -76,7 +75,7 @@ class Client:
         self.policy = policy or Policy()
         self._session = requests.Session()
         self._session.headers["User-Agent"] = f"surge/{__version__}"
-        self._sent: dict[str, deque[float]] = {}
+        self._sent: dict[str, list[float]] = {}
         self._moved: dict[str, str] = {}
         self._answered: set[str] = set()
         self._unreachable: set[str] = set()
@@ -173,14 +172,26 @@ class Client:
         framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
         return Reply(response.url, bytes(body), framed)
 
+    def seconds_for(self, requests_left: int) -> float:
+        """The least time that the rate limits leave for more requests to the latest host."""
+        now = time.monotonic()
+        sent = list(max(self._sent.values(), key=lambda times: times[-1:], default=[]))
+        for _ in range(requests_left):
+            sent.append(max(now, self._free_at(sent)))
+        return sent[-1] - now if requests_left else 0
+
     def _pace(self, host: str, *, claim: bool) -> None:
         """Wait until one more request to `host` is within every limit."""
-        rates = self.policy.rates
-        sent = self._sent.setdefault(host, deque(maxlen=max((n for n, _ in rates), default=1)))
-        free_at = max((sent[-n] + window for n, window in rates if len(sent) >= n), default=0)
-        time.sleep(max(free_at - time.monotonic(), 0))
+        sent = self._sent.setdefault(host, [])
+        time.sleep(max(self._free_at(sent) - time.monotonic(), 0))
         if claim:
             sent.append(time.monotonic())
+
+    def _free_at(self, sent: list[float]) -> float:
+        limits = self.policy.rates
+        return max(
+            (sent[-most] + window for most, window in limits if len(sent) >= most), default=0
+        )
 
 
 def service_url(variable: str, origin: str, path: str) -> str:

@@ -13,7 +13,7 @@ from surge.record import Record, Source, Span, at_minute, from_minutes
 AGREEMENT_METRES = 0.0101
 
 _YEAR_MINUTES = 365 * 1440
-_MOST_NOTES = 8
+_MOST_NOTES, _MOST_STRAYS = 8, 3
 
 
 def to_record(parts: list[Observations]) -> Record:
@@ -27,13 +27,13 @@ def to_record(parts: list[Observations]) -> Record:
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")
     check_span(minutes)
-    minutes, levels = hourly(minutes, levels)
+    minutes, levels, strays = without_strays(*hourly(minutes, levels))
     return Record(
         pd.Series(levels, from_minutes(minutes), name="level"),
         parts[0].station,
         next((part.datum for part in parts if part.datum), None),
         _sources(parts),
-        (*notes, *conflict_notes(conflicts), *_stray_notes(minutes), *_sparse_notes(minutes)),
+        (*notes, *conflict_notes(conflicts), *strays, *_sparse_notes(minutes)),
     )
 
 
@@ -78,12 +78,17 @@ def conflict_notes(conflicts: np.ndarray) -> list[str]:
     ]
 
 
-def _stray_notes(minutes: np.ndarray) -> list[str]:
-    groups = np.split(minutes, np.flatnonzero(np.diff(minutes) > _YEAR_MINUTES) + 1)
-    strays = [f"{at_minute(group[0]):%Y-%m-%d %H:%M}" for group in groups if len(group) < 4]
-    if not strays or len(groups) == 1:
-        return []
-    return [f"Lone readings lie over a year from all others: {listed(strays)}. Is a year mistyped?"]
+def without_strays(
+    minutes: np.ndarray, levels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Drop lone readings years from the rest: a mistyped year would stretch the whole record."""
+    group = np.cumsum(np.diff(minutes, prepend=minutes[:1]) > _YEAR_MINUTES)
+    stray = (np.bincount(group) <= _MOST_STRAYS)[group]
+    if stray.all() or not stray.any():
+        return minutes, levels, []
+    times = listed(f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in minutes[stray])
+    note = f"Lone readings over a year from all others were left out: {times}. Is a year mistyped?"
+    return minutes[~stray], levels[~stray], [note]
 
 
 def _sparse_notes(minutes: np.ndarray) -> list[str]:

@@ -37,6 +37,7 @@ def unit_named(name: str) -> str | None:
 
 
 def unit_in(heading: str) -> str | None:
+    heading = re.sub(r"\b([A-Za-z]\.){2,}", " ", heading)  # The M of M.S.L. is no metre.
     units = {_UNITS[word] for word in words(heading) if word in _UNITS}
     return units.pop() if len(units) == 1 else None
 

@@ -23,7 +23,7 @@ _MONTH = r"(?:jan|f[eé][bv]|ma[ryi]|a[pv]r|ju[nli]|aug|ao[uû]|sep|oct|nov|d[e�
 _FIRST, _SECOND = rf"\d{{1,4}}|{_MONTH}", rf"\d{{1,2}}|{_MONTH}"
 _STAMP = (
     rf"(?i)^(?:[a-z]{{3,9}}\.?,? )??(?P<a>{_FIRST})[-/. ](?P<b>{_SECOND}),?[-/. ](?P<c>\d{{1,4}})"
-    r"(?:(?:T|,? +|_)(?P<hour>\d{1,2})(?: ?[:h.] ?(?P<minute>\d{1,2})?"
+    r"(?:(?:T|,? +|_)(?P<hour>\d{1,2})(?: ?(?P<mark>[:h.]) ?(?P<minute>\d{1,2})?"
     r"(?::(?P<second>\d{1,2}(?:\.\d+)?))?)?)?"
     r" *(?P<half>[ap]\.?m\.?)? *\(?(?P<zone>[-+a-z][-+:a-z\d]*)?\)?$"
 )
@@ -72,7 +72,7 @@ def _any_stamps(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
     ):
         if pc.any(pc.match_substring_regex(cells[:100], pattern)).as_py():
             cells = pc.replace_substring_regex(cells, pattern, spelled_out)
-    a, b, c, hour, minute, second, half, zone = pc.extract_regex(cells, _STAMP).flatten()
+    a, b, c, hour, mark, minute, second, half, zone = pc.extract_regex(cells, _STAMP).flatten()
 
     hours, afternoon = _each(hour, _zero_or_number), _each(half, _afternoon)
     hours = np.where(np.isnan(afternoon) | (hours > 12), hours, hours % 12 + 12 * afternoon)
@@ -80,6 +80,10 @@ def _any_stamps(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
     clock = 60 * hours + minutes + np.floor(seconds / 60 + 0.5)
     offset = _each(zone, lambda name: _offset(name, origin))
     sound = (clock <= 1440) & (minutes < 60) & (seconds <= 60)
+    # 13.30 is a clock time, but 13.5 is decimal hours and must not pass for 13:05.
+    sound &= ~(
+        (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1) & (minutes > 0)
+    )
     days, notes = _days((a, b, c), sound, date_order, origin)
     readable = sound & ~np.isnan(days)
     local = np.where(readable, days * 1440 + clock, 0).astype(np.int64)

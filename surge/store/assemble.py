@@ -11,7 +11,7 @@ from surge.fetch.catalogue import download_advice
 from surge.fetch.readings import QUESTIONABLE
 from surge.intervals import Interval, Intervals
 from surge.phrases import year_ranges
-from surge.read.hourly import conflict_notes, hourly, merged
+from surge.read.hourly import conflict_notes, hourly, merged, without_strays
 from surge.read.observations import Observations
 from surge.record import (
     CANADIAN_CREDIT,
@@ -79,6 +79,8 @@ def assemble(holding: Holding) -> Record:
                 Source(layer.name, Span(at_minute(run[0]), at_minute(run[-1])), layer.credit)
             )
     order = np.argsort(minutes)
+    minutes, levels, strays = without_strays(minutes[order], levels[order])
+    notes += strays
     unknown, earlier = not_fetched(holding)
     if earlier:
         notes.append(
@@ -86,7 +88,7 @@ def assemble(holding: Holding) -> Record:
             f"a longer record may exist. {download_advice(holding.station.code or '0')}"
         )
     return Record(
-        pd.Series(levels[order], from_minutes(minutes[order]), name="level"),
+        pd.Series(levels, from_minutes(minutes), name="level"),
         holding.station,
         next((layer.datum for layer in layers if layer.datum), None),
         tuple(sorted(sources, key=lambda source: source.span)),

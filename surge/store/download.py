@@ -54,7 +54,7 @@ class Download:
     def ask(self, interval: Interval, request: Request, left: int, again: bool = False) -> bool:
         """Make one request and store its answer. Raises once the source is not worth asking."""
         label, began = f"{self.code} from {self.source.upper()}", time.monotonic()
-        self.progress(label, self.asked, self.asked + max(left, 1))
+        self.progress(label, self.asked, self.asked + max(left, 1), self.client.seconds_for(left))
         self.asked += 1
         try:
             received = request()
