@@ -17,7 +17,7 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
-from surge.progress import Progress
+from surge.progress import Progress, silent
 
 _TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval"}
 
@@ -74,8 +74,11 @@ class _TimeLeft(ProgressColumn):
 @contextlib.contextmanager
 def progress_bars() -> Iterator[Progress]:
     console = _console(True)
+    if not console.is_terminal:
+        yield silent
+        return
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), _TimeLeft())
-    bars = Bars(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bars = Bars(*columns, console=console, transient=True)
     tasks: dict[str, TaskID] = {}
 
     def update(label: str, done: int, total: int, least_seconds: float = 0) -> None:

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from surge.errors import SurgeError
 from surge.phrases import listed
@@ -109,7 +110,7 @@ def _known_columns(table: Table, wanted: str | None) -> dict[str, int]:
 
 def _numbers(table: Table, column: int, rows: np.ndarray, name: str) -> np.ndarray:
     cells = table.columns[column]
-    grouped = may_group_thousands(cells.filter(rows))
+    grouped = may_group_thousands(cells.filter(pa.array(rows)))
     with_commas = any("," in cell for cell in table.samples[column])
     if name == "maximum" and grouped and with_commas and table.delimiter == ",":
         raise SurgeError(
