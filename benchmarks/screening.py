@@ -63,7 +63,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--count", type=int, default=60, help="faults of each kind in each record")
-    parser.add_argument("--seed", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=4)
     shared, count, seed = vars(parser.parse_args()).values()
     with workers(None, 99) as executor:
         jobs = [(shared, name, kind, count, seed) for name in STATIONS for kind in KINDS]

@@ -88,13 +88,16 @@ def harmful_faults(record, tide, kind, count, seed=0):
     rng = np.random.default_rng([seed, KINDS.index(kind)])
     yearly = tide.residual.groupby(tide.residual.index.year)
     typical, headroom = yearly.max().median(), (yearly.transform("max") - tide.residual).to_numpy()
-    while count:
+    for _ in range(500 * count):
         levels, description = _inject(record, tide, kind, typical, rng)
         harmful = levels - record.levels.to_numpy() > headroom + 0.02
         if harmful.any():
             count -= 1
             faulty = replace(record, levels=pd.Series(levels, record.levels.index))
             yield Injected(faulty, harmful, description)
+        if not count:
+            return
+    raise ValueError(f"Too few {kind} faults are harmful in this record.")
 
 
 def storm_surge(record, time):

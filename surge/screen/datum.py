@@ -15,7 +15,7 @@ from surge.screen.grid import Grid, runs, spread, thinned, window_sums
 
 _YEAR, _MONTH, _DAY = 8766, 720, 24
 _SHORTEST = 7
-_SHARP = 5
+_SHARP, _UNMISTAKABLE = 5, 7.5  # jumps, in units of what weather makes
 _MOST_JUMPS, _MOST_GAPS = 300, 100
 
 
@@ -81,15 +81,17 @@ def datum_steps(grid: Grid) -> list[Fault]:
         if _holds_throughout(edges, levels, start, end, offset):
             taken.append((start, end))
             # Without a sharp jump, the true end may lie a little further out.
-            before, after = np.where(edges.sharpness[[opening, closing]] < _SHARP, _DAY, 0)
+            sharpness = edges.sharpness[[opening, closing]]
+            before, after = np.where(sharpness < _SHARP, _DAY, 0)
             first, last = hours[max(start - before, 0)], hours[min(end + after, len(hours)) - 1]
-            faults.append(_fault(grid, first, last, offset))
+            faults.append(_fault(grid, first, last, offset, sharpness.min()))
     return faults
 
 
-def _fault(grid: Grid, first: int, last: int, offset: float) -> Fault:
-    # The data are worth more than the harm that a small step does.
-    clear = abs(offset) >= 2 * grid.surge_spread
+def _fault(grid: Grid, first: int, last: int, offset: float, sharpness: float) -> Fault:
+    # A small step does less harm than the loss of years of data, or of a span that may be sound.
+    certain = sharpness >= _UNMISTAKABLE and last - first <= _YEAR
+    clear = certain or abs(offset) >= 2 * grid.surge_spread
     reason = (
         f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
         "as if the gauge's zero had moved."
@@ -175,7 +177,7 @@ def _agreeing_spans(
     sharp = (strength[:2].min(axis=0) >= _SHARP) & (edges.watched[opening] | edges.watched[closing])
     agree = (np.abs(witnesses - offset) <= 3 * noise + 0.15 * size).all(axis=0)
     agree &= ~(
-        contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= 1.5 * _SHARP) * noise[2]
+        contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= _UNMISTAKABLE) * noise[2]
     ).any(axis=0)
     # Storms can hold the level up for days, and a run of them for weeks.
     level = strength[2] * np.select([length < _MONTH / 2, length < 1.5 * _MONTH], [0, 0.7], 1)
