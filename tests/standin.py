@@ -214,7 +214,7 @@ class _Handler(BaseHTTPRequestHandler):
         if isinstance(fault, int):
             return self._send(fault, "<html>Error</html>")
         if fault == "html":
-            return self._send(200, "<html><body>Down for maintenance</body></html>")
+            return self._send(200, "<html><body>No data: down for maintenance</body></html>")
         if fault == "hang-up":
             return None
         if fault == "silence":

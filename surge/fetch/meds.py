@@ -22,6 +22,7 @@ _ORIGIN = "https://www.isdm-gdsi.gc.ca"
 _FORM = "isdm-gdsi/twl-mne/inventory-inventaire/data-donnees-eng.asp"
 _LINK = re.compile(r"""(?is)data file has been created.*?<a\s[^>]*?href\s*=\s*["']?([^"'>\s]+)""")
 _NOTHING_THERE = re.compile(r"(?i)\bno (data|records|observations)\b|aucune donn")
+_TROUBLE = re.compile(r"(?i)maintenance|unavailable|try again|indisponible")
 
 
 def decade(client: Client, code: str, interval: Interval) -> tuple[pd.DataFrame, Station]:
@@ -61,7 +62,8 @@ def _link(reply: Reply) -> str | None:
     page = decoded(reply.body)
     if match := _LINK.search(page):
         return urljoin(reply.url, html.unescape(match[1]))
-    if _NOTHING_THERE.search(page):
+    # An error page may say 'no data' too, and that must not become a gap at the gauge.
+    if _NOTHING_THERE.search(page) and not _TROUBLE.search(page):
         return None
     raise BadReplyError("the archive's form made no file")
 
