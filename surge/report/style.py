@@ -8,7 +8,9 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 BLUE, PALE_BLUE, ORANGE = "#0b5d9b", "#d3e4f2", "#d55e00"
 INK, GREY, PALE_GREY = "#1c2630", "#6f7a85", "#d5d9de"
@@ -63,8 +65,11 @@ def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes
     with _DRAWING, mpl.rc_context(_RC), warnings.catch_warnings():
         # The text stays text, so the reader's fonts supply any letter that matplotlib's lack.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=inches, layout="constrained")
+        figure = Figure(figsize=inches, dpi=72)
+        FigureCanvasSVG(figure)
         draw(figure.add_subplot())
+        # Laid out once by hand: a figure that has a layout engine is drawn twice when saved.
+        ConstrainedLayoutEngine().execute(figure)
         stream = io.BytesIO()
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
     return stream.getvalue()
