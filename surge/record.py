@@ -15,6 +15,11 @@ class Span(NamedTuple):
     start: pd.Timestamp
     end: pd.Timestamp
 
+    @property
+    def hours(self) -> float:
+        """How many hourly readings it holds, counting both ends."""
+        return (self.end - self.start) / pd.Timedelta(hours=1) + 1
+
 
 @dataclass(frozen=True)
 class Station:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from surge.choices import DEFAULT_PERIODS, MEAN_LEVEL_NAMES, VARIABLE_NAMES
 from surge.errors import SurgeError
-from surge.gev import ESTIMATORS
+from surge.gev import ESTIMATORS, Estimate, Sample, estimate
 from surge.record import Span
 
 MAX_BOOTSTRAP = 100_000
@@ -58,6 +58,16 @@ class Settings:
             _spans("exclude", raw["exclude"]),
             _spans("keep", raw["keep"]),
             _lower_bounds(raw["lower_bounds"]),
+        )
+
+    def estimate(self, sample: Sample, estimators: Iterable[str]) -> dict[str, Estimate]:
+        """Fit `sample` with these periods and this bootstrap."""
+        return estimate(
+            sample,
+            estimators=estimators,
+            periods=self.periods,
+            bootstrap=self.bootstrap,
+            seed=self.seed,
         )
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from surge.analysis.findings import Findings
 from surge.blocks import block_starts, block_year, sample_of
 from surge.errors import SurgeError
-from surge.gev import ESTIMATORS, HEADLINE, Estimate, estimate
+from surge.gev import ESTIMATORS, Estimate
+from surge.gev.estimators import default_headline
 from surge.record import to_minutes
 from surge.variables import last_mean_level
 
@@ -39,22 +40,15 @@ def lower_bounds(findings: Findings) -> dict[int, float]:
 def censored_estimate(findings: Findings, bounds: dict[int, float]) -> Estimate | None:
     if not bounds or findings.headline is None:
         return None
-    fitted, settings = findings.fitted_years, findings.settings
-    name = findings.headline.name
+    fitted, name = findings.fitted_years, findings.headline.name
     if ESTIMATORS[name].moments:
-        name = HEADLINE if fitted["weight_conditional"].notna().all() else "mle-adjusted"
+        name = default_headline(sample_of(fitted))
     years = fitted.reindex(fitted.index.union(list(bounds)))
     years.loc[list(bounds), "maximum"] = list(bounds.values())
     # A bound holds whatever was missed, so gaps take nothing from its weight.
     years.loc[list(bounds), ["weight_unconditional", "weight_conditional"]] = 1.0
     sample = replace(sample_of(years), censored=years.index.isin(bounds)[None])
-    return estimate(
-        sample,
-        estimators=[name],
-        periods=settings.periods,
-        bootstrap=settings.bootstrap,
-        seed=settings.seed,
-    )[name]
+    return findings.settings.estimate(sample, [name])[name]
 
 
 def _sea_level_rise_since(year: int, findings: Findings) -> float:

@@ -12,6 +12,8 @@ from surge.gev.estimates import PERCENTILE, PROFILE
 from surge.phrases import counted, period_text, year_ranges
 
 NO_VALUE = "–"
+# Half the last digit that results show, in metres.
+NOTICEABLE = 0.005
 INTERVAL_NAMES = {PROFILE: "profile likelihood", PERCENTILE: "bootstrap percentile"}
 
 

@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.censoring import censored_estimate, lower_bounds
+from surge.analysis.display import NOTICEABLE
 from surge.analysis.result import Analysis
 from surge.analysis.trust import not_fetched_warning
 from surge.blocks import Blocks, annual_blocks, table_blocks
 from surge.choices import DEFAULT_PERIODS
 from surge.errors import SurgeError, SurgeWarning
-from surge.gev import ESTIMATORS, HEADLINE, Estimate, Sample, estimate
+from surge.gev import ESTIMATORS, Estimate
 from surge.gev.estimates import MIN_YEARS
+from surge.gev.estimators import default_headline
 from surge.intervals import Intervals
 from surge.read import read
 from surge.read.maxima import read_maxima
@@ -27,9 +29,6 @@ from surge.screen.screening import Screening, screened, unscreened
 from surge.settings import Settings
 from surge.tide.harmonic import TideModel
 from surge.variables import VARIABLES
-
-# Half the last digit that results show, in metres.
-_NOTICEABLE = 0.005
 
 LowerBounds = Mapping[int, float | None] | Iterable[int]
 
@@ -159,8 +158,8 @@ def analyse_record(record: Record, settings: Settings) -> Analysis:
     if estimates and (before.used != after.used).any():
         headline = next(iter(estimates.values()))
         sample = _blocks(record, before, settings)[1].sample
-        other = _estimate(sample, [headline.name], settings)[headline.name]
-        if not np.allclose(_levels(other), _levels(headline), 0, _NOTICEABLE, equal_nan=True):
+        other = settings.estimate(sample, [headline.name])[headline.name]
+        if not np.allclose(_levels(other), _levels(headline), 0, NOTICEABLE, equal_nan=True):
             unscreened_headline = other
     return _with_sensitivity(
         Analysis(
@@ -193,24 +192,14 @@ def _blocks(record: Record, screening: Screening, settings: Settings) -> tuple[p
 def _estimates(blocks: Blocks, settings: Settings) -> dict[str, Estimate]:
     if len(blocks.fitted) < MIN_YEARS:
         return {}
-    weighable = blocks.fitted["weight_conditional"].notna().all()
-    headline = settings.estimator or (HEADLINE if weighable else "mle-adjusted")
-    estimates = _estimate(blocks.sample, dict.fromkeys([headline, *ESTIMATORS]), settings)
+    sample = blocks.sample
+    headline = settings.estimator or default_headline(sample)
+    estimates = settings.estimate(sample, dict.fromkeys([headline, *ESTIMATORS]))
     if settings.variable == "level" and (blocks.fitted["weight_unconditional"] < 0.99).any():
         for name in (name for name, found in estimates.items() if found.caveat):
             reason = "It depends on the datum, and a water level's datum is arbitrary."
             estimates[name] = replace(estimates[name], unreliable=reason)
     return estimates
-
-
-def _estimate(sample: Sample, names: Iterable[str], settings: Settings) -> dict[str, Estimate]:
-    return estimate(
-        sample,
-        estimators=names,
-        periods=settings.periods,
-        bootstrap=settings.bootstrap,
-        seed=settings.seed,
-    )
 
 
 def _levels(found: Estimate) -> list[float]:

@@ -17,6 +17,11 @@ _DATUM_CAVEAT = (
 )
 
 
+def default_headline(sample: Sample) -> str:
+    """A table of maxima with gaps may have no conditional weights."""
+    return "mle-adjusted" if np.isnan(sample.conditional_weight).any() else HEADLINE
+
+
 def _equal(sample: Sample) -> np.ndarray:
     return np.ones(sample.maxima.shape)
 

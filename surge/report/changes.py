@@ -2,11 +2,10 @@
 
 from typing import Any
 
+from surge.analysis.display import NOTICEABLE
 from surge.phrases import year_ranges
 
 Result = dict[str, Any]
-
-_NOTICEABLE = 0.005
 
 
 def headline_of(result: Result) -> Result:
@@ -43,7 +42,7 @@ def _years(before: Result, after: Result) -> list[str]:
             y for y in shared if old[y]["observed"] != new[y]["observed"]
         },
         "Years whose maximum moved": {
-            y for y in shared if abs(old[y]["maximum"] - new[y]["maximum"]) > _NOTICEABLE
+            y for y in shared if abs(old[y]["maximum"] - new[y]["maximum"]) > NOTICEABLE
         },
     }
     changes = [f"{label}: {year_ranges(years)}." for label, years in groups.items() if years]

@@ -62,7 +62,7 @@ def station_page(
         year_table=display.year_table(analysis),
         event_table=diagnostics.record and _event_table(analysis, diagnostics.record.events),
         flag_table=_flag_table(analysis),
-        outages=[f"{days_text(span)} ({_length(span)})" for span in analysis.outages],
+        outages=[f"{days_text(span)} ({duration(span.hours)})" for span in analysis.outages],
         most_rows=_MOST_ROWS,
         influence=_influence(analysis, numbers),
         trend=diagnostics.trend,
@@ -72,10 +72,6 @@ def station_page(
         command=command,
         today=dt.date.today(),
     )
-
-
-def _length(span: Span) -> str:
-    return duration((span.end - span.start) / pd.Timedelta(hours=1) + 1)
 
 
 def _event_table(analysis: Analysis, events: tuple[Event, ...]) -> pd.DataFrame:
@@ -103,7 +99,7 @@ def _flag_table(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "From (UTC)": f"{flag.start:%Y-%m-%d %H:%M}",
-            "Length": _length(Span(flag.start, flag.end)),
+            "Length": duration(Span(flag.start, flag.end).hours),
             "Kind": flag.kind,
             "Action": "excluded" if flag.excluded else "kept",
             "Reason": flag.reason,

@@ -23,7 +23,7 @@ def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
             "storm-gap",
             *span,
             False,
-            f"The record stops for {duration(_hours(span))} with the surge at "
+            f"The record stops for {duration(span.hours)} with the surge at "
             f"{values[before]:.2f} m, so it may have missed the peak.",
         )
         for before, span in _gaps(surge.index, _SHORTEST_STORM_GAP, not_fetched, high)
@@ -40,10 +40,6 @@ def long_outages(times: pd.DatetimeIndex, not_fetched: tuple[Span, ...]) -> list
     return [span for _, span in _gaps(times, 24 * LONG_OUTAGE_DAYS, not_fetched, anywhere)]
 
 
-def _hours(span: Span) -> float:
-    return (span.end - span.start) / pd.Timedelta(hours=1) + 1
-
-
 def _gaps(
     times: pd.DatetimeIndex, shortest: int, not_fetched: tuple[Span, ...], after: np.ndarray
 ) -> list[tuple[int, Span]]:
@@ -55,6 +51,6 @@ def _gaps(
         for unknown in not_fetched:
             if unknown.start <= end and unknown.end >= start:
                 end = unknown.start - pd.Timedelta(hours=1)
-        if _hours(Span(start, end)) >= shortest - 0.5:
+        if Span(start, end).hours >= shortest - 0.5:
             gaps.append((int(before), Span(start, end)))
     return gaps
