@@ -6,7 +6,7 @@ from surge.analysis.serialise import plain
 from surge.analysis.trust import record_warnings
 from surge.cli.terminal import print_json, progress_bars, say, warn
 from surge.errors import SurgeError
-from surge.fetch.catalogue import download_advice
+from surge.fetch.catalogue import download_advice, is_canadian
 from surge.fetch.http import UnreachableError
 from surge.phrases import counted, listed
 from surge.record import days_text
@@ -41,9 +41,10 @@ def download_each(
                 errors.append(f"{code}: {error}")
                 failed.add(code)
             else:
-                if archive_optional and not not_fetched(store.get(code))[0]:
-                    synced.failures.pop(MEDS, None)
-                if not synced.sources and len(code) == 5 and code.isdigit():
+                excusable = archive_optional and MEDS in synced.failures
+                if excusable and not not_fetched(store.get(code))[0]:
+                    del synced.failures[MEDS]
+                if not synced.sources and is_canadian(code):
                     say(f"{code} was only imported. `surge fetch {code}` adds new years.", err=True)
                 if synced.offline:
                     offline[code] = str(synced.failures[synced.sources[0]][-1])

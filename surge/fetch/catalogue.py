@@ -31,6 +31,10 @@ PAPER_YEARS = {"00065": (1941, 2023), "00365": (1965, 2023), "00665": (1959, 202
 UHSLC_IDS = {"00490": 275, "00665": 273}
 
 
+def is_canadian(code: str) -> bool:
+    return code.isdigit() and len(code) == 5
+
+
 def search(listings: list[Listing], text: str) -> list[Listing]:
     """By code, or by any parts of the name, whatever the case, accents and hyphens."""
     if text.strip().isdigit():

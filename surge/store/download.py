@@ -23,6 +23,17 @@ _MOST_FAILURES_IN_A_ROW = 4
 Request = Callable[[], pd.DataFrame]
 
 
+def wanting(holding: Holding, plan: dict[str, Intervals], station: Station, now: int) -> Holding:
+    ledger = holding.ledger
+    for source, intervals in plan.items():
+        ledger = ledger.wanting(source, intervals, now)
+    return replace(_described(holding, station), ledger=ledger)
+
+
+def _described(holding: Holding, station: Station) -> Holding:
+    return replace(holding, station=merged_station([holding.station, station]))
+
+
 @dataclass
 class Download:
     store: Store
@@ -31,25 +42,15 @@ class Download:
     source: str
     now: int
     progress: Progress
-    holding: Holding = field(init=False)
+    holding: Holding
     failures: list[FetchError] = field(default_factory=list)
     asked: int = 0
     _failing: list[float] = field(default_factory=list)
     _throttled: list[tuple[FetchError, Interval, Request]] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        self.holding = self.store.get(self.code)
-
-    def want(self, intervals: Intervals, station: Station) -> None:
-        """Note the intention first, so that a killed run leaves these spans as not fetched."""
-        self.holding = self.store.update(
-            self.code,
-            lambda holding: replace(
-                holding,
-                station=merged_station([holding.station, station]),
-                ledger=holding.ledger.wanting(self.source, intervals, self.now),
-            ),
-        )
+    def describe(self, station: Station) -> None:
+        """Fill in what the store does not yet know of the station."""
+        self.holding = self.store.update(self.code, lambda held: _described(held, station))
 
     def ask(self, interval: Interval, request: Request, left: int, again: bool = False) -> bool:
         """Make one request and store its answer. Raises once the source is not worth asking."""

@@ -9,14 +9,14 @@ import pandas as pd
 
 from surge.errors import SurgeError
 from surge.fetch import iwls, meds, uhslc
-from surge.fetch.catalogue import KNOWN, UHSLC_IDS, Listing
+from surge.fetch.catalogue import KNOWN, UHSLC_IDS, Listing, is_canadian
 from surge.fetch.http import Client, FetchError, UnreachableError
 from surge.intervals import Interval, Intervals
 from surge.progress import Progress, silent
 from surge.read.sources import merged_station
 from surge.record import Station
 from surge.store.assemble import extents
-from surge.store.download import Download
+from surge.store.download import Download, wanting
 from surge.store.folder import Store, store_code
 from surge.store.ledger import ANSWERED, DAY, IWLS, MEDS, UHSLC, WANTED, year_start
 from surge.store.months import download_months
@@ -58,7 +58,7 @@ class Fetcher:
     ) -> Synced:
         """Download these years from `source`, or from every source that has the station."""
         code = store_code(code)
-        if not (code.isdigit() and len(code) == 5):
+        if not is_canadian(code):
             raise SurgeError(
                 f"{code!r} is not a Canadian station code. Find it with `surge stations {code}`."
             )
@@ -97,15 +97,14 @@ class Fetcher:
             )
 
         synced = Synced(code, list(plan))
-        downloads = [
-            Download(self.store, self.client, code, source, self.now, self.progress)
-            for source in plan
-        ]
-        for download in downloads:
-            download.want(plan[download.source], station)
-        for download in downloads:
-            source = download.source
-            download.holding = self.store.get(code)
+        if not plan:
+            return synced
+        # The intention is noted first, so that a killed run leaves these spans as not fetched.
+        holding = self.store.update(code, lambda held: wanting(held, plan, station, self.now))
+        for source in plan:
+            download = Download(
+                self.store, self.client, code, source, self.now, self.progress, holding
+            )
             try:
                 if source != IWLS:
                     _ARCHIVES[source](download, _archive_due(download, plan[source]))
@@ -116,6 +115,7 @@ class Fetcher:
                     raise listing
             except FetchError as error:
                 download.failures.append(error)
+            holding = download.holding
             if download.asked:
                 self.progress(f"{code} from {source.upper()}", download.asked, download.asked)
             if download.failures:
@@ -166,7 +166,7 @@ def _download_decades(download: Download, due: Intervals) -> None:
     for done, decade in enumerate(sorted(decades, reverse=True)):
         download.ask(decade, functools.partial(request, decade), len(decades) - done)
         if download.holding.station.latitude is None and stations:
-            download.want(Intervals(), stations[-1])
+            download.describe(stations[-1])
 
 
 def _download_mirror(download: Download, due: Intervals) -> None:
