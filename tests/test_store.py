@@ -133,6 +133,16 @@ def test_station_settings_apply_and_options_overrule_them(run, run_json):
     assert result["years"][0]["observed"] == 91 * 24 - 48 - 6
 
 
+@pytest.mark.parametrize("source", ["a.csv", 123])
+def test_a_typed_name_and_latitude_overrule_stations_toml(run, run_json, source):
+    run("import", write_archive("a.csv"))
+    Path("data/stations.toml").write_text('[stations.123]\nname = "Listed"\nlat = 40\n')
+    listed = run_json("analyse", source)["station"]
+    typed = run_json("analyse", source, "--name", "Typed", "--lat", 50)["station"]
+    assert (listed["name"], listed["latitude"]) == ("Listed", 40)
+    assert (typed["name"], typed["latitude"]) == ("Typed", 50)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

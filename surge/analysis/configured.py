@@ -12,11 +12,14 @@ from surge.store.config import StationConfig
 def configured(
     record: Record, config: dict[str, StationConfig], options: dict[str, Any]
 ) -> tuple[Record, Settings]:
-    """`options` are settings, and `lat`, `first_year` and `last_year`. Spans and bounds add up."""
+    """`options` are settings, `lat`, `name`, `first_year` and `last_year`.
+
+    Spans and bounds from the entry and the options add up.
+    """
     entry, options = config.get((record.station.code or "").lower(), StationConfig()), dict(options)
     record = at_latitude(record, options.pop("lat", entry.lat))
-    if entry.name:
-        record = replace(record, station=replace(record.station, name=entry.name))
+    if name := options.pop("name", entry.name):
+        record = replace(record, station=replace(record.station, name=name))
     years = options.pop("first_year", None), options.pop("last_year", None)
     if any(years):
         record = record.between(*years)

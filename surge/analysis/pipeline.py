@@ -103,6 +103,7 @@ def analyse(
         raise SurgeError("analyse takes a record or a Series. For a file, pass surge.read(path).")
     elif tz or units:
         raise SurgeError("A record is already in UTC and metres. Give tz and units to surge.read.")
+    record = _acknowledged(record, settings)
     if record.not_fetched:
         warnings.warn(not_fetched_warning(record), SurgeWarning, stacklevel=2)
     return analyse_record(at_latitude(record, lat), settings)
@@ -146,9 +147,7 @@ def at_latitude(record: Record, lat: float | None) -> Record:
 
 
 def analyse_record(record: Record, settings: Settings) -> Analysis:
-    # By excluding a span that was never fetched, the user says that it is a real gap.
-    unknown = Intervals.of_spans(record.not_fetched) - Intervals.of_spans(settings.exclude)
-    record = replace(record, not_fetched=unknown.spans()) if record.not_fetched else record
+    record = _acknowledged(record, settings)
     model = TideModel(record, settings.mean_level)
     before = unscreened(record, model, settings.exclude)
     after = screened(record, model, before, settings.keep) if settings.screen else before
@@ -176,6 +175,12 @@ def analyse_record(record: Record, settings: Settings) -> Analysis:
             excluded_hours=int((~after.used).sum()),
         )
     )
+
+
+def _acknowledged(record: Record, settings: Settings) -> Record:
+    """By excluding a span that was never fetched, the user says that it is a real gap."""
+    unknown = Intervals.of_spans(record.not_fetched) - Intervals.of_spans(settings.exclude)
+    return replace(record, not_fetched=unknown.spans())
 
 
 def _blocks(record: Record, screening: Screening, settings: Settings) -> tuple[pd.Series, Blocks]:

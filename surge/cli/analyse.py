@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from surge.record import Record
     from surge.settings import Settings
 
+_FOR_FILES_ONLY = set(options.READING_NAMES) - {"lat", "name"}
+
 
 @click.command()
 @options.blocking
@@ -79,7 +81,7 @@ def record_and_settings(
     from surge.store.config import read_config
 
     reading = {name: value for name, value in chosen.items() if name in options.READING_NAMES}
-    rest = {name: value for name, value in chosen.items() if name == "lat" or name not in reading}
+    rest = {name: value for name, value in chosen.items() if name not in _FOR_FILES_ONLY}
     return configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
 
 
@@ -95,7 +97,7 @@ def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> 
         or not (first.isdigit() or Store(data_dir).holds(first))
     ):
         return read(paths, **reading)
-    if unused := sorted(reading.keys() - {"lat"}):
+    if unused := sorted(reading.keys() & _FOR_FILES_ONLY):
         raise SurgeError(
             f"--{unused[0].replace('_', '-')} applies to files. Station {first} is already stored, "
             "in metres and UTC."
