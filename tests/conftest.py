@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 from click.testing import CliRunner
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 import surge
 from surge.cli import main
@@ -17,7 +17,14 @@ from tests.standin import QUICK, StandIn
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 matplotlib.use("agg")
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
 
 

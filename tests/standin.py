@@ -1,6 +1,7 @@
 """A stand-in for the three services on loopback. It enforces their rules, with synthetic values."""
 
 import json
+import select
 import threading
 import time
 from dataclasses import dataclass, field
@@ -12,7 +13,9 @@ import pandas as pd
 
 from surge.fetch.http import Policy
 
-QUICK = Policy(rates=(), read_timeout=0.6, first_backoff=0.005, patience=5)
+# The real time-outs stay, so that a busy machine never turns a healthy reply into a failure.
+QUICK = Policy(rates=(), first_backoff=0.005)
+STALLS = ("silence", "stall", "trickle")
 STATIONS = {
     "00065": ("Saint John", 45.2546, -66.06),
     "00365": ("Yarmouth", 43.8323, -66.125),
@@ -69,7 +72,10 @@ class Holdings:
 
 
 class StandIn:
-    """`fault(path, query)` may name a way to misbehave for a request, or return None."""
+    """`fault(path, query)` may name a way to misbehave for a request, or return None.
+
+    `delay(path)` is the seconds that a request takes to arrive.
+    """
 
     def __init__(self):
         self.iwls = Holdings("2021-01-01", "2022-12-31 23:00")
@@ -78,6 +84,7 @@ class StandIn:
         self.questionable, self.unreviewed_from = [], pd.Timestamp("2200")
         self.rates, self.throttled = (), 0
         self.fault = lambda path, query: None
+        self.delay = lambda path: 0
         self.requests, self.times, self.violations, self.files = [], [], [], []
 
     def __enter__(self):
@@ -198,6 +205,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self, form=""):
         standin, url = self.standin, urlsplit(self.path)
         query = dict(parse_qsl(f"{url.query}&{form}"))
+        time.sleep(standin.delay(url.path))
         standin.requests.append((url.path, query))
         standin.times.append(arrived := time.monotonic())
         if any(
@@ -218,7 +226,7 @@ class _Handler(BaseHTTPRequestHandler):
         if fault == "hang-up":
             return None
         if fault == "silence":
-            return time.sleep(1.5)
+            return self._stall()
         if fault == "wrong-dates":
             query |= {"from": "2021-01-01T00:00:00Z", "to": "2021-01-31T00:00:00Z"}
         status, body = standin.answer(url.path, query, self.headers["Cookie"])
@@ -233,14 +241,18 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         if fault == "trickle":
-            for byte in body[:40]:
-                self.wfile.write(bytes([byte]))
-                time.sleep(0.05)
-            return
+            return self._stall(drip=b" ")
         self.wfile.write(
             body[: len(body) // 2].rstrip()[:-3]
             if fault in ("cut", "cut-unannounced", "stall")
             else body
         )
-        if fault == "stall":
-            time.sleep(1.5)
+        return self._stall() if fault == "stall" else None
+
+    def _stall(self, drip=b""):
+        """Hold the connection until the client hangs up, which it must."""
+        for _ in range(600):
+            if select.select([self.connection], [], [], 0.05)[0]:
+                return
+            self.wfile.write(drip)
+        self.standin.violations.append("a client that waits for ever")

@@ -1,4 +1,5 @@
 import io
+import itertools
 import json
 import os
 import random
@@ -6,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,7 +19,7 @@ import surge
 from surge.fetch import http, iwls
 from surge.store.folder import Store
 from surge.store.sync import Fetcher
-from tests.standin import FORM, QUICK, archive_header, level_at, now
+from tests.standin import FORM, QUICK, STALLS, archive_header, level_at, now
 
 IWLS_2021 = ("--source", "iwls", "--from", 2021, "--to", 2021)
 
@@ -92,17 +94,18 @@ def test_a_service_that_began_early_is_followed_back(service, run):
         "html",
         "cut",
         "cut-unannounced",
-        "stall",
-        "trickle",
-        "silence",
+        *STALLS,
         "hang-up",
         "wrong-dates",
     ],
 )
-def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, run_json, fault):
+def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, run_json, monkeypatch, fault):
     service.iwls.gaps = [("2021-09-01", "2021-09-30 23:00")]
     service.fault = in_month("2021-04", fault)
-    assert "not fetched" in run("fetch", 65, *IWLS_2021, status=1).stderr
+    with monkeypatch.context() as hurried:
+        if fault in STALLS:
+            hurried.setattr(http, "Policy", lambda: replace(QUICK, read_timeout=1))
+        assert "not fetched" in run("fetch", 65, *IWLS_2021, status=1).stderr
     assert not_fetched()[0][1] == "2021-04-30"
     result = run_json("analyse", 65)
     assert result["warnings"][0].startswith("NOT FETCHED")
@@ -153,10 +156,26 @@ def test_a_dead_service_is_given_up_on(service, run):
 def test_both_rate_limits_hold_across_stations(service, run, monkeypatch):
     # The real limits, with the minute shortened to three seconds and the second to a fifth.
     service.rates = ((3, 0.2), (20, 3.0))
-    monkeypatch.setattr(http, "Policy", lambda: replace(QUICK, rates=((3, 0.4), (20, 3.3))))
+    monkeypatch.setattr(http, "Policy", lambda: replace(QUICK, rates=service.rates))
     service.iwls.end = "2021-01-31"
     run("fetch", 65, 365, *IWLS_2021)
     assert (len(service.requests), service.throttled) == (26, 0)
+
+
+def test_a_slow_first_connection_does_not_break_the_limit(service):
+    service.rates, delays = ((3, 0.5),), iter([0.6])
+    service.delay = lambda path: next(delays, 0)
+    client = http.Client(replace(QUICK, rates=service.rates))
+    for _ in range(4):
+        iwls.listings(client, "00065")
+    assert (len(service.requests), service.throttled) == (4, 0)
+
+
+def test_the_archive_is_given_time_to_build_its_file(service, run, monkeypatch):
+    monkeypatch.setattr(http, "Policy", lambda: replace(QUICK, read_timeout=2))
+    service.delay = lambda path: 2.5 if path == FORM else 0
+    run("fetch", 65, "--source", "meds", "--from", 2020, "--to", 2020)
+    assert_holds(surge.load(65), hours("2020-01-01", "2020-12-31 23:00"))
 
 
 def test_the_default_limits_are_within_the_services():
@@ -232,6 +251,10 @@ def test_years_between_two_fetches_are_not_fetched(service, run):
         surge.analyse(surge.load(65))
     acknowledged = run("analyse", 65, "--exclude", "2019/2019")
     assert "NOT FETCHED" not in acknowledged.stderr
+    with warnings.catch_warnings(action="error", category=surge.SurgeWarning):
+        surge.analyse(surge.load(65), exclude=[("2019", "2019")])
+    with pytest.warns(surge.SurgeWarning, match="2019-07-01"):
+        surge.analyse(surge.load(65), exclude=[("2019-01", "2019-06")])
 
 
 @pytest.mark.parametrize("fault", [404, "html"])
@@ -402,13 +425,24 @@ assert not synced.failures
     return subprocess.Popen([sys.executable, "-c", script], env=os.environ)
 
 
+def signal_then_stall(event, moment):
+    """Set `event` at request number `moment`. However fast the machine, few more get an answer."""
+    numbers = itertools.count()
+
+    def fault(*_):
+        if (number := next(numbers)) == moment:
+            event.set()
+        return "silence" if number > moment + 2 else None
+
+    return fault
+
+
 def test_killing_a_fetch_anywhere_loses_nothing(service, run):
     rng, held, kills = random.Random(0), 0, 0
     complete = hours("2021-01-01", "2022-12-31 23:00")
     while True:
-        asked, requests = threading.Event(), iter(range(100))
-        moment = rng.randint(1, 2)
-        service.fault = lambda *_, r=requests, m=moment, a=asked: a.set() if next(r) == m else None
+        asked = threading.Event()
+        service.fault = signal_then_stall(asked, rng.randint(1, 2))
         process = start_fetch()
         while not asked.wait(0.01) and process.poll() is None:
             pass

@@ -59,10 +59,12 @@ class Reply(NamedTuple):
 class Policy:
     """Times in seconds. `rates` pairs a number of requests with the window that they may fill."""
 
-    # A little longer than the service's second and minute, as requests arrive unevenly.
+    # A little longer than the service's second and minute, whose clock may be coarse.
     rates: tuple[tuple[int, float], ...] = ((3, 1.15), (30, 61.0))
     connect_timeout: float = 4
     read_timeout: float = 12
+    # A form builds its file before it answers, and asking again only starts that over.
+    form_timeout: float = 25
     first_backoff: float = 0.5
     attempts: int = 5
     patience: float = 30
@@ -90,7 +92,7 @@ class Client:
     ) -> T:
         """GET, or POST a `form`. `parse` raises BadReplyError to have the request tried again."""
         policy, failures = self.policy, 0
-        self._pace(urlsplit(url).netloc, claim=False)
+        self._pace(urlsplit(url).netloc)
         deadline = time.monotonic() + policy.patience
         while True:
             try:
@@ -134,10 +136,9 @@ class Client:
         host, policy = urlsplit(url).netloc, self.policy
         if host in self._unreachable:
             raise UnreachableError(f"cannot connect to {host}")
-        self._pace(host, claim=True)
-        patience = min(
-            policy.read_timeout, max(deadline - time.monotonic(), policy.read_timeout / 4)
-        )
+        self._pace(host)
+        longest = policy.form_timeout if form else policy.read_timeout
+        patience = min(longest, max(deadline - time.monotonic(), policy.read_timeout / 4))
         try:
             response = self._session.request(
                 "POST" if form else "GET",
@@ -154,6 +155,9 @@ class Client:
             if isinstance(error, ValueError | requests.exceptions.SSLError):
                 raise FetchError(f"cannot ask {url}: {error}") from error
             raise BadReplyError(f"{host} did not answer") from error
+        finally:
+            # The service counts a request when it arrives, which may be as late as this.
+            self._sent[host].append(time.monotonic())
         self._answered.add(host)
         return response
 
@@ -180,12 +184,10 @@ class Client:
             sent.append(max(now, self._free_at(sent)))
         return sent[-1] - now if requests_left else 0
 
-    def _pace(self, host: str, *, claim: bool) -> None:
+    def _pace(self, host: str) -> None:
         """Wait until one more request to `host` is within every limit."""
         sent = self._sent.setdefault(host, [])
         time.sleep(max(self._free_at(sent) - time.monotonic(), 0))
-        if claim:
-            sent.append(time.monotonic())
 
     def _free_at(self, sent: list[float]) -> float:
         limits = self.policy.rates
