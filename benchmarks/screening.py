@@ -1,6 +1,8 @@
 """How well screening finds seeded faults, and how well real storms survive it."""
 
 import argparse
+import contextlib
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from surge.blocks import annual_blocks
 from surge.gev import ESTIMATORS, HEADLINE
 from surge.parallel import run_all, workers
 from surge.screen import screen
-from tests.faults import KINDS, STORMS, harmful_faults, storm_surge, with_storms
+from tests.faults import KINDS, STORMS, TooFewFaultsError, harmful_faults, storm_surge, with_storms
 from tests.records import REAL, real_record
 
 STATIONS = ("vlissingen", "point-atkinson", "broome", "demo")
@@ -34,20 +36,21 @@ def fault_trials(job):
     clean = screen(record)
     truth = annual_blocks(clean.surge)
     peaks = record.levels.index.get_indexer(truth.fitted["time"])
-    trials = []
-    for fault in harmful_faults(record, clean.tide, kind, count, seed):
-        screening = screen(fault.record)
-        change = century_level(annual_blocks(screening.surge)) / century_level(truth) - 1
-        trials.append(
-            {
-                "station": name,
-                "kind": kind,
-                "excluded": not screening.used[fault.harmful].any(),
-                "within_3%": abs(change) <= 0.03 if np.isfinite(century_level(truth)) else np.nan,
-                "covers_a_maximum": (fault.record.levels != record.levels).iloc[peaks].any(),
-            }
-        )
-    return pd.DataFrame(trials).astype({"within_3%": float})
+    has_level, trials = np.isfinite(century_level(truth)), []
+    with contextlib.suppress(TooFewFaultsError):
+        for fault in harmful_faults(record, clean.tide, kind, count, seed):
+            screening = screen(fault.record)
+            change = century_level(annual_blocks(screening.surge)) / century_level(truth) - 1
+            trials.append(
+                {
+                    "station": name,
+                    "kind": kind,
+                    "excluded": not screening.used[fault.harmful].any(),
+                    "within_3%": float(abs(change) <= 0.03) if has_level else np.nan,
+                    "covers_a_maximum": (fault.record.levels != record.levels).iloc[peaks].any(),
+                }
+            )
+    return trials
 
 
 def storm_trials(job):
@@ -64,16 +67,18 @@ def main():
     parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--count", type=int, default=60, help="faults of each kind in each record")
     parser.add_argument("--seed", type=int, default=4)
-    shared, count, seed = vars(parser.parse_args()).values()
+    parser.add_argument("--stations", nargs="+", choices=[*REAL, "demo"], default=STATIONS)
+    shared, count, seed, stations = vars(parser.parse_args()).values()
     with workers(None, 99) as executor:
-        jobs = [(shared, name, kind, count, seed) for name in STATIONS for kind in KINDS]
-        trials = pd.concat(run_all(fault_trials, jobs, executor))
+        jobs = [(shared, name, kind, count, seed) for name in stations for kind in KINDS]
+        trials = pd.DataFrame(itertools.chain(*run_all(fault_trials, jobs, executor)))
         storms = run_all(
             storm_trials,
             [(shared, name, 20, seed) for name in (*REAL, "demo") if name != "halifax"],
             executor,
         )
 
+    print(f"Harmful faults\n{pd.crosstab(trials['kind'], trials['station'], margins=True)}")
     percent = {"float_format": "{:.1%}".format}
     for title, rows, measure in (
         ("Harmful faults excluded", trials, "excluded"),

@@ -32,6 +32,10 @@ STORMS = [
 ]
 
 
+class TooFewFaultsError(Exception):
+    """Where the tide is small, damping or shifting it seldom tops a real storm."""
+
+
 @dataclass(frozen=True)
 class Injected:
     """`harmful` marks the readings whose false surge tops their year's true maximum by 2 cm."""
@@ -97,7 +101,7 @@ def harmful_faults(record, tide, kind, count, seed=0):
             yield Injected(faulty, harmful, description)
         if not count:
             return
-    raise ValueError(f"Too few {kind} faults are harmful in this record.")
+    raise TooFewFaultsError(f"Too few {kind} faults are harmful in this record.")
 
 
 def storm_surge(record, time):
