@@ -66,7 +66,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--count", type=int, default=60, help="faults of each kind in each record")
-    parser.add_argument("--seed", type=int, default=4)
+    parser.add_argument("--seed", type=int, default=5)
     parser.add_argument("--stations", nargs="+", choices=[*REAL, "demo"], default=STATIONS)
     shared, count, seed, stations = vars(parser.parse_args()).values()
     with workers(None, 99) as executor:

@@ -75,6 +75,15 @@ def test_each_fault_is_named_and_the_tide_is_fitted_without_it(
     assert screening.tide.constituents.loc["M2", "amplitude"] == pytest.approx(3.03, abs=0.001)
 
 
+@pytest.mark.parametrize("outage", [("2018-06-05", "2018-06-09"), ("2018-06-18", "2018-06-22")])
+def test_a_weeks_datum_step_is_caught_beside_an_outage(twelve_years, outage):
+    faulty = changed(twelve_years, "2018-06-10", "2018-06-17", lambda levels: levels + 0.6)
+    levels = faulty.levels.drop(faulty.levels[slice(*outage)].index)
+    mask = excluded(screen(replace(faulty, levels=levels)))
+    assert mask["2018-06-10":"2018-06-17"].all()
+    assert mask.sum() <= 9 * 24
+
+
 @pytest.mark.parametrize("hours", [1, 4])
 def test_years_on_a_wrong_clock_do_not_condemn_the_rest(twelve_years, hours):
     mask = excluded(
@@ -143,7 +152,16 @@ def test_seeded_faults_in_real_records_are_excluded(real, name):
         ("halifax", ["2003-09-28", "2003-09-29"]),
         (
             "providence",
-            ["1944-09", "1960-09-12", "1985-09", "1991-08", "2012-10", "1979-01-25", "1982-04"],
+            [
+                "1944-09",
+                "1960-09-12",
+                "1985-09",
+                "1991-08",
+                "2012-10",
+                "1979-01-25",
+                "1982-04",
+                "2018-03",
+            ],
         ),
         ("grand-isle", ["2005", "2008", "2012"]),
         ("patricia-bay", ["2012"]),
@@ -167,6 +185,18 @@ def test_real_hurricanes_survive_at_calmer_gauges(real, name):
 @pytest.mark.parametrize("name", ["vlissingen", "point-atkinson"])
 def test_clean_real_records_keep_every_reading(real, name):
     assert screen(real(name)).used.all()
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end", "step"),
+    [
+        ("providence", "1987-01-20 01:00", "1987-01-31 01:00", 1.24),
+        ("lauzon", "2005-09-20 04:00", "2005-09-23 15:00", 1.46),
+    ],
+)
+def test_a_datum_step_that_begins_in_rough_water_is_caught(real, name, start, end, step):
+    faulty = changed(real(name), start, end, lambda levels: levels + step)
+    assert excluded(screen(faulty))[start:end].all()
 
 
 def test_lauzons_stuck_gauge_is_caught(real):

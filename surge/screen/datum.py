@@ -14,8 +14,8 @@ from surge.screen.flags import Fault
 from surge.screen.grid import Grid, runs, spread, thinned, window_sums
 
 _YEAR, _MONTH, _DAY = 8766, 720, 24
-_SHORTEST = 7
-_SHARP, _UNMISTAKABLE = 5, 7.5  # jumps, in units of what weather makes
+_SHORTEST, _OUTLASTS_A_STORM = 7, 3 * _DAY
+_NOTABLE, _SHARP, _UNMISTAKABLE = 3, 5, 7.5  # jumps, in units of what weather makes
 _MOST_JUMPS, _MOST_GAPS = 300, 100
 
 
@@ -33,6 +33,15 @@ class _Edges(NamedTuple):
     @property
     def sharpness(self) -> np.ndarray:
         return np.abs(self.jump) / self.noise
+
+
+class _Step(NamedTuple):
+    """The span between two edges. It is not `sure` if a long storm could just have made it."""
+
+    opening: int
+    closing: int
+    offset: float
+    sure: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,28 +83,31 @@ def datum_steps(grid: Grid) -> list[Fault]:
     edges = _edges(grid, levels)
     faults: list[Fault] = []
     taken: list[tuple[int, int]] = []
-    for opening, closing, offset in _agreeing_spans(edges, levels, grid.surge_spread):
-        start, end = edges.at[opening], edges.at[closing]
+    for step in _agreeing_spans(edges, levels, grid.surge_spread):
+        start, end = edges.at[step.opening], edges.at[step.closing]
         if any(start <= other_end and end >= other for other, other_end in taken):
             continue
-        if _holds_throughout(edges, levels, start, end, offset):
+        if _holds_throughout(edges, levels, start, end, step.offset):
             taken.append((start, end))
             # Without a sharp jump, the true end may lie a little further out.
-            sharpness = edges.sharpness[[opening, closing]]
+            sharpness = edges.sharpness[[step.opening, step.closing]]
             before, after = np.where(sharpness < _SHARP, _DAY, 0)
             first, last = hours[max(start - before, 0)], hours[min(end + after, len(hours)) - 1]
-            faults.append(_fault(grid, first, last, offset, sharpness.min()))
+            faults.append(_fault(grid, first, last, step, sharpness.min()))
     return faults
 
 
-def _fault(grid: Grid, first: int, last: int, offset: float, sharpness: float) -> Fault:
+def _fault(grid: Grid, first: int, last: int, step: _Step, sharpness: float) -> Fault:
+    offset = step.offset
     # A small step does less harm than the loss of years of data, or of a span that may be sound.
     certain = sharpness >= _UNMISTAKABLE and last - first <= _YEAR
-    clear = certain or abs(offset) >= 2 * grid.surge_spread
+    clear = certain or (step.sure and abs(offset) >= 2 * grid.surge_spread)
     reason = (
         f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
         "as if the gauge's zero had moved."
     )
+    if not step.sure:
+        reason += " It may be real."
     if last - first > _YEAR:
         reason += " With the span kept, --mean-level annual follows such a step."
     return Fault("datum", first, last, bool(clear), reason)
@@ -150,9 +162,7 @@ def _turns(levels: _Levels, jump: np.ndarray, noise: np.ndarray) -> np.ndarray:
     return np.array(turns, dtype=int)
 
 
-def _agreeing_spans(
-    edges: _Edges, levels: _Levels, surge_spread: float
-) -> list[tuple[int, int, float]]:
+def _agreeing_spans(edges: _Edges, levels: _Levels, surge_spread: float) -> list[_Step]:
     """Spans whose witnesses agree and are too strong for chance, the best attested first."""
     opening, closing = np.triu_indices(len(edges.at), 1)
     length = edges.at[closing] - edges.at[opening]
@@ -174,7 +184,8 @@ def _agreeing_spans(
     size, sign = np.abs(offset), np.sign(offset)
     strength = np.maximum(witnesses * sign / noise, 0)
 
-    sharp = (strength[:2].min(axis=0) >= _SHARP) & (edges.watched[opening] | edges.watched[closing])
+    watched = edges.watched[[opening, closing]]
+    sharp = (strength[:2].min(axis=0) >= _SHARP) & watched.any(axis=0)
     agree = (np.abs(witnesses - offset) <= 3 * noise + 0.15 * size).all(axis=0)
     agree &= ~(
         contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= _UNMISTAKABLE) * noise[2]
@@ -182,9 +193,14 @@ def _agreeing_spans(
     # Storms can hold the level up for days, and a run of them for weeks.
     level = strength[2] * np.select([length < _MONTH / 2, length < 1.5 * _MONTH], [0, 0.7], 1)
     attested = sharp | (level >= np.where(strength[:2].max(axis=0) >= _SHARP, 3.5, 5.5))
-    accepted = np.flatnonzero(agree & attested & (size >= 1.25 * surge_spread))
-    best_first = accepted[np.argsort(-(strength[:, accepted] ** 2).sum(axis=0), kind="stable")]
-    return [(opening[pair], closing[pair], offset[pair]) for pair in best_first]
+    # Rough water blunts a jump and a gap hides it. Then the level must be high for longer than
+    # a storm lasts.
+    blunted = ((strength[:2] >= _NOTABLE) | ~watched).all(axis=0) & watched.any(axis=0)
+    blunted &= (strength[2] >= 5.5) & (length >= _OUTLASTS_A_STORM)
+    sure = attested | (strength[:2].sum(axis=0) >= _NOTABLE + _SHARP)
+    accepted = np.flatnonzero(agree & (attested | blunted) & (size >= 1.25 * surge_spread))
+    best_first = accepted[np.lexsort([-(strength[:, accepted] ** 2).sum(axis=0), ~sure[accepted]])]
+    return [_Step(opening[pair], closing[pair], offset[pair], sure[pair]) for pair in best_first]
 
 
 def _holds_throughout(edges: _Edges, levels: _Levels, start: int, end: int, offset: float) -> bool:
