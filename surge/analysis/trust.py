@@ -167,7 +167,7 @@ def _model(findings: Findings) -> Iterator[str]:
         yield (
             "The estimators disagree by more than the headline's standard error: their "
             f"{period_text(period)}-year levels run from {numbers.plain(min(levels))} to "
-            f"{numbers.amount(max(levels))}."
+            f"{numbers.amount(max(levels))}, leaving out those with a note."
         )
     maxima = findings.fitted_years["maximum"]
     largest, second = maxima.nlargest(2) - maxima.median()
