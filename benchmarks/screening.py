@@ -36,17 +36,17 @@ def fault_trials(job):
     clean = screen(record)
     truth = annual_blocks(clean.surge)
     peaks = record.levels.index.get_indexer(truth.fitted["time"])
-    has_level, trials = np.isfinite(century_level(truth)), []
+    true_level, trials = century_level(truth), []
     with contextlib.suppress(TooFewFaultsError):
         for fault in harmful_faults(record, clean.tide, kind, count, seed):
             screening = screen(fault.record)
-            change = century_level(annual_blocks(screening.surge)) / century_level(truth) - 1
+            change = century_level(annual_blocks(screening.surge)) / true_level - 1
             trials.append(
                 {
                     "station": name,
                     "kind": kind,
                     "excluded": not screening.used[fault.harmful].any(),
-                    "within_3%": float(abs(change) <= 0.03) if has_level else np.nan,
+                    "within_3%": float(abs(change) <= 0.03) if np.isfinite(true_level) else np.nan,
                     "covers_a_maximum": (fault.record.levels != record.levels).iloc[peaks].any(),
                 }
             )

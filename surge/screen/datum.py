@@ -16,6 +16,7 @@ from surge.screen.grid import Grid, runs, spread, thinned, window_sums
 _YEAR, _MONTH, _DAY = 8766, 720, 24
 _SHORTEST, _OUTLASTS_A_STORM = 7, 3 * _DAY
 _NOTABLE, _SHARP, _UNMISTAKABLE = 3, 5, 7.5  # jumps, in units of what weather makes
+_STRONG_LEVEL = 5.5  # in the same units
 _MOST_JUMPS, _MOST_GAPS = 300, 100
 
 
@@ -184,19 +185,17 @@ def _agreeing_spans(edges: _Edges, levels: _Levels, surge_spread: float) -> list
     size, sign = np.abs(offset), np.sign(offset)
     strength = np.maximum(witnesses * sign / noise, 0)
 
-    watched = edges.watched[[opening, closing]]
-    sharp = (strength[:2].min(axis=0) >= _SHARP) & watched.any(axis=0)
+    watched, weaker_jump = edges.watched[[opening, closing]], strength[:2].min(axis=0)
+    sharp = (weaker_jump >= _SHARP) & watched.any(axis=0)
     agree = (np.abs(witnesses - offset) <= 3 * noise + 0.15 * size).all(axis=0)
-    agree &= ~(
-        contrasts * sign < size / 3 - (strength[:2].min(axis=0) >= _UNMISTAKABLE) * noise[2]
-    ).any(axis=0)
+    agree &= ~(contrasts * sign < size / 3 - (weaker_jump >= _UNMISTAKABLE) * noise[2]).any(axis=0)
     # Storms can hold the level up for days, and a run of them for weeks.
     level = strength[2] * np.select([length < _MONTH / 2, length < 1.5 * _MONTH], [0, 0.7], 1)
-    attested = sharp | (level >= np.where(strength[:2].max(axis=0) >= _SHARP, 3.5, 5.5))
+    attested = sharp | (level >= np.where(strength[:2].max(axis=0) >= _SHARP, 3.5, _STRONG_LEVEL))
     # Rough water blunts a jump and a gap hides it. Then the level must be high for longer than
     # a storm lasts.
     blunted = ((strength[:2] >= _NOTABLE) | ~watched).all(axis=0) & watched.any(axis=0)
-    blunted &= (strength[2] >= 5.5) & (length >= _OUTLASTS_A_STORM)
+    blunted &= (strength[2] >= _STRONG_LEVEL) & (length >= _OUTLASTS_A_STORM)
     sure = attested | (strength[:2].sum(axis=0) >= _NOTABLE + _SHARP)
     accepted = np.flatnonzero(agree & (attested | blunted) & (size >= 1.25 * surge_spread))
     best_first = accepted[np.lexsort([-(strength[:, accepted] ** 2).sum(axis=0), ~sure[accepted]])]
