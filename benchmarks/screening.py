@@ -12,8 +12,8 @@ import surge
 from benchmarks import SHARED
 from surge.blocks import annual_blocks
 from surge.gev import ESTIMATORS, HEADLINE
-from surge.parallel import run_all, workers
 from surge.screen import screen
+from surge.support.parallel import run_all, workers
 from tests.faults import KINDS, STORMS, TooFewFaultsError, harmful_faults, storm_surge, with_storms
 from tests.records import REAL, real_record
 

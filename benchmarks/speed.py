@@ -17,7 +17,7 @@ from surge.blocks import sample_of
 from surge.gev import ESTIMATORS
 from surge.gev.bootstrap import refit, resamples
 from surge.read.plain import write_levels
-from surge.synthetic import synthetic_record
+from surge.study.synthetic import synthetic_record
 from surge.tide import fit_tide
 
 LATITUDE = 41.807

@@ -8,16 +8,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from surge.errors import SurgeError, SurgeWarning
+from surge.core.errors import SurgeError, SurgeWarning
 from surge.read import read
 from surge.version import __version__
 
 if TYPE_CHECKING:
     from surge.analysis import Analysis, analyse, fit
-    from surge.record import Record
+    from surge.core.record import Record
     from surge.report.folder import write_report
     from surge.store import load
-    from surge.synthetic import demo_record
+    from surge.study.synthetic import demo_record
 
 __all__ = [
     "Analysis",
@@ -36,9 +36,9 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Analysis": "surge.analysis",
-    "Record": "surge.record",
+    "Record": "surge.core.record",
     "analyse": "surge.analysis",
-    "demo_record": "surge.synthetic",
+    "demo_record": "surge.study.synthetic",
     "fit": "surge.analysis",
     "load": "surge.store",
     "write_report": "surge.report.folder",

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 import surge
 from surge.cli import main
 from surge.fetch import http
-from surge.synthetic import synthetic_record
+from surge.study.synthetic import synthetic_record
 from tests.standin import QUICK, StandIn
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
-from surge.record import Record, to_minutes
+from surge.core.record import Record, to_minutes
 from surge.tide import fit_tide
 
 KINDS = ("range", "spike", "stuck", "damped", "clock", "drift", "datum")

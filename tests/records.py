@@ -13,6 +13,10 @@ REAL = {
     "lauzon": ("3250-01-JAN-2000_slev.csv", {}),
     "patricia-bay": ("patricia-bay", {}),
     "broome": ("broome.csv", {"lat": -18.0}),
+    "annapolis": ("annapolis.csv.gz", {"lat": 38.98}),
+    "san-francisco": ("san-francisco.csv.gz", {"lat": 37.81}),
+    "fernandina": ("fernandina.csv.gz", {"lat": 30.67}),
+    "whitby": ("whitby.csv.gz", {"lat": 54.49}),
     "esperance": ("esperance.csv", {"lat": -33.87}),
 }
 

@@ -9,9 +9,9 @@ from scipy import stats
 import surge
 from surge.analysis.trend import trend_in
 from surge.blocks import annual_blocks
+from surge.core.record import to_minutes
 from surge.gev import ESTIMATORS
-from surge.record import to_minutes
-from surge.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, TRUE_MAXIMA, synthetic_record
+from surge.study.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, TRUE_MAXIMA, synthetic_record
 from surge.tide.harmonic import predict
 
 

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 import surge
 from surge import plots
-from surge.record import Station
+from surge.core.record import Station
 from surge.report import folder, write_reports
 from tests.test_store import write_archive
 

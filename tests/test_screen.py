@@ -6,7 +6,7 @@ import pytest
 
 import surge
 from surge.screen import screen
-from surge.synthetic import synthetic_record
+from surge.study.synthetic import synthetic_record
 from surge.tide import fit_tide
 from tests.faults import KINDS, STORMS, harmful_faults, storm_surge, with_storms
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import surge
+from surge.analysis.config import read_config
+from surge.core.intervals import Intervals
 from surge.fetch.catalogue import PAPER_YEARS
-from surge.intervals import Intervals
-from surge.store.config import read_config
 from tests.standin import archive_header, level_at
 
 ROOT = Path(__file__).parents[1]

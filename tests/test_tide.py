@@ -6,8 +6,8 @@ import pytest
 import utide
 
 import surge
-from surge.record import from_minutes, to_minutes
-from surge.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, synthetic_record
+from surge.core.record import from_minutes, to_minutes
+from surge.study.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, synthetic_record
 from surge.tide import fit_tide
 from surge.tide.harmonic import predict
 from surge.tide.mean_level import loess

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.blocks import block_starts, block_year, sample_of
-from surge.errors import SurgeError
+from surge.blocks.annual import block_starts, block_year, sample_of
+from surge.blocks.variables import last_mean_level
+from surge.core.errors import SurgeError
+from surge.core.record import to_minutes
 from surge.gev import ESTIMATORS, Estimate
 from surge.gev.estimators import default_headline
-from surge.record import to_minutes
-from surge.variables import last_mean_level
 
 
 def storm_gap_years(findings: Findings) -> list[int]:

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+from surge.analysis.config import StationConfig
 from surge.analysis.pipeline import at_latitude
-from surge.record import Record
-from surge.settings import Settings
-from surge.store.config import StationConfig
+from surge.analysis.settings import Settings
+from surge.core.record import Record
 
 
 def configured(

@@ -7,9 +7,9 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.analysis.trend import Trend, trend_in
-from surge.blocks import sample_of
+from surge.blocks.annual import sample_of
+from surge.core.record import from_minutes, to_minutes
 from surge.gev import ESTIMATORS, Estimate, estimate
-from surge.record import from_minutes, to_minutes
 from surge.tide import Tide
 
 _EVENTS = 10

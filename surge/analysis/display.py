@@ -9,7 +9,7 @@ import pandas as pd
 from surge.analysis.findings import Findings
 from surge.gev import Estimate, ReturnLevel
 from surge.gev.estimates import PERCENTILE, PROFILE
-from surge.phrases import counted, period_text, year_ranges
+from surge.support.phrases import counted, period_text, year_ranges
 
 NO_VALUE = "–"
 # Half the last digit that results show, in metres.

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from surge.choices import VARIABLE_NAMES
+from surge.analysis.settings import Settings
+from surge.core.choices import VARIABLE_NAMES
+from surge.core.record import Record, Span, Station
 from surge.gev import Estimate
-from surge.record import Record, Span, Station
 from surge.screen import Flag
-from surge.settings import Settings
 from surge.tide import Tide
 
 

@@ -12,23 +12,23 @@ import pandas as pd
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.result import Analysis
+from surge.analysis.settings import Settings
 from surge.analysis.trust import not_fetched_warning
-from surge.blocks import Blocks, annual_blocks, table_blocks
-from surge.choices import DEFAULT_PERIODS
-from surge.errors import SurgeError, SurgeWarning
+from surge.blocks.annual import Blocks, annual_blocks, table_blocks
+from surge.blocks.variables import VARIABLES
+from surge.core.choices import DEFAULT_PERIODS
+from surge.core.errors import SurgeError, SurgeWarning
+from surge.core.intervals import Intervals
+from surge.core.record import Record, Station
 from surge.gev import ESTIMATORS, Estimate
 from surge.gev.estimates import MIN_YEARS
 from surge.gev.estimators import default_headline
-from surge.intervals import Intervals
 from surge.read import read
 from surge.read.maxima import read_maxima
 from surge.read.options import ReadOptions
-from surge.record import Record, Station
 from surge.screen.gaps import long_outages
 from surge.screen.screening import Screening, screened, unscreened
-from surge.settings import Settings
 from surge.tide.harmonic import TideModel
-from surge.variables import VARIABLES
 
 LowerBounds = Mapping[int, float | None] | Iterable[int]
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.record import Span, iso_text
 from surge.gev import Estimate
-from surge.phrases import period_text
-from surge.record import Span, iso_text
+from surge.support.phrases import period_text
 from surge.version import __version__
 
 # Past this, digits vary with the number of threads that summed them.

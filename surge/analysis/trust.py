@@ -8,12 +8,12 @@ from surge.analysis.censoring import storm_gap_years
 from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
 from surge.analysis.trend import trend_in
+from surge.core.record import Record, days_text, to_minutes
 from surge.gev import HEADLINE
 from surge.gev.estimates import MIN_YEARS, PERCENTILE
-from surge.phrases import counted, listed, period_text, year_ranges
-from surge.record import Record, days_text, to_minutes
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.screen.grid import spread
+from surge.support.phrases import counted, listed, period_text, year_ranges
 
 _COMFORTABLE_YEARS = 30
 _FARTHEST_EXTRAPOLATION = 4

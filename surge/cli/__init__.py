@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from surge.cli import analyse, reports, store, study
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.version import __version__
 
 

@@ -5,15 +5,15 @@ from collections.abc import Callable, Collection
 from surge.analysis.serialise import plain
 from surge.analysis.trust import record_warnings
 from surge.cli.terminal import print_json, progress_bars, say, warn
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.record import days_text
 from surge.fetch.catalogue import download_advice, is_canadian
 from surge.fetch.http import UnreachableError
-from surge.phrases import counted, listed
-from surge.record import days_text
 from surge.store.assemble import assemble, not_fetched, years_by_source
 from surge.store.folder import Store
 from surge.store.ledger import MEDS
 from surge.store.sync import Fetcher, Synced
+from surge.support.phrases import counted, listed
 
 
 def download_each(

@@ -8,14 +8,13 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from surge.choices import MEAN_LEVEL_NAMES, VARIABLE_NAMES
-from surge.errors import SurgeError
+from surge.core.choices import MEAN_LEVEL_NAMES, VARIABLE_NAMES
+from surge.core.errors import SurgeError
 
 Decorator = Callable[[Any], Any]
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 YEAR = click.IntRange(1700, 2200)
-READING_NAMES = ("lat", "tz", "units", "column", "time_column", "date_order", "station", "name")
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -39,16 +38,6 @@ last_year = click.option("--to", "last_year", type=YEAR, metavar="YEAR", help="T
 years = together(
     click.option("--from", "first_year", type=YEAR, metavar="YEAR", help="The first year."),
     last_year,
-)
-reading = together(
-    lat,
-    click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
-    click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
-    column,
-    click.option("--time-column", help="Name or number of the column of times."),
-    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
-    click.option("--station", metavar="CODE", help="Pick a station, or give a code to one."),
-    click.option("--name", help="The station's name."),
 )
 fitting = together(
     click.option("--periods", metavar="YEARS", help="Return periods [20,50,100]."),

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 
 _shared = options.together(
     click.argument("codes", nargs=-1),
@@ -78,8 +78,8 @@ def _write(
     **chosen: Any,
 ) -> bool:
     from surge.cli.terminal import print_json, progress_bars, say, warn
-    from surge.parallel import workers
     from surge.report.stations import Task, run_tasks
+    from surge.support.parallel import workers
 
     settings = options.given(chosen)
     commands = [options.command_line("report", code, leave_out=("jobs", "until")) for code in codes]

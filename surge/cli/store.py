@@ -7,9 +7,10 @@ from typing import Any
 
 import click
 
-from surge.choices import SOURCE_NAMES
 from surge.cli import options
-from surge.errors import SurgeError
+from surge.cli.reading import reading_options
+from surge.core.choices import SOURCE_NAMES
+from surge.core.errors import SurgeError
 
 
 @click.command()
@@ -61,8 +62,8 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
 
     Without CODES, those in stations.toml. An interrupted download resumes where it stopped.
     """
+    from surge.analysis.config import read_config
     from surge.cli.downloads import download_each, show_holdings
-    from surge.store.config import read_config
     from surge.store.folder import Store, store_code
 
     store = Store(data_dir)
@@ -76,17 +77,17 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
 
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True)
-@options.reading
+@reading_options
 @options.data_dir
 @options.as_json
 def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) -> None:
     """Put one station's files into the store."""
     from surge.cli.downloads import show_holdings
     from surge.cli.terminal import say
-    from surge.phrases import counted
     from surge.read.options import ReadOptions
     from surge.store.folder import Store
     from surge.store.importing import import_files
+    from surge.support.phrases import counted
 
     store = Store(data_dir)
     code, new, known = import_files(store, paths, ReadOptions(**chosen))

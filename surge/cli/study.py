@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from surge.cli import options
+from surge.cli.reading import reading_options, record_and_settings
 
 
 def _shared(replicates: int) -> options.Decorator:
@@ -66,8 +67,8 @@ def paper(
 @_shared(1000)
 def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -> None:
     """Measure how often 95% intervals hold the true 100-year level."""
+    from surge.analysis.settings import Settings
     from surge.cli.study_output import deliver, running, show_coverage
-    from surge.settings import Settings
     from surge.study.coverage import coverage_study
     from surge.study.plots import plot_coverage
 
@@ -81,7 +82,7 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
 
 @study.command()
 @click.argument("paths", nargs=-1, required=True)
-@options.reading
+@reading_options
 @options.blocking
 @options.data_dir
 @click.option(
@@ -110,7 +111,6 @@ def gaps(
     from dataclasses import replace
 
     from surge.analysis.pipeline import analyse_record
-    from surge.cli.analyse import record_and_settings
     from surge.cli.study_output import deliver, running, show_gaps
     from surge.read.words import file_name
     from surge.study.gaps import Years, gaps_study

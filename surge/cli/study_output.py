@@ -11,12 +11,12 @@ import pandas as pd
 
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say
-from surge.parallel import workers
-from surge.report.style import svg_of
+from surge.plots.style import svg_of
 from surge.study.coverage import TARGET
 from surge.study.gaps import PERIODS
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
+from surge.support.parallel import workers
 
 
 @contextlib.contextmanager

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from surge.analysis import Analysis, display
 from surge.cli.terminal import print_json, print_table, say, warn
-from surge.phrases import counted
-from surge.record import days_text
+from surge.core.record import days_text
+from surge.support.phrases import counted
 
 _MOST_OUTAGES = 12
 

@@ -17,7 +17,7 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
-from surge.progress import Progress, silent
+from surge.support.progress import Progress, silent
 
 _TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval"}
 

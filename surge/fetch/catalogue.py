@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.read.words import squashed, words
-from surge.record import Station
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Reading a downloaded file."""
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.fetch.http import BadReplyError, FetchError, Reply
 from surge.read.files import TextFile, decoded
 from surge.read.observations import Observations

@@ -12,7 +12,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 import requests
 import urllib3
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.version import __version__
 
 T = TypeVar("T")

@@ -8,12 +8,12 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
+from surge.core.intervals import Interval
+from surge.core.record import Station, at_minute, iso_text, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.http import BadReplyError, Client, FetchError, Reply, ThrottledError
 from surge.fetch.readings import no_readings, readings
-from surge.intervals import Interval
 from surge.read.observations import station_code
-from surge.record import Station, at_minute, iso_text, to_minutes
 
 _BASE = "https://api-iwls.dfo-mpo.gc.ca/api/v1"
 _OBSERVED = "wlo"

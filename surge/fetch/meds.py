@@ -6,13 +6,13 @@ from urllib.parse import urljoin
 
 import pandas as pd
 
+from surge.core.intervals import Interval
+from surge.core.record import Station, at_minute
 from surge.fetch.files import file_in
 from surge.fetch.http import BadReplyError, Client, FetchError, Reply, service_url
 from surge.fetch.readings import no_readings, readings
-from surge.intervals import Interval
 from surge.read.files import decoded
 from surge.read.options import ReadOptions
-from surge.record import Station, at_minute
 
 _DAY = 1440
 # The form's dates seem to be local, so each request overlaps by a day and still fits ten years.

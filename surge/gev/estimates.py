@@ -10,7 +10,7 @@ from surge.gev.distribution import Gev
 from surge.gev.estimators import ESTIMATORS, Estimator
 from surge.gev.profile import profile_limits
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima
-from surge.phrases import counted
+from surge.support.phrases import counted
 
 MIN_YEARS = 10
 PROFILE, PERCENTILE = "profile-likelihood", "bootstrap-percentile"

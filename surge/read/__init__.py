@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
+    from surge.core.record import Record
     from surge.read.files import Paths
-    from surge.record import Record
 
 __all__ = ["read"]
 

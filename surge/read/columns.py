@@ -7,7 +7,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.read.numbers import looks_numeric
 from surge.read.table import SPACES, Table
 from surge.read.times import DATE

@@ -8,8 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surge.errors import SurgeError
-from surge.phrases import counted, listed
+from surge.core.errors import SurgeError
 from surge.read.columns import aligned, level_columns, station_column, time_columns
 from surge.read.layouts import Layout, layout_of
 from surge.read.limits import check_years
@@ -27,6 +26,7 @@ from surge.read.options import ReadOptions
 from surge.read.table import Table
 from surge.read.times import Stamps, parse_times
 from surge.read.zones import to_utc, zone_in, zone_named
+from surge.support.phrases import counted, listed
 
 # A few bad rows are slips and count as missing. More mean that the file is misunderstood.
 _MOST_UNREADABLE_SHARE = 0.01

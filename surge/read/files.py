@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

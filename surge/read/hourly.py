@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
-from surge.phrases import counted, listed, year_ranges
+from surge.core.errors import SurgeError
+from surge.core.record import Record, Source, Span, at_minute, from_minutes
 from surge.read.limits import check_span
 from surge.read.observations import Observations
-from surge.record import Record, Source, Span, at_minute, from_minutes
+from surge.support.phrases import counted, listed, year_ranges
 
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
 AGREEMENT_METRES = 0.0101

@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from surge.core.record import CANADIAN_CREDIT, UHSLC_CREDIT
 from surge.read.columns import TIME_NAME
 from surge.read.files import TextFile
 from surge.read.metadata import Metadata, read_metadata
 from surge.read.table import Table, cells_of, delimiter_of, head_lines, is_blank, split_table
 from surge.read.times import DATE
 from surge.read.words import squashed
-from surge.record import CANADIAN_CREDIT, UHSLC_CREDIT
 
 _NUMBERED_PARTS = re.compile(r'(?<![\d.])[12]\d{3}(?:[\s,;"]+\d{1,2}){3}(?![\d.])')
 # A title may hold a date or three; only the table goes on for this many lines.

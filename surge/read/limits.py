@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from surge.errors import SurgeError
-from surge.phrases import duration
+from surge.core.errors import SurgeError
 from surge.read.observations import Observations
+from surge.support.phrases import duration
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 MAX_SPAN_YEARS = 330

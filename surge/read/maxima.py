@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from surge.errors import SurgeError
-from surge.phrases import listed
+from surge.core.errors import SurgeError
 from surge.read.files import TextFile, text_files
 from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers, without_sentinels
 from surge.read.table import Table, cells_of, delimiter_of, head_lines, is_blank, split_table
 from surge.read.words import squashed
+from surge.support.phrases import listed
 
 _NAMES = {
     "year": r"(water|calendar)?(year|yr|annee|an)s?",

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, fields
 
+from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.read.table import cells_of
 from surge.read.words import unaccented
-from surge.record import Station
 
 _KEYS = {
     "name": r"(?:station|site) name|nom (?:de la |de )?station",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surge.record import Station
+from surge.core.record import Station
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.read.numbers import unit_named
 from surge.read.zones import zone_named
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from surge.record import to_minutes
+from surge.core.record import to_minutes
 
 
 def write_levels(levels: pd.Series, stream: IO[bytes]) -> None:

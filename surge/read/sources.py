@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from surge.errors import SurgeError
-from surge.phrases import listed
+from surge.core.errors import SurgeError
+from surge.core.record import Record, Station, to_minutes
 from surge.read.delimited import table_observations
 from surge.read.files import Paths, TextFile, origin_of, path_list, text_files
 from surge.read.hourly import to_record
@@ -23,7 +23,7 @@ from surge.read.table import head_lines
 from surge.read.uhslc import fixed_width_observations, is_fixed_width
 from surge.read.words import squashed
 from surge.read.zones import to_utc, zone_named
-from surge.record import Record, Station, to_minutes
+from surge.support.phrases import listed
 
 # Providers put the station's code in the file's name; it only serves to tell stations apart.
 _CODE_IN_NAME = re.compile(

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from surge.errors import SurgeError
-from surge.phrases import listed
+from surge.core.errors import SurgeError
 from surge.read.files import TextFile
 from surge.read.words import squashed
+from surge.support.phrases import listed
 
 SPACES = " "
 

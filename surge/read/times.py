@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surge.errors import SurgeError
-from surge.phrases import listed
+from surge.core.errors import SurgeError
 from surge.read.options import DATE_ORDERS
 from surge.read.words import unaccented
 from surge.read.zones import offset_minutes, zone_named
+from surge.support.phrases import listed
 
 _MONTHS = [
     "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin",

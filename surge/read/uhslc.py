@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.record import UHSLC_CREDIT, Station
 from surge.read.files import TextFile
 from surge.read.limits import check_years
 from surge.read.observations import Observations
-from surge.record import UHSLC_CREDIT, Station
 
 _HEADER = re.compile(
     r"\d{3}[A-Za-z ] (?P<name>.{18}).*\d{4} (?P<latitude>\d{5}[NS]) (?P<longitude>\d{6}[EW])"

@@ -8,8 +8,8 @@ import zoneinfo
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
-from surge.record import to_minutes
+from surge.core.errors import SurgeError
+from surge.core.record import to_minutes
 
 # Hours east of Greenwich. Where a name is shared (CST, AST), the Canadian meaning holds.
 _ZONES = {

@@ -3,7 +3,7 @@
 from typing import Any
 
 from surge.analysis.display import NOTICEABLE
-from surge.phrases import year_ranges
+from surge.support.phrases import year_ranges
 
 Result = dict[str, Any]
 

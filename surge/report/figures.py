@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 
+from surge import plots
 from surge.analysis import Analysis
-from surge.report import fit_plots, record_plots
-from surge.report.style import svg_of
+from surge.plots.style import svg_of
 
 EVENTS_SHOWN = 4
 
@@ -42,19 +42,19 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
     def of(plot: Callable[..., Axes], **options: int) -> Callable[[Axes], object]:
         return functools.partial(plot, analysis, **options)
 
-    figures = {"years": Drawing.wide(of(record_plots.plot_years), 3.4)}
+    figures = {"years": Drawing.wide(of(plots.plot_years), 3.4)}
     if analysis.estimates:
-        figures["estimators"] = Drawing.wide(of(fit_plots.plot_estimators), 4.2)
+        figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 4.2)
     if analysis.diagnostics.fit:
-        figures["return-levels"] = Drawing.wide(of(fit_plots.plot_return_levels), 3.8)
-        figures["quantiles"] = Drawing.half(of(fit_plots.plot_quantiles))
-        figures["probabilities"] = Drawing.half(of(fit_plots.plot_probabilities))
-        figures["influence"] = Drawing.half(of(fit_plots.plot_influence))
+        figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.8)
+        figures["quantiles"] = Drawing.half(of(plots.plot_quantiles))
+        figures["probabilities"] = Drawing.half(of(plots.plot_probabilities))
+        figures["influence"] = Drawing.half(of(plots.plot_influence))
     if record := analysis.diagnostics.record:
         height = min(1.5 + 0.06 * len(record.availability), 4.4)
-        figures["availability"] = Drawing.wide(of(record_plots.plot_availability), height)
-        figures["mean-level"] = Drawing.half(of(record_plots.plot_mean_level))
-        figures["constituents"] = Drawing.half(of(record_plots.plot_constituents))
+        figures["availability"] = Drawing.wide(of(plots.plot_availability), height)
+        figures["mean-level"] = Drawing.half(of(plots.plot_mean_level))
+        figures["constituents"] = Drawing.half(of(plots.plot_constituents))
         for rank in range(1, min(len(record.events), EVENTS_SHOWN) + 1):
-            figures[f"event-{rank}"] = Drawing.half(of(record_plots.plot_event, rank=rank))
+            figures[f"event-{rank}"] = Drawing.half(of(plots.plot_event, rank=rank))
     return figures

@@ -8,12 +8,12 @@ import pandas as pd
 from filelock import FileLock
 
 from surge.analysis import Analysis
-from surge.atomic import replace_files
 from surge.read.words import file_name
 from surge.report.changes import describe_changes
 from surge.report.figures import station_figures
 from surge.report.index import PAGE_FILE, RESULT_FILE, stored_result, write_index
 from surge.report.page import station_page
+from surge.support.atomic import replace_files
 
 FINGERPRINT_FILE = ".fingerprint"
 

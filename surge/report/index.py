@@ -10,14 +10,14 @@ from urllib.parse import quote
 from filelock import FileLock
 
 from surge.analysis.display import Numbers
-from surge.atomic import replace_files
-from surge.choices import VARIABLE_NAMES
+from surge.core.choices import VARIABLE_NAMES
+from surge.core.record import Station
 from surge.gev import ReturnLevel
-from surge.record import Station
+from surge.plots.fit import plot_stations
 from surge.report.changes import Result, headline_of
 from surge.report.figures import Drawing
-from surge.report.fit_plots import plot_stations
 from surge.report.page import TEMPLATES
+from surge.support.atomic import replace_files
 
 RESULT_FILE, PAGE_FILE = "result.json", "report.html"
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
+from surge.core.record import CANADIAN_CREDIT, Span, days_text
 from surge.gev import ESTIMATORS
-from surge.phrases import counted, duration, period_text
-from surge.record import CANADIAN_CREDIT, Span, days_text
 from surge.report.figures import Drawing, data_url
+from surge.support.phrases import counted, duration, period_text
 from surge.version import __version__
 
 # A record with a fault every week must not bury its page; result.json has them all.

@@ -8,19 +8,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from surge.analysis.config import read_config
 from surge.analysis.configured import configured
 from surge.analysis.display import headline_sentence
 from surge.analysis.pipeline import analyse_record
-from surge.errors import SurgeError
-from surge.parallel import run_all
-from surge.progress import Progress, silent
-from surge.record import Record, to_minutes
+from surge.analysis.settings import Settings
+from surge.core.errors import SurgeError
+from surge.core.record import Record, to_minutes
 from surge.report.folder import FINGERPRINT_FILE, write_folder
 from surge.report.index import PAGE_FILE, stored_result, write_index
-from surge.settings import Settings
 from surge.store import load
-from surge.store.config import read_config
 from surge.store.folder import Store, store_code
+from surge.support.parallel import run_all
+from surge.support.progress import Progress, silent
 from surge.version import __version__
 
 

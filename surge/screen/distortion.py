@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surge.interpolate import cubic
 from surge.screen.changes import BLOCK, STEP, Changes
 from surge.screen.flags import Fault
 from surge.screen.grid import Grid, spread
+from surge.support.interpolate import cubic
 
 # In steps of five minutes: fine for the usual slips, then coarser out to a wrong day.
 _STEPS_AN_HOUR = 12

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from surge.phrases import duration
-from surge.record import Span, at_minute, to_minutes
+from surge.core.record import Span, at_minute, to_minutes
 from surge.screen.flags import Flag
+from surge.support.phrases import duration
 
 LONG_OUTAGE_DAYS = 7
 

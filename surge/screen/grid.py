@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surge.record import to_minutes
+from surge.core.record import to_minutes
 from surge.screen.flags import Fault
 from surge.tide import Tide
 

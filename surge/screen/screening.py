@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
-from surge.record import Record, Span, to_minutes
+from surge.core.errors import SurgeError
+from surge.core.record import Record, Span, to_minutes
 from surge.screen.changes import majority_clock
 from surge.screen.datum import datum_steps
 from surge.screen.distortion import distortions

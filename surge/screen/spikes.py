@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surge.phrases import duration
 from surge.screen.flags import Fault
 from surge.screen.grid import Grid, runs
+from surge.support.phrases import duration
 
 # More than the highest surge ever measured at a gauge.
 _IMPOSSIBLE_METRES = 10

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surge.phrases import duration
 from surge.screen.flags import Fault
 from surge.screen.grid import RESOLUTION, Grid, runs, thinned
+from surge.support.phrases import duration
 
 
 class _Rule(NamedTuple):

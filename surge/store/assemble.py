@@ -6,14 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
-from surge.fetch.catalogue import download_advice
-from surge.fetch.readings import QUESTIONABLE
-from surge.intervals import Interval, Intervals
-from surge.phrases import year_ranges
-from surge.read.hourly import conflict_notes, hourly, merged, without_strays
-from surge.read.observations import Observations
-from surge.record import (
+from surge.core.errors import SurgeError
+from surge.core.intervals import Interval, Intervals
+from surge.core.record import (
     CANADIAN_CREDIT,
     UHSLC_CREDIT,
     Record,
@@ -22,10 +17,15 @@ from surge.record import (
     at_minute,
     from_minutes,
 )
+from surge.fetch.catalogue import download_advice
+from surge.fetch.readings import QUESTIONABLE
+from surge.read.hourly import conflict_notes, hourly, merged, without_strays
+from surge.read.observations import Observations
 from surge.store.folder import Store
 from surge.store.ledger import DATA, DAY, HOUR, IMPORT, IWLS, MEDS, UHSLC, year_start
 from surge.store.overlap import Offset, offset_between
 from surge.store.parquet import Holding
+from surge.support.phrases import year_ranges
 
 # Where sources share an hour the first wins; among imports, the latest.
 _SOURCES = {

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from surge.core.intervals import Interval, Intervals
+from surge.core.record import Station
 from surge.fetch.http import Client, FetchError, GoneError, ThrottledError, UnreachableError
-from surge.intervals import Interval, Intervals
-from surge.progress import Progress
 from surge.read.sources import merged_station
-from surge.record import Station
 from surge.store.folder import Store
 from surge.store.ledger import DATA, DAY, EMPTY, IWLS, UNREVIEWED, Entry
 from surge.store.parquet import Holding
+from surge.support.progress import Progress
 
 # Values that do not say whether they are reviewed are taken to be, after this long.
 REVIEW_MINUTES = 60 * DAY

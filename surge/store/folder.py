@@ -7,10 +7,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from surge.atomic import replace_files
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.read.observations import station_code
 from surge.store.parquet import Holding, decode, encode
+from surge.support.atomic import replace_files
 
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
 _LOCK_SECONDS = 120

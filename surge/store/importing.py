@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.record import Station
 from surge.fetch.catalogue import KNOWN
 from surge.fetch.readings import readings
 from surge.read.files import Paths
@@ -16,7 +17,6 @@ from surge.read.hourly import to_record
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.sources import merged_station, read_observations
-from surge.record import Station
 from surge.store.folder import Store, store_code
 from surge.store.ledger import DATA, HOUR, IMPORT, Entry
 from surge.store.parquet import Holding

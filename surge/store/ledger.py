@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from surge.intervals import Interval, Intervals
+from surge.core.intervals import Interval, Intervals
 
 IWLS, MEDS, UHSLC, IMPORT = "iwls", "meds", "uhslc", "import"
 

@@ -5,9 +5,9 @@ import itertools
 
 import numpy as np
 
+from surge.core.intervals import Interval, Intervals
 from surge.fetch import iwls
 from surge.fetch.catalogue import Listing
-from surge.intervals import Interval, Intervals
 from surge.store.assemble import EARLIEST_IWLS_YEAR, extents
 from surge.store.download import REVIEW_MINUTES, Download
 from surge.store.ledger import ANSWERED, DATA, DAY, EMPTY, IWLS, SKIPPED, UNREVIEWED, year_start

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surge.interpolate import cubic
+from surge.support.interpolate import cubic
 
 _LAGS = np.arange(-13 * 60, 13 * 60 + 1, 30)
 _FEWEST_PAIRS, _MOST_PAIRS = 24, 2000

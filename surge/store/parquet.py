@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from surge.errors import SurgeError
-from surge.record import Station, from_minutes, to_minutes
+from surge.core.errors import SurgeError
+from surge.core.record import Station, from_minutes, to_minutes
 from surge.store.ledger import Entry, Ledger
 
 FORMAT_VERSION = 1

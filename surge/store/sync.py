@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.intervals import Interval, Intervals
+from surge.core.record import Station
 from surge.fetch import iwls, meds, uhslc
 from surge.fetch.catalogue import KNOWN, UHSLC_IDS, Listing, is_canadian
 from surge.fetch.http import Client, FetchError, UnreachableError
-from surge.intervals import Interval, Intervals
-from surge.progress import Progress, silent
 from surge.read.sources import merged_station
-from surge.record import Station
 from surge.store.assemble import extents
 from surge.store.download import Download, wanting
 from surge.store.folder import Store, store_code
 from surge.store.ledger import ANSWERED, DAY, IWLS, MEDS, UHSLC, WANTED, year_start
 from surge.store.months import download_months
+from surge.support.progress import Progress, silent
 
 # Canada's oldest hourly records begin in the 1890s.
 FIRST_ARCHIVE_YEAR = 1890

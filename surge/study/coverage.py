@@ -13,8 +13,8 @@ from surge.gev.bootstrap import refit, resamples
 from surge.gev.estimates import PERCENTILE, PROFILE
 from surge.gev.profile import NORMAL_975, profile_limits
 from surge.gev.sample import conditional_weights
-from surge.parallel import run_all
-from surge.progress import Progress, silent
+from surge.support.parallel import run_all
+from surge.support.progress import Progress, silent
 
 NORMAL = "bootstrap-normal"
 KINDS = (PROFILE, PERCENTILE, NORMAL)

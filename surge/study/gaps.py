@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
-from surge.blocks import block_starts
-from surge.errors import SurgeError
+from surge.blocks.annual import block_starts
+from surge.core.errors import SurgeError
+from surge.core.record import to_minutes
 from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
 from surge.gev.sample import conditional_weights
-from surge.parallel import run_all
-from surge.progress import Progress, silent
-from surge.record import to_minutes
 from surge.screen.gaps import HIGH_SURGE_QUANTILE
+from surge.support.parallel import run_all
+from surge.support.progress import Progress, silent
 
 CENSORED = "if the gauge missed the peak"
 PERIODS = (20, 100)

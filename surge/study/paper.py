@@ -11,9 +11,9 @@ from scipy import special
 
 from surge.gev import ESTIMATORS, Sample
 from surge.gev.sample import conditional_weights
-from surge.parallel import run_all
-from surge.progress import Progress, silent
 from surge.study.printed import DISTANCES, PAPER_ESTIMATORS
+from surge.support.parallel import run_all
+from surge.support.progress import Progress, silent
 
 # Quantile functions. Gaps and weights depend only on ranks, so the series are drawn as uniform
 # numbers and only their maxima are transformed. The paper does not give its beta's parameters.

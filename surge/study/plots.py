@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from surge.report.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, legend_above, styled
+from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, legend_above, styled
 from surge.study.coverage import KINDS, TARGET
 from surge.study.gaps import GAP_KINDS
 from surge.study.paper import PRINTED, TOLERANCE

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from surge.errors import SurgeError
-from surge.phrases import listed
+from surge.core.errors import SurgeError
+from surge.support.phrases import listed
 from surge.tide.astronomy import NAMES, SEPARATION
 
 ESSENTIAL = ("M2", "K1", "S2", "O1", "N2")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
-from surge.record import Record, to_minutes
+from surge.core.errors import SurgeError
+from surge.core.record import Record, to_minutes
 from surge.tide.astronomy import CYCLES_PER_HOUR, NAMES, Waves
 from surge.tide.constituents import candidates, columns_of, resolvable
 from surge.tide.mean_level import MEAN_LEVELS, smoothed

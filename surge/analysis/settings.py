@@ -1,6 +1,5 @@
 """How to analyse a record."""
 
-import datetime as dt
 import difflib
 import math
 import numbers
@@ -8,12 +7,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-import pandas as pd
-
-from surge.choices import DEFAULT_PERIODS, MEAN_LEVEL_NAMES, VARIABLE_NAMES
-from surge.errors import SurgeError
+from surge.core.choices import DEFAULT_PERIODS, MEAN_LEVEL_NAMES, VARIABLE_NAMES
+from surge.core.errors import SurgeError
+from surge.core.record import Span
+from surge.core.spans import as_spans
 from surge.gev import ESTIMATORS, Estimate, Sample, estimate
-from surge.record import Span
 
 MAX_BOOTSTRAP = 100_000
 MAX_PERIOD = 1e6
@@ -55,8 +53,8 @@ class Settings:
             _switch("screen", raw["screen"]) and not raw["paper"],
             _switch("paper", raw["paper"]),
             None if estimator is None else _one_of("estimator", estimator, ESTIMATORS),
-            _spans("exclude", raw["exclude"]),
-            _spans("keep", raw["keep"]),
+            as_spans("exclude", raw["exclude"]),
+            as_spans("keep", raw["keep"]),
             _lower_bounds(raw["lower_bounds"]),
         )
 
@@ -101,36 +99,6 @@ def _periods(value: Any) -> tuple[float, ...]:
             f"such as 20,50,100; not {value!r}."
         )
     return tuple(int(p) if p.is_integer() else p for p in sorted(periods))
-
-
-def _spans(name: str, value: Any) -> tuple[Span, ...]:
-    try:
-        pairs = [pair.split("/") if isinstance(pair, str) else pair for pair in value]
-        spans = tuple(Span(_instant(start, False), _instant(end, True)) for start, end in pairs)
-    except (TypeError, ValueError) as error:
-        raise SurgeError(
-            f"{name} takes a list of spans, each a start and an end in UTC, such as "
-            f"'2003-09-28/2003-09-30'; not {value!r}."
-        ) from error
-    for span in spans:
-        if span.end < span.start:
-            raise SurgeError(
-                f"A span in {name} ends before it starts: {span.start:%Y-%m-%d %H:%M}."
-            )
-    return spans
-
-
-def _instant(value: object, is_end: bool) -> pd.Timestamp:
-    """A date, month or year as an end stands for the whole of it."""
-    if not isinstance(value, dt.datetime):
-        text = str(value).strip()
-        if not text[:4].isdigit():
-            raise ValueError(text)
-        if len(text) <= len("2003-09-29"):
-            period = pd.Period(text)
-            value = period.end_time.floor("min") if is_end else period.start_time
-    time = pd.Timestamp(value)
-    return time.tz_convert("UTC") if time.tz else time.tz_localize("UTC")
 
 
 def _lower_bounds(value: Any) -> dict[int, float | None]:

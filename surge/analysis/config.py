@@ -5,21 +5,22 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from surge.errors import SurgeError
+from surge.analysis.settings import Settings
+from surge.core.errors import SurgeError
 from surge.fetch.catalogue import PAPER_YEARS
 from surge.read.files import decoded
-from surge.settings import Settings
 from surge.store.folder import store_code
 
 
 @dataclass(frozen=True)
 class StationConfig:
-    """`settings` are keyword arguments of `surge.analyse`."""
+    """`settings` are keyword arguments of `surge.analyse`, and `design` those of a design."""
 
     name: str | None = None
     lat: float | None = None
     paper_years: tuple[int, int] | None = None
     settings: dict[str, Any] = field(default_factory=dict)
+    design: dict[str, Any] | None = None
 
 
 def read_config(folder: Path) -> dict[str, StationConfig]:
@@ -30,6 +31,7 @@ def read_config(folder: Path) -> dict[str, StationConfig]:
     try:
         document = tomllib.loads(decoded(path.read_bytes()))
         tables = document.pop("stations", {})
+        document.pop("user", None)  # For the licence notice of reports.
         if document or not isinstance(tables, dict):
             raise SurgeError("Each station needs a heading of the form [stations.00065].")
         stations = {store_code(code): _station(table) for code, table in tables.items()}
@@ -48,5 +50,7 @@ def _station(table: object) -> StationConfig:
         raise SurgeError("name must be text, and lat a number.")
     if years is not None and not (isinstance(years, list) and len(years) == 2):
         raise SurgeError("paper_years must be a first and a last year, such as [1941, 2023].")
+    if not isinstance(design := table.pop("design", None), dict | None):
+        raise SurgeError("Design settings need a heading of the form [stations.00065.design].")
     Settings.of(**table)
-    return StationConfig(name, lat, (years[0], years[1]) if years else None, table)
+    return StationConfig(name, lat, (years[0], years[1]) if years else None, table, design)

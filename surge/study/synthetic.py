@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from surge.core.record import Record, Source, Station, from_minutes
 from surge.gev import Gev
 from surge.read import read
 from surge.read.plain import write_levels
-from surge.record import Record, Source, Station, from_minutes
 from surge.tide.harmonic import predict
 
 STATION = Station("demo", "Synthetic Bay of Fundy station", 45.25, -66.06)

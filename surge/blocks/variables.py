@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from surge.record import from_minutes, to_minutes
+from surge.core.record import from_minutes, to_minutes
 from surge.tide import Tide
 
 # A low water is the lowest tide within this many hours, so that a double low counts once.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from surge.record import Span, at_minute
+from surge.core.record import Span, at_minute
 
 Interval = tuple[int, int]
 

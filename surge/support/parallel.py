@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from typing import TypeVar
 
-from surge.progress import Progress, silent
+from surge.support.progress import Progress, silent
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.record import Span, to_minutes
 from surge.gev.sample import Sample, conditional_weights
-from surge.record import Span, to_minutes
-
-__all__ = ["Blocks", "annual_blocks"]
 
 # One week of the longest year: 168 hours, or the same share of tidal cycles or days.
 _LEAST_FITTED_SHARE = 168 / 8784

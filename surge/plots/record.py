@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import RecordDiagnostics
 from surge.analysis.display import Numbers
-from surge.errors import SurgeError
-from surge.report.style import (
+from surge.core.errors import SurgeError
+from surge.plots.style import (
     BLUE,
     GREY,
     INK,

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
+from surge.core.facts import StationFacts
 
 
 class Span(NamedTuple):
@@ -52,6 +53,7 @@ class Source:
 
 
 CANADIAN_CREDIT = "Fisheries and Oceans Canada"
+GESLA_CREDIT = "GESLA"
 UHSLC_CREDIT = "University of Hawaii Sea Level Center"
 
 
@@ -71,6 +73,7 @@ class Record:
     notes: tuple[str, ...] = ()
     not_fetched: tuple[Span, ...] = ()
     origin: str = "Unnamed station"
+    facts: StationFacts = field(default_factory=StationFacts)
 
     def __post_init__(self) -> None:
         index = self.levels.index

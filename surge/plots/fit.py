@@ -12,10 +12,10 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import FitDiagnostics
 from surge.analysis.display import Numbers, variants
-from surge.errors import SurgeError
+from surge.core.errors import SurgeError
 from surge.gev import ReturnLevel
-from surge.phrases import period_text
-from surge.report.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, is_narrow, legend_above, styled
+from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, is_narrow, legend_above, styled
+from surge.support.phrases import period_text
 
 LOW_WEIGHT = 0.5
 

@@ -1,6 +1,6 @@
 """Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
-from surge.report.fit_plots import (
+from surge.plots.fit import (
     plot_estimators,
     plot_influence,
     plot_probabilities,
@@ -8,7 +8,7 @@ from surge.report.fit_plots import (
     plot_return_levels,
     plot_stations,
 )
-from surge.report.record_plots import (
+from surge.plots.record import (
     plot_availability,
     plot_constituents,
     plot_event,

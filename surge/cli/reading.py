@@ -1,0 +1,58 @@
+"""The options for reading files, and the record that a command's PATHS stand for."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from surge.cli.options import column, lat, together
+from surge.core.errors import SurgeError
+
+if TYPE_CHECKING:
+    from surge.analysis.settings import Settings
+    from surge.core.record import Record
+
+READING_NAMES = ("lat", "tz", "units", "column", "time_column", "date_order", "station", "name")
+_FOR_FILES_ONLY = set(READING_NAMES) - {"lat", "name"}
+
+reading_options = together(
+    lat,
+    click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
+    click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
+    column,
+    click.option("--time-column", help="Name or number of the column of times."),
+    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
+    click.option("--station", metavar="CODE", help="Pick a station, or give a code to one."),
+    click.option("--name", help="The station's name."),
+)
+
+
+def record_and_settings(
+    paths: tuple[str, ...], data_dir: Path, chosen: dict[str, Any]
+) -> tuple["Record", "Settings"]:
+    from surge.analysis.config import read_config
+    from surge.analysis.configured import configured
+
+    reading = {name: value for name, value in chosen.items() if name in READING_NAMES}
+    rest = {name: value for name, value in chosen.items() if name not in _FOR_FILES_ONLY}
+    return configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
+
+
+def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> "Record":
+    from surge.read import read
+    from surge.store import load
+    from surge.store.folder import Store
+
+    first = paths[0]
+    if (
+        len(paths) > 1
+        or Path(first).exists()
+        or not (first.isdigit() or Store(data_dir).holds(first))
+    ):
+        return read(paths, **reading)
+    if unused := sorted(reading.keys() & _FOR_FILES_ONLY):
+        raise SurgeError(
+            f"--{unused[0].replace('_', '-')} applies to files. Station {first} is already stored, "
+            "in metres and UTC."
+        )
+    return load(first, data_dir=data_dir)
