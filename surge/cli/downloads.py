@@ -16,6 +16,16 @@ from surge.store.sync import Fetcher, Synced
 from surge.support.phrases import counted, listed
 
 
+def refresh_each(store: Store, codes: list[str], last_year: int | None) -> set[str]:
+    """Download what is new for each stored station. Returns the codes that failed."""
+    return download_each(
+        store,
+        codes,
+        lambda fetcher, code: fetcher.refresh(code, last_year=last_year),
+        archive_optional=True,
+    )
+
+
 def download_each(
     store: Store,
     codes: list[str],

@@ -119,3 +119,6 @@ def _cell(value: object) -> str:
     if value is None or value != value:
         return ""
     return f"{value:.4f}" if isinstance(value, float) else str(value)
+
+
+COMMANDS = [stations, fetch, import_, export]
