@@ -9,7 +9,9 @@ import pyarrow as pa
 
 from surge.core.errors import SurgeError
 from surge.read.files import TextFile, text_files
-from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers, without_sentinels
+from surge.read.missing_years import without_missing_codes
+from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers
+from surge.read.options import column_choice
 from surge.read.table import Table, cells_of, delimiter_of, head_lines, is_blank, split_table
 from surge.read.words import squashed
 from surge.support.phrases import listed
@@ -26,21 +28,40 @@ _SUMMARY_ROW = r"(?i)totals?|sum|mean|average|moyenne"
 
 
 def read_maxima(
-    source: str | os.PathLike[str] | pd.DataFrame, column: str | None = None
+    source: str | os.PathLike[str] | pd.DataFrame | pd.Series,
+    column: str | int | None = None,
+    *,
+    keep_zeros: bool = False,
 ) -> pd.DataFrame:
-    """A table indexed by year, with `maximum` and those of the other known columns that it has."""
-    if isinstance(source, pd.DataFrame):
-        file = TextFile("the table", source.to_csv(index=source.index.name is not None, sep="\t"))
-    else:
-        files = list(text_files(source))
-        files = [file for file in files if _header(head_lines(file)) is not None] or files[:1]
-        if len(files) != 1:
-            raise SurgeError(
-                f"{source} must hold exactly one table of maxima; it has {len(files)}."
-            )
-        file = files[0]
+    """Read a table of yearly maxima.
+
+    Parameters
+    ----------
+    source : path, DataFrame or Series
+        A table with years and maxima, or a Series of maxima indexed by year or by time.
+    column : str or int, optional
+        The name or number (from 1) of the column of maxima, where several could be it.
+    keep_zeros : bool
+        Keep maxima of 0 even where they lie far below all others, as missing years do.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by year, with `maximum` and whichever of `observed`, `expected` and
+        `weight_conditional` the table has. ``attrs["messages"]`` is a tuple of messages that name
+        the years taken to be missing.
+
+    Examples
+    --------
+    >>> from surge.read.maxima import read_maxima
+    >>> read_maxima(pd.Series({2001: 1.2, 2002: 0.9}))["maximum"].tolist()
+    [1.2, 0.9]
+    """
+    if not isinstance(keep_zeros, bool | np.bool_):
+        raise SurgeError(f"keep_zeros must be True or False, not {keep_zeros!r}.")
+    file = _file(source)
     table = _table(file)
-    columns = _known_columns(table, column)
+    columns = _known_columns(table, column_choice("--column", column))
     years = parse_numbers(table.columns[columns["year"]]).values
     for row in np.flatnonzero(years != np.round(years)).tolist():
         line = " ".join(cells[row].as_py() for cells in table.columns)
@@ -48,8 +69,45 @@ def read_maxima(
             raise SurgeError(f"{table.place(row)} has no whole number for its year. Correct it.")
     rows = np.isfinite(years)
     frame = pd.DataFrame({name: _numbers(table, c, rows, name) for name, c in columns.items()})
-    frame["maximum"] = without_sentinels(frame["maximum"].to_numpy())
-    return _checked(frame.astype({"year": int}).set_index("year").sort_index(), file.name)
+    frame = frame.astype({"year": int}).set_index("year").sort_index()
+    frame["maximum"], messages = without_missing_codes(frame["maximum"], keep_zeros=keep_zeros)
+    frame.attrs["messages"] = messages
+    return _checked(frame, file.name)
+
+
+def _file(source: object) -> TextFile:
+    if isinstance(source, pd.Series):
+        source = source.rename("maximum").rename_axis("year").to_frame()
+    if isinstance(source, pd.DataFrame):
+        return TextFile("the table", _with_year_column(source).to_csv(index=False, sep="\t"))
+    if not isinstance(source, str | os.PathLike):
+        raise SurgeError(
+            "Give the maxima as a file, a DataFrame with the columns year and maximum, or a Series "
+            f"indexed by year; not as {type(source).__name__}."
+        )
+    files = list(text_files(source))
+    files = [file for file in files if _header(head_lines(file)) is not None] or files[:1]
+    if len(files) != 1:
+        raise SurgeError(f"{source} must hold exactly one table of maxima; it has {len(files)}.")
+    return files[0]
+
+
+def _with_year_column(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its index as a last column, if that is where the years are."""
+    if any(re.fullmatch(_NAMES["year"], squashed(str(name))) for name in frame.columns):
+        return frame
+    index = frame.index
+    if isinstance(index, pd.MultiIndex):
+        return frame.reset_index()
+    if index.inferred_type in ("date", "datetime"):
+        index = pd.to_datetime(index, utc=True)
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        index = index.year
+    elif isinstance(index, pd.RangeIndex) and index.start == 0:
+        raise SurgeError(
+            "The maxima have no years. Index them by year, or add a column called year."
+        )
+    return frame.assign(year=index)
 
 
 def _header(lines: list[str]) -> int | None:

@@ -1,5 +1,6 @@
 """What the user may say about files that do not say it themselves."""
 
+import numbers
 from dataclasses import dataclass
 
 from surge.core.errors import SurgeError
@@ -34,3 +35,11 @@ class ReadOptions:
             raise SurgeError(f"Unknown unit {self.units!r}. Give --units as m, cm, mm or ft.")
         if self.date_order is not None and self.date_order not in DATE_ORDERS:
             raise SurgeError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+
+
+def column_choice(option: str, value: object) -> str | None:
+    """A column's name, or its number from 1, as text."""
+    is_number = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not (is_number or isinstance(value, str | None)):
+        raise SurgeError(f"{option} takes a column's name or its number from 1, not {value!r}.")
+    return None if value is None else str(value)
