@@ -33,8 +33,10 @@ _MOST_UNREADABLE_SHARE = 0.01
 _ALWAYS_TOLERATED = 3
 
 
-def table_observations(table: Table, options: ReadOptions) -> Observations:
-    metadata = read_metadata(table.preamble)
+def table_observations(
+    table: Table, options: ReadOptions, companion: Metadata | None = None
+) -> Observations:
+    metadata = replace(companion or Metadata(), **read_metadata(table.preamble).stated)
     layout = layout_of(table, metadata)
     table, metadata = _one_station(table, metadata, options)
     time, stamp_cells = time_columns(table, options.time_column)

@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, fields
 
 from surge.core.record import Station
+from surge.read.datums import datum_key
 from surge.read.observations import station_code
 from surge.read.table import cells_of
 from surge.read.words import unaccented
 
 _KEYS = {
     "name": r"(?:station|site) name|nom (?:de la |de )?station",
-    "code": r"station (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station",
+    "code": r"(?:station|site) (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station",
     "latitude": r"latitude(?: decimal degrees| (?:en )?degres decimaux)?",
     "west": r"longitude (?:decimal degrees|(?:en )?degres decimaux)",
     "longitude": r"longitude",
@@ -66,6 +67,8 @@ def read_metadata(lines: list[str]) -> Metadata:
         # An unquoted comma belongs to the name, unless the station's code has extra cells too.
         extra = len(found.get("code", [""])) - 1
         values["name"] = ", ".join(name[: max(1, len(name) - extra)])
+    if datum_key(values.get("datum")) is None:
+        values.pop("datum", None)
     return Metadata(**values)
 
 

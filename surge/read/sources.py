@@ -10,12 +10,13 @@ import pyarrow as pa
 
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Station, to_minutes
+from surge.read.datums import datum_key
 from surge.read.delimited import table_observations
 from surge.read.files import Paths, TextFile, origin_of, path_list, text_files
 from surge.read.hourly import to_record
 from surge.read.layouts import find_table
 from surge.read.limits import check_plausible, check_years
-from surge.read.metadata import read_metadata
+from surge.read.metadata import Metadata, read_metadata
 from surge.read.numbers import METRES_PER, unit_named, without_sentinels
 from surge.read.observations import Observations, station_code
 from surge.read.options import ReadOptions
@@ -54,7 +55,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
         raise SurgeError(f"There are no water levels in {listed(part.origin for part in parts)}.")
     for part in parts:
         check_plausible(part)
-    datums = {squashed(part.datum): part for part in parts if part.datum}
+    datums = {datum_key(part.datum): part for part in parts if part.datum}
     if len(datums) > 1:
         raise SurgeError(
             "The files are on different datums: "
@@ -69,13 +70,15 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
     return [replace(part, station=station) for part in parts]
 
 
-def file_observations(file: TextFile, options: ReadOptions) -> Observations | None:
-    """None if the file holds no dated rows."""
+def file_observations(
+    file: TextFile, options: ReadOptions, companion: Metadata | None = None
+) -> Observations | None:
+    """None if the file holds no dated rows. `companion` is what its metadata file states."""
     if is_fixed_width(file):
         return fixed_width_observations(file)
     table = find_table(file)
     try:
-        return table_observations(table, options) if table else None
+        return table_observations(table, options, companion) if table else None
     except SurgeError:
         # A read-me beside the data may hold a date or two.
         if file.optional and table and len(table.columns[0]) < _FEWEST_ROWS:
@@ -90,12 +93,10 @@ def merged_station(stations: list[Station]) -> Station:
 
 
 def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], list[str]]:
-    parts, skipped, companions = [], [], {}
-    for file in text_files(paths):
-        data_name, is_companion = re.subn(r"metadata(?=[^/]*$)", "data", file.name.lower())
-        if is_companion and file.text.count("\n") < _LONGEST_COMPANION:
-            companions[data_name] = read_metadata(head_lines(file))
-        elif part := file_observations(file, options):
+    parts, skipped = [], []
+    files, companions = _with_companions(list(text_files(paths)))
+    for file in files:
+        if part := file_observations(file, options, companions.get(file.name.lower())):
             parts.append(part)
         elif _SERIAL_DATES.search(file.text, 0, 5000):
             raise SurgeError(
@@ -109,11 +110,19 @@ def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], 
     if not parts:
         looked_at = f" in {listed([*skipped, *companions])}" if skipped or companions else ""
         raise SurgeError(f"No water levels were found{looked_at}. Give files of times and levels.")
-    for number, part in enumerate(parts):
-        if metadata := companions.get(part.origin.lower()):
-            station = merged_station([metadata.station, part.station])
-            parts[number] = replace(part, station=station, datum=part.datum or metadata.datum)
     return parts, skipped
+
+
+def _with_companions(files: list[TextFile]) -> tuple[list[TextFile], dict[str, Metadata]]:
+    """The data files, and what each one's metadata file states."""
+    data_files, companions = [], {}
+    for file in files:
+        data_name, is_companion = re.subn(r"metadata(?=[^/]*$)", "data", file.name.lower())
+        if is_companion and file.text.count("\n") < _LONGEST_COMPANION:
+            companions[data_name] = read_metadata(head_lines(file))
+        else:
+            data_files.append(file)
+    return data_files, companions
 
 
 def _no_rows(file: TextFile) -> str:

@@ -1,0 +1,41 @@
+"""Whether two names stand for the same vertical datum."""
+
+import re
+
+from surge.read.words import squashed, unaccented
+
+# Each datum's abbreviation, and its other spellings without spaces or punctuation.
+_SPELLINGS = {
+    "cd": "chartdatum acd admiraltychartdatum zc zerodescartes zerohydrographique",
+    "msl": "meansealevel",
+    "mllw": "meanlowerlowwater",
+    "mhhw": "meanhigherhighwater",
+    "lat": "lowestastronomicaltide",
+    "stnd": "stationdatum",
+    "odn": "ordnancedatumnewlyn",
+    "navd88": "navd navd1988 northamericanverticaldatumof1988",
+    "ngvd29": "ngvd ngvd1929 nationalgeodeticverticaldatumof1929",
+    "igld85": "igld1985",
+}
+_ABBREVIATIONS = {
+    spelling: short for short, others in _SPELLINGS.items() for spelling in (short, *others.split())
+}
+_UNSTATED = {"", "unknown", "unspecified", "none", "na", "notspecified", "inconnu"}
+
+
+def datum_key(name: str | None) -> str | None:
+    """One key for every spelling of a datum: `Chart Datum (CD)` and `CD` both give `cd`.
+
+    None for a name that states no datum, such as `Unspecified` or `??????`.
+    """
+    text = re.sub(r"(?i)^\s*the data refer to", "", unaccented(name or ""))
+    if squashed(text) in _UNSTATED:
+        return None
+    # A name may be given twice: with its abbreviation in brackets, or with its translation.
+    spellings = filter(None, map(squashed, re.split(r"[()/]| - ", text)))
+    return " ".join(sorted({_ABBREVIATIONS.get(spelling, spelling) for spelling in spellings}))
+
+
+def same_datum(first: str | None, second: str | None) -> bool:
+    """False only if both names state a datum, and the two differ."""
+    return len({datum_key(first), datum_key(second)} - {None}) <= 1
