@@ -13,7 +13,8 @@ from playwright.sync_api import sync_playwright
 
 import surge
 from surge import plots
-from surge.core.record import Station
+from surge.core.facts import Height, StationFacts
+from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source, Station
 from surge.report import folder, write_reports
 from tests.test_store import write_archive
 
@@ -25,6 +26,9 @@ def reports(tmp_path_factory, demo_analysis, twelve_years):
     out = tmp_path_factory.mktemp("reports")
     surge.write_report(demo_analysis, out)
     awkward = replace(twelve_years, station=Station(None, AWKWARD_NAME, 45.25))
+    credited = Source("Synthetic", awkward.span, f"{CANADIAN_CREDIT}, through {GESLA_CREDIT}")
+    facts = StationFacts({"CGVD2013": -4.6, "CGVD28": -4.2}, {"HHWLT": Height(8.8)})
+    awkward = replace(awkward, sources=(credited,), facts=facts)
     surge.write_report(surge.analyse(awkward, bootstrap=50), out)
     surge.write_report(surge.analyse(twelve_years.between(2024)), out, name="short")
     return out
@@ -85,7 +89,8 @@ def test_a_failed_run_leaves_the_earlier_report_whole(reports, tmp_path, twelve_
     shutil.copytree(reports / "short", tmp_path / "out/short")
 
     def contents():
-        return {path: path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()}
+        files = filter(Path.is_file, (tmp_path / "out").rglob("*"))
+        return {path: path.read_bytes() for path in files if path.suffix != ".lock"}
 
     before, syncs = contents(), iter(range(6))
 
@@ -195,3 +200,13 @@ def test_the_index_sorts_and_the_page_prints(browser, reports):
     page.wait_for_url("**/demo/report.html")
     page.set_viewport_size({"width": 360, "height": 800})  # A phone prints the same pages.
     assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 8
+
+
+@pytest.mark.parametrize("media", ["screen", "print"])
+def test_the_licence_notice_is_seen_without_scrolling(browser, reports, media):
+    page = browser.new_page(viewport={"width": 360, "height": 800})
+    page.emulate_media(media=media)
+    for path in (reports / "index.html", reports / "1-1-b-x-b-bad-ile/report.html"):
+        page.goto(path.as_uri())
+        box = page.get_by_label("Licence notice").bounding_box()
+        assert 0 < box["y"] < box["y"] + box["height"] < 800

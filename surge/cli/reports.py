@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from surge.cli import options
 from surge.core.errors import SurgeError
+
+if TYPE_CHECKING:
+    from surge.report.stations import Outcome
 
 _shared = options.together(
     click.argument("codes", nargs=-1),
@@ -41,16 +44,11 @@ def refresh(codes: tuple[str, ...], data_dir: Path, until: int | None, **chosen:
 
     Without CODES, for all stored stations. The exit status is 1 if any of them failed.
     """
-    from surge.cli.downloads import download_each
+    from surge.cli.downloads import refresh_each
     from surge.store.folder import Store
 
     store, wanted = Store(data_dir), _stored(codes, data_dir)
-    failed = download_each(
-        store,
-        wanted,
-        lambda fetcher, code: fetcher.refresh(code, last_year=until),
-        archive_optional=True,
-    )
+    failed = refresh_each(store, wanted, until)
     if not _write(wanted, data_dir, only_changed=True, **chosen) or failed:
         sys.exit(1)
 
@@ -79,12 +77,13 @@ def _write(
 ) -> bool:
     from surge.cli.terminal import print_json, progress_bars, say, warn
     from surge.report.stations import Task, run_tasks
+    from surge.report.terms import HOW_TO_SET_USER, user_name
     from surge.support.parallel import workers
 
-    settings = options.given(chosen)
+    settings, user = options.given(chosen), user_name(data_dir)
     commands = [options.command_line("report", code, leave_out=("jobs", "until")) for code in codes]
     tasks = [
-        Task(code, data_dir, out, settings, only_changed, command)
+        Task(code, data_dir, out, settings, user, only_changed, command)
         for code, command in zip(codes, commands, strict=True)
     ]
     with progress_bars() as progress, workers(jobs, len(tasks)) as executor:
@@ -101,6 +100,17 @@ def _write(
                 say(f"  {line}")
         # Cron mails every line, so an unchanged station repeats only what needs action.
         warn(w for w in outcome.warnings if outcome.redone or w.startswith("NOT FETCHED"))
+    if not user and any(map(_needs_user, outcomes)):
+        warn([HOW_TO_SET_USER])
     if not as_json and any(outcome.page for outcome in outcomes):
         say(f"Index: {out / 'index.html'}")
     return not any(outcome.error for outcome in outcomes)
+
+
+def _needs_user(outcome: "Outcome") -> bool:
+    """Whether a report that was just written has a licence notice, which names the user."""
+    from surge.report.results import stored_result
+    from surge.report.terms import Terms, credits_of
+
+    result = stored_result(outcome.page.parent) if outcome.page and outcome.redone else None
+    return result is not None and bool(Terms.of(credits_of(result), None).notice)

@@ -1,21 +1,16 @@
 """What moved between two results of a station."""
 
-from typing import Any
+from pathlib import Path
 
 from surge.analysis.display import NOTICEABLE
+from surge.report.results import Result, headline_of
 from surge.support.phrases import year_ranges
-
-Result = dict[str, Any]
-
-
-def headline_of(result: Result) -> Result:
-    return result["estimates"].get(result["headline"]) or {"return_levels": {}, "unreliable": None}
 
 
 def describe_changes(before: Result | None, after: Result) -> list[str]:
     if before is None:
         return ["These are the first results for this station."]
-    changes = [*_years(before, after), *_settings(before, after)]
+    changes = [*_years(before, after), *_settings(before, after), *_estimator(before, after)]
     if before["not_fetched"] != after["not_fetched"]:
         changes.append(
             f"Spans not fetched: {len(before['not_fetched'])} before, "
@@ -28,6 +23,15 @@ def describe_changes(before: Result | None, after: Result) -> list[str]:
         was, now = _height(old.get(period, {}).get("level"), before), _height(entry["level"], after)
         changes.append(f"{period}-year level: {was} before, {now} now.")
     return changes or ["There are no longer any return levels."]
+
+
+def describe_new_variable(variable: str, folders: dict[str, Path]) -> list[str]:
+    """`folders` are the station's earlier reports, by variable."""
+    earlier, folder = next(iter(folders.items()))
+    return [
+        f"Variable changed from {earlier} to {variable}, so this is a separate report. "
+        f"The earlier one stays in the folder {folder.name}."
+    ]
 
 
 def _years(before: Result, after: Result) -> list[str]:
@@ -47,12 +51,7 @@ def _years(before: Result, after: Result) -> list[str]:
     }
     changes = [f"{label}: {year_ranges(years)}." for label, years in groups.items() if years]
     was, now = (max(years.values(), key=lambda y: y["maximum"]) for years in (old, new))
-    comparable = before["settings"]["variable"] == after["settings"]["variable"]
-    if (
-        comparable
-        and now["maximum"] > was["maximum"]
-        and (now["year"], now["time"]) != (was["year"], was["time"])
-    ):
+    if now["maximum"] > was["maximum"] and (now["year"], now["time"]) != (was["year"], was["time"]):
         changes.append(
             f"New record maximum: {_height(now['maximum'], after)} in {now['year']}, "
             f"above {_height(was['maximum'], before)} in {was['year']}."
@@ -62,7 +61,16 @@ def _years(before: Result, after: Result) -> list[str]:
     return changes
 
 
+def _estimator(before: Result, after: Result) -> list[str]:
+    old, new = before["headline"], after["headline"]
+    if old == new or None in (old, new):
+        return []
+    change = f"The headline's estimator changed from {old} to {new}."
+    return [f"{change} {reason}" if (reason := after.get("headline_reason")) else change]
+
+
 def _settings(before: Result, after: Result) -> list[str]:
+    """A setting that the earlier result lacks is new to surge, not changed by the user."""
     old, new = (r["settings"] | {"version": r["version"]} for r in (before, after))
     return [
         f"{name.capitalize()} changed from {old.get(name)} to {value}."

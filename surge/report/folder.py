@@ -3,21 +3,33 @@
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 from filelock import FileLock
 
 from surge.analysis import Analysis
+from surge.core.errors import SurgeError
 from surge.read.words import file_name
-from surge.report.changes import describe_changes
+from surge.report.changes import describe_changes, describe_new_variable
 from surge.report.figures import station_figures
-from surge.report.index import PAGE_FILE, RESULT_FILE, stored_result, write_index
+from surge.report.fingerprint import FINGERPRINT_FILE, stored_fingerprint
+from surge.report.identity import sample_readings
+from surge.report.index import write_index
+from surge.report.naming import choose_folder, station_folders
 from surge.report.page import station_page
+from surge.report.results import LOCK_FILE, PAGE_FILE, RESULT_FILE, stored_result
+from surge.report.stamp import STAMP_FILE, Stamp
+from surge.report.terms import Terms, credits_of, user_name
 from surge.support.atomic import replace_files
 
-FINGERPRINT_FILE = ".fingerprint"
-
+_YEARS_FILE, _LEVELS_FILE, _NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
 _OUR_FIGURES = re.compile(r"event-\d+|estimators|return-levels|quantiles|probabilities|influence")
+
+
+class Written(NamedTuple):
+    page: Path
+    changes: list[str]
 
 
 def write_report(
@@ -26,39 +38,104 @@ def write_report(
     *,
     name: str | None = None,
     command: str | None = None,
+    data_dir: str | os.PathLike[str] = "data",
 ) -> Path:
-    """Write a station's folder under `out`, update the index, and return the page's path.
+    """Write a folder with the page, tables and figures of an analysis, and update the index.
 
-    The folder is named for the station, or `name`. The page shows `command` as its origin.
+    It replaces an earlier report of the same station and variable, and no other. If another has
+    the folder's name, this one gets an ending such as ``-skew`` or ``-2``.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        From `surge.analyse` or `surge.fit`.
+    out : str or path
+        The folder that holds all the reports and their index.
+    name : str, optional
+        What to call the station's folder. By default its code, its name or its file's name.
+    command : str, optional
+        The command that the page gives for making it again.
+    data_dir : str or path
+        The folder whose stations.toml has ``user``, the name in the licence notice of Canadian
+        data. The environment variable ``SURGE_USER`` overrules it.
+
+    Returns
+    -------
+    pathlib.Path
+        The page, which opens in any browser.
+
+    Examples
+    --------
+    >>> analysis = surge.analyse(surge.demo_record().between(2023, 2024))
+    >>> surge.write_report(analysis, "reports").as_posix()
+    'reports/demo/report.html'
     """
+    if not isinstance(analysis, Analysis):
+        raise SurgeError(
+            "write_report takes the result of surge.analyse or surge.fit, "
+            f"not a {type(analysis).__name__}."
+        )
+    for argument, value in (("name", name), ("command", command)):
+        if not isinstance(value, str | None):
+            raise SurgeError(f"{argument} must be text, not {value!r}.")
+    out, user = folder_path("out", out), user_name(folder_path("data_dir", data_dir))
     station = analysis.station
     origin = analysis.record.origin if analysis.record else "table"
-    folder = Path(out) / file_name(name or station.code or station.name or origin)
-    write_folder(analysis, folder, command)
-    write_index(Path(out))
-    return folder / PAGE_FILE
+    name = file_name(name or station.code or station.name or origin)
+    page = write_folder(analysis, out, name, command=command, user=user).page
+    write_index(out, user)
+    return page
+
+
+def folder_path(argument: str, value: object) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise SurgeError(f"{argument} must be the path of a folder, not {value!r}.")
+    path = Path(value).expanduser()
+    if path.is_file():
+        raise SurgeError(f"{argument} must be a folder, but {path} is a file.")
+    return path
 
 
 def write_folder(
-    analysis: Analysis, folder: Path, command: str | None, fingerprint: str = ""
-) -> list[str]:
+    analysis: Analysis,
+    out: Path,
+    name: str,
+    *,
+    command: str | None,
+    user: str | None,
+    fingerprint: str = "",
+) -> Written:
     """Make every file before replacing any, so that a failure leaves the earlier report whole."""
-    result = analysis.to_dict()
-    changes = describe_changes(stored_result(folder), result)
-    figures = station_figures(analysis)
-    years = pd.DataFrame(result["years"], dtype=object)
-    files = {folder / "figures" / f"{name}.svg": figure.svg for name, figure in figures.items()} | {
-        folder / "years.csv": years.to_csv(index=False).encode(),
-        folder / "return_levels.csv": analysis.return_levels.to_csv(float_format="%.8g").encode(),
-        folder / PAGE_FILE: station_page(analysis, figures, changes, command).encode(),
-        folder / RESULT_FILE: (analysis.to_json() + "\n").encode(),
-        # Last, so that a run killed among these is redone by the next refresh.
-        folder / FINGERPRINT_FILE: fingerprint.encode(),
+    result, figures = analysis.to_dict(), station_figures(analysis)
+    terms = Terms.of(credits_of(result), user)
+    readings = sample_readings(analysis.record) if analysis.record else []
+    files = {f"figures/{title}.svg": figure.svg for title, figure in figures.items()} | {
+        _YEARS_FILE: pd.DataFrame(result["years"], dtype=object).to_csv(index=False).encode(),
+        _LEVELS_FILE: analysis.return_levels.to_csv(float_format="%.8g").encode(),
+        RESULT_FILE: (analysis.to_json() + "\n").encode(),
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    with FileLock(folder / ".lock"):
-        replace_files(files)
-        for figure in (folder / "figures").glob("*.svg"):
-            if figure not in files and _OUR_FIGURES.fullmatch(figure.stem):
-                figure.unlink()
-    return changes
+    if notice := terms.as_text():
+        files[_NOTICE_FILE] = notice.encode()
+    out.mkdir(parents=True, exist_ok=True)
+    with FileLock(out / LOCK_FILE):
+        variable, own = analysis.settings.variable, station_folders(out, name, analysis)
+        folder = choose_folder(out, name, variable, own)
+        if own and variable not in own:
+            changes = describe_new_variable(variable, own)
+        else:
+            changes = describe_changes(stored_result(folder), result)
+        files[STAMP_FILE] = Stamp(name, folder.name, user, readings).encode()
+        files[PAGE_FILE] = station_page(analysis, figures, changes, command, terms).encode()
+        # Last, so that a run killed among these files is redone by the next refresh.
+        files[FINGERPRINT_FILE] = fingerprint.encode()
+        contents = {folder / file: content for file, content in files.items()}
+        replace_files(contents)
+        drawn = (path for path in folder.glob("figures/*.svg") if _OUR_FIGURES.fullmatch(path.stem))
+        for leftover in {folder / _NOTICE_FILE, *drawn} - contents.keys():
+            leftover.unlink(missing_ok=True)
+    return Written(folder / PAGE_FILE, changes)
+
+
+def is_current(folder: Path, fingerprint: str) -> bool:
+    is_whole = all((folder / file).exists() for file in (PAGE_FILE, _YEARS_FILE, _LEVELS_FILE))
+    return is_whole and stored_fingerprint(folder) == fingerprint

@@ -1,9 +1,9 @@
 """The index page, which compares every station in a reports folder."""
 
 import functools
-import json
 import math
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,47 +11,63 @@ from filelock import FileLock
 
 from surge.analysis.display import Numbers
 from surge.core.choices import VARIABLE_NAMES
-from surge.core.record import Station
+from surge.core.messages import Severity
 from surge.gev import ReturnLevel
 from surge.plots.fit import plot_stations
-from surge.report.changes import Result, headline_of
 from surge.report.figures import Drawing
 from surge.report.page import TEMPLATES
+from surge.report.results import (
+    LOCK_FILE,
+    PAGE_FILE,
+    Result,
+    headline_of,
+    messages_of,
+    station_of,
+    stored_result,
+)
+from surge.report.stamp import Stamp
+from surge.report.terms import Terms, credits_of
 from surge.support.atomic import replace_files
-
-RESULT_FILE, PAGE_FILE = "result.json", "report.html"
+from surge.support.phrases import listed
 
 
 @dataclass(frozen=True)
 class _Row:
+    """The little that the index keeps of each result, so that many stations take little memory."""
+
+    folder: str
     label: str
-    link: str
     quantity: str
-    years: list[int]
+    years: range
+    years_fitted: int
+    estimator: str | None
     levels: dict[str, ReturnLevel]
     unreliable: bool
     not_fetched: bool
     warnings: int
+    critical: list[str]
     in_metres: bool
+    credits: frozenset[str]
+    user: str | None
+
+    @property
+    def link(self) -> str:
+        return f"{quote(self.folder)}/{PAGE_FILE}"
 
 
-def stored_result(folder: Path) -> Result | None:
-    """None if the folder has no result of ours."""
-    try:
-        result = json.loads((folder / RESULT_FILE).read_bytes())
-        _row(folder, result)
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
-    return dict(result)
-
-
-def write_index(out: Path) -> Path:
-    with FileLock(out / ".index.lock"):
-        results = {folder: stored_result(folder) for folder in sorted(out.iterdir())}
-        rows = [_row(folder, result) for folder, result in results.items() if result]
-        periods = sorted({period for row in rows for period in row.levels}, key=float)
+def write_index(out: Path, user: str | None) -> Path:
+    """Without a `user`, the licence notice names whoever the stations' own pages name."""
+    with FileLock(out / LOCK_FILE):
+        folders = sorted(out.iterdir())
+        rows = [_row(folder, result) for folder in folders if (result := stored_result(folder))]
+        rows = _with_distinct_labels(rows)
+        user = user or listed(sorted({row.user for row in rows if row.user}))
         page = TEMPLATES.get_template("index.html").render(
-            rows=rows, periods=periods, figures=_comparisons(rows), numbers=Numbers(2, "m")
+            rows=rows,
+            periods=sorted({period for row in rows for period in row.levels}, key=float),
+            figures=_comparisons(rows),
+            numbers=Numbers(2, "m"),
+            terms=Terms.of((credit for row in rows for credit in row.credits), user),
         )
         replace_files({out / "index.html": page.encode()})
     return out / "index.html"
@@ -59,26 +75,40 @@ def write_index(out: Path) -> Path:
 
 def _row(folder: Path, result: Result) -> _Row:
     headline, in_metres = headline_of(result), bool(result["sources"])
-    station = result["station"]
+    fitted = [year["year"] for year in result["years"] if year["fitted"]]
+    variable = result["settings"]["variable"]
     return _Row(
-        Station(station["code"], station["name"]).label or folder.name,
-        f"{quote(folder.name)}/{PAGE_FILE}",
-        VARIABLE_NAMES[result["settings"]["variable"]] if in_metres else "maxima, own unit",
-        [year["year"] for year in result["years"] if year["fitted"]],
-        {
-            period: ReturnLevel(
-                *(
-                    math.nan if entry[k] is None else entry[k]
-                    for k in ("level", "se", "lower", "upper")
-                )
-            )
-            for period, entry in headline["return_levels"].items()
-        },
-        bool(headline["unreliable"]),
-        bool(result["not_fetched"]),
-        len(result["warnings"]),
-        in_metres,
+        folder=folder.name,
+        label=station_of(result).label or folder.name,
+        quantity=VARIABLE_NAMES.get(variable, variable) if in_metres else "maxima, own unit",
+        years=range(fitted[0], fitted[-1] + 1) if fitted else range(0),
+        years_fitted=len(fitted),
+        estimator=result["headline"],
+        levels={period: _level(entry) for period, entry in headline["return_levels"].items()},
+        unreliable=bool(headline.get("unreliable")),
+        not_fetched=bool(result["not_fetched"]),
+        warnings=len(result["warnings"]),
+        critical=[m.text for m in messages_of(result) if m.severity is Severity.CRITICAL],
+        in_metres=in_metres,
+        credits=credits_of(result),
+        user=Stamp.read(folder).user,
     )
+
+
+def _level(entry: Result) -> ReturnLevel:
+    values = (entry[key] for key in ("level", "se", "lower", "upper"))
+    return ReturnLevel(*(math.nan if value is None else value for value in values))
+
+
+def _with_distinct_labels(rows: list[_Row]) -> list[_Row]:
+    """Stations of one name are told apart by their folders, or one would hide the other."""
+    counts = Counter((row.label, row.quantity) for row in rows)
+    return [
+        replace(row, label=f"{row.label}, in {row.folder}")
+        if counts[row.label, row.quantity] > 1
+        else row
+        for row in rows
+    ]
 
 
 def _comparisons(rows: list[_Row]) -> dict[str, Drawing]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
-from surge.core.record import CANADIAN_CREDIT, Span, days_text
+from surge.core.record import Span, days_text
 from surge.gev import ESTIMATORS
 from surge.report.figures import Drawing, data_url
+from surge.report.heights import datum_sentences, height_table
+from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
 from surge.support.phrases import counted, duration, period_text
 from surge.version import __version__
 
@@ -31,11 +33,19 @@ TEMPLATES.filters |= {
     "days": days_text,
     "counted": counted,
 }
-TEMPLATES.globals |= {"version": __version__}
+TEMPLATES.globals |= {
+    "version": __version__,
+    "how_to_set_user": HOW_TO_SET_USER,
+    "licence_url": LICENCE_URL,
+}
 
 
 def station_page(
-    analysis: Analysis, figures: dict[str, Drawing], changes: list[str], command: str | None
+    analysis: Analysis,
+    figures: dict[str, Drawing],
+    changes: list[str],
+    command: str | None,
+    terms: Terms,
 ) -> str:
     numbers, headline, record = display.Numbers.of(analysis), analysis.headline, analysis.record
     period, diagnostics = analysis.longest_period, analysis.diagnostics
@@ -67,7 +77,9 @@ def station_page(
         influence=_influence(analysis, numbers),
         trend=diagnostics.trend,
         figures=figures,
-        canadian=record and any(CANADIAN_CREDIT in (s.credit or "") for s in record.sources),
+        height_table=record and height_table(record.facts),
+        datum_sentences=record and datum_sentences(record.facts),
+        terms=terms,
         changes=changes,
         command=command,
         today=dt.date.today(),

@@ -1,8 +1,9 @@
 """Reports for stored stations, each independent of the others."""
 
-import hashlib
+import numbers
 import os
-from collections.abc import Iterable
+import shlex
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,19 +15,51 @@ from surge.analysis.display import headline_sentence
 from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
-from surge.core.record import Record, to_minutes
-from surge.report.folder import FINGERPRINT_FILE, write_folder
-from surge.report.index import PAGE_FILE, stored_result, write_index
+from surge.core.messages import Message
+from surge.core.record import Record
+from surge.report.fingerprint import fingerprint, stored_fingerprint
+from surge.report.folder import folder_path, is_current, write_folder
+from surge.report.index import write_index
+from surge.report.naming import station_folders
+from surge.report.results import PAGE_FILE, messages_of, stored_result
+from surge.report.terms import user_name
 from surge.store import load
 from surge.store.folder import Store, store_code
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
-from surge.version import __version__
+
+# The options that `configured` applies to the record. All others are settings.
+_RECORD_OPTIONS = ("lat", "name", "first_year", "last_year")
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one station. `error` is None, or why it has no new report."""
+    """What became of one station's report.
+
+    Attributes
+    ----------
+    code, label : str
+        The station's code, and its name with that code.
+    page : pathlib.Path or None
+        The report's page; None after an error.
+    redone : bool
+        False after an error, or if a refresh found the report up to date.
+    summary : str
+        The headline level in a sentence, if the report was redone.
+    changes : list of str
+        What moved since the previous report.
+    warnings, messages : list of str, list of Message
+        What to know before using the result: as texts, and with codes and severities.
+    error : str or None
+        Why the station has no new report.
+
+    Examples
+    --------
+    >>> from surge.report import write_reports
+    >>> [outcome] = write_reports(65, data_dir="empty")
+    >>> outcome.code, outcome.page, outcome.error is None
+    ('00065', None, False)
+    """
 
     code: str
     label: str
@@ -36,6 +69,7 @@ class Outcome:
     changes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
+    messages: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -46,72 +80,127 @@ class Task:
     data_dir: Path
     out: Path
     options: dict[str, Any]
+    user: str | None
     only_changed: bool = False
     command: str | None = None
 
 
 def write_reports(
-    codes: Iterable[str] | None = None,
+    codes: str | int | Iterable[str | int] | None = None,
     *,
     data_dir: str | os.PathLike[str] = "data",
     out: str | os.PathLike[str] = "reports",
     executor: Executor | None = None,
     **settings: Any,
 ) -> list[Outcome]:
-    """Report on stored stations, all by default, and write the index.
+    """Report on stored stations, and write the index.
 
-    Any `concurrent.futures.Executor` runs them in parallel. `settings` are those of `analyse`.
-    One station's failure does not stop the others: look at each outcome's `error`.
+    Parameters
+    ----------
+    codes : str, int or a list of them, optional
+        The stations. By default, all that are stored.
+    data_dir, out : str or path
+        The store, and the folder for the reports.
+    executor : concurrent.futures.Executor, optional
+        Runs the stations in parallel. For Dask, pass ``client.get_executor(pure=False)``.
+    **settings
+        Keywords of `surge.analyse`. They overrule stations.toml.
+
+    Returns
+    -------
+    list of Outcome
+        One for each station. A failure does not stop the others, so look at each `error`.
+
+    Examples
+    --------
+    >>> from surge.report import write_reports
+    >>> [outcome.code for outcome in write_reports([65, 365], variable="skew")]
+    ['00065', '00365']
     """
-    chosen = Store(data_dir).codes() if codes is None else map(store_code, codes)
-    return run_tasks([Task(code, Path(data_dir), Path(out), settings) for code in chosen], executor)
+    data_dir, out = folder_path("data_dir", data_dir), folder_path("out", out)
+    Settings.of(**{name: value for name, value in settings.items() if name not in _RECORD_OPTIONS})
+    if executor is not None and (
+        not hasattr(executor, "submit") or hasattr(executor, "get_executor")
+    ):
+        raise SurgeError(
+            "executor must be a concurrent.futures.Executor, such as ProcessPoolExecutor() "
+            "or, for Dask, client.get_executor(pure=False)."
+        )
+    # A cluster's workers have their own working folders and environments.
+    user = user_name(data_dir)
+    folders = (data_dir, out) if executor is None else (data_dir.absolute(), out.absolute())
+    chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
+    outcomes = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
+    return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
+
+
+def _store_codes(codes: Any) -> list[str]:
+    is_many = isinstance(codes, Iterable) and not isinstance(codes, str | bytes)
+    given: list[Any] = list(codes) if is_many else [codes]
+    for code in given:
+        if isinstance(code, bool) or not isinstance(code, str | numbers.Integral):
+            raise SurgeError(f"{code!r} is not a station code. Give one such as 65 or '00065'.")
+    return list(dict.fromkeys(map(store_code, given)))
 
 
 def run_tasks(
     tasks: list[Task], executor: Executor | None, progress: Progress = silent
 ) -> list[Outcome]:
-    outcomes = run_all(_outcome, tasks, executor, progress, "Reports")
+    by_task = run_all(_outcomes, tasks, executor, progress, "Reports")
+    outcomes = [outcome for of_task in by_task for outcome in of_task]
     if any(outcome.page for outcome in outcomes):
-        write_index(tasks[0].out)
+        write_index(tasks[0].out, tasks[0].user)
     return outcomes
 
 
-def _outcome(task: Task) -> Outcome:
+def _outcomes(task: Task) -> list[Outcome]:
+    outcomes = []
     try:
-        return _report(task)
+        for outcome in _reports(task):
+            outcomes.append(outcome)
     except (SurgeError, OSError) as error:
-        return Outcome(task.code, task.code, error=str(error))
-    except (
-        Exception
-    ) as error:  # Even a bug in surge must not cost the other stations their reports.
-        return Outcome(task.code, task.code, error=f"A fault in surge itself: {error!r}")
+        outcomes.append(Outcome(task.code, task.code, error=str(error)))
+    except Exception as error:  # Even a bug must not cost the other stations their reports.
+        outcomes.append(Outcome(task.code, task.code, error=f"A fault in surge itself: {error!r}"))
+    return outcomes
 
 
-def _report(task: Task) -> Outcome:
-    record = load(task.code, data_dir=task.data_dir)
-    record, settings = configured(record, read_config(task.data_dir), task.options)
-    folder, fingerprint = task.out / task.code, _fingerprint(record, settings)
-    outcome = Outcome(task.code, record.label, folder / PAGE_FILE)
-    if task.only_changed and _is_current(folder, fingerprint) and (result := stored_result(folder)):
-        return replace(outcome, warnings=result["warnings"])
+def _reports(task: Task) -> Iterator[Outcome]:
+    """A refresh also keeps up the station's reports of other variables, or they would go stale."""
+    stored = load(task.code, data_dir=task.data_dir)
+    first = _report(task, stored)
+    yield first
+    if not task.only_changed or "variable" in task.options:
+        return
+    for variable, folder in station_folders(task.out, task.code, stored).items():
+        if folder / PAGE_FILE != first.page and stored_fingerprint(folder):
+            command = task.command and f"{task.command} --variable {shlex.quote(variable)}"
+            options = task.options | {"variable": variable}
+            yield _report(replace(task, options=options, command=command), stored)
+
+
+def _report(task: Task, stored: Record) -> Outcome:
+    config = read_config(task.data_dir)
+    record, settings = configured(stored, config, task.options)
+    digest = fingerprint(record, settings, config.get(task.code), task.user)
+    if task.only_changed:
+        folder = station_folders(task.out, task.code, record).get(settings.variable)
+        if folder and is_current(folder, digest) and (result := stored_result(folder)):
+            page, messages = folder / PAGE_FILE, messages_of(result)
+            return Outcome(
+                task.code, record.label, page, warnings=result["warnings"], messages=messages
+            )
     analysis = analyse_record(record, settings)
-    return replace(
-        outcome,
+    page, changes = write_folder(
+        analysis, task.out, task.code, command=task.command, user=task.user, fingerprint=digest
+    )
+    return Outcome(
+        task.code,
+        record.label,
+        page,
         redone=True,
         summary=headline_sentence(analysis),
-        changes=write_folder(analysis, folder, task.command, fingerprint),
+        changes=changes,
         warnings=list(analysis.warnings),
+        messages=messages_of(analysis.to_dict()),
     )
-
-
-def _is_current(folder: Path, fingerprint: str) -> bool:
-    stamp = folder / FINGERPRINT_FILE
-    return (folder / PAGE_FILE).exists() and stamp.exists() and stamp.read_text() == fingerprint
-
-
-def _fingerprint(record: Record, settings: Settings) -> str:
-    details = (record.station, record.datum, record.sources, record.notes, record.not_fetched)
-    digest = hashlib.sha256(repr((__version__, details, settings)).encode())
-    digest.update(to_minutes(record.levels.index).tobytes())
-    digest.update(record.levels.to_numpy().tobytes())
-    return digest.hexdigest()

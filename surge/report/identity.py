@@ -1,0 +1,105 @@
+"""Whether a stored report is of the station in hand.
+
+Many files name no station, so the data itself is compared. In doubt the answer is no: a spare
+folder costs little, and a wrong yes overwrites another station's report.
+"""
+
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis import Analysis
+from surge.core.record import Record, Station, to_minutes
+from surge.report.results import Result, station_of
+from surge.report.stamp import Stamp
+
+# Enough that any two years of a century hold `_FEWEST_SHARED_READINGS` of them.
+_SAMPLE_SIZE = 500
+# With fewer, two gauges could agree by chance.
+_FEWEST_SHARED_READINGS, _FEWEST_SHARED_MAXIMA = 10, 3
+# Metres. Half the last digit that gauges report, so only the same reading agrees.
+_READING_TOLERANCE = 0.0005
+# Metres. A year's peak moves by about this much when the tide is fitted to a longer record.
+_PEAK_TOLERANCE = 0.03
+# Providers revise a few old values, so not every reading need agree. Nor need every maximum, of
+# which there are few, and the last of which may have been of an unfinished year.
+_SHARE_OF_READINGS, _SHARE_OF_MAXIMA = 0.9, 0.6
+# Degrees, about 10 km. Sources round a gauge's position, and gauges move within a harbour.
+_POSITION_TOLERANCE = 0.1
+# A file read again with its zone or unit corrected must replace the report that was wrong.
+_ZONE_SHIFTS_MINUTES = range(-14 * 60, 14 * 60 + 1, 30)
+_UNIT_FACTORS = (1, 0.3048, 1 / 0.3048, 10, 0.1)
+
+
+def sample_readings(record: Record) -> list[tuple[int, float]]:
+    sample = record.levels.iloc[:: math.ceil(len(record.levels) / _SAMPLE_SIZE)]
+    return list(zip(to_minutes(sample.index).tolist(), sample.round(5).tolist(), strict=True))
+
+
+def is_same_station(subject: Analysis | Record, result: Result, stamp: Stamp) -> bool:
+    """Whether `result` and `stamp`, from one folder, are of the station of `subject`."""
+    if isinstance(subject, Record):
+        return _is_same_record(subject, result, stamp)
+    if subject.record is None:
+        return not result["sources"] and _has_same_maxima(subject.years["maximum"], result)
+    if _is_same_record(subject.record, result, stamp):
+        return True
+    # The first release kept no readings, so its reports are known by their yearly peaks.
+    stored = station_of(result)
+    if stamp.readings or _have_different_codes(subject.station, stored):
+        return False
+    could_be = bool(subject.station.code and stored.code) or _are_near(subject.station, stored)
+    return could_be and _has_same_peaks(subject.surge, result)
+
+
+def _is_same_record(record: Record, result: Result, stamp: Stamp) -> bool:
+    station, stored = record.station, station_of(result)
+    if _have_different_codes(station, stored):
+        return False
+    is_named_alike = (station.code, station.name) == (stored.code, stored.name)
+    if station.label and is_named_alike and _are_near(station, stored):
+        return True
+    return _has_same_readings(record, stamp.readings)
+
+
+def _have_different_codes(one: Station, other: Station) -> bool:
+    return bool(one.code and other.code and one.code.lower() != other.code.lower())
+
+
+def _are_near(one: Station, other: Station) -> bool:
+    pairs = ((one.latitude, other.latitude), (one.longitude, other.longitude))
+    return all(a is None or b is None or abs(a - b) <= _POSITION_TOLERANCE for a, b in pairs)
+
+
+def _has_same_readings(record: Record, readings: list[tuple[int, float]]) -> bool:
+    if not readings:
+        return False
+    minutes, levels = map(np.array, zip(*readings, strict=True))
+    ours = pd.Series(record.levels.to_numpy(), to_minutes(record.levels.index))
+    for shift, factor in itertools.product(_ZONE_SHIFTS_MINUTES, _UNIT_FACTORS):
+        differences = (ours.reindex(minutes + shift) - factor * levels).dropna()
+        agreeing = differences.abs() <= _READING_TOLERANCE
+        if len(agreeing) >= _FEWEST_SHARED_READINGS and agreeing.mean() >= _SHARE_OF_READINGS:
+            return True
+    return False
+
+
+def _has_same_maxima(maxima: pd.Series, result: Result) -> bool:
+    stored = pd.Series({year["year"]: year["maximum"] for year in result["years"]}, dtype=float)
+    # A table's unit is unknown, so only the rounding of result.json is allowed for.
+    return _maxima_agree(maxima, stored, 1e-7 * stored.abs().max())
+
+
+def _has_same_peaks(values: pd.Series, result: Result) -> bool:
+    """Values are compared at the stored times, which holds however the years are now cut."""
+    peaks = {year["time"]: year["maximum"] for year in result["years"] if year["time"]}
+    stored = pd.Series(list(peaks.values()), pd.to_datetime(list(peaks), utc=True), dtype=float)
+    return _maxima_agree(values, stored, _PEAK_TOLERANCE)
+
+
+def _maxima_agree(ours: pd.Series, stored: pd.Series, tolerance: float) -> bool:
+    agreeing = (ours.reindex(stored.index) - stored).dropna().abs() <= tolerance
+    fewest = min(_FEWEST_SHARED_MAXIMA, ours.count(), stored.count())
+    return len(agreeing) >= fewest and bool(agreeing.mean() >= _SHARE_OF_MAXIMA)

@@ -1,0 +1,139 @@
+"""No report overwrites another station's or variable's, and each finds its own folder again."""
+
+import json
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import surge
+from surge.core.record import Station
+from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
+
+# Written by the first release, from gauge(1, days=4018) in a file called levels.csv.
+RELEASED = Path(__file__).parent / "report-first-release"
+
+
+def written(levels, station=Station(latitude=45), **settings):  # noqa: B008
+    record = replace(surge.read(levels), station=station, origin="levels")
+    return surge.write_report(surge.analyse(record, bootstrap=0, **settings)).parent.name
+
+
+def test_two_files_of_one_name_keep_their_folders_as_they_grow(run):
+    for days in (90, 150):
+        for seed, path, folder in ((1, "a/levels.csv", "levels"), (2, "b/levels.csv", "levels-2")):
+            arguments = ("analyse", write_gauge(path, seed, days), "--lat", 45, "--json")
+            printed = run(*arguments, "--out", "reports").stdout
+            assert json.loads(text_of(f"{folder}/result.json")) == json.loads(printed)
+    assert folders() == ["levels", "levels-2"]
+    assert text_of("index.html").count("/report.html") == 2
+
+
+def test_each_variable_has_a_folder():
+    for _ in range(2):
+        assert written(gauge(1), variable="skew") == "levels"
+        assert written(gauge(1)) == "levels-residual"
+        assert written(gauge(2)) == "levels-2"
+        assert written(gauge(2), variable="level") == "levels-2-level"
+
+
+@pytest.mark.parametrize(
+    ("change", "folder"),
+    [
+        (lambda levels: levels.iloc[1000:], "levels"),
+        (lambda levels: levels.mask(np.arange(len(levels)) < 50, levels + 0.02), "levels"),
+        (lambda levels: levels.shift(-210, "min"), "levels"),
+        (lambda levels: levels * 0.3048, "levels"),
+        (lambda levels: levels * 1.1, "levels-2"),
+        (lambda levels: levels + 0.005 * np.sin(np.arange(len(levels))), "levels-2"),
+        (lambda levels: levels.shift(365, "D"), "levels-2"),
+    ],
+    ids=["cut", "revised", "zone", "unit", "scaled", "twin gauge", "other years"],
+)
+def test_a_nameless_station_is_known_by_its_readings(change, folder):
+    written(gauge(1))
+    assert written(change(gauge(1))) == folder
+
+
+def test_a_corrected_latitude_or_other_settings_keep_the_folder():
+    written(gauge(1))
+    assert written(gauge(1), Station(latitude=-45), year_start=7, screen=False) == "levels"
+
+
+def test_a_named_station_is_known_by_its_name_and_place():
+    assert written(gauge(1), Station(None, "St. John", 45)) == "st-john"
+    assert written(gauge(2), Station(None, "St. John", 45.01)) == "st-john"
+    assert written(gauge(3), Station(None, "St. John", 18)) == "st-john-2"
+    assert written(gauge(4), Station(None, "St John", 45)) == "st-john-3"
+    assert "St. John, in st-john-2" in text_of("index.html")
+
+
+def test_a_stored_station_and_a_file_of_its_name_stay_apart(run):
+    assert written(gauge(1), Station(None, "demo", 45)) == "demo"
+    run("import", write_gauge("a.csv", 2), "--station", "demo", "--lat", 45)
+    run("report")
+    run("analyse", "demo", "--out", "reports")
+    assert folders() == ["demo", "demo-2"]
+
+
+def test_tables_of_one_name_keep_their_folders(run):
+    for years in (15, 20):
+        for seed, folder in ((1, "maxima"), (2, "maxima-2")):
+            maxima = np.random.default_rng(seed).gumbel(3, 0.2, years)
+            pd.DataFrame({"year": 2000 + np.arange(years), "maximum": maxima}).to_csv(
+                "maxima.csv", index=False
+            )
+            run("fit", "maxima.csv", "--bootstrap", 0, "--out", "reports")
+            np.testing.assert_allclose(
+                pd.read_csv(f"reports/{folder}/years.csv")["maximum"], maxima
+            )
+    assert folders() == ["maxima", "maxima-2"]
+
+
+def test_folders_that_the_user_named_are_left_alone():
+    analysis = surge.analyse(gauge(1), lat=45)
+    surge.write_report(analysis, name="run-2")
+    surge.write_report(analysis, name="run").parent.rename("reports/run-kept")
+    assert surge.write_report(analysis, name="run").parent.name == "run"
+
+
+def test_reports_written_at_once_get_a_folder_each():
+    with ThreadPoolExecutor(3) as executor:
+        names = list(executor.map(written, map(gauge, range(3))))
+    assert sorted(names) == folders() == ["levels", "levels-2", "levels-3"]
+
+
+def test_a_folder_of_the_first_release_is_recognised():
+    shutil.copytree(RELEASED, "reports/levels")
+    assert written(gauge(2, 4383)) == "levels-2"
+    assert text_of("levels/result.json") == (RELEASED / "result.json").read_text()
+    assert 'href="levels/report.html"' in text_of("index.html")
+    assert written(gauge(1, 4383)) == "levels"
+    assert "Years with more or fewer readings: 2012." in text_of("levels/report.html")
+
+
+@pytest.mark.parametrize("damage", ["", "[]", '{"version": "1"}'])
+def test_a_damaged_result_is_replaced(damage):
+    written(gauge(1))
+    for file in ("result.json", ".stamp.json"):
+        Path("reports/levels", file).write_text(damage)
+    assert written(gauge(1)) == "levels"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"analysis": "levels.csv"}, "result of surge.analyse"),
+        ({"out": None}, "out must be the path"),
+        ({"out": __file__}, "is a file"),
+        ({"name": ["a"]}, "name must be text"),
+        ({"data_dir": 3}, "data_dir must be the path"),
+    ],
+)
+def test_write_report_checks_its_arguments(arguments, message):
+    with pytest.raises(surge.SurgeError, match=message):
+        surge.write_report(**{"analysis": surge.analyse(gauge(1), lat=45)} | arguments)

@@ -1,0 +1,160 @@
+"""Reports of stored stations: which are redone, what is said to have moved, and where they run."""
+
+import copy
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import surge
+from surge.core.facts import StationFacts
+from surge.report import fingerprint, write_reports
+from surge.report.changes import describe_changes
+from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
+from tests.test_report_folders import RELEASED
+
+
+@pytest.fixture
+def stored(run):
+    run("import", write_gauge("a.csv", 1), "--station", "pier", "--lat", 45)
+
+
+def redone(run_json):
+    return {Path(entry["page"]).parent.name: entry["redone"] for entry in run_json("refresh")}
+
+
+@pytest.mark.parametrize("codes", ["65", 65, np.int64(65), [65, "00065"], iter(["65"]), None])
+def test_one_code_needs_no_list(run, codes):
+    run("import", write_gauge("a.csv", 1), "--station", 65, "--lat", 45)
+    [outcome] = write_reports(codes)
+    assert (outcome.code, outcome.page) == ("00065", Path("reports/00065/report.html"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"codes": 6.5}, "not a station code"),
+        ({"codes": [True]}, "not a station code"),
+        ({"codes": b"65"}, "not a station code"),
+        ({"out": None}, "out must be"),
+        ({"executor": 4}, "executor must be"),
+        ({"varaible": "skew"}, "Did you mean variable"),
+    ],
+)
+def test_write_reports_checks_its_arguments(arguments, message):
+    with pytest.raises(surge.SurgeError, match=message):
+        write_reports(**arguments)
+
+
+@pytest.mark.parametrize("file", ["gev/likelihood.py", "report/templates/style.css", "new.py"])
+def test_any_change_to_surge_changes_its_digest(file):
+    package = Path(shutil.copytree(Path(surge.__file__).parent, "copy"))
+    before = fingerprint.software_digest(package)
+    assert before == fingerprint.software_digest(Path(surge.__file__).parent)
+    with (package / file).open("a") as stream:
+        stream.write("\n")
+    assert fingerprint.software_digest(package) != before
+
+
+def test_another_version_of_a_dependency_changes_the_digest(monkeypatch, tmp_path):
+    before = fingerprint.software_digest(tmp_path / "nothing")
+    Path("scipy-99.dist-info").mkdir()
+    Path("scipy-99.dist-info/METADATA").write_text("Name: scipy\nVersion: 99\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert fingerprint.software_digest(tmp_path / "nothing") != before
+
+
+def test_readings_and_facts_are_in_the_fingerprint():
+    record = surge.read(gauge(1))
+    others = (
+        replace(record, facts=StationFacts({"CGVD28": -3.0})),
+        replace(record, levels=record.levels.mask(np.arange(len(record.levels)) == 999, 3.0)),
+        replace(record, levels=record.levels.shift(30, "min")),
+    )
+    assert len({fingerprint.fingerprint(r) for r in (record, surge.read(gauge(1)), *others)}) == 4
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda patch: patch.setattr(fingerprint, "_SOFTWARE", "upgraded"),
+        lambda patch: patch.setenv("SURGE_USER", "Port Authority"),
+        lambda _: Path("data/stations.toml").write_text("[stations.pier]\nseed = 1"),
+        lambda _: Path("reports/pier/years.csv").unlink(),
+    ],
+    ids=["software", "user", "settings", "lost file"],
+)
+def test_a_refresh_redoes_a_report_once_after_a_change(stored, run, run_json, monkeypatch, change):
+    run("report")
+    assert redone(run_json) == {"pier": False}
+    change(monkeypatch)
+    assert redone(run_json) == {"pier": True}
+    assert redone(run_json) == {"pier": False}
+
+
+def test_a_refresh_keeps_up_every_variable(stored, run, run_json):
+    run("report")
+    assert "stays in the folder pier." in run("report", "--variable", "level").stdout
+    assert redone(run_json) == {"pier": False, "pier-level": False}
+    run("import", write_gauge("a.csv", 1, days=150), "--station", "pier")
+    assert redone(run_json) == {"pier": True, "pier-level": True}
+    assert json.loads(text_of("pier-level/result.json"))["years"][0]["observed"] == 150 * 24
+    assert "surge report pier --variable level" in text_of("pier-level/report.html")
+
+
+def test_a_change_of_estimator_is_told_with_any_reason():
+    before = json.loads((RELEASED / "result.json").read_text())
+    after = copy.deepcopy(before) | {"messages": [], "headline_reason": "It has more storms."}
+    after["settings"]["new_setting"] = 1
+    assert describe_changes(before, after) == ["Nothing changed since the previous results."]
+    after["headline"] = "mle-obs"
+    change = "The headline's estimator changed from mle-cond to mle-obs."
+    assert describe_changes(before, after)[0] == f"{change} It has more storms."
+    assert describe_changes(after, before)[0].endswith("from mle-obs to mle-cond.")
+
+
+def test_the_index_names_estimators_and_marks_critical_messages(stored):
+    result = json.loads((RELEASED / "result.json").read_text())
+    result["messages"] = [
+        {"code": "a", "severity": "critical", "text": "Grave."},
+        {"code": "b", "severity": "caution", "text": "Mild."},
+    ]
+    Path("reports/levels").mkdir(parents=True)
+    Path("reports/levels/result.json").write_text(json.dumps(result))
+    write_reports()
+    assert "2001–2011, by mle-cond" in text_of("index.html")
+    assert 'title="Grave.">1 critical' in text_of("index.html")
+
+
+def test_a_dask_cluster_writes_what_one_process_does(stored, run, monkeypatch, tmp_path):
+    run("import", write_gauge("b.csv", 2), "--station", "dock", "--lat", 45)
+    write_reports(out="alone")
+    loopback = {"host": "127.0.0.1", "dashboard_address": None}
+    # Even without a dashboard the scheduler serves a few pages: keep those on loopback too.
+    scheduler = {"dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        with pytest.raises(surge.SurgeError, match="get_executor"):
+            write_reports(executor=client)
+        Path("elsewhere").mkdir()
+        monkeypatch.chdir("elsewhere")  # The workers stay behind.
+        outcomes = write_reports(
+            ["pier", "absent", "dock"], data_dir="../data", executor=client.get_executor(pure=False)
+        )
+    assert [outcome.page for outcome in outcomes] == [
+        Path("reports/pier/report.html"),
+        None,
+        Path("reports/dock/report.html"),
+    ]
+    for code in ("pier", "dock"):
+        ours = json.loads(text_of(f"{code}/result.json"))
+        assert ours == json.loads((tmp_path / "alone" / code / "result.json").read_text())
+        assert f'href="{code}/report.html"' in text_of("index.html")
