@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import process
+from benchmarks.measure import process
 from surge.read.options import ReadOptions
 from surge.read.plain import write_levels
 from surge.store.folder import Store
