@@ -97,7 +97,7 @@ def test_heights_are_explained_and_put_on_land_datums():
     page = words_in("gauge/report.html")
     assert (
         "Above chart datum (m) Above CGVD2013 (m) Highest water level recorded (HRWL), on "
-        "1977-02-03 5.50 2.75 NEW 4.00 1.25 Mean water level (MWL) 3.00 0.25"
+        "3 February 1977 5.50 2.75 NEW 4.00 1.25 Mean water level (MWL) 3.00 0.25"
     ) in page
     assert "(Canada's current land datum), subtract 2.75 m from the height above chart" in page
     assert "not a land datum), subtract 20.00 m" in page

@@ -89,7 +89,7 @@ def _write(
     with progress_bars() as progress, workers(jobs, len(tasks)) as executor:
         outcomes = run_tasks(tasks, executor, progress)
     if as_json:
-        print_json([vars(o) | {"page": o.page and str(o.page)} for o in outcomes])
+        print_json(list(map(_json_entry, outcomes)))
     for outcome in outcomes:
         if outcome.error:
             warn([f"{outcome.code}: {outcome.error}"], "Error")
@@ -105,6 +105,11 @@ def _write(
     if not as_json and any(outcome.page for outcome in outcomes):
         say(f"Index: {out / 'index.html'}")
     return not any(outcome.error for outcome in outcomes)
+
+
+def _json_entry(outcome: "Outcome") -> dict[str, Any]:
+    messages = [{"code": m.code, "severity": m.severity, "text": m.text} for m in outcome.messages]
+    return vars(outcome) | {"page": outcome.page and str(outcome.page), "messages": messages}
 
 
 def _needs_user(outcome: "Outcome") -> bool:

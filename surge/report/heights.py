@@ -47,4 +47,4 @@ def datum_sentences(facts: StationFacts) -> list[str]:
 
 def _height_name(code: str, height: Height) -> str:
     name = f"{_HEIGHT_MEANINGS[code]} ({code})" if code in _HEIGHT_MEANINGS else code
-    return f"{name}, on {height.date}" if height.date else name
+    return f"{name}, on {height.date.day} {height.date:%B %Y}" if height.date else name

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
+import pandas as pd
 from filelock import FileLock
 
 from surge.analysis.display import Numbers
@@ -121,7 +122,8 @@ def _comparisons(rows: list[_Row]) -> dict[str, Drawing]:
             group[row.label] = row.levels[period], row.unreliable
     figures = {}
     for label, group in groups.items():
-        levels = {name: group[name][0] for name in sorted(group, key=lambda n: -group[n][0].level)}
+        heights = pd.Series({name: entry.level for name, (entry, _) in group.items()})
+        levels = {name: group[name][0] for name in heights.sort_values(ascending=False).index}
         doubted = frozenset(name for name, (_, unreliable) in group.items() if unreliable)
         draw = functools.partial(plot_stations, levels, label=label, unreliable=doubted)
         figures[label] = Drawing.wide(draw, 1.0 + 0.42 * len(levels))
