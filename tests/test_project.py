@@ -8,8 +8,9 @@ import surge
 
 ROOT = Path(__file__).parents[1]
 STAGES = [
-    "version", "_moved", "core", "support", "read", "fetch", "store", "tide", "screen", "gev",
-    "blocks", "storms", "analysis", "design", "plots", "report", "study", "cli", "__main__",
+    "version", "_moved", "core", "support", "read", "fetch", "store", "tide", "screen", "curves",
+    "gev", "blocks", "storms", "estimators", "analysis", "design", "plots", "report", "study",
+    "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -1,17 +1,19 @@
 """The fit "if the gauge missed the peak", in which some years' maxima are only lower bounds."""
 
+import datetime as dt
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.blocks.annual import block_starts, block_year, sample_of
-from surge.blocks.variables import last_mean_level
+from surge.blocks.annual import block_year
 from surge.core.errors import SurgeError
 from surge.core.record import to_minutes
-from surge.gev import ESTIMATORS, Estimate
-from surge.gev.estimators import default_headline
+from surge.curves.estimate import Estimate
+
+# Older than any surveyed flood mark; an earlier year is a slip of the keyboard.
+_EARLIEST_MARK = 1000
 
 
 def storm_gap_years(findings: Findings) -> list[int]:
@@ -27,35 +29,40 @@ def lower_bounds(findings: Findings) -> dict[int, float]:
     maxima = findings.years["maximum"].dropna()
     bounds = {year: float(maxima[year]) for year in storm_gap_years(findings) if year in maxima}
     for year, known in findings.settings.lower_bounds.items():
+        _require_a_real_year(year, findings.years.index)
         if known is None and year not in maxima:
             raise SurgeError(
                 f"{year} has no maximum to serve as a lower bound. Give the height that it is "
                 f"known to have reached, as in --lower-bound {year}=2.5."
             )
-        given = -np.inf if known is None else known + _sea_level_rise_since(year, findings)
+        given = -np.inf if known is None else known + sea_level_rise_since(year, findings)
         bounds[year] = float(max(given, maxima.get(year, -np.inf)))
     return dict(sorted(bounds.items()))
 
 
 def censored_estimate(findings: Findings, bounds: dict[int, float]) -> Estimate | None:
-    if not bounds or findings.headline is None:
+    if not bounds or findings.headline_estimator is None:
         return None
-    fitted, name = findings.fitted_years, findings.headline.name
-    if ESTIMATORS[name].moments:
-        name = default_headline(sample_of(fitted))
-    years = fitted.reindex(fitted.index.union(list(bounds)))
-    years.loc[list(bounds), "maximum"] = list(bounds.values())
-    # A bound holds whatever was missed, so gaps take nothing from its weight.
-    years.loc[list(bounds), ["weight_unconditional", "weight_conditional"]] = 1.0
-    sample = replace(sample_of(years), censored=years.index.isin(bounds)[None])
-    return findings.settings.estimate(sample, [name])[name]
+    evidence = replace(findings.evidence, lower_bounds=bounds)
+    return findings.headline_estimator.estimate(evidence, findings.settings.request)
 
 
-def _sea_level_rise_since(year: int, findings: Findings) -> float:
-    """A high-water mark is brought to the last year's sea level, like the readings."""
-    if findings.tide is None or findings.surge is None or findings.settings.variable != "level":
+def sea_level_rise_since(year: int, findings: Findings) -> float:
+    """A high-water mark is brought to the last year's sea level, like the readings.
+
+    Outside the record the mean level is unknown, and is taken as that of the nearer end.
+    """
+    if not (findings.tide and findings.reference and findings.settings.variable == "level"):
         return 0.0
-    mean_level = findings.tide.mean_level
-    middle = block_starts(np.array([year, year + 1]), findings.settings.year_start).mean()
+    mean_level, middle = findings.tide.mean_level, 60 * np.mean(findings.evidence.hours_of(year))
     then = np.interp(middle, to_minutes(mean_level.index), mean_level.to_numpy())
-    return last_mean_level(findings.tide, mean_level.index.isin(findings.surge.index)) - float(then)
+    return findings.reference.mean_level - float(then)
+
+
+def _require_a_real_year(year: int, recorded: pd.Index) -> None:
+    first, last = int(recorded[0]), int(recorded[-1])
+    if not min(first, _EARLIEST_MARK) <= year <= max(last, dt.date.today().year):
+        raise SurgeError(
+            f"The lower bound's year, {year}, cannot be right: the record runs from {first} to "
+            f"{last}. Give a past year in full, as in --lower-bound 1953=3."
+        )

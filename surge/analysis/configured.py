@@ -6,6 +6,7 @@ from typing import Any
 from surge.analysis.config import StationConfig
 from surge.analysis.pipeline import at_latitude
 from surge.analysis.settings import Settings
+from surge.core.intervals import Intervals
 from surge.core.record import Record
 
 
@@ -14,19 +15,33 @@ def configured(
 ) -> tuple[Record, Settings]:
     """`options` are settings, `lat`, `name`, `first_year` and `last_year`.
 
-    Spans and bounds from the entry and the options add up.
+    Spans, bounds and steps from the entry and the options add up. Where they conflict, as in every
+    other setting, the options win.
     """
     entry, options = config.get((record.station.code or "").lower(), StationConfig()), dict(options)
     record = at_latitude(record, options.pop("lat", entry.lat))
     if name := options.pop("name", entry.name):
         record = replace(record, station=replace(record.station, name=name))
-    years = options.pop("first_year", None), options.pop("last_year", None)
-    if any(years):
-        record = record.between(*years)
-    listed, given = Settings.of(**entry.settings), Settings.of(**options)
-    return record, replace(
-        Settings.of(**entry.settings | options),
-        exclude=listed.exclude + given.exclude,
+    first_year, last_year = options.pop("first_year", None), options.pop("last_year", None)
+    settings = _merged(entry.settings, options)
+    if first_year or last_year:
+        record = record.between(first_year, last_year)
+    return record, settings
+
+
+def _merged(entry: dict[str, Any], options: dict[str, Any]) -> Settings:
+    listed, given = Settings.of(**entry), Settings.of(**options)
+    # Asking for the paper's procedure turns screening off, unless the options turn it on again.
+    implied = {"screen": None} if given.paper else {}
+    still_excluded = listed.exclude
+    if given.keep:
+        still_excluded = (
+            Intervals.of_spans(listed.exclude) - Intervals.of_spans(given.keep)
+        ).spans()
+    return replace(
+        Settings.of(**entry | implied | options),
+        exclude=still_excluded + given.exclude,
         keep=listed.keep + given.keep,
         lower_bounds=listed.lower_bounds | given.lower_bounds,
+        datum_steps=listed.datum_steps | given.datum_steps,
     )

@@ -7,9 +7,9 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.analysis.trend import Trend, trend_in
-from surge.blocks.annual import sample_of
+from surge.core.curve import Curve
 from surge.core.record import from_minutes, to_minutes
-from surge.gev import ESTIMATORS, Estimate, estimate
+from surge.curves.estimate import Estimate
 from surge.tide import Tide
 
 _EVENTS = 10
@@ -44,6 +44,20 @@ class FitDiagnostics:
 
 
 @dataclass(frozen=True, eq=False)
+class StormDiagnostics:
+    """The storm peaks that the estimator `name` fitted, and its `curve`.
+
+    `peaks` has each storm's peak, empirical return period, and whether it is censored. `months`
+    has, for each month, the share of years in which it was watched and the storms seen in it.
+    """
+
+    name: str
+    curve: pd.DataFrame
+    peaks: pd.DataFrame
+    months: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
 class RecordDiagnostics:
     """`availability` and `excluded` are shares of each day, by year and day of the year.
 
@@ -62,47 +76,66 @@ class RecordDiagnostics:
 class Diagnostics:
     fit: FitDiagnostics | None
     record: RecordDiagnostics | None
+    storms: StormDiagnostics | None
     trend: Trend | None
 
 
 def diagnose(findings: Findings) -> Diagnostics:
-    headline, tide, values = findings.headline, findings.tide, findings.surge
+    tide, values = findings.tide, findings.surge
     return Diagnostics(
-        _fit(findings, headline) if headline and headline.fitted else None,
+        _fit(findings),
         _record(findings, tide, values) if tide and values is not None else None,
+        _storms(findings),
         trend_in(findings.fitted_years),
     )
 
 
-def _fit(findings: Findings, headline: Estimate) -> FitDiagnostics:
-    years, settings = findings.fitted_years, findings.settings
-    estimator, sample = ESTIMATORS[headline.name], sample_of(years)
-    longest = max(2 * findings.longest_period, 2.5 * len(years))
-    periods = np.union1d(1 + np.geomspace(0.05, longest - 1, 28), settings.periods)
-    curve = estimate(
-        sample,
-        estimators=[headline.name],
-        periods=periods.tolist(),
-        bootstrap=settings.bootstrap if estimator.moments else 0,
-        seed=settings.seed,
-    )[headline.name].return_levels
-
-    weights = estimator.weighted_maxima(sample)[1][0]
+def ranked_maxima(findings: Findings, estimate: Estimate) -> pd.DataFrame:
+    """The fitted years in rising order, with their weights and empirical return periods."""
+    years = findings.fitted_years
+    own = estimate.year_weights
+    weights = years["weight_unconditional"] if own is None else own
     points = pd.DataFrame({"maximum": years["maximum"], "weight": weights}).sort_values("maximum")
     # Weibull's plotting position, with each year taking up room in proportion to its weight.
     weight = points["weight"]
     points["probability"] = (weight.cumsum() - weight / 2 + 0.5) / (weight.sum() + 1)
-    points["period"] = 1 / (1 - points["probability"])
-    points["model_probability"] = headline.distribution.cdf(points["maximum"].to_numpy())[0]
-    points["model_quantile"] = headline.distribution.quantile(points["probability"].to_numpy())[0]
+    return points.assign(period=1 / (1 - points["probability"]))
 
-    others = np.nonzero(~np.eye(len(years), dtype=bool))[1].reshape(len(years), -1)
-    refitted = estimator.fit(sample.resampled(others), start=headline.distribution)
-    return FitDiagnostics(
-        pd.DataFrame(map(vars, curve.values()), index=periods)[["level", "lower", "upper"]],
-        points,
-        pd.Series(refitted.return_levels([findings.longest_period])[:, 0], years.index),
+
+def _band(findings: Findings, curve: Curve) -> pd.DataFrame:
+    longest = max(2 * findings.longest_period, 2.5 * len(findings.fitted_years))
+    periods = np.union1d(1 + np.geomspace(0.05, longest - 1, 28), findings.settings.periods)
+    lower, upper = curve.interval(periods)
+    return pd.DataFrame({"level": curve.level(periods), "lower": lower, "upper": upper}, periods)
+
+
+def _fit(findings: Findings) -> FitDiagnostics | None:
+    headline, estimator = findings.headline, findings.headline_estimator
+    if headline is None or headline.curve is None or estimator is None:
+        return None
+    points = ranked_maxima(findings, headline)
+    points["model_probability"] = 1 - headline.curve.yearly_chance(points["maximum"].to_numpy())
+    points["model_quantile"] = headline.curve.level(points["period"].to_numpy())
+    left_out = estimator.levels_without_each_year(
+        findings.evidence, findings.settings.request, findings.longest_period
     )
+    return FitDiagnostics(
+        _band(findings, headline.curve), points, pd.Series(left_out, findings.fitted_years.index)
+    )
+
+
+def _storms(findings: Findings) -> StormDiagnostics | None:
+    readings = findings.evidence.readings
+    for estimate in findings.estimates.values():
+        if readings and estimate.curve and estimate.peaks is not None:
+            peaks = estimate.peaks.sort_values("peak", ascending=False)
+            # The storms at or above a peak give its yearly rate, and so its yearly chance.
+            peaks["period"] = -1 / np.expm1(-peaks["rate"].cumsum())
+            seen = np.bincount(peaks.index.month, minlength=13)[1:]
+            watched = np.minimum(readings.watch.years_by_month / findings.evidence.length, 1)
+            months = pd.DataFrame({"watched": watched, "storms": seen}, range(1, 13))
+            return StormDiagnostics(estimate.name, _band(findings, estimate.curve), peaks, months)
+    return None
 
 
 def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnostics:
@@ -151,9 +184,9 @@ def _event(findings: Findings, tide: Tide, time: pd.Timestamp, value: float) -> 
     )
     kinds = {f.kind for f in findings.flags if f.start <= times[-1] and f.end >= times[0]}
     period = np.nan
-    if findings.headline and findings.headline.fitted:
-        exceedance = 1 - findings.headline.distribution.cdf([value])[0, 0]
-        period = 1 / exceedance if exceedance > 0 else np.inf
+    if findings.headline and findings.headline.curve:
+        chance = findings.headline.curve.yearly_chance([value])[0]
+        period = 1 / chance if chance > 0 else np.inf
     return Event(
         time, float(value), float(tide.observed[time]), period, tuple(sorted(kinds)), hours
     )

@@ -1,20 +1,23 @@
 """An analysis as tables and short text, for notebooks, the terminal and pages alike."""
 
-import html
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.gev import Estimate, ReturnLevel
-from surge.gev.estimates import PERCENTILE, PROFILE
+from surge.curves.estimate import Interval
+from surge.gev import HEADLINE, Estimate, ReturnLevel
 from surge.support.phrases import counted, period_text, year_ranges
 
 NO_VALUE = "–"
 # Half the last digit that results show, in metres.
 NOTICEABLE = 0.005
-INTERVAL_NAMES = {PROFILE: "profile likelihood", PERCENTILE: "bootstrap percentile"}
+INTERVAL_NAMES: dict[str, str] = {
+    Interval.PROFILE: "profile likelihood",
+    Interval.PERCENTILE: "bootstrap percentile",
+    Interval.POSTERIOR: "posterior",
+}
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,21 @@ def headline_sentence(findings: Findings) -> str:
     )
 
 
+def prior_sentence(findings: Findings, estimate: Estimate) -> str:
+    """What the prior was, and how far it moved the level; empty if there is none."""
+    if estimate.prior is None:
+        return ""
+    numbers, period = Numbers.of(findings), findings.longest_period
+    level, without = estimate.return_levels[period].level, estimate.prior.levels_without[period]
+    mean, sd = estimate.prior.shape
+    return (
+        f"{estimate.name} takes the tail's shape to be about {mean:g}, give or take {sd:g} (a "
+        f"normal prior; see --shape-prior). That moved the {period_text(period)}-year level by "
+        f"{'+' if level >= without else '-'}{numbers.amount(abs(level - without))}, from "
+        f"{numbers.amount(without)} with no prior."
+    )
+
+
 def variants(findings: Findings) -> dict[str, Estimate]:
     """The headline under other assumptions, by label."""
     named = {
@@ -85,20 +103,31 @@ def variants(findings: Findings) -> dict[str, Estimate]:
     return {label: estimate for label, estimate in named.items() if estimate}
 
 
+def beside_the_headline(findings: Findings) -> dict[str, Estimate]:
+    """The variants, after the paper's own estimate where that is not the headline."""
+    paper = findings.estimates.get(HEADLINE)
+    if paper is None or paper is findings.headline:
+        return variants(findings)
+    return {f"the paper's estimator, {HEADLINE}": paper} | variants(findings)
+
+
+def shown_estimates(findings: Findings) -> dict[str, Estimate]:
+    """All of them, unless the record is so short that most would be empty rows."""
+    fitted = {name: estimate for name, estimate in findings.estimates.items() if estimate.fitted}
+    return fitted if 0 < len(fitted) <= 3 else findings.estimates
+
+
 def level_table(findings: Findings) -> pd.DataFrame:
-    columns = [
-        "estimator",
-        "period",
-        "level",
-        "se",
-        "lower",
-        "upper",
-        "interval",
-        "unreliable",
-        "caveat",
-    ]
+    numbers = ["level", "se", "lower", "upper"]
+    columns = ["estimator", "period", *numbers, "interval", "unreliable", "caveat"]
     rows = [
-        asdict(estimate) | asdict(entry) | {"estimator": name, "period": period}
+        vars(estimate)
+        | vars(entry)
+        | {
+            "estimator": name,
+            "period": period,
+            "interval": estimate.interval and str(estimate.interval),
+        }
         for name, estimate in findings.estimates.items()
         for period, entry in estimate.return_levels.items()
     ]
@@ -119,6 +148,18 @@ def headline_table(estimate: Estimate, numbers: Numbers) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Return period", *headings])
 
 
+def exceedance_table(findings: Findings) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            Numbers.of(findings).heading("Height"): f"{entry.level:g}",
+            "Reached": entry.how_often,
+            "95% interval": entry.interval_text or NO_VALUE,
+            "Yearly chance": entry.chance_text or NO_VALUE,
+        }
+        for entry in findings.exceedances
+    )
+
+
 def comparison_table(
     estimates: dict[str, Estimate], numbers: Numbers, notes: list[str], heading: str = "Estimator"
 ) -> pd.DataFrame:
@@ -129,13 +170,14 @@ def comparison_table(
         remarks += [estimate.caveat] if estimate.caveat else []
         notes += [remark for remark in remarks if remark not in notes]
         levels = estimate.return_levels.items()
+        bootstrapped = estimate.fitted and estimate.interval != Interval.POSTERIOR
         rows.append(
             {heading: label}
             | {f"{period_text(period)}-year": numbers.with_error(entry) for period, entry in levels}
             | {
-                "Shape": f"{estimate.shape:+.2f}" if estimate.fitted else NO_VALUE,
+                "Shape": f"{estimate.shape:+.2f}" if math.isfinite(estimate.shape) else NO_VALUE,
                 "Years": str(estimate.years),
-                "Failed": str(estimate.failed_refits) if estimate.fitted else NO_VALUE,
+                "Failed": str(estimate.failed_refits) if bootstrapped else NO_VALUE,
                 "Note": ",".join(str(notes.index(remark) + 1) for remark in remarks),
             }
         )
@@ -164,42 +206,3 @@ def year_table(findings: Findings) -> pd.DataFrame:
         for year, row in findings.years.iterrows()
     ]
     return pd.DataFrame(rows)
-
-
-def sections(findings: Findings) -> list[tuple[str, pd.DataFrame, list[str]]]:
-    """The summary: a caption, a table and its footnotes for each part."""
-    headline, numbers = findings.headline, Numbers.of(findings)
-    if headline is None:
-        return [("Yearly maxima", year_table(findings), [])]
-    kind = INTERVAL_NAMES.get(headline.interval or "")
-    caption = f"Headline: {headline.name}" + (f", with {kind} intervals" if kind else "")
-    verdict = [f"UNRELIABLE. {headline.unreliable}"] if headline.unreliable else []
-    parts = [(caption, headline_table(headline, numbers), verdict)]
-    for caption, heading, estimates in (
-        ("The headline under other assumptions", "Assumption", variants(findings)),
-        ("Every estimator: level ± bootstrap standard error", "Estimator", findings.estimates),
-    ):
-        if estimates:
-            notes: list[str] = []
-            table = comparison_table(estimates, numbers, notes, heading)
-            numbered = [f"{number}. {note}" for number, note in enumerate(notes, 1)]
-            parts.append((numbers.heading(caption), table, numbered))
-    return parts
-
-
-def as_text(findings: Findings, warnings: tuple[str, ...]) -> str:
-    lines = [f"{title(findings)}: {basis(findings)}"]
-    for caption, table, notes in sections(findings):
-        lines += ["", caption, table.to_string(index=False), *notes]
-    return "\n".join([*lines, "", *(f"Warning: {warning}" for warning in warnings)]).strip()
-
-
-def as_html(findings: Findings, warnings: tuple[str, ...]) -> str:
-    escape = html.escape
-    parts = [f"<h4>{escape(title(findings))}</h4><p>{escape(basis(findings))}</p>"]
-    if warnings:
-        parts.append(f"<ul>{''.join(f'<li>{escape(warning)}</li>' for warning in warnings)}</ul>")
-    for caption, table, notes in sections(findings):
-        parts += [f"<p><b>{escape(caption)}</b></p>", table.to_html(index=False, border=0)]
-        parts += [f"<div><small>{escape(note)}</small></div>" for note in notes]
-    return "\n".join(parts)

@@ -1,15 +1,31 @@
 """What an analysis computed, before anything is said about it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
+from surge.analysis.exceedance import Exceedance, exceedance
 from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES
+from surge.core.messages import Message
 from surge.core.record import Record, Span, Station
-from surge.gev import Estimate
+from surge.curves.estimate import Estimate
+from surge.estimators.base import Estimator
+from surge.estimators.evidence import Evidence
 from surge.screen import Flag
 from surge.tide import Tide
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The sea level that `--variable level` stands at: that of the record's last 365 days.
+
+    `year` is the middle of those days, as a fraction, and `mean_level` is on the record's datum.
+    """
+
+    year: float
+    mean_level: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,7 +33,10 @@ class Findings:
     station: Station
     settings: Settings
     years: pd.DataFrame
-    estimates: dict[str, Estimate]
+    evidence: Evidence
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    headline_estimator: Estimator | None = None
+    headline_reason: str | None = None
     sensitivity: Estimate | None = None
     lower_bounds: dict[int, float] = field(default_factory=dict)
     unscreened: Estimate | None = None
@@ -26,11 +45,18 @@ class Findings:
     record: Record | None = None
     tide: Tide | None = None
     surge: pd.Series | None = None
+    reference: Reference | None = None
     excluded_hours: int = 0
+    table_messages: tuple[Message, ...] = ()
 
     @property
     def headline(self) -> Estimate | None:
         return next(iter(self.estimates.values()), None)
+
+    @cached_property
+    def exceedances(self) -> tuple[Exceedance, ...]:
+        curve = self.headline.curve if self.headline else None
+        return tuple(exceedance(curve, level) for level in self.settings.exceed)
 
     @property
     def fitted_years(self) -> pd.DataFrame:

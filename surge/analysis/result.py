@@ -7,10 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from surge.analysis import display, serialise
+from surge.analysis import display, serialise, summary
+from surge.analysis.checks import messages_about
 from surge.analysis.diagnostics import Diagnostics, diagnose
 from surge.analysis.findings import Findings
-from surge.analysis.trust import trust_warnings
+from surge.core.messages import Message
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,25 +20,48 @@ class Analysis(Findings):
 
     Attributes
     ----------
+    headline : Estimate or None
+        The estimate to quote. None if the record is too short, which is under 5 years.
+    headline_reason : str or None
+        Why that estimator leads.
+    messages : tuple of Message
+        What to know before use, gravest first. `warnings` holds their texts.
+    estimates : dict
+        Each estimator's `Estimate` by name, the headline first.
+    return_levels : pandas.DataFrame
+        Every estimator's levels, standard errors and intervals.
+    exceedances : tuple of Exceedance
+        How often each height given as `exceed` is reached.
+    years : pandas.DataFrame
+        Each year's maximum, counts and weights.
+    unscreened, sensitivity : Estimate or None
+        The headline without screening, and if the gauge missed the peak in the years of
+        `lower_bounds`. None where that makes no difference.
+    flags, outages : tuple
+        What screening found, and the gaps of a week or more.
     station, settings
         What was analysed, and how.
-    years
-        A DataFrame with each year's maximum, counts and weights.
-    estimates
-        Each estimator's `Estimate` by name, the headline first. Empty under 10 years.
-    headline
-        The estimate to quote, or None under 10 years.
-    unscreened, sensitivity
-        The headline without screening, and if the gauge missed the peak; None where moot.
-    flags, outages, warnings
-        Screening's findings, the gaps of a week or more, and what to know before use.
-    tide, surge
-        The fitted `Tide`, and the Series that the maxima come from; None for a table.
+    tide : Tide or None
+        The fitted tide; None for a table of maxima.
+    surge : pandas.Series or None
+        The values that the maxima come from; None for a table of maxima.
+
+    Examples
+    --------
+    >>> analysis = surge.analyse(surge.demo_record().between(2015, 2024))
+    >>> analysis.headline.name
+    'storms'
+    >>> analysis.return_levels.loc["storms"].index.tolist()
+    [20, 50, 100]
     """
 
     @cached_property
+    def messages(self) -> tuple[Message, ...]:
+        return messages_about(self)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return trust_warnings(self)
+        return tuple(message.text for message in self.messages)
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
@@ -50,14 +74,15 @@ class Analysis(Findings):
         return display.level_table(self)
 
     def to_dict(self) -> dict[str, Any]:
-        return serialise.result_dict(self, self.warnings)
+        """The result in JSON's own types, with None for whatever is unknown."""
+        return serialise.result_dict(self, self.messages)
 
     def to_json(self) -> str:
         """Strict JSON, identical for the same input and seed."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def __repr__(self) -> str:
-        return display.as_text(self, self.warnings)
+        return summary.as_text(self, self.messages)
 
     def _repr_html_(self) -> str:
-        return display.as_html(self, self.warnings)
+        return summary.as_html(self, self.messages)

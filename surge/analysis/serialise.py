@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.messages import Message
 from surge.core.record import Span, iso_text
-from surge.gev import Estimate
+from surge.curves.estimate import Estimate, PriorEffect
 from surge.support.phrases import period_text
 from surge.version import __version__
 
@@ -17,7 +18,7 @@ from surge.version import __version__
 _SIGNIFICANT_DIGITS = 8
 
 
-def result_dict(findings: Findings, warnings: tuple[str, ...]) -> dict[str, Any]:
+def result_dict(findings: Findings, messages: tuple[Message, ...]) -> dict[str, Any]:
     record, sensitivity = findings.record, None
     if censored := findings.sensitivity:
         sensitivity = {"estimator": censored.name, "lower_bounds": findings.lower_bounds}
@@ -32,6 +33,7 @@ def result_dict(findings: Findings, warnings: tuple[str, ...]) -> dict[str, Any]
         ],
         "settings": vars(findings.settings),
         "headline": findings.headline.name if findings.headline else None,
+        "headline_reason": findings.headline_reason,
         "years": findings.years.reset_index().to_dict("records"),
         "estimates": {name: _estimate(found) for name, found in findings.estimates.items()},
         "unscreened": _estimate(findings.unscreened) if findings.unscreened else None,
@@ -39,7 +41,9 @@ def result_dict(findings: Findings, warnings: tuple[str, ...]) -> dict[str, Any]
         "flags": [asdict(flag) for flag in findings.flags],
         "outages": findings.outages,
         "not_fetched": record.not_fetched if record else (),
-        "warnings": warnings,
+        "exceedances": [asdict(entry) for entry in findings.exceedances],
+        "messages": [asdict(message) for message in messages],
+        "warnings": [message.text for message in messages],
     }
     return dict(plain(result))
 
@@ -48,6 +52,8 @@ def plain(value: Any) -> Any:
     """JSON's own types, with null for whatever is unknown."""
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, str):
+        return str(value)  # An enum's member, too, becomes plain text.
     if isinstance(value, Span):
         value = value._asdict()
     if isinstance(value, dict):
@@ -71,7 +77,13 @@ def _estimate(estimate: Estimate) -> dict[str, Any]:
         "unreliable": estimate.unreliable,
         "caveat": estimate.caveat,
         "interval": estimate.interval,
+        "prior": estimate.prior and _prior(estimate.prior),
         "return_levels": {
             period_text(period): asdict(entry) for period, entry in estimate.return_levels.items()
         },
     }
+
+
+def _prior(prior: PriorEffect) -> dict[str, Any]:
+    without = {period_text(period): level for period, level in prior.levels_without.items()}
+    return prior.shape._asdict() | {"levels_without": without}

@@ -1,112 +1,68 @@
-"""How to analyse a record."""
+"""How to analyse a record: each setting, its default, and how a user's value is checked."""
+
+# ruff: noqa: RUF009 (`_setting` returns a dataclass field, not a shared default)
 
 import difflib
 import math
-import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any
 
+from surge.core.arguments import (
+    as_bootstrap,
+    as_list,
+    as_periods,
+    as_seed,
+    finite_numbers,
+    one_of,
+    switch,
+    whole_number,
+)
 from surge.core.choices import DEFAULT_PERIODS, MEAN_LEVEL_NAMES, VARIABLE_NAMES
 from surge.core.errors import SurgeError
-from surge.core.record import Span
-from surge.core.spans import as_spans
-from surge.gev import ESTIMATORS, Estimate, Sample, estimate
-
-MAX_BOOTSTRAP = 100_000
-MAX_PERIOD = 1e6
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The keyword arguments of `surge.analyse`, checked and in their final form."""
-
-    variable: str = "residual"
-    mean_level: str = "loess"
-    year_start: int = 1
-    periods: tuple[float, ...] = DEFAULT_PERIODS
-    bootstrap: int = 1000
-    seed: int = 0
-    screen: bool = True
-    paper: bool = False
-    estimator: str | None = None
-    exclude: tuple[Span, ...] = ()
-    keep: tuple[Span, ...] = ()
-    lower_bounds: dict[int, float | None] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, **given: Any) -> "Settings":
-        """Settings from a user's values, which may be loose: lists, dates as text, and so on."""
-        names = [setting.name for setting in fields(cls)]
-        for name in given.keys() - names:
-            close = difflib.get_close_matches(name, names, 1) or names
-            raise SurgeError(f"Unknown setting {name!r}. Did you mean {' or '.join(close)}?")
-        raw = vars(cls()) | given
-        estimator = raw["estimator"]
-        return cls(
-            _one_of("variable", raw["variable"], VARIABLE_NAMES),
-            _one_of("mean_level", raw["mean_level"], MEAN_LEVEL_NAMES),
-            _whole("year_start", raw["year_start"], 1, 12),
-            _periods(raw["periods"]),
-            _whole("bootstrap", raw["bootstrap"], 0, MAX_BOOTSTRAP),
-            _whole("seed", raw["seed"], 0, 2**63),
-            _switch("screen", raw["screen"]) and not raw["paper"],
-            _switch("paper", raw["paper"]),
-            None if estimator is None else _one_of("estimator", estimator, ESTIMATORS),
-            as_spans("exclude", raw["exclude"]),
-            as_spans("keep", raw["keep"]),
-            _lower_bounds(raw["lower_bounds"]),
-        )
-
-    def estimate(self, sample: Sample, estimators: Iterable[str]) -> dict[str, Estimate]:
-        """Fit `sample` with these periods and this bootstrap."""
-        return estimate(
-            sample,
-            estimators=estimators,
-            periods=self.periods,
-            bootstrap=self.bootstrap,
-            seed=self.seed,
-        )
+from surge.core.record import Span, iso_text
+from surge.core.spans import as_spans, as_time
+from surge.curves.prior import DEFAULT_PRIOR, HIGHEST_SHAPE, LOWEST_SHAPE, ShapePrior
+from surge.estimators.base import Estimator, Request
+from surge.estimators.evidence import Evidence
+from surge.estimators.table import ESTIMATORS
+from surge.gev.estimators import default_headline
 
 
-def _one_of(name: str, value: object, choices: Iterable[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise SurgeError(f"Unknown {name} {value!r}. Choose from {', '.join(choices)}.")
-    return value
+def _estimator(value: Any) -> str | None:
+    return None if value is None else one_of("estimator", value, ESTIMATORS)
 
 
-def _whole(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        raise SurgeError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
-    return int(value)
-
-
-def _switch(name: str, value: object) -> bool:
-    if value not in (True, False):
-        raise SurgeError(f"{name} must be true or false, not {value!r}.")
-    return bool(value)
-
-
-def _periods(value: Any) -> tuple[float, ...]:
-    entries = value.split(",") if isinstance(value, str) else value
-    try:
-        periods = {float(p) for p in (entries if isinstance(entries, Iterable) else [entries])}
-    except (TypeError, ValueError):
-        periods = set()
-    if not periods or not all(1 < period <= MAX_PERIOD for period in periods):
+def _shape_prior(value: Any) -> ShapePrior:
+    numbers = finite_numbers(value) or []
+    if len(numbers) != 2 or numbers[1] <= 0:
         raise SurgeError(
-            f"Return periods must be numbers of years above 1 and up to {MAX_PERIOD:,.0f}, "
-            f"such as 20,50,100; not {value!r}."
+            "The shape prior must be two numbers, a mean and a positive standard deviation, as in "
+            f"--shape-prior 0.05,0.2; not {value!r}."
         )
-    return tuple(int(p) if p.is_integer() else p for p in sorted(periods))
+    if not LOWEST_SHAPE < numbers[0] < HIGHEST_SHAPE:
+        raise SurgeError(
+            f"The shape prior's mean must lie between {LOWEST_SHAPE:g} and {HIGHEST_SHAPE:g}, not "
+            f"at {numbers[0]:g}. Real tide gauges have shapes from about -0.3 to 0.5."
+        )
+    return ShapePrior(*numbers)
+
+
+def _exceed(value: Any) -> tuple[float, ...]:
+    # Text is never split at its commas here: "2,5" may be a decimal comma.
+    levels = finite_numbers(as_list(() if value is None else value))
+    if levels is None:
+        raise SurgeError(f"--exceed takes a height, such as 2.5; not {value!r}.")
+    return tuple(dict.fromkeys(levels))
 
 
 def _lower_bounds(value: Any) -> dict[int, float | None]:
     try:
-        pairs = value.items() if isinstance(value, Mapping) else [(year, None) for year in value]
+        pairs = value.items() if hasattr(value, "items") else [(y, None) for y in as_list(value)]
         # TOML has no null, so there `true` stands for "the year's own maximum".
-        bounds = {int(y): None if b is None or b is True else float(b) for y, b in pairs}
-        if not isinstance(value, str) and all(math.isfinite(b or 0) for b in bounds.values()):
+        bounds = {int(str(y)): None if b is None or b is True else float(b) for y, b in pairs}
+        if all(math.isfinite(bound or 0) for bound in bounds.values()):
             return dict(sorted(bounds.items()))
     except (TypeError, ValueError):
         pass
@@ -114,3 +70,75 @@ def _lower_bounds(value: Any) -> dict[int, float | None]:
         "Lower bounds are years, each with a known height or none, such as 1938=3.9 or 1954; "
         f"not {value!r}."
     )
+
+
+def _datum_steps(value: Any) -> dict[str, float]:
+    try:
+        steps = {iso_text(as_time(time)): float(size) for time, size in dict(value or {}).items()}
+        if all(map(math.isfinite, steps.values())):
+            return dict(sorted(steps.items()))
+    except (TypeError, ValueError):
+        pass
+    raise SurgeError(
+        "A datum step is a UTC time and the metres by which the gauge reads higher from then on, "
+        f"such as 1993-01-01=0.25; not {value!r}."
+    )
+
+
+def _setting(default: Any, check: Callable[[Any], Any]) -> Any:
+    return field(default_factory=lambda: check(default), metadata={"check": check})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keyword arguments of `surge.analyse`, checked and in their final form."""
+
+    variable: str = _setting("residual", partial(one_of, "variable", choices=VARIABLE_NAMES))
+    mean_level: str = _setting("loess", partial(one_of, "mean_level", choices=MEAN_LEVEL_NAMES))
+    year_start: int = _setting(1, partial(whole_number, "year_start", least=1, most=12))
+    periods: tuple[float, ...] = _setting(DEFAULT_PERIODS, as_periods)
+    bootstrap: int = _setting(Request.bootstrap, as_bootstrap)
+    seed: int = _setting(Request.seed, as_seed)
+    screen: bool = _setting(True, partial(switch, "screen"))
+    paper: bool = _setting(False, partial(switch, "paper"))
+    estimator: str | None = _setting(None, _estimator)
+    exclude: tuple[Span, ...] = _setting((), partial(as_spans, "exclude"))
+    keep: tuple[Span, ...] = _setting((), partial(as_spans, "keep"))
+    lower_bounds: dict[int, float | None] = _setting((), _lower_bounds)
+    shape_prior: ShapePrior = _setting(DEFAULT_PRIOR, _shape_prior)
+    exceed: tuple[float, ...] = _setting((), _exceed)
+    datum_steps: dict[str, float] = _setting((), _datum_steps)
+
+    @classmethod
+    def of(cls, **given: Any) -> "Settings":
+        """Settings from a user's values, which may be loose: lists, dates as text, and so on."""
+        checks = {setting.name: setting.metadata["check"] for setting in fields(cls)}
+        for name in given.keys() - checks:
+            close = difflib.get_close_matches(name, checks, 1) or list(checks)
+            raise SurgeError(f"Unknown setting {name!r}. Did you mean {' or '.join(close)}?")
+        if given.get("screen") is None:
+            given["screen"] = not switch("paper", given.get("paper", False))
+        return cls(**{name: checks[name](value) for name, value in given.items()})
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
+        """The settings among a function's arguments."""
+        names = {setting.name for setting in fields(cls)}
+        return cls.of(**{name: value for name, value in arguments.items() if name in names})
+
+    @property
+    def request(self) -> Request:
+        return Request(self.periods, self.bootstrap, self.seed, self.shape_prior)
+
+    def candidates(self, evidence: Evidence) -> list[Estimator]:
+        """The estimators that these settings allow to be the headline."""
+        if self.estimator:
+            if lacking := ESTIMATORS[self.estimator].lacks(evidence):
+                raise SurgeError(
+                    f"The estimator {self.estimator} needs {lacking}. Leave out --estimator to "
+                    "have the best-suited one chosen."
+                )
+            return [ESTIMATORS[self.estimator]]
+        if self.paper:
+            return [ESTIMATORS[default_headline(evidence.sample)]]
+        return [estimator for estimator in ESTIMATORS.values() if not estimator.lacks(evidence)]

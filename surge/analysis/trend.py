@@ -1,10 +1,9 @@
 """A test for a trend in the yearly maxima."""
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
+from scipy import stats
 
 from surge.gev.estimates import MIN_YEARS
 
@@ -23,15 +22,8 @@ class Trend:
 
 def trend_in(years: pd.DataFrame) -> Trend | None:
     maxima = years.loc[years["weight_unconditional"] >= _LEAST_OBSERVED_SHARE, "maximum"]
-    count = len(maxima)
-    if count < MIN_YEARS or maxima.nunique() == 1:
+    if len(maxima) < MIN_YEARS or maxima.nunique() == 1:
         return None
-    earlier, later = np.triu_indices(count, 1)
-    values, times = maxima.to_numpy(), maxima.index.to_numpy()
-    slopes = (values[later] - values[earlier]) / (times[later] - times[earlier])
-    ties = maxima.value_counts().to_numpy()
-    variance = (
-        count * (count - 1) * (2 * count + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()
-    ) / 18
-    score = abs(np.sign(slopes).sum()) / math.sqrt(variance)
-    return Trend(float(np.median(slopes)), math.erfc(score / math.sqrt(2)), count)
+    slope = stats.theilslopes(maxima, maxima.index).slope
+    p_value = stats.kendalltau(maxima.index, maxima, method="asymptotic").pvalue
+    return Trend(float(slope), float(p_value), len(maxima))

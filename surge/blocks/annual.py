@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from surge.blocks.series import checked_series
+from surge.blocks.variables import Variable
+from surge.core.arguments import switch, whole_number
 from surge.core.errors import SurgeError
 from surge.core.record import Span, to_minutes
 from surge.gev.sample import Sample, conditional_weights
@@ -16,10 +19,25 @@ _LEAST_FITTED_SHARE = 168 / 8784
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """`table` has a row for each year.
+    """A series cut into years.
 
-    Its columns are `maximum`, `time`, `observed`, `expected`, `weight_unconditional`,
-    `weight_conditional`, `fitted`, and `incomplete` for a year that the record ends within.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each year, with the columns `maximum`, `time`, `observed`, `expected`,
+        `weight_unconditional`, `weight_conditional`, `fitted`, and `incomplete` for a year that
+        the record ends within.
+    fitted : pandas.DataFrame
+        The rows with enough data to be fitted.
+    sample : Sample
+        Those rows in the form that `surge.gev.estimate` takes.
+
+    Examples
+    --------
+    >>> from surge.blocks import annual_blocks
+    >>> blocks = annual_blocks(surge.demo_record().levels)
+    >>> len(blocks.table), blocks.sample.maxima.shape
+    (60, (1, 60))
     """
 
     table: pd.DataFrame
@@ -60,31 +78,64 @@ def annual_blocks(
     due: np.ndarray | None = None,
     span: Span | None = None,
 ) -> Blocks:
-    """Cut a series in UTC time order into years that begin in the month `year_start`.
+    """Take each year's maximum, count what is missing, and work out the weights.
 
-    `every_year` fits each year that has a value, however few. Values are expected hourly, or at
-    the minutes since 1970 in `due`. Every year of `span` is listed, by default that of the values.
+    Parameters
+    ----------
+    values : pandas.Series
+        Hourly values, such as a surge, indexed by time. A naive index is taken as UTC.
+    year_start : int, optional
+        The month, 1 to 12, in which a year begins.
+    every_year : bool, optional
+        Fit each year that has a value, rather than only those with a week of them.
+    due : numpy.ndarray, optional
+        For values that are not hourly: every time at which one was due, in minutes since 1970.
+    span : Span, optional
+        List every year of this span, rather than of the values' own.
+
+    Returns
+    -------
+    Blocks
+
+    Examples
+    --------
+    >>> from surge.blocks import annual_blocks
+    >>> times = pd.date_range("2021-01-01", "2021-06-30 23:00", freq="h", tz="UTC")
+    >>> table = annual_blocks(pd.Series(np.sin(np.arange(len(times))), times)).table
+    >>> table.loc[2021, ["observed", "expected"]].tolist()
+    [4344, 8760]
     """
-    values = values.dropna()
-    if values.empty:
+    variable = Variable(checked_series(values, due), None if due is None else np.sort(due))
+    if not isinstance(span, Span | None):
+        raise SurgeError(f"span must be a record's span, not {span!r}.")
+    year_start = whole_number("year_start", year_start, 1, 12)
+    return blocks_of(variable, year_start, switch("every_year", every_year), span)
+
+
+def blocks_of(variable: Variable, year_start: int, every_year: bool, span: Span | None) -> Blocks:
+    values, due = variable.with_high_bounds, variable.due
+    if variable.values.empty:
         raise SurgeError("There are no values to take yearly maxima from.")
     span = span or Span(values.index[0], values.index[-1])
     years = np.arange(block_year(span.start, year_start), block_year(span.end, year_start) + 2)
     edges = block_starts(years, year_start)
     bounds = np.searchsorted(to_minutes(values.index), edges)
     numbers = values.to_numpy()
-    observed = np.diff(bounds)
+    observed = np.diff(np.searchsorted(to_minutes(variable.values.index), edges))
+    has_value = np.diff(bounds) > 0
     expected = np.diff(edges) // 60 if due is None else np.diff(np.searchsorted(due, edges))
     peaks = [a + numbers[a:b].argmax() if b > a else 0 for a, b in itertools.pairwise(bounds)]
-    maxima = np.where(observed > 0, numbers[peaks], np.nan)
+    maxima = np.where(has_value, numbers[peaks], np.nan)
     table = pd.DataFrame(
         {
             "maximum": maxima,
-            "time": values.index[peaks].where(observed > 0),
+            "time": values.index[peaks].where(has_value),
             "observed": observed,
             "expected": expected,
             "weight_unconditional": observed / expected,
-            "weight_conditional": conditional_weights(maxima, expected - observed, numbers),
+            "weight_conditional": conditional_weights(
+                maxima, expected - observed, variable.values.to_numpy()
+            ),
         },
         index=pd.Index(years[:-1], name="year"),
     )

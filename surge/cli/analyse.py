@@ -52,6 +52,7 @@ def analyse(
 @click.command()
 @click.argument("table", type=click.Path(path_type=Path))
 @options.column
+@click.option("--keep-zeros", is_flag=True, help="Fit maxima of 0 that look like missing years.")
 @options.fitting
 @options.optional_out
 @options.as_json

@@ -41,7 +41,17 @@ years = together(
 )
 fitting = together(
     click.option("--periods", metavar="YEARS", help="Return periods [20,50,100]."),
-    click.option("--estimator", metavar="NAME", help="The headline estimator [mle-cond]."),
+    click.option(
+        "--estimator",
+        metavar="NAME",
+        help="The headline estimator [chosen from the length and gaps].",
+    ),
+    click.option(
+        "--shape-prior", metavar="MEAN,SD", help="The prior on the tail's shape [0.05,0.2]."
+    ),
+    click.option(
+        "--exceed", multiple=True, metavar="LEVEL", help="Say how often this height is reached."
+    ),
     click.option("--bootstrap", type=int, metavar="N", help="Bootstrap samples [1000]."),
     seed,
     click.option(
@@ -52,9 +62,8 @@ fitting = together(
         help="A year whose maximum is only a lower bound, with any height that it reached.",
     ),
     click.option(
-        "--paper",
-        is_flag=True,
-        help="The paper's procedure: no screening, every year with a value.",
+        "--paper/--no-paper",
+        help="The paper's procedure: mle-cond, no screening, every year with a value.",
     ),
 )
 blocking = together(
@@ -70,17 +79,25 @@ blocking = together(
     click.option(
         "--keep", multiple=True, metavar="START/END", help="Keep a span that screening excludes."
     ),
+    click.option(
+        "--datum-step",
+        "datum_steps",
+        multiple=True,
+        metavar="TIME=METRES",
+        help="From this UTC time on, the gauge reads this much higher.",
+    ),
 )
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Only what the user typed, so that defaults do not overrule stations.toml."""
     typed = {name: value for name, value in options.items() if _was_typed(name)}
-    if "lower_bounds" in typed:
-        pairs = [entry.partition("=") for entry in typed["lower_bounds"]]
-        if len({year for year, _, _ in pairs}) < len(pairs):
-            raise SurgeError("--lower-bound names a year twice.")
-        typed["lower_bounds"] = {year: height or None for year, _, height in pairs}
+    for name, option in (("lower_bounds", "--lower-bound"), ("datum_steps", "--datum-step")):
+        if name in typed:
+            pairs = [entry.partition("=") for entry in typed[name]]
+            if len({when for when, _, _ in pairs}) < len(pairs):
+                raise SurgeError(f"{option} names a year or time twice.")
+            typed[name] = {when: height or None for when, _, height in pairs}
     return typed
 
 

@@ -1,9 +1,11 @@
 """An analysis in the terminal."""
 
+import sys
 from pathlib import Path
 
-from surge.analysis import Analysis, display
-from surge.cli.terminal import print_json, print_table, say, warn
+from surge.analysis import Analysis, display, summary
+from surge.cli.terminal import print_json, print_table, say, tell
+from surge.core.messages import Severity
 from surge.core.record import days_text
 from surge.support.phrases import counted
 
@@ -21,17 +23,26 @@ def finish(
     if as_json:
         print_json(analysis.to_dict())
     else:
-        _print_summary(analysis)
-    warn(analysis.warnings)
+        _print_opening(analysis)
+        _print_details(analysis)
+    # Critical messages open the summary. They are repeated only where that went to a file.
+    already_seen = not as_json and sys.stdout.isatty()
+    tell(m for m in analysis.messages if not (already_seen and m.severity == Severity.CRITICAL))
     if out:
         say(f"Report: {page}", err=as_json)
 
 
-def _print_summary(analysis: Analysis) -> None:
+def _print_opening(analysis: Analysis) -> None:
+    answer, *explanation = summary.opening(analysis)
     say(f"{display.title(analysis)}: {display.basis(analysis)}", style="bold")
-    if analysis.record and analysis.record.not_fetched:
-        say("INCOMPLETE RECORD: some spans were not fetched. See the warning.", style="bold red")
-    for caption, table, notes in display.sections(analysis):
+    say(answer, style="bold")
+    tell((m for m in analysis.messages if m.severity == Severity.CRITICAL), err=False)
+    for line in explanation:
+        say(line)
+
+
+def _print_details(analysis: Analysis) -> None:
+    for caption, table, notes in summary.sections(analysis):
         say()
         say(caption, style="bold")
         print_table(table, bold_first_row="Estimator" in table)

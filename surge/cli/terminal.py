@@ -17,9 +17,15 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
+from surge.core.messages import Message, Severity
 from surge.support.progress import Progress, silent
 
-_TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval"}
+_TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval", "Reached"}
+_SEVERITY_LOOKS = {
+    Severity.CRITICAL: ("Critical", "bold red"),
+    Severity.CAUTION: ("Warning", "yellow"),
+    Severity.NOTE: ("Note", None),
+}
 
 
 def say(text: str = "", *, style: str | None = None, err: bool = False) -> None:
@@ -39,6 +45,12 @@ def warn(warnings: Iterable[str], prefix: str = "Warning") -> None:
     for warning in warnings:
         grave = warning.startswith("NOT FETCHED") or prefix != "Warning"
         say(f"{prefix}: {warning}", style="bold red" if grave else "yellow", err=True)
+
+
+def tell(messages: Iterable[Message], *, err: bool = True) -> None:
+    for message in messages:
+        prefix, style = _SEVERITY_LOOKS[message.severity]
+        say(f"{prefix}: {message.text}", style=style, err=err)
 
 
 def print_json(value: Any) -> None:

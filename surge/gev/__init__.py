@@ -1,7 +1,8 @@
 """GEV fits of weighted block maxima. Everything here takes many samples in one call."""
 
-from surge.gev.distribution import Gev
-from surge.gev.estimates import Estimate, ReturnLevel, estimate
+from surge.curves.distribution import Gev
+from surge.curves.estimate import Estimate, ReturnLevel
+from surge.gev.estimates import estimate
 from surge.gev.estimators import ESTIMATORS, HEADLINE
 from surge.gev.sample import Sample
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.gev.distribution import Gev
+from surge.curves.distribution import Gev
 from surge.gev.estimators import Estimator
 from surge.gev.sample import Sample
 

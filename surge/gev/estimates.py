@@ -1,83 +1,80 @@
 """From one sample to return levels, their uncertainty, and a verdict on whether to trust them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
+from surge.core.arguments import as_bootstrap, as_list, as_periods, as_seed, one_of
+from surge.core.choices import DEFAULT_PERIODS
+from surge.core.errors import SurgeError
+from surge.curves.distribution import Gev
+from surge.curves.estimate import Estimate, Interval, by_period, no_fit
 from surge.gev.bootstrap import DEGENERATE_SHAPE, Refits, refit, resamples
-from surge.gev.distribution import Gev
+from surge.gev.curve import GevCurve
 from surge.gev.estimators import ESTIMATORS, Estimator
-from surge.gev.profile import profile_limits
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima
 from surge.support.phrases import counted
 
 MIN_YEARS = 10
-PROFILE, PERCENTILE = "profile-likelihood", "bootstrap-percentile"
 
 _MOST_FAILED_SHARE = 0.2
 # Under this shape the usual likelihood theory, and so the interval, does not hold.
 _IRREGULAR_SHAPE = -0.5
 
 
-@dataclass(frozen=True)
-class ReturnLevel:
-    """A level with its bootstrap standard error and 95% interval; NaN for what is unknown.
-
-    `lower` and `upper` are of the kind that `Estimate.interval` names.
-    """
-
-    level: float = np.nan
-    se: float = np.nan
-    lower: float = np.nan
-    upper: float = np.nan
-    percentile_lower: float = np.nan
-    percentile_upper: float = np.nan
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """One estimator's result. `unreliable` is None, or the reason not to use it."""
-
-    name: str
-    years: int
-    return_levels: dict[float, ReturnLevel]
-    location: float = np.nan
-    scale: float = np.nan
-    shape: float = np.nan
-    failed_refits: int = 0
-    interval: str | None = None
-    unreliable: str | None = None
-    caveat: str | None = None
-
-    @property
-    def fitted(self) -> bool:
-        return not np.isnan(self.shape)
-
-    @property
-    def distribution(self) -> Gev:
-        return Gev.of(self.location, self.scale, self.shape)
-
-
 def estimate(
     sample: Sample,
     *,
     estimators: Iterable[str] = ESTIMATORS,
-    periods: Sequence[float] = (20, 50, 100),
+    periods: Sequence[float] = DEFAULT_PERIODS,
     bootstrap: int = 1000,
     seed: int = 0,
 ) -> dict[str, Estimate]:
-    """Fit the first row of `sample` with each estimator, all on the same resamples."""
-    resampled = resamples(sample, bootstrap, seed)
-    return {name: _estimate(ESTIMATORS[name], sample, resampled, periods) for name in estimators}
+    """Fit yearly maxima with the likelihood and moment estimators, all on the same resamples.
+
+    Parameters
+    ----------
+    sample : Sample
+        The maxima and their weights, as in ``annual_blocks(series).sample``.
+    estimators : iterable of str, optional
+        Their names; all twelve by default. `surge.analyse` adds the three that have a prior.
+    periods : sequence of float, optional
+        Return periods in years.
+    bootstrap, seed : int, optional
+        The number of resamples (0 for none), and their seed.
+
+    Returns
+    -------
+    dict
+        An `Estimate` for each name.
+
+    Examples
+    --------
+    >>> from surge.blocks import annual_blocks
+    >>> from surge.gev import estimate
+    >>> from surge.tide import fit_tide
+    >>> sample = annual_blocks(fit_tide(surge.demo_record()).residual).sample
+    >>> round(estimate(sample, estimators=["mle-cond"])["mle-cond"].return_levels[20].level, 1)
+    1.1
+    """
+    if not isinstance(sample, Sample):
+        raise SurgeError(
+            "estimate takes a sample, as in annual_blocks(series).sample. For a table of yearly "
+            "maxima, use surge.fit."
+        )
+    names = [one_of("estimator", name, ESTIMATORS) for name in as_list(estimators)]
+    resampled = resamples(sample, as_bootstrap(bootstrap), as_seed(seed))
+    periods = as_periods(periods)
+    return {name: estimate_one(ESTIMATORS[name], sample, resampled, periods) for name in names}
 
 
-def _estimate(
+def estimate_one(
     estimator: Estimator, sample: Sample, resampled: Sample, periods: Sequence[float]
 ) -> Estimate:
     maxima, weights = estimator.weighted_maxima(sample)
     years = int(np.isfinite(maxima).sum())
-    obstacle = _obstacle(maxima, weights)
+    obstacle = obstacle_to_fit(maxima, weights)
     fitted = None if obstacle else estimator.fit(sample)
     if fitted is None or not fitted.exists[0]:
         reason = obstacle or (
@@ -85,32 +82,30 @@ def _estimate(
             if estimator.moments
             else "The likelihood has no maximum with a shape above -1 and below 3."
         )
-        levels = dict.fromkeys(periods, ReturnLevel())
-        return Estimate(estimator.name, years, levels, unreliable=reason, caveat=estimator.caveat)
+        failure = no_fit(estimator.name, estimator.description, years, periods, reason)
+        return replace(failure, caveat=estimator.caveat)
 
-    grid = np.array(periods, dtype=float)
     refits = refit(estimator, resampled, fitted)
-    se, *percentiles = refits.spread(grid)
-    if estimator.moments:
-        limits = percentiles
-    else:
-        limits = [limit[0] for limit in profile_limits(estimator.likelihood(sample), grid)]
-    rows = np.array([fitted.return_levels(grid)[0], se, *limits, *percentiles]).T.tolist()
+    curve = GevCurve(fitted, refits, None if estimator.moments else estimator.likelihood(sample))
+    se, *percentiles = refits.spread(np.array(periods, dtype=float))
     return Estimate(
         estimator.name,
         years,
-        {period: ReturnLevel(*row) for period, row in zip(periods, rows, strict=True)},
-        float(fitted.location[0]),
-        float(fitted.scale[0]),
-        float(fitted.shape[0]),
-        refits.failed,
-        PERCENTILE if estimator.moments else PROFILE,
-        _doubt(estimator, fitted, refits, weights[0]),
-        estimator.caveat,
+        by_period(periods, curve.level(periods), se, *curve.interval(periods), *percentiles),
+        location=float(fitted.location[0]),
+        scale=float(fitted.scale[0]),
+        shape=float(fitted.shape[0]),
+        failed_refits=refits.failed,
+        interval=Interval.PERCENTILE if estimator.moments else Interval.PROFILE,
+        unreliable=doubt_about(estimator, fitted, refits, weights[0]),
+        caveat=estimator.caveat,
+        description=estimator.description,
+        curve=curve,
+        year_weights=weights[0],
     )
 
 
-def _obstacle(maxima: np.ndarray, weights: np.ndarray) -> str | None:
+def obstacle_to_fit(maxima: np.ndarray, weights: np.ndarray) -> str | None:
     if np.isnan(weights).any():
         return "Conditional weights need the hourly record, or a weight_conditional column."
     distinct = int(distinct_maxima(maxima, weights)[0])
@@ -122,7 +117,9 @@ def _obstacle(maxima: np.ndarray, weights: np.ndarray) -> str | None:
     return None
 
 
-def _doubt(estimator: Estimator, fitted: Gev, refits: Refits, weights: np.ndarray) -> str | None:
+def doubt_about(
+    estimator: Estimator, fitted: Gev, refits: Refits, weights: np.ndarray
+) -> str | None:
     effective_years = round(weights.sum() ** 2 / (weights**2).sum())
     shape = fitted.shape[0]
     if effective_years < MIN_YEARS:

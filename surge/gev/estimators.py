@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.gev.distribution import Gev
+from surge.curves.distribution import Gev
 from surge.gev.likelihood import Likelihood
 from surge.gev.moments import invariant_moments, published_moments
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima, relative_weights

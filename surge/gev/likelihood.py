@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.gev.distribution import Gev, off_zero
+from surge.curves.distribution import Gev, off_zero
 from surge.gev.newton import HIGHEST_SHAPE, LOWEST_SHAPE, Summit, Surface, maximise
 
 # Working arrays of this size stay in the processor's cache.

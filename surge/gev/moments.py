@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gamma
 
-from surge.gev.distribution import Gev, off_zero
+from surge.curves.distribution import Gev, off_zero
 
 _LOG_2, _LOG_3 = np.log(2), np.log(3)
 

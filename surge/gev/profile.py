@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.gev.distribution import off_zero, reduced_variate
+from surge.curves.distribution import off_zero, reduced_variate
 from surge.gev.likelihood import Likelihood
 from surge.gev.newton import Summit, Surface, maximise
 

@@ -32,6 +32,11 @@ class Sample:
             None if self.censored is None else self.censored[0][picks],
         )
 
+    def without_each_year(self) -> "Sample":
+        """A sample for each year of the first sample, made of all its other years."""
+        years = self.maxima.shape[1]
+        return self.resampled(np.nonzero(~np.eye(years, dtype=bool))[1].reshape(years, -1))
+
     def row(self, index: int) -> "Sample":
         rows = slice(index, index + 1)
         return Sample(
@@ -42,11 +47,16 @@ class Sample:
         )
 
 
-def conditional_weights(maxima: np.ndarray, missing: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """F(maximum) ** missing, where F is the empirical distribution of all observed `values`."""
+def conditional_weights(
+    maxima: np.ndarray, missing: np.ndarray, values: np.ndarray, count: int | None = None
+) -> np.ndarray:
+    """F(maximum) ** missing, where F is the empirical distribution of all observed `values`.
+
+    Values below every maximum may be left out, if `count` says how many there are in all.
+    """
     exceeding = np.sort(values[values > np.nanmin(maxima)])
     above = len(exceeding) - np.searchsorted(exceeding, maxima, side="right")
-    return np.where(np.isnan(maxima), 0.0, (1 - above / len(values)) ** missing)
+    return np.where(np.isnan(maxima), 0.0, (1 - above / (count or len(values))) ** missing)
 
 
 def relative_weights(maxima: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from surge.curves.estimate import Interval
 from surge.gev import ESTIMATORS, HEADLINE, Gev, Sample
 from surge.gev.bootstrap import refit, resamples
-from surge.gev.estimates import PERCENTILE, PROFILE
 from surge.gev.profile import NORMAL_975, profile_limits
 from surge.gev.sample import conditional_weights
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
+PROFILE, PERCENTILE = Interval.PROFILE, Interval.PERCENTILE
 NORMAL = "bootstrap-normal"
 KINDS = (PROFILE, PERCENTILE, NORMAL)
 TARGET = (0.92, 0.97)
@@ -99,7 +100,7 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
         start = Gev.of(fits.location[row], fits.scale[row], fits.shape[row])
         refits = refit(estimator, resamples(sample.row(row), bootstrap, rng), start)
         spreads[:, row] = refits.spread(_CENTURY)[:, 0]
-    limits = {}
+    limits: dict[str, tuple[np.ndarray, np.ndarray]] = {}
     if not estimator.moments:
         lower, upper = profile_limits(estimator.likelihood(sample), _CENTURY)
         limits[PROFILE] = lower[:, 0], np.nan_to_num(upper[:, 0], nan=np.inf)

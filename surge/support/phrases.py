@@ -2,6 +2,12 @@
 
 from collections.abc import Iterable
 
+# Not the calendar module's, which follow the machine's language.
+MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -32,3 +38,10 @@ def duration(hours: float) -> str:
 
 def period_text(period: float) -> str:
     return str(int(period)) if period == int(period) else repr(float(period))
+
+
+def month_names(months: Iterable[int]) -> str:
+    """`December, January and February`: a season that runs over New Year stays in order."""
+    months = set(months)
+    first = min((month for month in months if (month - 2) % 12 + 1 not in months), default=1)
+    return listed((MONTHS[m - 1] for m in sorted(months, key=lambda m: (m - first) % 12)), most=12)

@@ -1,0 +1,153 @@
+"""`surge.analyse` and `surge.fit`."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from surge.analysis.checks.data import not_fetched_message
+from surge.analysis.pipeline import acknowledged, analyse_record, analyse_table, at_latitude
+from surge.analysis.result import Analysis
+from surge.analysis.settings import Settings
+from surge.core.choices import DEFAULT_PERIODS
+from surge.core.errors import SurgeError, SurgeWarning
+from surge.core.record import Record
+from surge.curves.prior import DEFAULT_PRIOR
+from surge.read import read
+from surge.read.maxima import read_maxima
+
+LowerBounds = Mapping[int, float | None] | Iterable[int]
+
+
+def analyse(
+    record: Record | pd.Series,
+    *,
+    lat: float | None = None,
+    tz: str | None = None,
+    units: str | None = None,
+    variable: str = "residual",
+    mean_level: str = "loess",
+    year_start: int = 1,
+    periods: Sequence[float] = DEFAULT_PERIODS,
+    bootstrap: int = 1000,
+    seed: int = 0,
+    screen: bool | None = None,
+    paper: bool = False,
+    estimator: str | None = None,
+    exclude: Sequence[Any] = (),
+    keep: Sequence[Any] = (),
+    lower_bounds: LowerBounds = (),
+    shape_prior: Sequence[float] = DEFAULT_PRIOR,
+    exceed: Sequence[float] | float = (),
+    datum_steps: Mapping[Any, float] | None = None,
+) -> Analysis:
+    """Get return levels from hourly water levels: remove the tide, screen for faults, and fit.
+
+    Parameters
+    ----------
+    record : Record or pandas.Series
+        From `surge.read` or `surge.load`; or a Series of levels indexed by time.
+    lat : float, optional
+        Latitude in degrees north, needed unless the record has one.
+    tz, units : str, optional
+        For a Series: the zone of a naive index, and the unit if it is not metres.
+    variable : {"residual", "skew", "level"}
+        What to fit: the hourly surge, the surge of each tidal cycle, or the total water level.
+    mean_level : {"loess", "linear", "annual"}
+        The model of the slowly changing mean sea level.
+    year_start : int
+        The month, 1 to 12, in which a year begins. 7 keeps northern winters whole.
+    periods : sequence of float
+        Return periods in years.
+    bootstrap, seed : int
+        The number of resamples for standard errors (0 for none), and their seed.
+    screen : bool, optional
+        Whether to look for faults of the gauge. By default it does, unless `paper` is set.
+    paper : bool
+        McVittie and Murphy's procedure: no screening, every year that has a value, and
+        ``mle-cond`` as the headline.
+    estimator : str, optional
+        The headline estimator. By default it is chosen from the record's length and gaps.
+    exclude, keep : sequence
+        Spans to leave out, and to keep whatever screening finds. Each is in UTC, as
+        ``"1980-06/1980-07"`` or ``(start, end)``.
+    lower_bounds : mapping or sequence
+        Years whose maximum is only a lower bound, or a mapping from year to a known bound.
+    shape_prior : (float, float)
+        The mean and standard deviation of the normal prior on the tail's shape, for the
+        estimators ``storms``, ``joint`` and ``bayes-adjusted``.
+    exceed : float or sequence of float
+        Heights for which to find how often they are reached.
+    datum_steps : mapping, optional
+        Known changes of the gauge's zero, such as ``{"1993-01-01": 0.25}`` for a gauge that reads
+        0.25 m higher from then on. Earlier readings are moved onto the latest datum.
+
+    Returns
+    -------
+    Analysis
+        Its `headline` is the estimate to quote, and its `messages` say how far to trust it.
+
+    Examples
+    --------
+    >>> analysis = surge.analyse(surge.demo_record(), periods=[20, 100])
+    >>> analysis.headline.name
+    'mle-cond'
+    >>> round(analysis.headline.return_levels[100].level, 1)
+    1.4
+    """
+    settings = Settings.among(locals())
+    if isinstance(record, pd.Series | pd.DataFrame):
+        record = read(record, tz=tz, units=units)
+    elif not isinstance(record, Record):
+        raise SurgeError("analyse takes a record or a Series. For a file, pass surge.read(path).")
+    elif tz or units:
+        raise SurgeError("A record is already in UTC and metres. Give tz and units to surge.read.")
+    record = acknowledged(record, settings)
+    if record.not_fetched:
+        warnings.warn(not_fetched_message(record).text, SurgeWarning, stacklevel=2)
+    return analyse_record(at_latitude(record, lat), settings)
+
+
+def fit(
+    table: str | os.PathLike[str] | pd.DataFrame | pd.Series,
+    *,
+    column: str | int | None = None,
+    periods: Sequence[float] = DEFAULT_PERIODS,
+    bootstrap: int = 1000,
+    seed: int = 0,
+    paper: bool = False,
+    estimator: str | None = None,
+    lower_bounds: LowerBounds = (),
+    shape_prior: Sequence[float] = DEFAULT_PRIOR,
+    exceed: Sequence[float] | float = (),
+    keep_zeros: bool = False,
+) -> Analysis:
+    """Get return levels from a ready table of yearly maxima, in any unit.
+
+    Parameters
+    ----------
+    table : path, pandas.DataFrame or pandas.Series
+        A table with `year` and `maximum`, and optionally `observed`, `expected` and
+        `weight_conditional`; or a Series of maxima indexed by year.
+    column : str or int, optional
+        The name or number of the column of maxima, where several could be it.
+    periods, bootstrap, seed, paper, estimator, lower_bounds, shape_prior, exceed
+        As for `analyse`.
+    keep_zeros : bool
+        Fit maxima of 0 even where they stand so far below the rest that they look missing.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> maxima = pd.Series([1.1, 0.9, 1.4, 1.0, 1.2, 0.8, 1.7, 1.0], index=range(2011, 2019))
+    >>> headline = surge.fit(maxima).headline
+    >>> headline.name, round(headline.return_levels[20].level, 1)
+    ('bayes-adjusted', 1.8)
+    """
+    settings = Settings.among(locals() | {"screen": False})
+    return analyse_table(read_maxima(table, column, keep_zeros=keep_zeros), settings)

@@ -1,0 +1,29 @@
+"""The checks behind an analysis's messages. Each yields what it has to say of the findings."""
+
+from surge.analysis.checks import data, faults, gaps, model
+from surge.analysis.findings import Findings
+from surge.core.messages import Message, gravest_first
+
+# Messages of equal severity keep this order.
+_CHECKS = (
+    data.about_the_source,
+    data.about_the_tide,
+    data.about_the_spans,
+    model.about_the_length,
+    gaps.about_the_seasons,
+    faults.about_datum_steps,
+    model.about_the_headline,
+    model.about_the_fit,
+    gaps.about_missed_peaks,
+    gaps.about_lower_bounds,
+    faults.about_screening,
+    model.about_the_other_estimators,
+    model.about_the_maxima,
+    model.about_the_prior,
+    gaps.about_outages,
+    data.about_the_variable,
+)
+
+
+def messages_about(findings: Findings) -> tuple[Message, ...]:
+    return gravest_first(message for check in _CHECKS for message in check(findings))

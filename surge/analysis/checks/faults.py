@@ -1,0 +1,88 @@
+"""Messages about what screening found."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from surge.analysis.display import Numbers
+from surge.analysis.findings import Findings
+from surge.core.messages import Message, caution, critical, note
+from surge.screen import Flag
+from surge.support.phrases import counted, period_text, year_ranges
+
+_MUCH_EXCLUDED = 0.05
+# A datum flag that comes this near to an end of the record never steps back.
+_NEAR_AN_END = pd.Timedelta(days=30)
+
+
+def about_datum_steps(findings: Findings) -> Iterator[Message]:
+    if findings.record is None or findings.tide is None:
+        return
+    span = findings.record.span
+    for flag in findings.flags:
+        at_the_end = span.end - flag.end <= _NEAR_AN_END
+        if flag.kind == "datum" and (at_the_end or flag.start - span.start <= _NEAR_AN_END):
+            offset = float(findings.tide.residual[flag.start : flag.end].median())
+            yield _lasting_step(flag, offset, at_the_end, findings)
+
+
+def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Findings) -> Message:
+    time = flag.start if at_the_end else flag.end + pd.Timedelta(hours=1)
+    size = offset if at_the_end else -offset
+    direction = "higher" if size > 0 else "lower"
+    text = f"The datum steps on {time:%Y-%m-%d}: from then on the gauge reads {abs(size):.2f} m "
+    text += f"{direction}. "
+    is_level = findings.settings.variable == "level"
+    if not flag.excluded:
+        text += "Both sides were kept as they are"
+        text += ", so the levels may mix the old datum and the new." if is_level else "."
+    elif at_the_end:
+        text += "The later readings were left out"
+        on_old = f", so the levels are on the old datum: add {size:+.2f} m for the new one."
+        text += on_old if is_level else "."
+    else:
+        text += "The earlier readings were left out"
+        text += ", so the levels are on the new datum." if is_level else "."
+    text += (
+        " To keep both sides, on the new datum, confirm the size and give "
+        f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
+    )
+    return (critical if is_level else caution)("datum-step", text, time=time, size=size)
+
+
+def about_screening(findings: Findings) -> Iterator[Message]:
+    if findings.record is None:
+        return
+    if findings.excluded_hours:
+        yield _exclusions(findings, findings.excluded_hours / len(findings.record.levels))
+    times = findings.fitted_years["time"]
+    doubtful = [flag for flag in findings.flags if not flag.excluded and flag.kind != "storm-gap"]
+    if years := [y for flag in doubtful for y in times.index[times.between(flag.start, flag.end)]]:
+        yield caution(
+            "flagged-maxima",
+            f"The maxima of {year_ranges(years)} fall in spans that are flagged but kept.",
+            years=sorted(set(years)),
+        )
+
+
+def _exclusions(findings: Findings, share: float) -> Message:
+    excluded = [flag for flag in findings.flags if flag.excluded]
+    text = (
+        f"Excluded, and counted as missing: {counted(findings.excluded_hours, 'reading')} "
+        f"({100 * share:.2g}%) in {counted(len(excluded), 'span')} "
+        f"({', '.join(sorted({flag.kind for flag in excluded}))})."
+    )
+    matters = share > _MUCH_EXCLUDED
+    if findings.headline and findings.unscreened:
+        numbers, period = Numbers.of(findings), findings.longest_period
+        with_it, without = (
+            e.return_levels[period] for e in (findings.headline, findings.unscreened)
+        )
+        text += (
+            f" The {period_text(period)}-year level is {numbers.amount(with_it.level)} with "
+            f"screening and {numbers.amount(without.level)} without."
+        )
+        matters |= not abs(with_it.level - without.level) < with_it.se / 2
+    if share > _MUCH_EXCLUDED:
+        text += " That is a lot: check the flags, and the time zone and datum of each file."
+    return (caution if matters else note)("excluded", text, readings=findings.excluded_hours)

@@ -1,0 +1,82 @@
+"""Messages about what the gauge did not see."""
+
+from collections.abc import Iterator
+
+from surge.analysis.censoring import sea_level_rise_since, storm_gap_years
+from surge.analysis.findings import Findings
+from surge.core.messages import Message, caution, critical, note
+from surge.screen.gaps import LONG_OUTAGE_DAYS
+from surge.support.phrases import listed, month_names, year_ranges
+
+
+def about_the_seasons(findings: Findings) -> Iterator[Message]:
+    readings = findings.evidence.readings
+    if findings.headline and readings and (months := readings.watch.unobserved_months):
+        yield critical(
+            "season-unobserved",
+            f"The gauge almost never saw {month_names(months)}, so the levels are for the rest of "
+            "the year. If large storms come then, the true levels are higher, and no estimator "
+            "can tell by how much.",
+            months=months,
+        )
+
+
+def about_missed_peaks(findings: Findings) -> Iterator[Message]:
+    if years := storm_gap_years(findings):
+        yield caution(
+            "missed-peak",
+            f"The record stops during a high surge in {year_ranges(years)}, so the maxima of those "
+            "years are lower bounds and the return levels may be too low.",
+            years=years,
+        )
+
+
+def about_lower_bounds(findings: Findings) -> Iterator[Message]:
+    maxima = findings.years["maximum"]
+    ceiling = maxima.max() + 2 * (maxima.max() - maxima.median())
+    if high := [year for year, bound in findings.lower_bounds.items() if bound > ceiling]:
+        yield caution(
+            "lower-bound-high",
+            f"The lower bound for {listed(high)} is far above every recorded maximum. Check that "
+            f"it is a {findings.quantity}; a high-water mark needs --variable level.",
+            years=high,
+        )
+    first, last = maxima.index[[0, -1]]
+    for year in findings.settings.lower_bounds:
+        if not first <= year <= last:
+            yield caution("lower-bound-outside", _outside_text(year, findings), year=year)
+
+
+def about_outages(findings: Findings) -> Iterator[Message]:
+    if findings.outages:
+        years = {y for span in findings.outages for y in range(span.start.year, span.end.year + 1)}
+        yield note(
+            "outages",
+            f"The gauge was out for {LONG_OUTAGE_DAYS} days or more in {year_ranges(years)}. "
+            "Check those outages against known storms: no estimator can restore a missed one.",
+            years=sorted(years),
+        )
+    last = findings.years.iloc[-1]
+    if last["incomplete"] and last["fitted"]:
+        yield note(
+            "incomplete-year",
+            f"{last.name} is incomplete: it has {last['weight_unconditional']:.0%} of its values, "
+            "and the rest count as missing.",
+            year=last.name,
+        )
+
+
+def _outside_text(year: int, findings: Findings) -> str:
+    first, last = findings.years.index[[0, -1]]
+    side, nearest = ("before", first) if year < first else ("after", last)
+    text = (
+        f"The lower bound for {year} lies {side} the record of {first}-{last}. It counts as one "
+        "more year, without the quieter years around it, which biases that fit upwards."
+    )
+    if findings.record and findings.settings.variable == "level":
+        text += (
+            f" The mean level of {year} is unknown, so that of {nearest} was used, which moved the "
+            f"bound by {sea_level_rise_since(year, findings):+.2f} m. Adjust the height yourself "
+            f"for any change of sea level between {year} and {nearest}."
+        )
+    return text

@@ -1,0 +1,154 @@
+"""Messages about the fit, and how much it can be asked to bear."""
+
+from collections.abc import Iterator
+
+from surge.analysis.diagnostics import ranked_maxima
+from surge.analysis.display import Numbers, prior_sentence
+from surge.analysis.findings import Findings
+from surge.analysis.trend import trend_in
+from surge.core.messages import Message, caution, critical, note
+from surge.curves.estimate import Estimate, Interval
+from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
+from surge.gev import HEADLINE
+from surge.support.phrases import listed, period_text
+
+# A period of more than this many times the record's length is mostly extrapolation.
+_FARTHEST_EXTRAPOLATION = 4
+# Up to this period, the message on a short record says enough.
+_USUAL_LONGEST_PERIOD = 100
+# One record in 40 is called a poor fit by chance.
+POOR_FIT_P_VALUE = 0.025
+_TREND_P_VALUE = 0.01
+
+
+def about_the_length(findings: Findings) -> Iterator[Message]:
+    years, period = findings.evidence.length, findings.longest_period
+    if findings.headline is None:
+        needed = min(e.fewest_years for e in findings.settings.candidates(findings.evidence))
+        text = f"There are no return levels: they need {needed} years of data, and this record has "
+        text += f"{years}."
+        if findings.settings.estimator or findings.settings.paper:
+            text += " Without --paper and --estimator, 5 years are enough."
+        yield critical("too-short", text, years=years, needed=needed)
+        return
+    is_short = years < LONG_RECORD_YEARS
+    if is_short:
+        yield caution(
+            "short-record",
+            f"Short record: only {years} years. Under {LONG_RECORD_YEARS}, one more storm can "
+            "move the return levels a long way.",
+            years=years,
+        )
+    if period > max(_FARTHEST_EXTRAPOLATION * years, _USUAL_LONGEST_PERIOD):
+        yield caution(
+            "extrapolation",
+            f"The {period_text(period)}-year level reaches far beyond {years} years of data. It is "
+            "an extrapolation, which rests on the assumed form of the tail more than on storms "
+            "that were seen.",
+            period=period,
+            years=years,
+        )
+
+
+def about_the_headline(findings: Findings) -> Iterator[Message]:
+    headline, estimator = findings.headline, findings.headline_estimator
+    if headline is None or estimator is None:
+        return
+    if headline.unreliable:
+        text = f"The headline, {headline.name}, is unreliable here. {headline.unreliable}"
+        yield critical("unreliable", text + _steadier_alternative(findings))
+    if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
+        text = f"The headline is likely too high: {harm}.{_steadier_alternative(findings)}"
+        yield caution("harmful-gaps", text)
+    if headline.interval == Interval.PERCENTILE:
+        yield caution(
+            "narrow-interval",
+            "The headline's intervals are bootstrap percentiles, which tend to be too narrow.",
+        )
+    if headline.caveat:
+        yield caution("estimator-caveat", f"{headline.name}: {headline.caveat}")
+    yield from estimator.messages(findings.evidence)
+
+
+def _steadier_alternative(findings: Findings) -> str:
+    others = [e for e in findings.estimates.values() if e.prior and not e.unreliable]
+    if not others:
+        return ""
+    period, other = findings.longest_period, others[-1]
+    level = Numbers.of(findings).amount(other.return_levels[period].level)
+    return f" {other.name} is steadier, and puts the {period_text(period)}-year level at {level}."
+
+
+def about_the_fit(findings: Findings) -> Iterator[Message]:
+    headline, estimator = findings.headline, findings.headline_estimator
+    if headline is None or estimator is None or not headline.fitted:
+        return
+    p_value = estimator.fit_p_value(findings.evidence)
+    if not p_value < POOR_FIT_P_VALUE:
+        return
+    text = f"The curve does not fit the data well (Anderson-Darling p = {p_value:.3f}). "
+    if years := _years_above_the_band(findings, headline):
+        text += (
+            f"The maxima of {listed(years)} lie above its 95% band. The largest storms may be of "
+            "another kind than the rest, as hurricanes are, and the levels too low."
+        )
+    else:
+        text += "Storms of two kinds, or a fault, can cause that: look at the return-level plot."
+    yield (critical if years else caution)("poor-fit", text, p_value=p_value, years=years)
+
+
+def _years_above_the_band(findings: Findings, headline: Estimate) -> list[int]:
+    largest = ranked_maxima(findings, headline).tail(5)
+    if headline.curve is None:
+        return []
+    _, upper = headline.curve.interval(largest["period"].to_numpy())
+    return sorted(largest.index[largest["maximum"] > upper])
+
+
+def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
+    headline, period, numbers = findings.headline, findings.longest_period, Numbers.of(findings)
+    if headline is None:
+        return
+    levels = [
+        estimate.return_levels[period].level
+        for estimate in findings.estimates.values()
+        if not (estimate.unreliable or estimate.caveat)
+    ]
+    quoted = headline.return_levels[period]
+    if any(abs(level - quoted.level) > quoted.se for level in levels):
+        yield note(
+            "estimators-disagree",
+            "The estimators disagree by more than the headline's standard error: their "
+            f"{period_text(period)}-year levels run from {numbers.plain(min(levels))} to "
+            f"{numbers.amount(max(levels))}, leaving out those with a note.",
+            lowest=min(levels),
+            highest=max(levels),
+        )
+
+
+def about_the_maxima(findings: Findings) -> Iterator[Message]:
+    if findings.headline is None:
+        return
+    maxima, numbers = findings.fitted_years["maximum"], Numbers.of(findings)
+    largest, second = maxima.nlargest(2) - maxima.median()
+    if largest > 3 * second:
+        yield caution(
+            "lone-maximum",
+            f"The maximum of {maxima.idxmax()}, {numbers.amount(maxima.max())}, stands far above "
+            "all others and drives the result. Check that it was a real storm.",
+            year=maxima.idxmax(),
+        )
+    trend = trend_in(findings.fitted_years)
+    if trend and trend.p_value < _TREND_P_VALUE:
+        yield caution(
+            "trend",
+            f"The maxima {'rise' if trend.slope > 0 else 'fall'} by "
+            f"{numbers.amount(abs(100 * trend.slope))} a century (p < {_TREND_P_VALUE}), but the "
+            "fit takes them to be steady.",
+            slope=trend.slope,
+        )
+
+
+def about_the_prior(findings: Findings) -> Iterator[Message]:
+    if findings.headline and (prior := findings.headline.prior):
+        yield note("prior", prior_sentence(findings, findings.headline), **prior.shape._asdict())

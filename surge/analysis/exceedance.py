@@ -1,0 +1,118 @@
+"""The question the other way round: how often is a given height reached?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.core.arguments import MAX_PERIOD
+from surge.core.curve import EVERY_YEAR_CHANCE, Curve
+
+# No record supports a figure for anything rarer, so the wording stops here.
+RAREST_QUOTED_PERIOD = 10_000
+
+_PERIODS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 25)
+_REFINING_POINTS = 9
+
+
+@dataclass(frozen=True)
+class Exceedance:
+    """How often a height is reached. NaN stands for what the record cannot tell.
+
+    Attributes
+    ----------
+    level : float
+        The height that was asked about.
+    yearly_chance, period : float
+        The chance that a year reaches it, and 1 over that chance. Both are NaN above the end of a
+        bounded curve: the end is an estimate, so such a height is rare but not impossible.
+    period_lower, period_upper : float
+        The period's 95% interval. A NaN `period_upper` beside a `period_lower` is unbounded.
+
+    Examples
+    --------
+    >>> low, high = surge.analyse(surge.demo_record(), exceed=[0.1, 1.0]).exceedances
+    >>> low.how_often
+    'every year'
+    >>> high.period_lower < high.period < high.period_upper
+    True
+    """
+
+    level: float
+    yearly_chance: float = math.nan
+    period: float = math.nan
+    period_lower: float = math.nan
+    period_upper: float = math.nan
+
+    @property
+    def how_often(self) -> str:
+        """Such as `once in 35 years`."""
+        if self.yearly_chance >= EVERY_YEAR_CHANCE:
+            return "every year"
+        if self.period <= RAREST_QUOTED_PERIOD:
+            return f"once in {rounded_period(self.period)} years"
+        if not math.isnan(self.period):
+            return f"less than once in {RAREST_QUOTED_PERIOD:,} years"
+        return "unknown" if math.isnan(self.period_lower) else "too rare for the fit to tell"
+
+    @property
+    def chance_text(self) -> str:
+        """Such as `2.9%`; empty where it is too small to quote."""
+        if not self.period <= RAREST_QUOTED_PERIOD:
+            return ""
+        return f"{float(f'{100 * self.yearly_chance:.2g}'):g}%"
+
+    @property
+    def interval_text(self) -> str:
+        """Such as `20 to 90 years`; empty where it would add nothing."""
+        if math.isnan(self.period_lower) or self.period_upper <= 1 / EVERY_YEAR_CHANCE:
+            return ""
+        lower = rounded_period(min(self.period_lower, RAREST_QUOTED_PERIOD))
+        if self.period_upper <= RAREST_QUOTED_PERIOD:
+            return f"{lower} to {rounded_period(self.period_upper)} years"
+        return f"{lower} years or more"
+
+
+def exceedance(curve: Curve | None, level: float) -> Exceedance:
+    """The period's interval is where `level` crosses the edges of the curve's 95% band."""
+    if curve is None:
+        return Exceedance(level)
+    chance = float(curve.yearly_chance([level])[0])
+    chance = chance if chance > 1 / np.finfo(float).max else math.nan
+    lower, upper = _band(curve, _PERIODS)
+    if np.isnan(lower).all():
+        return Exceedance(level, chance, 1 / chance)
+    most_often = _crossing(curve, level, upper, edge=1)
+    least_often = _crossing(curve, level, lower, edge=0)
+    most_often = MAX_PERIOD if math.isnan(most_often) else most_often
+    # Beyond the periods that were searched, the estimate itself bounds its interval.
+    most_often = float(np.fmin(most_often, 1 / chance))
+    return Exceedance(
+        level, chance, 1 / chance, most_often, float(np.maximum(least_often, 1 / chance))
+    )
+
+
+def rounded_period(years: float) -> str:
+    """Two significant digits, which is all that a return period deserves."""
+    return f"{float(f'{years:.2g}'):,g}"
+
+
+def _band(curve: Curve, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = curve.interval(periods)
+    return lower, np.where(np.isnan(upper), np.inf, upper)
+
+
+def _crossing(curve: Curve, level: float, heights: np.ndarray, edge: int) -> float:
+    """The period at which one edge of the band, `heights`, reaches `level`; NaN if never."""
+    reached = np.flatnonzero(heights >= level)
+    if not len(reached):
+        return math.nan
+    if reached[0] == 0:
+        return 1.0
+    before, after = _PERIODS[reached[0] - 1], _PERIODS[reached[0]]
+    periods = 1 + np.geomspace(before - 1, after - 1, _REFINING_POINTS)
+    heights = _band(curve, periods)[edge]
+    known = np.isfinite(heights)
+    if not known.any():
+        return float(periods[0])
+    return 1 + math.exp(np.interp(level, heights[known], np.log(periods[known] - 1)))

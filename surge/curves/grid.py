@@ -1,0 +1,82 @@
+"""A posterior of two or three parameters, worked out on a grid so that no sampler is needed."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+_SEARCH_CELLS, _FINAL_CELLS = 14, 32
+_MOST_SEARCHES = 12
+# A cell this far below the highest log density holds no probability that matters.
+_NEGLIGIBLE = 11.0
+# Steps of these sizes, taken modulo 1, fill a cube evenly (Roberts's additive recurrence).
+_EVEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)
+
+Bounds = tuple[float, float]
+LogDensity = Callable[..., np.ndarray]
+
+
+def even_uniforms(dimension: int, count: int) -> np.ndarray:
+    """Numbers in (0, 1) that stand in for random ones, and give steadier quantiles."""
+    return (0.5 + _EVEN_STEPS[dimension] * np.arange(count)) % 1
+
+
+def posterior_draws(log_density: LogDensity, box: Sequence[Bounds], count: int) -> list[np.ndarray]:
+    """`count` equally likely values of each parameter, the same at every call.
+
+    `log_density` takes one array for each parameter, shaped to broadcast into a grid, and may
+    leave out a constant. `box` must hold all of the posterior.
+    """
+    edges, log_values = _evaluate(log_density, _narrowed(log_density, box), _FINAL_CELLS)
+    mass = np.exp(log_values - log_values.max())
+    cells: list[np.ndarray] = []
+    draws = []
+    for dimension, axis in enumerate(edges):
+        # Each parameter in turn, from its distribution given the cells of the earlier ones.
+        marginal = mass.sum(axis=tuple(range(dimension + 1, mass.ndim)))
+        given = np.broadcast_to(marginal[tuple(cells)], (count, _FINAL_CELLS))
+        position = _inverse_cdf(given, even_uniforms(dimension, count))
+        cells.append(np.minimum(position.astype(int), _FINAL_CELLS - 1))
+        draws.append(axis[0] + position * (axis[1] - axis[0]))
+    return draws
+
+
+def _narrowed(log_density: LogDensity, limits: Sequence[Bounds]) -> Sequence[Bounds]:
+    """Move each side of the box until it lies just outside the cells that hold probability."""
+    box = limits
+    for _ in range(_MOST_SEARCHES):
+        edges, log_values = _evaluate(log_density, box, _SEARCH_CELLS)
+        occupied = np.nonzero(log_values >= log_values.max() - _NEGLIGIBLE)
+        earlier, box = box, list(map(_around, edges, occupied, limits))
+        if (np.abs(np.subtract(box, earlier)) < 0.2 * np.diff(earlier)).all():
+            break
+    return box
+
+
+def _around(edges: np.ndarray, occupied: np.ndarray, limits: Bounds) -> Bounds:
+    """One cell beyond the occupied ones; or several, if a coarser search cut off some of them."""
+    first, last = occupied.min(), occupied.max()
+    below = 1 if first > 0 else _SEARCH_CELLS // 3
+    above = 1 if last < _SEARCH_CELLS - 1 else _SEARCH_CELLS // 3
+    width = edges[1] - edges[0]
+    return (
+        max(edges[first] - below * width, limits[0]),
+        min(edges[last + 1] + above * width, limits[1]),
+    )
+
+
+def _evaluate(
+    log_density: LogDensity, box: Sequence[Bounds], cells: int
+) -> tuple[list[np.ndarray], np.ndarray]:
+    edges = [np.linspace(low, high, cells + 1) for low, high in box]
+    centres = [(axis[:-1] + axis[1:]) / 2 for axis in edges]
+    with np.errstate(all="ignore"):
+        log_values = log_density(*np.meshgrid(*centres, indexing="ij", sparse=True))
+    return edges, np.where(np.isfinite(log_values), log_values, -np.inf)
+
+
+def _inverse_cdf(mass: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+    """For each row of cell masses, the position in cells below which lies that share of it."""
+    cumulative = np.cumsum(mass, axis=1)
+    target = uniforms * cumulative[:, -1]
+    rows, cell = np.arange(len(mass)), (cumulative < target[:, None]).sum(axis=1)
+    return cell + 1 - (cumulative[rows, cell] - target) / mass[rows, cell]

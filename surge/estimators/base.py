@@ -1,0 +1,58 @@
+"""What an estimator must be able to do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.core.choices import DEFAULT_PERIODS
+from surge.core.messages import Message
+from surge.curves.estimate import Estimate
+from surge.curves.prior import DEFAULT_PRIOR, ShapePrior
+from surge.estimators.evidence import Evidence
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asks of every fit."""
+
+    periods: tuple[float, ...] = DEFAULT_PERIODS
+    bootstrap: int = 1000
+    seed: int = 0
+    prior: ShapePrior = DEFAULT_PRIOR
+
+
+class Estimator(ABC):
+    """A way from evidence to a curve. To add one, subclass this and list it in `table.py`."""
+
+    name: str
+    description: str
+    fewest_years: int
+
+    def lacks(self, evidence: Evidence) -> str | None:
+        """What this estimator needs that such evidence never has, however long the record."""
+        return None
+
+    @abstractmethod
+    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+        """The result, which says why if there is no fit."""
+
+    @abstractmethod
+    def levels_without_each_year(
+        self, evidence: Evidence, request: Request, period: float
+    ) -> np.ndarray:
+        """The level for `period` when each of the fitted years in turn is left out."""
+
+    @abstractmethod
+    def fit_p_value(self, evidence: Evidence) -> float:
+        """Small if this estimator's distribution does not fit; NaN if that cannot be tested."""
+
+    def messages(self, evidence: Evidence) -> Iterator[Message]:
+        """What to tell a user who relies on this estimator."""
+        yield from ()
+
+    def too_short(self, evidence: Evidence) -> str | None:
+        if evidence.length >= self.fewest_years:
+            return None
+        return f"It needs {self.fewest_years} years of data."

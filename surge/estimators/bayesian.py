@@ -1,0 +1,176 @@
+"""The three estimators that put a prior on the shape, and so work from five years of data."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from surge.core.messages import Message, caution, note
+from surge.curves.estimate import Estimate, Interval, PriorEffect, by_period, no_fit
+from surge.curves.posterior import PosteriorCurve
+from surge.curves.prior import NO_PRIOR, ShapePrior
+from surge.estimators.base import Estimator, Request
+from surge.estimators.evidence import Evidence
+from surge.gev.bayes import adjusted_posterior
+from surge.gev.goodness import gev_p_value
+from surge.gev.sample import MIN_DISTINCT_MAXIMA
+from surge.storms.goodness import pareto_p_value
+from surge.storms.joint import joint_posterior
+from surge.storms.pareto import storms_posterior
+
+FEWEST_YEARS = 5
+
+# Five summers amount to two and a half years. Much less, and the result is the prior's alone.
+_LEAST_OBSERVED_YEARS = 2.0
+_DEPENDENCE_P_VALUE = 0.01
+# A long record shows even a dependence too slight to matter; this is where it starts to.
+_DEPENDENT_RANK_SHIFT = 0.05
+
+
+class Bayesian(Estimator):
+    fewest_years = FEWEST_YEARS
+    why_no_fit = "The record has too few distinct storms."
+
+    @abstractmethod
+    def posterior(
+        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        """None if there is too little to fit."""
+
+    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+        periods, years = request.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
+        too_short = self.too_short(evidence)
+        curve = None if too_short else self.posterior(evidence, request.prior)
+        if curve is None:
+            return no_fit(self.name, self.description, years, periods, too_short or self.why_no_fit)
+        without_prior = (self.posterior(evidence, NO_PRIOR) or curve).level(periods).tolist()
+        columns = curve.level(periods), curve.standard_error(periods), *curve.interval(periods)
+        return Estimate(
+            self.name,
+            years,
+            by_period(periods, *columns),
+            *curve.parameters,
+            interval=Interval.POSTERIOR,
+            unreliable=_too_little_observed(evidence),
+            description=self.description,
+            prior=PriorEffect(request.prior, dict(zip(periods, without_prior, strict=True))),
+            curve=curve,
+        )
+
+    def levels_without_each_year(
+        self, evidence: Evidence, request: Request, period: float
+    ) -> np.ndarray:
+        curves = (self.posterior(evidence, request.prior, year) for year in evidence.years)
+        return np.array([curve.level([period])[0] if curve else np.nan for curve in curves])
+
+
+class BayesAdjusted(Bayesian):
+    name = "bayes-adjusted"
+    description = "Yearly maxima, adjusted for the share observed, with a prior"
+    why_no_fit = f"A fit needs {MIN_DISTINCT_MAXIMA} different maxima."
+
+    def posterior(
+        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        sample = evidence.censored_sample
+        if without_year is not None:
+            sample = sample.resampled(np.flatnonzero(evidence.years != without_year)[None])
+        whole = sample.maxima if sample.censored is None else sample.maxima[~sample.censored]
+        if len(np.unique(whole)) < MIN_DISTINCT_MAXIMA:
+            return None
+        return adjusted_posterior(sample, prior)
+
+    def fit_p_value(self, evidence: Evidence) -> float:
+        return gev_p_value(evidence.sample)
+
+
+class StormPeaks(Bayesian):
+    name = "storms"
+    description = "Storm peaks, weighted for the seasons missed, with a prior"
+
+    def lacks(self, evidence: Evidence) -> str | None:
+        return None if evidence.readings else "hourly readings, which a table of maxima lacks"
+
+    def posterior(
+        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        if not (storms := evidence.readings and evidence.readings.storms):
+            return None
+        storms = evidence.with_cut_off_years(storms)
+        for year, bound in evidence.unrecorded_bounds.items():
+            storms = storms.with_missed_storm(evidence.hours_of(year)[0], bound)
+        if without_year is not None:
+            storms = storms.only(~evidence.within(without_year, storms.hours))
+            storms = replace(storms, rates=storms.rates * _over_fewer_years(evidence, without_year))
+        return storms_posterior(storms, prior) if storms.can_be_fitted else None
+
+    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+        found = super().estimate(evidence, request)
+        if not (found.fitted and evidence.readings and (storms := evidence.readings.storms)):
+            return found
+        columns = {"peak": storms.peaks, "rate": storms.rates, "censored": storms.censored}
+        times = pd.to_datetime(storms.hours, unit="h", utc=True)
+        return replace(found, peaks=pd.DataFrame(columns, times))
+
+    def fit_p_value(self, evidence: Evidence) -> float:
+        storms = evidence.readings and evidence.readings.storms
+        return pareto_p_value(storms) if storms else np.nan
+
+
+class Joint(Bayesian):
+    name = "joint"
+    description = "Storms paired with the tides of 19 years, with a prior"
+
+    def lacks(self, evidence: Evidence) -> str | None:
+        return None if evidence.water_level else "an hourly record and --variable level"
+
+    def posterior(
+        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        if not (pairing := evidence.water_level and evidence.water_level.pairing):
+            return None
+        if without_year is not None:
+            pairing = pairing.only(~evidence.within(without_year, pairing.hours))
+            factor = _over_fewer_years(evidence, without_year)
+            storms = replace(pairing.storms, rates=pairing.storms.rates * factor)
+            pairing = replace(pairing, rates=pairing.rates * factor, storms=storms)
+        pairing = replace(pairing, storms=evidence.with_cut_off_years(pairing.storms))
+        if not pairing.storms.can_be_fitted:
+            return None
+        return joint_posterior(pairing, prior, list(evidence.unrecorded_bounds.values()))
+
+    def fit_p_value(self, evidence: Evidence) -> float:
+        pairing = evidence.water_level and evidence.water_level.pairing
+        return pareto_p_value(pairing.storms) if pairing else np.nan
+
+    def messages(self, evidence: Evidence) -> Iterator[Message]:
+        if not (evidence.water_level and (pairing := evidence.water_level.pairing)):
+            return
+        rank, p_value = evidence.water_level.tide_ranks(pairing.storms)
+        if p_value < _DEPENDENCE_P_VALUE and abs(rank - 0.5) > _DEPENDENT_RANK_SHIFT:
+            say, tides, error = (
+                (caution, "higher", "low") if rank > 0.5 else (note, "lower", "high")
+            )
+            yield say(
+                "tide-surge-dependence",
+                f"Large skew surges favour {tides} tides here (p < {_DEPENDENCE_P_VALUE}), but "
+                f"joint takes the two to be independent, so it may read {error}. Compare it with "
+                "the storms estimator.",
+                mean_rank=rank,
+                p_value=p_value,
+            )
+
+
+def _over_fewer_years(evidence: Evidence, without_year: int) -> float:
+    """The factor on each storm's yearly rate when a year no longer shares in the watching."""
+    observed = 1 - evidence.missing
+    return float(observed.sum() / observed[evidence.years != without_year].sum())
+
+
+def _too_little_observed(evidence: Evidence) -> str | None:
+    observed = (1 - evidence.missing).sum()
+    if observed >= _LEAST_OBSERVED_YEARS:
+        return None
+    return f"Its readings amount to only {observed:.1f} whole years."

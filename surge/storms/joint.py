@@ -1,0 +1,101 @@
+"""`joint`: the water level, from every way in which the record's storms could meet the tides.
+
+A short record has seen few storms fall on a spring tide, but the tide is known for all time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.curves.distribution import log_tail
+from surge.curves.posterior import TabulatedPosterior
+from surge.curves.prior import ShapePrior
+from surge.storms.pairing import Pairing
+from surge.storms.pareto import LogLikelihood, tail_posterior
+from surge.storms.peaks import Storms
+from surge.storms.watch import HOURS_A_YEAR
+
+# For each of three thresholds; odd in all, so that the median is one of the draws.
+_DRAWS = 335
+# Edges of bins of a storm's excess, in mean excesses: fine at first, and reaching past any storm.
+_EXCESS_EDGES = np.expm1(np.linspace(0, 7.5, 301))
+_EVEN_LEVELS, _TIDE_BINS = 200, 400
+
+
+def joint_posterior(
+    pairing: Pairing, prior: ShapePrior, reached: Sequence[float] = ()
+) -> TabulatedPosterior:
+    """The yearly rate above a level is that of ordinary spells plus that of storms.
+
+    `reached` are levels that years are known to have reached while the gauge was not looking.
+    """
+    levels, rates = _level_grid(pairing), []
+    rng = np.random.default_rng(0)
+    for storms in pairing.storms.by_threshold():
+        ordinary = _ordinary_rates(pairing, storms.threshold, levels)
+        tides = _StormTides.of(pairing, storms)
+        further = None
+        if len(reached):
+            ordinary_there = np.interp(reached, levels, ordinary.sum(axis=0))
+            further = _chance_of_reaching(np.array(reached), ordinary_there, tides, storms.rate)
+        tails = tail_posterior(storms, prior, _DRAWS, further)
+        # Rubin's Bayesian bootstrap of whole years gives the uncertainty of the ordinary spells.
+        year_weights = len(ordinary) * rng.dirichlet(np.ones(len(ordinary)), _DRAWS)
+        stormy = tails.rate[:, None] * tides.chance_above(levels, tails.scale, tails.shape)
+        rates.append(year_weights @ ordinary + stormy)
+    return TabulatedPosterior.of(levels, np.vstack(rates))
+
+
+@dataclass(frozen=True, eq=False)
+class _StormTides:
+    """The level that a storm reaches if it just tops the threshold, over the tides it may meet."""
+
+    heights: np.ndarray
+    share_above: np.ndarray
+    excess_edges: np.ndarray
+
+    @classmethod
+    def of(cls, pairing: Pairing, storms: Storms) -> "_StormTides":
+        stormy = pairing.peaks > storms.threshold
+        bases = pairing.levels[stormy] - (pairing.peaks[stormy, None] - storms.threshold)
+        weights = np.broadcast_to(pairing.rates[stormy, None], bases.shape)
+        mass, heights = np.histogram(bases, _TIDE_BINS, weights=weights)
+        share_above = np.append(np.cumsum(mass[::-1])[::-1], 0) / mass.sum()
+        return cls(heights, share_above, storms.excesses.mean() * _EXCESS_EDGES)
+
+    def chance_above(self, levels: np.ndarray, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+        """For each tail, the chance that one storm and its tide together top each level."""
+        beyond = np.exp(log_tail(self.excess_edges, scale[..., None], shape[..., None]))
+        middles = (self.excess_edges[:-1] + self.excess_edges[1:]) / 2
+        tide_is_enough = np.interp(levels - middles[:, None], self.heights, self.share_above)
+        return -np.diff(beyond) @ tide_is_enough + beyond[..., -1:]
+
+
+def _level_grid(pairing: Pairing) -> np.ndarray:
+    """Even steps from a level that is reached every week or two, and then ever longer ones."""
+    storms = pairing.storms
+    knee = storms.thresholds[0] + (pairing.levels - pairing.peaks[:, None]).max()
+    even = np.linspace(np.median(pairing.levels[:, 0]), knee, _EVEN_LEVELS, endpoint=False)
+    return np.concatenate([even, knee + storms.excesses.mean() * _EXCESS_EDGES[::2]])
+
+
+def _ordinary_rates(pairing: Pairing, threshold: float, levels: np.ndarray) -> np.ndarray:
+    """What each year's spells under `threshold` add to the yearly rate above each level."""
+    ordinary = pairing.peaks <= threshold
+    years, year = np.unique(pairing.hours[ordinary] // HOURS_A_YEAR, return_inverse=True)
+    bins, runs = len(levels) + 1, pairing.levels.shape[1]
+    cells = year[:, None] * bins + np.searchsorted(levels, pairing.levels[ordinary])
+    weights = np.repeat(pairing.rates[ordinary] / runs, runs)
+    within = np.bincount(cells.ravel(), weights, len(years) * bins).reshape(-1, bins)
+    return np.cumsum(within[:, :0:-1], axis=1)[:, ::-1]
+
+
+def _chance_of_reaching(
+    reached: np.ndarray, ordinary: np.ndarray, tides: _StormTides, storm_rate: float
+) -> LogLikelihood:
+    def log_likelihood(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+        rates = ordinary + storm_rate * tides.chance_above(reached, scale, shape)
+        return np.log(-np.expm1(-rates)).sum(axis=-1)
+
+    return log_likelihood

@@ -1,0 +1,77 @@
+"""`storms`: a generalised Pareto tail for storm peaks (Coles 2001, chapter 4), with a prior."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from surge.curves.distribution import Gev, log_tail
+from surge.curves.grid import even_uniforms, posterior_draws
+from surge.curves.posterior import GevPosterior
+from surge.curves.prior import ShapePrior
+from surge.storms.peaks import Storms
+
+# The scale lies within these logarithms of the mean excess.
+_LOG_SCALES = (-6.0, 4.0)
+
+# For each of three thresholds. The total is odd, so that the median is one of the draws and the
+# curve inverts exactly.
+_DRAWS = 1335
+
+LogLikelihood = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """Equally likely fits: `rate` storms a year top `threshold`, by generalised Pareto amounts."""
+
+    threshold: float
+    rate: np.ndarray
+    scale: np.ndarray
+    shape: np.ndarray
+
+
+def storms_posterior(storms: Storms, prior: ShapePrior) -> GevPosterior:
+    """The fits above every threshold, pooled. Each is a GEV for the yearly maximum."""
+    tails = (tail_posterior(part, prior, _DRAWS) for part in storms.by_threshold())
+    fits = [Gev.of_peaks(tail.threshold, tail.rate, tail.scale, tail.shape) for tail in tails]
+    # Dealt in turn, so that any run of the draws holds every threshold.
+    parameters = np.stack([(fit.location, fit.scale, fit.shape) for fit in fits], axis=-1)
+    return GevPosterior(Gev(*parameters.reshape(3, -1)))
+
+
+def log_likelihood(storms: Storms, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """The weighted sum of log h(y) over whole storms, and of log H(y) over censored ones.
+
+    H(y) = (1 + shape y / scale) ** (-1 / shape) is the chance of an excess above y, and its
+    density is h(y) = H(y) ** (1 + shape) / scale.
+    """
+    log_chance = log_tail(storms.excesses, scale[..., None], shape[..., None])
+    whole = storms.weights * ~storms.censored
+    return log_chance @ storms.weights + shape * (log_chance @ whole) - whole.sum() * np.log(scale)
+
+
+def tail_posterior(
+    storms: Storms, prior: ShapePrior, draws: int, further: LogLikelihood | None = None
+) -> Tails:
+    """Flat in the log of the scale and of the rate. `further` adds a log-likelihood of its own."""
+    typical = storms.excesses.mean()
+
+    def log_density(shape: np.ndarray, log_scale: np.ndarray) -> np.ndarray:
+        scale = typical * np.exp(log_scale)
+        total = log_likelihood(storms, scale, shape) + prior.log_density(shape)
+        return total + further(scale, shape) if further else total
+
+    shape, log_scale = posterior_draws(log_density, [prior.bounds, _LOG_SCALES], draws)
+    return Tails(storms.threshold, _rates(storms, draws), typical * np.exp(log_scale), shape)
+
+
+def _rates(storms: Storms, draws: int) -> np.ndarray:
+    """The rate of a Poisson count has a gamma posterior, whatever the tail is."""
+    count = storms.weights.sum()
+    # Its quantile function is slow and smooth, so a few points of it serve.
+    knots = (1 - np.cos(np.linspace(0.03, np.pi - 0.03, 80))) / 2
+    return (
+        storms.rate * np.interp(even_uniforms(2, draws), knots, gammaincinv(count, knots)) / count
+    )

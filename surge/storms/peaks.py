@@ -1,0 +1,128 @@
+"""Finding a record's storms, and weighting each for how seldom its season was watched."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surge.storms.watch import LONGEST_WATCHED_GAP_HOURS, Watch
+
+# Peaks closer than this belong to one storm.
+SEPARATION_HOURS = 72
+# Each threshold leaves this many storms for each watched year. No one threshold is right, and the
+# level jumps by several percent from one to the next, so the fits of all three are pooled.
+STORMS_A_YEAR = (3, 4, 6)
+FEWEST_STORMS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Storms:
+    """The peaks above the last of the falling `thresholds`, with times in hours since 1970.
+
+    `rates` is what each adds to the yearly rate of storms. Where `censored` is true a gap cut the
+    storm off, and its peak is only a lower bound.
+    """
+
+    hours: np.ndarray
+    peaks: np.ndarray
+    rates: np.ndarray
+    censored: np.ndarray
+    thresholds: tuple[float, ...]
+
+    @property
+    def threshold(self) -> float:
+        return self.thresholds[-1]
+
+    @property
+    def excesses(self) -> np.ndarray:
+        return self.peaks - self.threshold
+
+    @property
+    def rate(self) -> float:
+        return float(self.rates.sum())
+
+    @property
+    def weights(self) -> np.ndarray:
+        """In proportion to `rates`, and summing to Kish's effective number of storms."""
+        return self.rates * self.rates.sum() / (self.rates**2).sum()
+
+    def by_threshold(self) -> list["Storms"]:
+        return [
+            replace(self.only(self.peaks > threshold), thresholds=(threshold,))
+            for threshold in self.thresholds
+        ]
+
+    def only(self, chosen: np.ndarray) -> "Storms":
+        columns = (self.hours, self.peaks, self.rates, self.censored)
+        hours, peaks, rates, censored = (column[chosen] for column in columns)
+        return Storms(hours, peaks, rates, censored, self.thresholds)
+
+    @property
+    def can_be_fitted(self) -> bool:
+        whole = self.peaks[~self.censored & (self.peaks > self.thresholds[0])]
+        return len(np.unique(whole)) >= FEWEST_STORMS // 2
+
+    def with_largest_censored(self, among: np.ndarray) -> "Storms":
+        censored = self.censored.copy()
+        if among.any():
+            censored[np.where(among, self.peaks, -np.inf).argmax()] = True
+        return replace(self, censored=censored)
+
+    def with_missed_storm(self, hour: int, at_least: float) -> "Storms":
+        """Add a storm that the gauge did not record, of which a lower bound is known."""
+        return Storms(
+            np.append(self.hours, hour),
+            np.append(self.peaks, at_least),
+            np.append(self.rates, np.median(self.rates)),
+            np.append(self.censored, True),
+            self.thresholds,
+        )
+
+
+def find_storms(hours: np.ndarray, values: np.ndarray, watch: Watch) -> Storms | None:
+    """The storms among `values`, which stand at rising `hours`; None if they are too few to fit."""
+    tops = local_peaks(hours, values)
+    if len(tops) <= FEWEST_STORMS:
+        return None
+    counts = np.clip(np.multiply(STORMS_A_YEAR, watch.years).round(), FEWEST_STORMS, len(tops) - 1)
+    thresholds = np.sort(values[tops])[::-1][counts.astype(int)]
+    tops = tops[values[tops] > thresholds[-1]]
+    storms = Storms(
+        hours[tops],
+        values[tops],
+        watch.yearly_rates(hours[tops]),
+        _cut_off(hours, values, tops, watch, thresholds[-1]),
+        tuple(thresholds.tolist()),
+    )
+    return storms if storms.can_be_fitted else None
+
+
+def _cut_off(
+    hours: np.ndarray, values: np.ndarray, tops: np.ndarray, watch: Watch, threshold: float
+) -> np.ndarray:
+    """Whether a long gap lies close to each peak, with the water still high at the gap's edge.
+
+    A storm that was seen to rise and fall is whole, however soon a gap follows.
+    """
+    edges = watch.nearest_edges(hours[tops])
+    after = np.searchsorted(hours, edges, side="right") - 1
+    last_seen = np.where(edges > hours[tops], after, np.searchsorted(hours, edges))
+    is_close = np.abs(edges - hours[tops]) < LONGEST_WATCHED_GAP_HOURS
+    return is_close & (values[last_seen] > threshold)
+
+
+def local_peaks(hours: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The positions of the values that are the highest within `SEPARATION_HOURS` either side."""
+    # Only the highest value of a stretch of that length can be one, which leaves few to check.
+    stretch_starts = np.flatnonzero(np.diff(hours // SEPARATION_HOURS, prepend=-np.inf))
+    highest = np.maximum.reduceat(values, stretch_starts)
+    lengths = np.diff(stretch_starts, append=len(values))
+    at_top = np.flatnonzero(values == np.repeat(highest, lengths))
+    candidates = at_top[np.searchsorted(at_top, stretch_starts)]
+
+    first = np.searchsorted(hours, hours[candidates] - SEPARATION_HOURS)
+    past_last = np.searchsorted(hours, hours[candidates] + SEPARATION_HOURS, side="right")
+    windows = np.column_stack([first, past_last]).ravel()
+    highest_near = np.maximum.reduceat(np.append(values, -np.inf), windows)[::2]
+    peaks = candidates[values[candidates] == highest_near]
+    # Of equal peaks in one storm, the first stands for it.
+    return peaks[np.diff(hours[peaks], prepend=-np.inf) > SEPARATION_HOURS]
