@@ -16,6 +16,7 @@ from surge.report import fingerprint, write_reports
 from surge.report.changes import describe_changes
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
 from tests.test_report_folders import RELEASED
+from tests.test_store import write_archive
 
 
 @pytest.fixture
@@ -104,6 +105,19 @@ def test_a_refresh_keeps_up_every_variable(stored, run, run_json):
     assert redone(run_json) == {"pier": True, "pier-level": True}
     assert json.loads(text_of("pier-level/result.json"))["years"][0]["observed"] == 150 * 24
     assert "surge report pier --variable level" in text_of("pier-level/report.html")
+
+
+def test_an_unchanged_station_repeats_only_its_critical_messages(run, run_json):
+    files = write_archive("a.csv"), write_archive("c.csv", "2020-07-01", "2020-09-30")
+    run("import", *files)
+    [first] = run_json("report")
+    assert first["messages"] == json.loads(text_of("00123/result.json"))["messages"]
+    assert "not-fetched" in [message["code"] for message in first["messages"]]
+    assert {message["severity"] for message in first["messages"]} > {"critical"}
+    again = run("refresh", "--json")
+    assert json.loads(again.stdout)[0]["messages"] == first["messages"]
+    for message in first["messages"]:
+        assert (message["text"] in again.stderr) == (message["severity"] == "critical")
 
 
 def test_a_change_of_estimator_is_told_with_any_reason():

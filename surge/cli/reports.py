@@ -1,6 +1,7 @@
 """`surge report` and `refresh`."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ import click
 
 from surge.cli import options
 from surge.core.errors import SurgeError
+from surge.core.messages import Severity
 
 if TYPE_CHECKING:
     from surge.report.stations import Outcome
@@ -75,7 +77,7 @@ def _write(
     as_json: bool,
     **chosen: Any,
 ) -> bool:
-    from surge.cli.terminal import print_json, progress_bars, say, warn
+    from surge.cli.terminal import print_json, progress_bars, say, tell, warn
     from surge.report.stations import Task, run_tasks
     from surge.report.terms import HOW_TO_SET_USER, user_name
     from surge.support.parallel import workers
@@ -99,7 +101,7 @@ def _write(
             for line in [*outcome.changes, f"Report: {outcome.page}"]:
                 say(f"  {line}")
         # Cron mails every line, so an unchanged station repeats only what needs action.
-        warn(w for w in outcome.warnings if outcome.redone or w.startswith("NOT FETCHED"))
+        tell(m for m in outcome.messages if outcome.redone or m.severity is Severity.CRITICAL)
     if not user and any(map(_needs_user, outcomes)):
         warn([HOW_TO_SET_USER])
     if not as_json and any(outcome.page for outcome in outcomes):
@@ -108,8 +110,9 @@ def _write(
 
 
 def _json_entry(outcome: "Outcome") -> dict[str, Any]:
-    messages = [{"code": m.code, "severity": m.severity, "text": m.text} for m in outcome.messages]
-    return vars(outcome) | {"page": outcome.page and str(outcome.page), "messages": messages}
+    from surge.analysis.serialise import plain
+
+    return dict(plain(asdict(outcome) | {"page": outcome.page and str(outcome.page)}))
 
 
 def _needs_user(outcome: "Outcome") -> bool:

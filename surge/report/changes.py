@@ -73,7 +73,7 @@ def _settings(before: Result, after: Result) -> list[str]:
     """A setting that the earlier result lacks is new to surge, not changed by the user."""
     old, new = (r["settings"] | {"version": r["version"]} for r in (before, after))
     return [
-        f"{name.capitalize()} changed from {old.get(name)} to {value}."
+        f"{name.replace('_', ' ').capitalize()} changed from {old.get(name)} to {value}."
         for name, value in new.items()
         if old.get(name, value) != value
     ]

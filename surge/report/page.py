@@ -9,7 +9,6 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.core.record import Span, days_text
-from surge.gev import ESTIMATORS
 from surge.report.figures import Drawing, data_url
 from surge.report.heights import datum_sentences, height_table
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
@@ -58,7 +57,7 @@ def station_page(
         numbers=numbers,
         headline=headline,
         quoted=headline and headline.return_levels[period],
-        method=headline and ESTIMATORS[headline.name].description.lower(),
+        method=headline and headline.description.lower(),
         interval=headline and display.INTERVAL_NAMES.get(headline.interval or ""),
         design_life=_DESIGN_LIFE_YEARS,
         design_life_risk=1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,

@@ -52,6 +52,6 @@ def headline_of(result: Result) -> Result:
 
 def messages_of(result: Result) -> list[Message]:
     return [
-        Message(entry["code"], Severity(entry["severity"]), entry["text"])
+        Message(entry["code"], Severity(entry["severity"]), entry["text"], entry.get("values", {}))
         for entry in result.get("messages", ())
     ]

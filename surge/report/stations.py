@@ -202,5 +202,5 @@ def _report(task: Task, stored: Record) -> Outcome:
         summary=headline_sentence(analysis),
         changes=changes,
         warnings=list(analysis.warnings),
-        messages=messages_of(analysis.to_dict()),
+        messages=list(analysis.messages),
     )
