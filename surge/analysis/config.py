@@ -1,6 +1,7 @@
 """`stations.toml`: the user's stations and their settings."""
 
 import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,19 +9,29 @@ from typing import Any
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.fetch.catalogue import PAPER_YEARS
-from surge.read.files import decoded
+from surge.read.files import Paths, decoded
+from surge.read.options import ReadOptions
+from surge.read.sources import stated_code
 from surge.store.folder import store_code
+
+# The keywords of `surge.read` that an entry may hold. The others help to find the station's code.
+_READING_KEYS = ("tz", "units", "force_tz", "force_units", "column", "keep_flags")
 
 
 @dataclass(frozen=True)
 class StationConfig:
-    """`settings` are keyword arguments of `surge.analyse`, and `design` those of a design."""
+    """One station's entry.
+
+    `settings` are keyword arguments of `surge.analyse`, `design` those of a design, and `reading`
+    those of `surge.read`.
+    """
 
     name: str | None = None
     lat: float | None = None
     paper_years: tuple[int, int] | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     design: dict[str, Any] | None = None
+    reading: dict[str, Any] = field(default_factory=dict)
 
 
 def read_config(folder: Path) -> dict[str, StationConfig]:
@@ -42,6 +53,18 @@ def read_config(folder: Path) -> dict[str, StationConfig]:
     return stations
 
 
+def options_for_files(
+    paths: Paths, config: Mapping[str, StationConfig], given: Mapping[str, Any]
+) -> ReadOptions:
+    """The reading options that the user gave, and those in the entry of the files' station."""
+    given = {name: value for name, value in given.items() if value not in (None, ())}
+    options = ReadOptions(**given)
+    if not any(entry.reading for entry in config.values()):
+        return options
+    entry = config.get((stated_code(paths, options) or "").lower(), StationConfig())
+    return ReadOptions(**entry.reading | given)
+
+
 def _station(table: object) -> StationConfig:
     if not isinstance(table, dict):
         raise SurgeError("Each station needs a heading of the form [stations.00065].")
@@ -52,5 +75,7 @@ def _station(table: object) -> StationConfig:
         raise SurgeError("paper_years must be a first and a last year, such as [1941, 2023].")
     if not isinstance(design := table.pop("design", None), dict | None):
         raise SurgeError("Design settings need a heading of the form [stations.00065.design].")
+    reading = {key: table.pop(key) for key in _READING_KEYS if key in table}
+    ReadOptions(lat=lat, **reading)
     Settings.of(**table)
-    return StationConfig(name, lat, (years[0], years[1]) if years else None, table, design)
+    return StationConfig(name, lat, (years[0], years[1]) if years else None, table, design, reading)

@@ -11,20 +11,39 @@ from surge.core.errors import SurgeError
 if TYPE_CHECKING:
     from surge.analysis.settings import Settings
     from surge.core.record import Record
+    from surge.read.options import ReadOptions
 
-READING_NAMES = ("lat", "tz", "units", "column", "time_column", "date_order", "station", "name")
+READING_NAMES = (
+    "lat", "tz", "units", "force_tz", "force_units", "column", "time_column", "date_order",
+    "keep_flags", "station", "name",
+)  # fmt: skip
 _FOR_FILES_ONLY = set(READING_NAMES) - {"lat", "name"}
 
 reading_options = together(
     lat,
     click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
     click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
+    click.option("--force-tz", metavar="ZONE", help="Time zone, if the file states a wrong one."),
+    click.option("--force-units", metavar="UNIT", help="Unit, if the file states a wrong one."),
     column,
     click.option("--time-column", help="Name or number of the column of times."),
     click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
+    click.option(
+        "--keep-flags",
+        multiple=True,
+        metavar="COLUMN=FLAGS",
+        help="Use only the rows with these quality flags, as in QC=1,2.",
+    ),
     click.option("--station", metavar="CODE", help="Pick a station, or give a code to one."),
     click.option("--name", help="The station's name."),
 )
+
+
+def file_options(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> "ReadOptions":
+    """How to read these files: as the user typed, and else as stations.toml has it."""
+    from surge.analysis.config import options_for_files, read_config
+
+    return options_for_files(paths, read_config(data_dir), reading)
 
 
 def record_and_settings(
@@ -39,7 +58,7 @@ def record_and_settings(
 
 
 def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> "Record":
-    from surge.read import read
+    from surge.read.sources import read_record
     from surge.store import load
     from surge.store.folder import Store
 
@@ -49,7 +68,7 @@ def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> 
         or Path(first).exists()
         or not (first.isdigit() or Store(data_dir).holds(first))
     ):
-        return read(paths, **reading)
+        return read_record(paths, file_options(paths, data_dir, reading))
     if unused := sorted(reading.keys() & _FOR_FILES_ONLY):
         raise SurgeError(
             f"--{unused[0].replace('_', '-')} applies to files. Station {first} is already stored, "

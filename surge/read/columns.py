@@ -1,14 +1,22 @@
 """Which columns hold the time, and which the observed level."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
-from surge.read.numbers import looks_numeric
+from surge.read.date_parts import (
+    CLOCK,
+    Part,
+    clock_cells,
+    headed_parts,
+    joined,
+    names_a_date,
+    stamps_from_parts,
+)
+from surge.read.numbers import looks_numeric, unit_in
 from surge.read.table import SPACES, Table
 from surge.read.times import DATE
 from surge.read.words import squashed, words
@@ -17,35 +25,46 @@ from surge.read.zones import zone_in, zone_named
 TIME_NAME = re.compile(r"date|time|temps|heure|year|annee|^(yr|yyyy|t|dt)$")
 PREDICTION = re.compile(r"predi|^pred|previs|prevu|forecast|astronom|harmonic|^wl[pf]")
 
-_PARTS = (
-    "year yr yyyy yy annee an",
-    "month mon mo mm mois",
-    "day dy dd jour",
-    "hour hr hh heure",
-    "minute min mn mi",
-    "second sec ss seconde",
-)
-_CLOCK = re.compile(r"(?i)\d{1,2} ?[:h] ?\d{2}")
 _OBSERVED = re.compile(r"obs|verifi|measured|mesur|slev|^wlo")
 _LEVEL = re.compile(r"level|niveau|height|hauteur|elevation|water|^(wl|ssh|stage|value|valeur)")
+_OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed"
 _OTHER_QUANTITY = re.compile(
-    r"resid|minus|moins|surge|surcote|anomal|ecart|diff|sigma|flag|qual|^qc|temp|press|atms|sal"
-    r"|wind|wave|speed|latitude|longitude|station|^(id|index|row|no|l[ao][tn])$"
+    r"resid|minus|moins|surge|surcote|anomal|ecart|diff|sigma|flag|qual|^qc|latitude|longitude"
+    rf"|^station|^(site(no|id|code|number)?|id|index|row|no|l[ao][tn])$|{_OTHER_MEASUREMENT}"
 )
+_FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
+_ZONE_NAME = re.compile(r"tz(cd)?|timezone|(utc|gmt|tz)offset|fuseau(horaire)?")
+_OFFSET = re.compile(r"[-+]?\d{1,2}(:?[0-5]\d)?")
 
 
-def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array]:
-    """The columns that make up the time, and their cells joined into one stamp for each row."""
-    everything = range(len(table.columns))
-    dated = [c for c in everything if _mostly(table, c, DATE.search)]
+def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array, str | None]:
+    """The columns that make up the time, each row's whole stamp, and its date order if known."""
+    dated = [c for c in range(len(table.columns)) if table.mostly(c, DATE.search)]
+    parts = headed_parts(table.names[: len(table.columns)])
     if wanted:
         dated = [table.column_called(wanted, "--time-column")]
-    if not dated:
-        return _numbered_parts(table)
+    elif names_a_date(parts):
+        # A spreadsheet may have given the column of clock times a date of its own.
+        dated = [c for c in dated if not table.mostly(c, re.compile("1899-|1900-01-0").match)]
+    used, cells = _from_dates(table, dated, parts) if dated else stamps_from_parts(table)
+    others = sorted(set(range(len(table.columns))) - set(used), key=lambda c: _after(c, used[0]))
+    for column in [c for c in others if table.mostly(c, _is_am_or_pm)][:1]:
+        used, cells = [*used, column], joined([cells, table.columns[column]], " ")
+    if not re.search(r"(?i):\d\d(\.\d+)? ?(z|[-+]\d\d:?(\d\d)?)$", cells[0].as_py()):
+        for column in [c for c in others if _holds_zones(table, c)][:1]:
+            zones = pc.replace_substring_regex(table.columns[column], r"^(\d)", r"+\1")
+            used, cells = [*used, column], pc.utf8_rtrim(joined([cells, zones], " "), " ")
+    return used, cells, None if dated else "ymd"
+
+
+def _from_dates(
+    table: Table, dated: list[int], parts: dict[Part, int]
+) -> tuple[list[int], pa.Array]:
+    """The best of the columns of dates, joined to a column of clock times if it has none."""
     for preferred in (
         lambda c: TIME_NAME.search(squashed(table.name(c))),
-        lambda c: _mostly(table, c, _CLOCK.search),
-        lambda c: zone_in(table.name(c)) or _mostly(table, c, re.compile(r"(Z|\+00:?00)$").search),
+        lambda c: table.mostly(c, CLOCK.search),
+        lambda c: zone_in(table.name(c)) or table.mostly(c, re.compile(r"(Z|\+00:?00)$").search),
     ):
         dated = list(filter(preferred, dated)) or dated
     if len(dated) > 1 and not any(zone_in(table.name(column)) for column in dated):
@@ -53,25 +72,18 @@ def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array]
             f"{table.file.name} has several columns of dates: {table.listing(dated)}. "
             "Pick one with --time-column."
         )
-    used = dated[:1]
-    cells = table.columns[used[0]]
-    others = sorted(set(everything) - set(used), key=lambda c: (c < used[0], abs(c - used[0])))
-    clocks = [c for c in others if _mostly(table, c, _CLOCK.match)]
-    clocks += [c for c in others if _has_word(table, c, _PARTS[3] + " time") and c not in dated]
-    if clocks and not _mostly(table, used[0], _has_clock):
-        # A spreadsheet gives a date cell a midnight of its own.
-        cells = pc.replace_substring_regex(cells, r"[T ]00:00(:00)?$", "")
-        used.append(clocks[0])
-        if not _mostly(table, clocks[0], _CLOCK.match):
-            minutes = [c for c in others if _has_word(table, c, _PARTS[4])][:1]
-            used += minutes
-        clock = _joined([table.columns[c] for c in used[1:]], ":")
-        cells = _joined([cells, clock], " ")
-    for marker in (lambda cell: cell.upper() in ("AM", "PM"), _is_zone):
-        for column in [c for c in others if _mostly(table, c, marker)][:1]:
-            used.append(column)
-            cells = _joined([cells, table.columns[column]], " ")
-    return used, cells
+    date, cells = dated[0], table.columns[dated[0]]
+    others = sorted(set(range(len(table.columns))) - {date}, key=lambda c: _after(c, date))
+    clocks = [c for c in others if table.mostly(c, CLOCK.match) and not _holds_zones(table, c)]
+    clocks += [c for c in others if Part.HOUR in headed_parts([table.name(c)]) and c not in dated]
+    if not clocks or table.mostly(date, _has_clock):
+        return [date], cells
+    # A spreadsheet gives a date cell a midnight of its own.
+    days = pc.replace_substring_regex(cells, r"[T ]00:00(:00)?$", "")
+    if Part.MONTH in parts and Part.YEAR not in parts:
+        parts = {Part.MINUTE: parts[Part.MONTH]} | parts  # Beside a whole date, mm is the minute.
+    used, clock = clock_cells(table, clocks[0], parts)
+    return [date, *used], joined([days, clock], " ")
 
 
 def aligned(table: Table, time: list[int]) -> Table:
@@ -84,7 +96,7 @@ def aligned(table: Table, time: list[int]) -> Table:
     titles = [name for name in table.names if not TIME_NAME.search(squashed(name))]
     for column, title in zip(rest, titles if len(rest) > 1 else [" ".join(titles)], strict=False):
         names[column] = title if len(rest) in (1, len(titles)) else ""
-    return replace(table, names=names)
+    return replace(table, names=names, headings=names)
 
 
 def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int]:
@@ -94,11 +106,21 @@ def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int
     predicted = [c for c, name in names.items() if PREDICTION.search(name)]
     if wanted:
         names = {table.column_called(wanted, "--column"): "observed"}
+        if names.keys() & set(time):
+            raise SurgeError(f"In {origin}, --column {wanted} is the time. Pick the water levels.")
+    elif table.levels is not None:
+        if not table.levels:
+            raise SurgeError(
+                f"{origin} has no column that is known to hold water levels. If one does, pick it "
+                f"with --column and give --units: {table.listing(list(names))}."
+            )
+        names = {c: f"{name}level" for c, name in names.items() if c in table.levels}
+    names = {c: name for c, name in names.items() if wanted or not is_flag(table, c)}
     possible = [c for c, n in names.items() if c not in predicted and not _OTHER_QUANTITY.search(n)]
     observed = [c for c in possible if _OBSERVED.search(names[c])]
-    numeric = [c for c in possible if _mostly(table, c, looks_numeric)]
+    numeric = [c for c in possible if table.mostly(c, looks_numeric)]
     chosen = observed or [c for c in possible if _LEVEL.search(names[c])] or numeric
-    title = squashed(" ".join(table.preamble))
+    title = "" if table.levels else squashed(" ".join(table.preamble))
     if (not chosen and predicted) or (
         not observed and PREDICTION.search(title) and not _OBSERVED.search(title)
     ):
@@ -118,52 +140,43 @@ def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int
     return chosen + [c for c in possible if "prelim" in names[c] and c not in chosen]
 
 
-def station_column(table: Table) -> int | None:
-    pattern = re.compile(r"(station|site|gauge)(id|code|number|no|name)?")
-    return next(
-        (c for c in range(len(table.columns)) if pattern.fullmatch(squashed(table.name(c)))), None
+def is_flag(table: Table, column: int) -> bool:
+    """Whether a column holds quality flags. `Water level (QC)` may be the checked levels."""
+    heading = table.heading(column)
+    if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
+        return True
+    has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search
+    return has_flag_name(heading) and not (
+        table.mostly(column, has_decimals) and unit_in(table.name(column))
     )
 
 
-def _numbered_parts(table: Table) -> tuple[list[int], pa.Array]:
-    """Year, month, day and hour in columns of their own: found by name, or else by position."""
-    everything = range(len(table.columns))
-    used: list[int] = []
-    for part in _PARTS:
-        if not (named := [c for c in everything if _has_word(table, c, part) and c not in used]):
-            break
-        used.append(named[0])
-    if len(table.columns) < 4:
-        raise SurgeError(
-            f"{table.file.name}: most rows have no date. Write times like 2003-09-29 04:00, or "
-            "pick their column with --time-column."
-        )
-    if len(used) < 3:
-        small = re.compile(r"[0-5]?\d").fullmatch
-        used = [0, 1, 2]
-        while len(used) < min(6, len(table.columns) - 1) and _mostly(table, len(used), small):
-            used.append(len(used))
-    parts = [table.columns[column] for column in used]
-    date = _joined(parts[:3], "-")
-    return used, _joined([date, _joined(parts[3:], ":")], " ") if parts[3:] else date
+def has_flag_name(heading: str) -> bool:
+    return "flag" in squashed(heading) or not _FLAG_WORDS.isdisjoint(words(heading))
 
 
-def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
-    cells = table.samples[column]
-    return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+def measures_something_else(name: str) -> bool:
+    """Whether a name, without spaces or punctuation, is of a wind, a temperature or the like."""
+    return re.search(rf"{_OTHER_MEASUREMENT}|^(time|position|depth)", name) is not None
 
 
-def _has_word(table: Table, column: int, choices: str) -> bool:
-    return bool(set(words(table.name(column))[:1]) & set(choices.split()))
+def _after(column: int, other: int) -> tuple[bool, int]:
+    """Sorts the columns to the right of `other` first, and the nearest first."""
+    return column < other, abs(column - other)
 
 
 def _has_clock(cell: str) -> bool:
-    return bool(_CLOCK.search(cell)) and not re.search(r"[T ]00:00(:00)?$", cell)
+    return bool(CLOCK.search(cell)) and not re.search(r"[T ]00:00(:00)?$", cell)
 
 
-def _is_zone(cell: str) -> bool:
-    return cell[0].isalpha() and zone_named(cell) is not None
+def _is_am_or_pm(cell: str) -> bool:
+    return cell.upper() in ("AM", "PM")
 
 
-def _joined(columns: list[pa.Array], separator: str) -> pa.Array:
-    return pc.binary_join_element_wise(*columns, separator)
+def _holds_zones(table: Table, column: int) -> bool:
+    """Whether a column gives each row's offset from UTC, by abbreviation or as a number."""
+    if _ZONE_NAME.fullmatch(squashed(table.heading(column))):
+        return table.mostly(column, lambda cell: cell.isalpha() or _OFFSET.fullmatch(cell))
+    return not is_flag(table, column) and table.mostly(
+        column, lambda cell: cell[0].isalpha() and "/" not in cell and zone_named(cell)
+    )

@@ -20,6 +20,11 @@ _SPELLINGS = {
 _ABBREVIATIONS = {
     spelling: short for short, others in _SPELLINGS.items() for spelling in (short, *others.split())
 }
+# A datum in a column's heading. Short ones count only in capitals: `lat` is a latitude.
+_IN_HEADING = re.compile(
+    r"(?<![A-Za-z])((?i:navd ?88|ngvd ?29|cgvd ?(?:28|2013)|igld ?85|mllw|mhhw|msl)|CD|LAT|ODN|NAP)"
+    r"(?![A-Za-z\d])"
+)
 _UNSTATED = {"", "unknown", "unspecified", "none", "na", "notspecified", "inconnu"}
 
 
@@ -39,3 +44,11 @@ def datum_key(name: str | None) -> str | None:
 def same_datum(first: str | None, second: str | None) -> bool:
     """False only if both names state a datum, and the two differ."""
     return len({datum_key(first), datum_key(second)} - {None}) <= 1
+
+
+def datum_in(heading: str) -> str | None:
+    """The one datum that a heading such as `Water level (ft NAVD88)` names."""
+    found = {name.upper().replace(" ", "") for name in _IN_HEADING.findall(heading)}
+    # Alone, MSL names the quantity and not its datum.
+    is_qualifier = squashed(heading) not in map(squashed, found)
+    return found.pop() if len(found) == 1 and is_qualifier else None

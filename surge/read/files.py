@@ -1,21 +1,23 @@
-"""From paths to text: folders, gzip, zip, xlsx and encodings."""
+"""From paths to the files' content: folders, archives, workbooks and encodings."""
 
+import bz2
 import codecs
-import csv
-import datetime
 import gzip
 import io
+import lzma
 import os
 import re
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import Any
 
 from surge.core.errors import SurgeError
+from surge.read.formats import UNKNOWN, ZIPPED_DOCUMENTS, Format, format_of, is_noise
+from surge.read.workbooks import sheets
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -23,7 +25,21 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 MAX_UNPACKED_BYTES = 500_000_000
 _MAX_NESTING = 3
 _NEVER_DATA = {".md", ".pdf", ".png", ".jpg", ".jpeg", ".svg", ".html", ".docx", ".py", ".ipynb"}
-_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_ZIP = b"PK\x03\x04"
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
 
 
 @dataclass(frozen=True)
@@ -35,9 +51,42 @@ class TextFile:
     optional: bool = False
 
 
+@dataclass(frozen=True)
+class BinaryFile:
+    name: str
+    data: bytes
+    format: Format
+    optional: bool = False
+
+    @property
+    def refusal(self) -> str:
+        return f"{self.name} is {self.format.name}. It cannot be read. {self.format.advice}"
+
+
+@dataclass
+class _Allowance:
+    """The bytes unpacked so far from one file, at one depth of packing."""
+
+    name: str
+    used: int = 0
+
+    def spend(self, size: int) -> None:
+        self.used += size
+        check_size(self.name, self.used)
+
+
 def path_list(paths: Paths) -> list[Path]:
-    named = [paths] if isinstance(paths, str | os.PathLike) else paths
-    return [Path(entry).expanduser() for entry in named]
+    is_several = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | io.IOBase)
+    named: list[Any] = list(paths) if is_several else [paths]  # type: ignore[arg-type]
+    if not named or "" in [entry for entry in named if isinstance(entry, str)]:
+        raise SurgeError("No file was given. Give a file or folder of water levels.")
+    for entry in named:
+        if not isinstance(entry, str | os.PathLike):
+            raise SurgeError(
+                "Give a file's path, a folder, a list of paths or a Series indexed by time; "
+                f"not {type(entry).__name__}."
+            )
+    return [Path(os.path.expanduser(os.fsdecode(entry))) for entry in named]  # noqa: PTH111
 
 
 def origin_of(paths: list[Path]) -> str:
@@ -46,20 +95,39 @@ def origin_of(paths: list[Path]) -> str:
     return path.parent.name if len(paths) > 1 else re.sub(r"(\.[A-Za-z]{2,4})+$", "", path.name)
 
 
-def text_files(paths: Paths) -> Iterator[TextFile]:
+def input_files(paths: Paths) -> Iterator[TextFile | BinaryFile]:
+    """Every file named, or found in a folder, archive or workbook that was named."""
     for path in path_list(paths):
-        if not path.exists():
-            raise SurgeError(f"There is no file or folder {str(path)!r}. Check the path.")
-        in_folder = path.is_dir()
-        for member in _folder_files(path) if in_folder else [path]:
-            name = member.relative_to(path).as_posix() if in_folder else path.name
-            try:
-                _check_size(name, member.stat().st_size)
+        try:
+            if not path.exists():
+                raise SurgeError(f"There is no file or folder {str(path)!r}. Check the path.")
+            in_folder = path.is_dir()
+            for member in _folder_files(path) if in_folder else [path]:
+                name = member.relative_to(path).as_posix() if in_folder else path.name
+                check_size(name, member.stat().st_size)
                 with member.open("rb") as stream:
-                    data = _read_limited(name, stream)
-            except OSError as error:
-                raise SurgeError(f"Cannot read {member}: {error.strerror}.") from error
-            yield from _unpacked(name, data, in_folder, depth=0)
+                    data = _read_within(_Allowance(name), stream)
+                allowances = [_Allowance(name) for _ in range(_MAX_NESTING)]
+                yield from _unpacked(name, data, in_folder, allowances)
+        except OSError as error:
+            raise SurgeError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
+
+
+def text_files(paths: Paths) -> Iterator[TextFile]:
+    """As `input_files`, for a caller that reads only text. A named binary file is refused."""
+    for file in input_files(paths):
+        if isinstance(file, TextFile):
+            yield file
+        elif not file.optional:
+            raise SurgeError(file.refusal)
+
+
+def check_size(name: str, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise SurgeError(
+            f"{name} is too large: the limit is {MAX_UNPACKED_BYTES // 10**6} MB a file, unpacked. "
+            "Split it, or download hourly values."
+        )
 
 
 def decoded(data: bytes) -> str:
@@ -100,77 +168,58 @@ def _may_be_data(name: str) -> bool:
     return not hidden and path.suffix.lower() not in _NEVER_DATA
 
 
-def _unpacked(name: str, data: bytes, optional: bool, depth: int) -> Iterator[TextFile]:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise SurgeError(f"{name} is an old or locked Excel file. Save it as xlsx or CSV.")
-    if not data.startswith((_GZIP, _ZIP)):
-        yield TextFile(name, decoded(data), optional)
+def _unpacked(
+    name: str, data: bytes, optional: bool, allowances: list[_Allowance]
+) -> Iterator[TextFile | BinaryFile]:
+    opener = next((opener for start, opener in _COMPRESSED.items() if re.match(start, data)), None)
+    if not opener and not data.startswith(_ZIP):
+        yield _plain_file(name, data, optional)
         return
-    if depth >= _MAX_NESTING:
+    if not allowances:
         raise SurgeError(f"{name} is packed more than {_MAX_NESTING} deep. Unpack it first.")
     try:
-        if data.startswith(_GZIP):
-            with gzip.open(io.BytesIO(data)) as stream:
-                members = [(name, _read_limited(name, stream))]
+        if opener:
+            with opener(io.BytesIO(data)) as stream:
+                members = [(name, _read_within(allowances[0], stream))]
         else:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                _check_size(name, sum(entry.file_size for entry in archive.infolist()))
-                members = _zip_members(name, archive, data)
-            optional = True
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+                if marks := sorted(ZIPPED_DOCUMENTS.keys() & archive.namelist()):
+                    yield BinaryFile(name, data, ZIPPED_DOCUMENTS[marks[0]], optional)
+                    return
+                members, optional = _zip_members(name, archive, data, allowances[0]), True
+    except SurgeError:
+        raise
+    except _DAMAGE as error:
         raise SurgeError(
             f"{name} cannot be unpacked ({error}). It may be cut short: download it again."
         ) from error
     for member_name, content in members:
-        yield from _unpacked(member_name, content, optional, depth + 1)
+        yield from _unpacked(member_name, content, optional, allowances[1:])
 
 
-def _zip_members(name: str, archive: zipfile.ZipFile, data: bytes) -> list[tuple[str, bytes]]:
+def _plain_file(name: str, data: bytes, optional: bool) -> TextFile | BinaryFile:
+    kind = format_of(data)
+    if kind is None and not is_noise(text := decoded(data)):
+        return TextFile(name, text, optional)
+    return BinaryFile(name, data, kind or UNKNOWN, optional)
+
+
+def _zip_members(
+    name: str, archive: zipfile.ZipFile, data: bytes, allowance: _Allowance
+) -> list[tuple[str, bytes]]:
+    allowance.spend(sum(entry.file_size for entry in archive.infolist()))
     if "xl/workbook.xml" in archive.namelist():
-        return _sheets(name, data)
+        return sheets(name, data, _Allowance(name).spend)
     return [
         (f"{name}/{member}", archive.read(member))
-        for member in sorted(archive.namelist())
+        for member in sorted(set(archive.namelist()))
         if not member.endswith("/") and _may_be_data(member)
     ]
 
 
-def _sheets(name: str, data: bytes) -> list[tuple[str, bytes]]:
-    import openpyxl  # Slow to import, and seldom needed.
-
-    sheets = []
-    try:
-        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True):
-            sheet.reset_dimensions()
-            text = io.StringIO()
-            csv.writer(text, delimiter="\t").writerows(
-                map(_cell_text, row) for row in sheet.iter_rows(values_only=True)
-            )
-            if text.getvalue().strip():
-                sheets.append((f"{name}/{sheet.title}", text.getvalue().encode()))
-    except (KeyError, ValueError, TypeError, SyntaxError) as error:
-        raise SurgeError(f"{name} is a damaged workbook ({error}). Save it again.") from error
-    return sheets
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime.datetime | datetime.time):
-        return value.isoformat()
-    return "" if value is None else str(value)
-
-
-def _read_limited(name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes:
-    chunks, size = [], 0
+def _read_within(allowance: _Allowance, stream: Any) -> bytes:
+    chunks = []
     while chunk := stream.read(1 << 24):
+        allowance.spend(len(chunk))
         chunks.append(chunk)
-        size += len(chunk)
-        _check_size(name, size)
     return b"".join(chunks)
-
-
-def _check_size(name: str, size: int) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise SurgeError(
-            f"{name} is too large: the limit is {MAX_UNPACKED_BYTES // 10**6} MB a file, unpacked. "
-            "Split it, or download hourly values."
-        )

@@ -1,39 +1,44 @@
 """Merging observations into one record with at most one value an hour."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
+from surge.core.messages import RecordNote, caution, message_of
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
 from surge.read.limits import check_span
 from surge.read.observations import Observations
-from surge.support.phrases import counted, listed, year_ranges
+from surge.read.sampling import hourly, sampling_messages
+from surge.support.phrases import counted, listed
+
+__all__ = ["AGREEMENT_METRES", "conflict_notes", "hourly", "merged", "to_record", "without_strays"]
 
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
 AGREEMENT_METRES = 0.0101
 
+# More disagreements than both of these are no slips, but two different series.
+_MOST_CONFLICTS, _MOST_CONFLICT_SHARE = 200, 0.05
 _YEAR_MINUTES = 365 * 1440
-_MOST_NOTES, _MOST_STRAYS = 8, 3
+_MOST_NOTES_OF_A_KIND, _MOST_STRAYS = 3, 3
 
 
 def to_record(parts: list[Observations]) -> Record:
     parts = [part for part in parts if len(part.levels) or part.notes]
-    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [
-            f"Other files gave {counted(len(notes) - _MOST_NOTES, 'such note')}."
-        ]
+    notes = _a_few_of_each_kind([note for part in parts for note in part.notes])
     minutes, levels, conflicts = merged(parts)
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")
     check_span(minutes)
+    notes += map(RecordNote.of, sampling_messages(minutes))
     minutes, levels, strays = without_strays(*hourly(minutes, levels))
     return Record(
         pd.Series(levels, from_minutes(minutes), name="level"),
         parts[0].station,
         next((part.datum for part in parts if part.datum), None),
         _sources(parts),
-        (*notes, *conflict_notes(conflicts), *strays, *_sparse_notes(minutes)),
+        (*notes, *conflict_notes(conflicts), *strays),
     )
 
 
@@ -48,7 +53,7 @@ def merged(parts: list[Observations]) -> tuple[np.ndarray, np.ndarray, np.ndarra
     low, high = np.minimum.reduceat(levels[order], first), np.maximum.reduceat(levels[order], first)
     agree = high - low <= AGREEMENT_METRES
     conflicts = times[~agree]
-    if len(conflicts) > max(200, 0.05 * len(times)):
+    if len(conflicts) > max(_MOST_CONFLICTS, _MOST_CONFLICT_SHARE * len(times)):
         origins = [part.origin for part in parts if np.isin(part.minutes, conflicts).any()]
         raise SurgeError(
             f"{len(conflicts):,} of the {(copies > 1).sum():,} repeated times in {listed(origins)} "
@@ -58,24 +63,16 @@ def merged(parts: list[Observations]) -> tuple[np.ndarray, np.ndarray, np.ndarra
     return times[agree], ((low + high) / 2)[agree], conflicts
 
 
-def hourly(minutes: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first reading of each clock hour, at its true time.
-
-    That is the sample on the hour wherever there is one. A mean would flatten the peaks.
-    """
-    first = np.diff(minutes // 60, prepend=minutes[:1] // 60 - 1) > 0
-    return minutes[first], levels[first]
-
-
 def conflict_notes(conflicts: np.ndarray) -> list[str]:
     if not len(conflicts):
         return []
     times = [f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in conflicts[:5]]
     more = f" and {len(conflicts) - 5:,} more" if len(conflicts) > 5 else ""
-    return [
+    text = (
         "Repeated times with levels that disagree count as missing: "
         f"{', '.join(times)}{more} (UTC)."
-    ]
+    )
+    return [RecordNote.of(caution("conflicting-readings", text, times=len(conflicts)))]
 
 
 def without_strays(
@@ -87,17 +84,26 @@ def without_strays(
     if stray.all() or not stray.any():
         return minutes, levels, []
     times = listed(f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in minutes[stray])
-    note = f"Lone readings over a year from all others were left out: {times}. Is a year mistyped?"
-    return minutes[~stray], levels[~stray], [note]
+    text = f"Lone readings over a year from all others were left out: {times}. Is a year mistyped?"
+    message = caution("stray-readings", text, readings=int(stray.sum()))
+    return minutes[~stray], levels[~stray], [RecordNote.of(message)]
 
 
-def _sparse_notes(minutes: np.ndarray) -> list[str]:
-    years = minutes[1:].astype("datetime64[m]").astype("datetime64[Y]").astype(int) + 1970
-    readings, hourly_steps = np.bincount(years), np.bincount(years, np.diff(minutes) <= 90)
-    sparse = np.flatnonzero((readings > 100) & (hourly_steps < 0.05 * readings))
-    if not len(sparse):
-        return []
-    return [f"Readings in {year_ranges(sparse)} are less than hourly, and will have missed peaks."]
+def _a_few_of_each_kind(notes: list[str]) -> list[str]:
+    """A folder of a hundred files would otherwise repeat one remark a hundred times."""
+    kinds: dict[tuple[str, str], list[str]] = {}
+    for note in dict.fromkeys(notes):
+        kinds.setdefault((message_of(note).code, message_of(note).severity), []).append(note)
+    few = []
+    for alike in kinds.values():
+        if len(alike) > _MOST_NOTES_OF_A_KIND:
+            first, others = message_of(alike[0]), len(alike) - 1
+            text = f"{first.text} The files gave {counted(others, 'other note')} of this kind."
+            alike = [
+                RecordNote.of(replace(first, text=text, values={**first.values, "others": others}))
+            ]
+        few += alike
+    return few
 
 
 def _sources(parts: list[Observations]) -> tuple[Source, ...]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from surge.core.errors import SurgeError
 from surge.read.observations import Observations
+from surge.read.sampling import LEAST_HOURLY_SHARE, LONGEST_HOURLY_STEP
 from surge.support.phrases import duration
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
@@ -17,9 +18,9 @@ _NARROWEST_RANGE_METRES = 0.02
 _FEWEST_TO_JUDGE = 10
 
 
-def check_years(minutes: np.ndarray, place: Callable[[int], str]) -> None:
-    first, last = (np.datetime64(str(y), "m").astype(int) for y in (FIRST_YEAR, LAST_YEAR + 1))
-    outside = (minutes < first) | (minutes >= last)
+def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
+    first, last = (np.datetime64(str(y), "s").astype(np.int64) for y in (FIRST_YEAR, LAST_YEAR + 1))
+    outside = (seconds < first) | (seconds >= last)
     if outside.any():
         raise SurgeError(
             f"{place(int(outside.argmax()))} has a year outside {FIRST_YEAR}-{LAST_YEAR}. "
@@ -42,7 +43,7 @@ def check_plausible(observations: Observations) -> None:
     steps = steps[steps > 0]
     if len(steps) < _FEWEST_TO_JUDGE:
         return
-    if (steps <= 90).mean() < 0.05:
+    if (steps <= LONGEST_HOURLY_STEP).mean() < LEAST_HOURLY_SHARE:
         step = np.median(steps) / 60
         raise SurgeError(
             f"{observations.origin} has one value every {duration(step)}"
@@ -53,10 +54,10 @@ def check_plausible(observations: Observations) -> None:
     if high - low > _WIDEST_RANGE_METRES:
         raise SurgeError(
             f"The levels in {observations.origin} range over {high - low:,.0f} m, which no sea "
-            "does. Check the unit: give --units, or correct the file's header."
+            "does. Check the unit: give --units, or --force-units if the file states a wrong one."
         )
     if 0 < high - low < _NARROWEST_RANGE_METRES and len(steps) > 1000 and np.median(steps) >= 60:
         raise SurgeError(
             f"The levels in {observations.origin} range over only {1000 * (high - low):.1f} mm. "
-            "Check the unit: give --units, or correct the file's header."
+            "Check the unit: give --units, or --force-units if the file states a wrong one."
         )

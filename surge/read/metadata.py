@@ -10,17 +10,20 @@ from surge.read.table import cells_of
 from surge.read.words import unaccented
 
 _KEYS = {
-    "name": r"(?:station|site) name|nom (?:de la |de )?station",
-    "code": r"(?:station|site) (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station",
+    "name": r"(?:station|site) name|nom (?:de la |de )?station|site(?= *:)",
+    "code": r"(?:station|site) (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station"
+    r"|port(?= *:[\s,;]*P\d)",
     "latitude": r"latitude(?: decimal degrees| (?:en )?degres decimaux)?",
     "west": r"longitude (?:decimal degrees|(?:en )?degres decimaux)",
     "longitude": r"longitude",
     "datum": r"datum(?: information)?|niveau de reference",
     "zone_hours": r"time zone hours",
-    "zone": r"time ?zone|fuseau horaire",
+    "zone": r"time ?zone(?: code)?|fuseau horaire",
     "unit": r"unite?s?",
     "null": r"null value",
     "credit": r"contributor",
+    "country": r"country",
+    "quality": r"overall record quality",
 }
 # A key may be followed by its translation, as in "Station Code - Code de la station".
 _LINE = {
@@ -31,6 +34,8 @@ _LINE = {
 
 @dataclass(frozen=True)
 class Metadata:
+    """Each as the file spells it. `record` is a provider's name for one series of a station."""
+
     name: str | None = None
     code: str | None = None
     latitude: str | None = None
@@ -42,6 +47,9 @@ class Metadata:
     unit: str | None = None
     null: str | None = None
     credit: str | None = None
+    country: str | None = None
+    quality: str | None = None
+    record: str | None = None
 
     @property
     def station(self) -> Station:
@@ -69,12 +77,15 @@ def read_metadata(lines: list[str]) -> Metadata:
         values["name"] = ", ".join(name[: max(1, len(name) - extra)])
     if datum_key(values.get("datum")) is None:
         values.pop("datum", None)
+    else:
+        values["datum"] = re.sub(r"(?i)^the data refer to ", "", values["datum"])
     return Metadata(**values)
 
 
 def _entry(line: str) -> tuple[str, list[str]] | None:
     line = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]", "", line[:1000]).lstrip('#%" \t')
-    plain = "".join(unaccented(letter)[:1] or " " for letter in line).replace("_", " ")
+    plain = line if line.isascii() else "".join(unaccented(letter)[:1] or " " for letter in line)
+    plain = plain.replace("_", " ")
     for key, pattern in _LINE.items():
         if match := pattern.match(plain):
             mark = match[1][-1]
@@ -87,7 +98,7 @@ def _degrees(text: str | None, limit: float) -> float | None:
     match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([NSEWO]?)", (text or "").upper())
     if not match:
         return None
-    degrees = float(match[1].replace(",", "."))
+    degrees = round(float(match[1].replace(",", ".")), 9)
     if match[2] in ("S", "W", "O"):
         degrees = -abs(degrees)
     return degrees if abs(degrees) <= limit else None

@@ -42,6 +42,11 @@ def unit_in(heading: str) -> str | None:
     return units.pop() if len(units) == 1 else None
 
 
+def in_metres(values: np.ndarray, unit: str) -> np.ndarray:
+    """Rounded to a nanometre, so that 123 cm is exactly the number that 1.23 m is."""
+    return values if unit == "m" else np.round(values * METRES_PER[unit], 9)
+
+
 def looks_numeric(cell: str) -> bool:
     match = re.fullmatch(r"[-+]?[\d.,][\d., ]*(?:[eE][-+]?\d+)? ?([A-Za-z]*)", cell)
     return match is not None and (not match[1] or unit_named(match[1]) is not None)
@@ -53,8 +58,13 @@ def may_group_thousands(cells: pa.Array) -> bool:
     return len(marked) > 0 and pc.all(pc.match_substring_regex(marked, _THOUSANDS)).as_py()
 
 
-def parse_numbers(cells: pa.Array, *, thousands: bool = False) -> Numbers:
-    """Read a column. A comma is a decimal comma, unless `thousands` says it only groups digits."""
+def parse_numbers(
+    cells: pa.Array, *, thousands: bool = False, expected_unit: str | None = None
+) -> Numbers:
+    """Read a column. A comma is a decimal comma, unless `thousands` says it only groups digits.
+
+    Letters after a number are its unit if every number has them, or if they spell `expected_unit`.
+    """
     if thousands:
         cells = pc.replace_substring_regex(cells, r"[., ]", "")
     try:
@@ -67,10 +77,12 @@ def parse_numbers(cells: pa.Array, *, thousands: bool = False) -> Numbers:
         pc.replace_substring(cells, ",", "."), rf"^(?P<number>{_NUMBER}) ?(?P<suffix>[A-Za-z]*)$"
     )
     number, suffix = parts.flatten()
-    suffixes = [found for found in pc.unique(suffix).to_pylist() if found]
+    suffixes = [found for found in pc.unique(suffix).to_pylist() if found is not None]
     units = {unit_named(found) for found in suffixes} - {None}
-    unit = units.pop() if len(units) == 1 else None
-    accepted = ["", *(found for found in suffixes if unit and unit_named(found) == unit)]
+    unit = units.pop() if len(units) == 1 and "" not in suffixes else None
+    # On only some numbers, a capital M is no metre but a flag, for 'missing' or 'improbable'.
+    spelled = [s for s in suffixes if s and unit_named(s) == (unit or expected_unit or "?")]
+    accepted = ["", *(found for found in spelled if unit or found != "M")]
     values = _floats(number, pc.is_in(suffix, pa.array(accepted)))
     values = np.where(np.isinf(values), np.nan, values)
     empty = pc.match_substring_regex(cells, _NO_VALUE).to_numpy(zero_copy_only=False)
@@ -93,7 +105,7 @@ def without_sentinels(values: np.ndarray) -> np.ndarray:
         margin = (high - low) / 2
         apart = (distinct < low - margin) | (distinct > high + margin)
         suspect &= apart | (counts > 20 + 5 * counts[~suspect].max())
-    return np.where(np.isin(values, distinct[suspect]), np.nan, values)
+    return np.where(np.isin(values, distinct[suspect]), np.nan, values) if suspect.any() else values
 
 
 def _floats(cells: pa.Array, filled: pa.Array) -> np.ndarray:

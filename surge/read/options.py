@@ -1,7 +1,11 @@
-"""What the user may say about files that do not say it themselves."""
+"""What the user may say about files, and the checks on it."""
 
+import datetime as dt
 import numbers
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from surge.core.errors import SurgeError
 from surge.read.numbers import unit_named
@@ -12,34 +16,101 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keyword arguments of `surge.read`."""
+    """The keyword arguments of `surge.read`. Numbers given for columns and station become text."""
 
     lat: float | None = None
-    tz: str | None = None
+    tz: str | dt.tzinfo | None = None
     units: str | None = None
     column: str | None = None
     time_column: str | None = None
     date_order: str | None = None
     station: str | None = None
     name: str | None = None
+    force_tz: str | dt.tzinfo | None = None
+    force_units: str | None = None
+    keep_flags: Mapping[str, Any] | Iterable[str] | None = None
 
     def __post_init__(self) -> None:
-        if self.lat is not None and not -90 <= self.lat <= 90:
-            raise SurgeError(f"--lat must be between -90 and 90 degrees, not {self.lat}.")
-        if self.tz is not None and zone_named(self.tz) is None:
-            raise SurgeError(
-                f"Unknown time zone {self.tz!r}. Give --tz as UTC, a standard zone such as AST, "
-                "an offset such as -03:30, or a region such as America/Halifax."
-            )
-        if self.units is not None and unit_named(self.units) is None:
-            raise SurgeError(f"Unknown unit {self.units!r}. Give --units as m, cm, mm or ft.")
-        if self.date_order is not None and self.date_order not in DATE_ORDERS:
-            raise SurgeError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}.")
+        for option, zone in (("--tz", self.tz), ("--force-tz", self.force_tz)):
+            _check_zone(option, zone)
+        for option, unit in (("--units", self.units), ("--force-units", self.force_units)):
+            if unit is not None and not (isinstance(unit, str) and unit_named(unit)):
+                raise SurgeError(f"Unknown unit {unit!r}. Give {option} as m, cm, mm or ft.")
+        order = self.date_order
+        if order is not None and not (isinstance(order, str) and order in DATE_ORDERS):
+            raise SurgeError(f"--date-order must be dmy, mdy or ymd, not {order!r}.")
+        if not isinstance(self.name, str | None):
+            raise SurgeError(f"--name must be text, not {self.name!r}.")
+        tidied = {
+            "lat": _latitude(self.lat),
+            "column": column_choice("--column", self.column),
+            "time_column": column_choice("--time-column", self.time_column),
+            "station": _text("--station takes a station's code or name", self.station),
+            "keep_flags": _flag_choices(self.keep_flags) or None,
+        }
+        for name, value in tidied.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def flags_to_keep(self) -> dict[str, tuple[str, ...]]:
+        """The values that mark a usable reading, by the heading of their column."""
+        return _flag_choices(self.keep_flags)
 
 
 def column_choice(option: str, value: object) -> str | None:
     """A column's name, or its number from 1, as text."""
+    return _text(f"{option} takes a column's name or its number from 1", value)
+
+
+def flag_text(value: object) -> str:
+    """A flag as text, in which 1 and 1.0 are the same."""
+    return re.sub(r"(?<=\d)\.0+$", "", str(value).strip())
+
+
+def _text(rule: str, value: object) -> str | None:
     is_number = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     if not (is_number or isinstance(value, str | None)):
-        raise SurgeError(f"{option} takes a column's name or its number from 1, not {value!r}.")
-    return None if value is None else str(value)
+        raise SurgeError(f"{rule}, not {value!r}.")
+    return None if value is None else str(value).strip() or None
+
+
+def _latitude(value: object) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise SurgeError(f"--lat must be a number of degrees north, not {value!r}.")
+    if not -90 <= float(value) <= 90:
+        raise SurgeError(f"--lat must be between -90 and 90 degrees, not {value}.")
+    return float(value)
+
+
+def _check_zone(option: str, zone: object) -> None:
+    if not (isinstance(zone, dt.tzinfo | None) or (isinstance(zone, str) and zone_named(zone))):
+        raise SurgeError(
+            f"Unknown time zone {zone!r}. Give {option} as UTC, a standard zone such as AST, "
+            "an offset such as -03:30, or a region such as America/Halifax."
+        )
+
+
+def _flag_choices(given: Any) -> dict[str, tuple[str, ...]]:
+    """From a mapping, or from texts such as `QC_Flag=1,2`."""
+    error = SurgeError(
+        "--keep-flags takes a column and the values to keep, as in QC_Flag=1,2 or, in Python and "
+        f"stations.toml, a mapping of the column to a list; not {given!r}."
+    )
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        texts = [given] if isinstance(given, str) else [] if given is None else given
+        if not isinstance(texts, list | tuple) or not all(isinstance(t, str) for t in texts):
+            raise error
+        pairs = [text.rpartition("=")[::2] for text in texts]
+    choices: dict[str, tuple[str, ...]] = {}
+    for column, values in pairs:
+        values = values.split(",") if isinstance(values, str) else values
+        values = list(values) if isinstance(values, Iterable) else [values]
+        name = column_choice("--keep-flags", column)
+        if not name or not values or not all(isinstance(v, str | numbers.Real) for v in values):
+            raise error
+        choices[name] = (*choices.get(name, ()), *map(flag_text, values))
+    return choices

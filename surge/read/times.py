@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
+from surge.core.messages import Message, caution
 from surge.read.options import DATE_ORDERS
 from surge.read.words import unaccented
 from surge.read.zones import offset_minutes, zone_named
@@ -27,6 +28,7 @@ _STAMP = (
     r"(?::(?P<second>\d{1,2}(?:\.\d+)?))?)?)?"
     r" *(?P<half>[ap]\.?m\.?)? *\(?(?P<zone>[-+a-z][-+:a-z\d]*)?\)?$"
 )
+_DAY_SECONDS = 86400
 _COMPACT = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
 
 DATE = re.compile(
@@ -36,34 +38,55 @@ DATE = re.compile(
 
 
 class Stamps(NamedTuple):
-    """Clock times in minutes since 1970, with each row's own offset from UTC (NaN for none)."""
+    """Clock times in seconds since 1970, and each row's minutes east of UTC (NaN for none)."""
 
     local: np.ndarray
     offset: np.ndarray
     readable: np.ndarray
-    notes: tuple[str, ...] = ()
+    messages: tuple[Message, ...] = ()
 
 
-def parse_times(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
-    """Read stamps to the nearest minute, which also mends a spreadsheet's 00:59:59.999."""
-    return _iso_stamps(cells) or _any_stamps(cells, date_order, origin)
+def parse_times(
+    cells: pa.Array, date_order: str | None, origin: str, *, with_zones: bool = True
+) -> Stamps:
+    """Read stamps to the nearest second. Without `with_zones`, their own zones are ignored."""
+    stamps = _iso_stamps(cells) or _any_stamps(cells, date_order, origin, with_zones)
+    return stamps if with_zones else stamps._replace(offset=np.full(len(cells), np.nan))
 
 
 def _iso_stamps(cells: pa.Array) -> Stamps | None:
     """The fast path, for a clean column with the year first."""
-    if "/" in cells[0].as_py():
+    first = cells[0].as_py()
+    if "/" in first:
         cells = pc.replace_substring(cells, "/", "-")
-    for zone, offset in (("UTC", 0.0), (None, np.nan)):
+    unit, per_second = ("us", 10**6) if "." in first else ("s", 1)
+    for zone in ("UTC", None):
         try:
-            cells[:1].cast(pa.timestamp("s", zone))
-            seconds = cells.cast(pa.timestamp("s", zone)).cast(pa.int64()).to_numpy()
+            cells[:1].cast(pa.timestamp(unit, zone))
+            ticks = cells.cast(pa.timestamp(unit, zone)).cast(pa.int64()).to_numpy()
         except pa.ArrowInvalid:
             continue
-        return Stamps((seconds + 30) // 60, np.full(len(cells), offset), np.ones(len(cells), bool))
+        seconds, readable = (ticks + per_second // 2) // per_second, np.ones(len(cells), dtype=bool)
+        if zone is None:
+            return Stamps(seconds, np.full(len(cells), np.nan), readable)
+        offsets = _iso_offsets(cells)
+        return Stamps(seconds + 60 * offsets.astype(np.int64), offsets, readable)
     return None
 
 
-def _any_stamps(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
+def _iso_offsets(cells: pa.Array) -> np.ndarray:
+    def minutes_east(text: str) -> int:
+        offset = re.search(r"([-+])(\d\d):?(\d\d)?$", text)
+        return int(f"{offset[1]}1") * (60 * int(offset[2]) + int(offset[3] or 0)) if offset else 0
+
+    first = cells[0].as_py()
+    ending = "Z" if first.endswith("Z") else first[-len("+00:00") :]
+    if pc.all(pc.ends_with(cells, ending)).as_py():
+        return np.full(len(cells), float(minutes_east(ending)))
+    return _each(pc.utf8_slice_codeunits(cells, -len("+00:00")), minutes_east)
+
+
+def _any_stamps(cells: pa.Array, date_order: str | None, origin: str, with_zones: bool) -> Stamps:
     for pattern, spelled_out in (
         (_COMPACT + r"[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
         (_COMPACT + r"[T ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
@@ -77,22 +100,22 @@ def _any_stamps(cells: pa.Array, date_order: str | None, origin: str) -> Stamps:
     hours, afternoon = _each(hour, _zero_or_number), _each(half, _afternoon)
     hours = np.where(np.isnan(afternoon) | (hours > 12), hours, hours % 12 + 12 * afternoon)
     minutes, seconds = _each(minute, _zero_or_number), _each(second, _zero_or_number)
-    clock = 60 * hours + minutes + np.floor(seconds / 60 + 0.5)
-    offset = _each(zone, lambda name: _offset(name, origin))
-    sound = (clock <= 1440) & (minutes < 60) & (seconds <= 60)
+    clock = 3600 * hours + 60 * minutes + np.floor(seconds + 0.5)
+    offset = _each(zone, lambda name: _offset(name, origin) if with_zones else np.nan)
+    sound = (clock <= _DAY_SECONDS) & (minutes < 60) & (seconds <= 60)
     # 13.30 is a clock time, but 13.5 is decimal hours and must not pass for 13:05.
     sound &= ~(
         (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1) & (minutes > 0)
     )
-    days, notes = _days((a, b, c), sound, date_order, origin)
+    days, messages = _days((a, b, c), sound, date_order, origin)
     readable = sound & ~np.isnan(days)
-    local = np.where(readable, days * 1440 + clock, 0).astype(np.int64)
-    return Stamps(local, offset, readable, notes)
+    local = np.where(readable, days * _DAY_SECONDS + clock, 0).astype(np.int64)
+    return Stamps(local, offset, readable, messages)
 
 
 def _days(
     fields: tuple[pa.Array, ...], sound: np.ndarray, date_order: str | None, origin: str
-) -> tuple[np.ndarray, tuple[str, ...]]:
+) -> tuple[np.ndarray, tuple[Message, ...]]:
     """Days since 1970 under the one order of day, month and year that the column allows."""
     numbers = [_each(field, _date_number) for field in fields]
     long = [_each(field, lambda text: len(text) == 4 and text.isdigit()) == 1 for field in fields]
@@ -126,8 +149,8 @@ def _days(
             f"{origin}: dates such as {example} do not show whether the day or the month comes "
             f"first. Say which with --date-order ({listed(readings).replace(' and ', ' or ')})."
         )
-    note = f"{origin} has two-digit years; they were taken to lie within the last 100 years."
-    return days, (note,) if mostly_short else ()
+    text = f"{origin} has two-digit years; they were taken to lie within the last 100 years."
+    return days, (caution("two-digit-years", text),) if mostly_short else ()
 
 
 def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
@@ -170,6 +193,6 @@ def _offset(name: str, origin: str) -> float:
     if offset is None:
         raise SurgeError(
             f"{origin}: the times name an unknown zone, {name!r}. "
-            "Replace it with its offset from UTC, such as -04:00."
+            "Give its offset from UTC with --force-tz, such as -04:00."
         )
     return offset

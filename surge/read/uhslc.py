@@ -1,64 +1,98 @@
-"""UHSLC's fixed-width layout, with twelve hourly values a line."""
+"""UHSLC's fixed-width layouts, with twelve hourly values a line."""
 
 import datetime as dt
 import re
 
 import numpy as np
+import pyarrow as pa
 
 from surge.core.errors import SurgeError
-from surge.core.record import UHSLC_CREDIT, Station
+from surge.core.record import UHSLC_CREDIT
 from surge.read.files import TextFile
-from surge.read.limits import check_years
-from surge.read.observations import Observations
+from surge.read.layouts import KnownTable, Layout
+from surge.read.metadata import Metadata
+from surge.read.table import typed_table
 
-_HEADER = re.compile(
-    r"\d{3}[A-Za-z ] (?P<name>.{18}).*\d{4} (?P<latitude>\d{5}[NS]) (?P<longitude>\d{6}[EW])"
-    r" (?P<tenths>[-+\d]\d{3}) .*MM\s*$"
+# The research archive's header gives the zone in tenths of an hour east of Greenwich.
+_RESEARCH_HEADER = re.compile(
+    r"(?P<number>\d{3})[A-Za-z ] (?P<name>.{18}).{0,40}\d{4} (?P<latitude>\d{5}[NS])"
+    r" (?P<longitude>\d{6}[EW]) (?P<zone>[-+\d]\d{3}) .{0,40}MM\s*$"
 )
+_NAMED_FIELDS_HEADER = re.compile(
+    r"(?i) ?(?P<number>\d{3})(?P<name>.{1,30}?) *\d{4} +LAT= ?(?P<latitude>[\d .]{4,9}[NS])"
+    r" +LONG= ?(?P<longitude>[\d .]{4,10}[EW]) +T(?:I?ME?)ZONE= ?(?P<zone>.{0,30}?)\s*$"
+)
+# The station, the date, 1 or 2 for the half of the day, and twelve values of five characters.
+_ROW = re.compile(r".{3,13}?(\d{4})([ \d]\d)([ \d]\d)([12])((?:[- \d]{4}\d){12})\s*")
 _MISSING = 9999
-_EPOCH = dt.datetime(1970, 1, 1)
+_LAYOUT = Layout("UHSLC file", credit=UHSLC_CREDIT)
 
 
 def is_fixed_width(file: TextFile) -> bool:
-    return _HEADER.match(file.text[:300].lstrip("\n").partition("\n")[0]) is not None
+    return _header(file.text[:300].lstrip("\n").partition("\n")[0]) is not None
 
 
-def fixed_width_observations(file: TextFile) -> Observations:
-    starts, rows, numbers = [], [], []
-    station, offset = Station(), 0
+def fixed_width_table(file: TextFile) -> KnownTable:
+    starts, values, headers = [], [], list[re.Match[str]]()
     for number, line in enumerate(file.text.split("\n"), 1):
-        if header := _HEADER.match(line):
-            position = _degrees(header["latitude"]), _degrees(header["longitude"])
-            station = Station(None, header["name"].strip(), *position)
-            offset = int(header["tenths"]) * 6
-        elif line.strip():
-            try:
-                day = dt.datetime(int(line[11:15]), int(line[15:17]), int(line[17:19]))
-                half = "12".index(line[19])
-                rows.append([int(line[column : column + 5]) for column in range(20, 80, 5)])
-            except (ValueError, IndexError) as error:
+        if header := _header(line):
+            headers.append(header)
+            if header.group("number", "zone") != headers[0].group("number", "zone"):
                 raise SurgeError(
-                    f"{file.name}, line {number} ({line[:40]!r}) is not a date and twelve values, "
-                    "as the UHSLC layout needs. Download the file again."
-                ) from error
-            starts.append((day - _EPOCH).days * 1440 + half * 720 - offset)
-            numbers.append(number)
-    check_years(np.array(starts), lambda row: f"{file.name}, line {numbers[row]}")
-    minutes = (np.array(starts, dtype=np.int64)[:, None] + 60 * np.arange(12)).ravel()
-    millimetres = np.array(rows).ravel()
-    keep = np.abs(millimetres) != _MISSING
-    return Observations(
-        minutes[keep],
-        millimetres[keep] / 1000,
-        file.name,
-        "UHSLC file",
-        station,
-        None,
-        UHSLC_CREDIT,
+                    f"{file.name}, line {number} starts another station or time zone "
+                    f"({header['name'].strip()}, after {headers[0]['name'].strip()}). "
+                    "Save each part as a file of its own."
+                )
+        elif line.strip(" \t\x1a"):
+            start, twelve = _row(line, f"{file.name}, line {number}")
+            starts.append(start)
+            values += twelve
+    hours = np.array(starts, dtype="datetime64[s]")[:, None] + np.arange(12, dtype="timedelta64[h]")
+    millimetres = np.array(values, dtype=np.int64)
+    columns = {
+        "time": pa.array(hours.ravel()),
+        "level": pa.array(millimetres, mask=np.abs(millimetres) == _MISSING),
+    }
+    return KnownTable(typed_table(file.name, columns), _LAYOUT, _metadata(headers[0]))
+
+
+def _header(line: str) -> re.Match[str] | None:
+    return _RESEARCH_HEADER.match(line) or _NAMED_FIELDS_HEADER.match(line)
+
+
+def _row(line: str, place: str) -> tuple[dt.datetime, list[int]]:
+    try:
+        if not (row := _ROW.fullmatch(line)):
+            raise ValueError(line)
+        year, month, day, half = map(int, row.groups()[:4])
+        values = [int(row[5][start : start + 5]) for start in range(0, 60, 5)]
+        return dt.datetime(year, month, day, 12 * (half - 1)), values
+    except ValueError as error:
+        raise SurgeError(
+            f"{place} ({line[:40]!r}) is not a date and twelve values, as the UHSLC layout needs. "
+            "Download the file again."
+        ) from error
+
+
+def _metadata(header: re.Match[str]) -> Metadata:
+    zone = header["zone"]
+    if header.re is _RESEARCH_HEADER:
+        zone = f"{int(zone) / 10:+}"
+    elif meridian := re.fullmatch(r"(\d{1,3}(?:\.\d)?) ?([EW])", zone):
+        zone = f"{'-' if meridian[2] == 'W' else '+'}{float(meridian[1]) / 15:.4f}"
+    return Metadata(
+        name=header["name"].strip(),
+        latitude=_degrees(header["latitude"]),
+        longitude=_degrees(header["longitude"]),
+        zone=zone or None,
+        unit="mm",
     )
 
 
-def _degrees(text: str) -> float:
-    """`44400N` is 44 degrees and 40.0 minutes north."""
-    degrees = round(int(text[:-4]) + int(text[-4:-1]) / 600, 4)
-    return -degrees if text[-1] in "SW" else degrees
+def _degrees(text: str) -> str | None:
+    """`44400N` and `44 40.0N` are both 44 degrees and 40.0 minutes north."""
+    if match := re.fullmatch(r" *(\d+) +(\d+(?:\.\d+)?) ?(\w)", text):
+        return f"{int(match[1]) + float(match[2]) / 60:.4f}{match[3]}"
+    if match := re.fullmatch(r"(\d+)(\d{3})(\w)", text):
+        return f"{int(match[1]) + int(match[2]) / 600:.4f}{match[3]}"
+    return None

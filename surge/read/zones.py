@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
-from surge.core.record import to_minutes
 
 # Hours east of Greenwich. Where a name is shared (CST, AST), the Canadian meaning holds.
 _ZONES = {
@@ -24,22 +23,28 @@ _ZONES = {
     -6: "CST HNC MDT HAR",
     -7: "MST HNR PDT HAP",
     -8: "PST HNP AKDT",
-    -9: "AKST",
+    -9: "AKST HDT",
     -10: "HST",
     8: "AWST",
     9.5: "ACST",
-    10: "AEST",
+    10: "AEST CHST",
     11: "AEDT",
     12: "NZST",
     13: "NZDT",
 }
 _HOURS = {name: hours for hours, names in _ZONES.items() for name in names.split()}
+_FULL_NAME = re.compile(
+    r"(NEWFOUNDLAND|ATLANTIC|EASTERN|CENTRAL|MOUNTAIN|PACIFIC) (STANDARD|DAYLIGHT) TIME"
+    r"|GREENWICH MEAN TIME|COORDINATED UNIVERSAL TIME"
+)
 _OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?::?([0-5]\d)|(\.\d+))?"
 
 
 def zone_named(name: str) -> dt.tzinfo | None:
     """The zone for `AST`, `-03:30`, `UTC-4` or `America/Halifax`; None for anything else."""
     key = name.strip().upper()
+    if _FULL_NAME.fullmatch(key):
+        key = "".join(word[0] for word in key.split()).replace("CUT", "UTC")
     hours = _HOURS.get(key)
     if offset := re.fullmatch(_OFFSET, key):
         sign, whole, minutes, fraction = offset.groups()
@@ -50,10 +55,17 @@ def zone_named(name: str) -> dt.tzinfo | None:
     return zoneinfo.ZoneInfo(region) if region else None
 
 
+def as_zone(zone: str | dt.tzinfo) -> dt.tzinfo | None:
+    """A zone from its name, or from any library's object for it."""
+    # pytz's zones are wrong unless used through methods of their own, but they know their names.
+    name = zone if isinstance(zone, str) else getattr(zone, "zone", None)
+    return (zone_named(name) if name else None) or (None if isinstance(zone, str) else zone)
+
+
 def zone_in(heading: str) -> dt.tzinfo | None:
     """The one zone that a heading such as `Time (GMT)` or `time_utc` names."""
     found = re.findall(
-        r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading.upper()
+        r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading[:1000].upper()
     )
     zones = {zone_named(name) for name in found} - {None}
     return zones.pop() if len(zones) == 1 else None
@@ -66,13 +78,13 @@ def offset_minutes(zone: dt.tzinfo) -> int | None:
 
 
 def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray, np.ndarray]:
-    """UTC minutes for local ones, and which of them are certain.
+    """UTC seconds for local ones, and which of them are certain.
 
     The hour that autumn repeats is told apart by the order of the rows, where they have one.
     """
     if (offset := offset_minutes(zone)) is not None:
-        return local - offset, np.ones(len(local), dtype=bool)
-    clock = pd.DatetimeIndex((local * 60).astype("datetime64[s]"))
+        return local - 60 * offset, np.ones(len(local), dtype=bool)
+    clock = pd.DatetimeIndex(local.astype("datetime64[s]"))
     daylight, standard = (
         clock.tz_localize(zone, ambiguous=np.full(len(clock), flag), nonexistent="NaT")
         for flag in (True, False)
@@ -81,9 +93,9 @@ def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray,
         raise SurgeError(
             f"{origin} holds {clock[daylight.isna()][0]:%Y-%m-%d %H:%M}, a time that daylight "
             f"saving skips in {zone}. The gauge's clock probably keeps standard time: give that "
-            "with --tz, for example AST or -04:00."
+            "with --tz, or --force-tz if the file states its zone; for example AST or -04:00."
         )
-    early, late = np.sort([to_minutes(daylight), to_minutes(standard)], axis=0)
+    early, late = np.sort([daylight.as_unit("s").asi8, standard.as_unit("s").asi8], axis=0)
     repeated = np.flatnonzero(early != late)
     groups = pd.Series(repeated).groupby(local[repeated])
     steps = np.diff(local, prepend=local[:1])

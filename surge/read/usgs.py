@@ -1,0 +1,66 @@
+"""The tab-separated files of the US Geological Survey, whose headings are parameter codes."""
+
+import re
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from surge.read.files import TextFile
+from surge.read.metadata import Metadata
+from surge.read.table import Table
+
+# The parameters that are a water level, with the unit and datum that USGS defines for each.
+_LEVELS = {
+    "00065": "ft",
+    "30207": "m",
+    "62614": "ft NGVD29",
+    "62615": "ft NAVD88",
+    "62616": "m NGVD29",
+    "62617": "m NAVD88",
+    "62619": "ft NGVD29",
+    "62620": "ft NAVD88",
+    "62621": "m NGVD29",
+    "62622": "m NAVD88",
+    "62623": "ft",
+    "62624": "m",
+    "63158": "ft NGVD29",
+    "63159": "m NGVD29",
+    "63160": "ft NAVD88",
+    "63161": "m NAVD88",
+    "72279": "ft NAVD88",
+}
+# A heading is a series' number, then its parameter's code.
+_PARAMETER = re.compile(r"X?\d+_(\d{5})(?:_\d{5})?")
+# Words that stand in place of a reading: ice, an equipment fault, maintenance and so on.
+_NO_READING = r"(?i)^(ice|eqp|mnt|dis|ssn|dry|fld|bkw|rat|zfl|pr|pmp|tst|\*+)$"
+_HEADER = re.compile(r"(?m)^agency_cd\t")
+
+
+def matches(table: Table, metadata: Metadata) -> bool:
+    return {"agency_cd", "site_no"} <= {heading.lower() for heading in table.headings}
+
+
+def labelled(table: Table) -> Table:
+    """Give each column of levels its unit and datum, and mark the others as no levels."""
+    names, columns, levels = list(table.names), list(table.columns), []
+    headings = enumerate(table.headings[: len(columns)])
+    codes = {c: match[1] for c, heading in headings if (match := _PARAMETER.fullmatch(heading))}
+    for column, code in codes.items():
+        absent = pc.match_substring_regex(columns[column], _NO_READING)
+        columns[column] = pc.if_else(absent, pa.scalar(""), columns[column])
+        if code in _LEVELS:
+            names[column] += f" ({_LEVELS[code]})"
+            levels.append(column)
+    return replace(table, names=names, columns=columns, levels=levels if codes else None)
+
+
+def sections(file: TextFile) -> list[TextFile]:
+    """A download of several sites has a header, and other columns, for each site."""
+    if not _HEADER.search(file.text, 0, 100_000):
+        return [file]
+    starts = [match.start() for match in _HEADER.finditer(file.text)][1:]
+    ends = zip([0, *starts], [*starts, len(file.text)], strict=True)
+    return [
+        replace(file, text=file.text[a:b], optional=file.optional or bool(starts)) for a, b in ends
+    ]
