@@ -8,25 +8,33 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+# `design` and `read` name both a package and its function. Python binds a package's name only when
+# it first loads it, so loading them here leaves the functions in place for good. Both are light.
 from surge.core.errors import SurgeError, SurgeWarning
+from surge.core.messages import Message
+from surge.design import design
 from surge.read import read
 from surge.version import __version__
 
 if TYPE_CHECKING:
     from surge.analysis import Analysis, analyse, fit
     from surge.core.record import Record
+    from surge.design.result import Design
     from surge.report.folder import write_report
     from surge.store import load
     from surge.study.synthetic import demo_record
 
 __all__ = [
     "Analysis",
+    "Design",
+    "Message",
     "Record",
     "SurgeError",
     "SurgeWarning",
     "__version__",
     "analyse",
     "demo_record",
+    "design",
     "fit",
     "load",
     "read",
@@ -36,6 +44,7 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Analysis": "surge.analysis",
+    "Design": "surge.design.result",
     "Record": "surge.core.record",
     "analyse": "surge.analysis",
     "demo_record": "surge.study.synthetic",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from surge.cli import analyse, reports, store, study
+from surge.cli import analyse, design, reports, store, study
 from surge.core.errors import SurgeError
 from surge.version import __version__
 
@@ -38,6 +38,7 @@ class _Commands(click.Group):
         analyse.demo,
         analyse.analyse,
         analyse.fit,
+        design.design,
         *store.COMMANDS,
         reports.report,
         reports.refresh,

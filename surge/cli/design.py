@@ -1,0 +1,67 @@
+"""`surge design`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from surge.cli import options
+from surge.cli.reading import READING_NAMES, reading_options, record_and_settings
+
+design_options = options.together(
+    click.option(
+        "--rise",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="Sea-level rise: IPCC AR6, NOAA 2022, ClimateData.ca, or a table of year and rise_m.",
+    ),
+    click.option("--site", help="The projection's site, by name or number."),
+    click.option("--scenario", help="The projection's scenario, such as ssp245 or 1.0."),
+    click.option("--life", metavar="FIRST/LAST", help="The structure's years, such as 2030/2100."),
+    click.option(
+        "--chance",
+        "chances",
+        multiple=True,
+        metavar="PERCENT%",
+        help="An accepted chance of a flood during the life [50%, 10% and 5%].",
+    ),
+    click.option("--datum", metavar="NAME", help="The datum to build to, such as CGVD2013."),
+    click.option(
+        "--datum-offset",
+        type=float,
+        metavar="METRES",
+        help="What to add to the record's levels to have them on that datum [the stored offset].",
+    ),
+)
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True)
+@design_options
+@reading_options
+@options.years
+@options.blocking
+@options.fitting
+@options.data_dir
+@options.optional_out
+@options.as_json
+def design(
+    paths: tuple[str, ...], data_dir: Path, out: Path | None, as_json: bool, **chosen: Any
+) -> None:
+    """Get heights to build to: on a land datum, with sea-level rise, for a life.
+
+    PATHS are files or a folder, or the code of a stored station. The variable is always the total
+    water level. Heights given to --exceed are on the datum of the results; those given to
+    --lower-bound are on the record's. Waves, run-up and freeboard are not included.
+    """
+    from surge.analysis.config import read_config
+    from surge.cli.design_summary import finish
+    from surge.design.configured import configured_design
+    from surge.design.pipeline import design_record
+
+    typed = options.given(chosen)
+    reading = {name: typed.pop(name) for name in READING_NAMES if name in typed}
+    record, _ = record_and_settings(paths, data_dir, reading)
+    rest = typed | {"lat": record.station.latitude, "name": record.station.name}
+    result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
+    finish(result, as_json=as_json, out=out, command=options.command_line("design", *paths))

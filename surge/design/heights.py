@@ -1,0 +1,107 @@
+"""The ladder of heights, from the datum up to the design levels."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis.display import NOTICEABLE
+from surge.core.record import to_minutes
+from surge.design.datum import on_chart_datum
+from surge.design.rise import MEDIAN
+from surge.design.wording import percent_text
+from surge.support.phrases import period_text
+
+if TYPE_CHECKING:
+    from surge.design.result import Design
+
+# The tides repeat after one cycle of the moon's nodes, 18.61 years.
+_NODAL_CYCLE_HOURS = round(18.61 * 8766)
+
+
+class HeightKind(StrEnum):
+    DATUM = "datum"
+    MEAN_LEVEL = "mean-level"
+    TIDE = "tide"
+    RECORDED = "recorded"
+    GIVEN = "given"
+    DESIGN = "design"
+
+
+@dataclass(frozen=True)
+class NamedHeight:
+    """`level` is in metres on the design's datum."""
+
+    kind: HeightKind
+    name: str
+    level: float
+
+
+def ladder(design: "Design") -> tuple[NamedHeight, ...]:
+    """From the top down."""
+    heights = [*_station_heights(design), *_design_heights(design)]
+    known = [height for height in heights if math.isfinite(height.level)]
+    return tuple(sorted(known, key=lambda height: height.level, reverse=True))
+
+
+def _station_heights(design: "Design") -> Iterator[NamedHeight]:
+    """What a design level is judged against."""
+    analysis, datum, reference_year = design.analysis, design.datum, int(design.reference_year)
+    mean_level = design.mean_level - datum.offset
+    record, tide, fitted = analysis.record, analysis.tide, analysis.surge
+    assert record and tide and fitted is not None
+    published = record.facts.heights if on_chart_datum(record) else {}
+
+    def moved(kind: HeightKind, name: str, level: float) -> NamedHeight:
+        return NamedHeight(kind, name, float(level) + datum.offset)
+
+    yield NamedHeight(HeightKind.DATUM, f"Zero of {datum.label}", 0.0)
+    if datum.offset:
+        yield moved(HeightKind.DATUM, f"Zero of {datum.record_label}", 0)
+    yield moved(HeightKind.MEAN_LEVEL, f"Mean sea level, {reference_year}", mean_level)
+    if large_tide := published.get("HHWLT"):
+        yield moved(HeightKind.TIDE, "Higher high water, large tide (published)", large_tide.value)
+    hours = to_minutes(record.levels.index[-1:])[0] + 60 * np.arange(_NODAL_CYCLE_HOURS)
+    highest_tide = mean_level + tide.predict(hours).max()
+    yield moved(HeightKind.TIDE, f"Highest tide, {reference_year} sea level", highest_tide)
+
+    readings: pd.Series = tide.observed.reindex(fitted.index)
+    highest, when = readings.max(), f", {readings.idxmax():%Y-%m-%d}"
+    if (extreme := published.get("HRWL")) and extreme.value > highest:
+        highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
+    yield moved(HeightKind.RECORDED, f"Highest recorded{when}", highest)
+
+
+def _design_heights(design: "Design") -> Iterator[NamedHeight]:
+    """The levels of the longest period, and those for the life. Some may be NaN."""
+    period, today, year = (
+        design.analysis.longest_period,
+        int(design.reference_year),
+        design.design_year,
+    )
+    name = f"{period_text(period)}-year level"
+    levels = design.levels[design.levels["period"] == period].set_index(["year", "quantile"])[
+        "level"
+    ]
+
+    def named(text: str, level: float) -> NamedHeight:
+        return NamedHeight(HeightKind.DESIGN, text, float(level))
+
+    yield named(f"{name}, {today}", levels[today].iloc[0])
+    if (raised := design.raise_if_peaks_missed) and raised > NOTICEABLE:
+        yield named(f"{name}, {today}, if peaks were missed", levels[today].iloc[0] + raised)
+    if design.projection and year != today:
+        for quantile in sorted({design.central_quantile, levels[year].index.max()}):
+            rise = "median rise" if quantile == MEDIAN else f"{quantile:g}% rise"
+            yield named(f"{name}, {year}, {rise}", levels[year, quantile])
+    if design.life and design.allowance is not None:
+        yield named(f"{name} with the allowance for {year}", design.allowance["level"].iloc[-1])
+        span = f"{design.life.first_year}-{design.life.last_year}"
+        for chance, level in design.life.heights.itertuples(index=False):
+            yield named(f"{percent_text(chance)} chance of a flood in {span}", level)
+    for level in design.exceedances:
+        yield NamedHeight(HeightKind.GIVEN, "Given height", level)

@@ -1,0 +1,206 @@
+"""The providers' tables of sea-level rise, each brought to one tidy form.
+
+A tidy table has a row for each `site`, `scenario`, `quantile` (percent) and `year`, with the
+`rise` in metres. Where known, it has the `zero_year` from which the rise counts, the site's
+`latitude` and `longitude`, a `scenario_note` to show, and the other `site_names` and
+`scenario_names` that a user may give, separated by `|`.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from surge.core.errors import SurgeError
+from surge.read.numbers import METRES_PER, unit_in, unit_named
+from surge.read.words import squashed, words
+from surge.support.phrases import listed
+
+# The middle of each baseline period, from which a projection counts its rise.
+_AR6_ZERO_YEAR, _AR5_ZERO_YEAR, _NOAA_ZERO_YEAR = 2005, 1996, 2005
+_NOAA_QUANTILES = {"LOW": 17, "MED": 50, "HIGH": 83}
+_NOAA_SCENARIOS = {
+    "0.3": "Low",
+    "0.5": "Intermediate-Low",
+    "1.0": "Intermediate",
+    "1.5": "Intermediate-High",
+    "2.0": "High",
+}
+_CLIMATEDATA_COLUMN = re.compile(r"(\w+?)_slr_p(\d+)", re.IGNORECASE)
+_YEAR_HEADINGS = ("year", "years", "annee")
+_LABEL_HEADINGS = ("site", "scenario", "quantile", "percentile", "unit", "units")
+_RATE_HEADING = re.compile(r"(?<![a-z])rates?(?![a-z])|(/ ?|per[ _]|m[ _])(y|yr|year|a|decade)\b")
+_NO_VALUE = ("", "na", "n/a", "nan")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`matches` takes the squashed headings of a table, and `tidy` its cells as text."""
+
+    provider: str | None
+    matches: Callable[[set[str]], bool]
+    tidy: Callable[[pd.DataFrame], pd.DataFrame]
+
+
+def _ar6(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.rename(columns=str.lower)
+    if "process" in table:
+        processes = table["process"].map(squashed)
+        if "total" not in set(processes):
+            what = (
+                "rates in mm a year, not levels"
+                if processes.str.contains("rate").any()
+                else f"one part of the rise ({listed(table['process'].unique())}), not the total"
+            )
+            raise SurgeError(f"It holds {what}. Give the whole workbook, or its sheet 'Total'.")
+        table = table[processes == "total"]
+    confidence = table["confidence"].str.lower()
+    labels = _position(table).assign(
+        scenario=table["scenario"].where(
+            confidence == "medium", table["scenario"] + "-" + confidence
+        ),
+        scenario_note=confidence + " confidence",
+        scenario_names=table["scenario"] + "-" + confidence,
+        quantile=_numbers(table["quantile"]),
+        zero_year=_AR6_ZERO_YEAR,
+    )
+    if "psmsl_id" in table:
+        labels = labels.assign(site="PSMSL " + table["psmsl_id"], site_names=table["psmsl_id"])
+    years = [name for name in table if re.fullmatch(r"\d{4}(\.0)?", name)]
+    return _stacked([labels.assign(year=float(y), rise=_numbers(table[y])) for y in years])
+
+
+def _noaa(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.rename(columns=squashed)
+    parts = table["scenario"].str.extract(r"^(\d\.\d) *- *(LOW|MED|HIGH)$")
+    if (odd := parts[0].isna()).any():
+        raise SurgeError(
+            f"The scenario {table['scenario'][odd].iloc[0]!r} is not like '1.0 - MED'."
+        )
+    names = parts[0].map(_NOAA_SCENARIOS).fillna("")
+    labels = _position(table).assign(
+        site=table["psmslsite"],
+        site_names=table.filter(["psmslid", "noaaid", "noaaname"]).add("|").sum(axis=1),
+        scenario=parts[0],
+        scenario_note=names,
+        scenario_names=names + "|" + parts[0] + " MED|" + parts[0].str.removesuffix(".0"),
+        quantile=parts[1].map(_NOAA_QUANTILES),
+        zero_year=_NOAA_ZERO_YEAR,
+    )
+    centimetres = {
+        int(match[1]): _numbers(table[name])
+        for name in table
+        if (match := re.fullmatch(r"rsl(\d{4})cm", name))
+    }
+    # The offsets are the observed rise before the zero, which a record that ends early needs.
+    if {"offset1992to2000cm", "offset2000to2005cm"} <= set(table):
+        centimetres[2000] = -_numbers(table["offset2000to2005cm"])
+        centimetres[1992] = centimetres[2000] - _numbers(table["offset1992to2000cm"])
+    return _stacked([labels.assign(year=y, rise=cm / 100) for y, cm in centimetres.items()])
+
+
+def _climatedata(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.rename(columns=str.lower)
+    labels = _position(table).assign(year=_numbers(table["time"].str[:4].rename("time")))
+    return _stacked(
+        [
+            labels.assign(
+                scenario=match[1],
+                quantile=float(match[2]),
+                rise=_numbers(table[name]) / 100,
+                zero_year=_AR5_ZERO_YEAR if match[1].startswith("rcp") else _AR6_ZERO_YEAR,
+            )
+            for name in table
+            if (match := _CLIMATEDATA_COLUMN.fullmatch(name))
+        ]
+    )
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    known = {name: key for name in table if (key := squashed(name)) in _LABEL_HEADINGS}
+    year = next(name for name in table if squashed(name) in _YEAR_HEADINGS)
+    rises = [name for name in table if name and name != year and name not in known]
+    table = table.rename(columns=known).rename(columns={"percentile": "quantile", "units": "unit"})
+    labels = table.filter(["site", "scenario"]).assign(year=_numbers(table[year]))
+    if len(rises) > 1 and (unclear := [name for name in rises if _quantile_in(name) is None]):
+        raise SurgeError(
+            f"It has several columns of rise, and {listed(map(repr, unclear))} names no quantile. "
+            "Keep one, or head them with percentages, such as p17_m, p50_m and p83_m."
+        )
+    return _stacked(
+        [
+            labels.assign(
+                rise=_numbers(table[name]) * _metres_per_unit(table, name),
+                quantile=_numbers(table["quantile"])
+                if "quantile" in table
+                else _quantile_in(name) or 50.0,
+            )
+            for name in rises
+        ]
+    )
+
+
+def _metres_per_unit(table: pd.DataFrame, heading: str) -> pd.Series | float:
+    stated = table["unit"] if "unit" in table else pd.Series(dtype=str)
+    if any(_RATE_HEADING.search(text.lower()) for text in (heading, *stated.unique())):
+        raise SurgeError(f"The column {heading!r} holds rates. Give the total rise by each year.")
+    if unit := unit_in(heading):
+        return METRES_PER[unit]
+    if len(stated) and (factors := stated.map(unit_named).map(METRES_PER)).notna().all():
+        return factors
+    raise SurgeError(
+        f"The column {heading!r} states no unit. Put m, cm, mm or ft in its heading, "
+        f"as in '{heading} (m)'."
+    )
+
+
+def _quantile_in(heading: str) -> float | None:
+    if "median" in words(heading):
+        return 50.0
+    number = r"(\d\d?(?:\.\d+)?)"
+    match = re.search(
+        rf"(?<![a-z])[pq]_?{number}(?!\d)|(?<![\d.]){number} ?(?:%|th|rd|st|nd)", heading.lower()
+    )
+    return float(match[1] or match[2]) if match else None
+
+
+def _position(table: pd.DataFrame) -> pd.DataFrame:
+    """`latitude` and `longitude` where the table has them, and a `site` named for them."""
+    north, east = (
+        table.filter(names) for names in (["lat", "latitude"], ["lon", "long", "longitude"])
+    )
+    if north.empty or east.empty:
+        return pd.DataFrame(index=table.index)
+    latitude, longitude = _numbers(north.iloc[:, 0]), _numbers(east.iloc[:, 0])
+    site = latitude.round(3).astype(str) + "," + longitude.round(3).astype(str)
+    return pd.DataFrame({"latitude": latitude, "longitude": longitude, "site": site})
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    values = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
+    doubtful = cells[~np.isfinite(values)]
+    if len(unreadable := doubtful[~doubtful.str.lower().isin(_NO_VALUE)]):
+        raise SurgeError(
+            f"{unreadable.iloc[0]!r} in the column {cells.name!r} is not a number. Correct it."
+        )
+    return values
+
+
+def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    if not parts:
+        raise SurgeError("It has no column of rise. Give the file as it was downloaded.")
+    return pd.concat(parts, ignore_index=True).dropna(subset=["year", "quantile", "rise"])
+
+
+LAYOUTS = (
+    Layout("IPCC AR6", lambda names: {"scenario", "confidence", "quantile"} <= names, _ar6),
+    Layout("NOAA 2022", lambda names: {"psmslsite", "scenario"} <= names, _noaa),
+    Layout(
+        "ClimateData.ca",
+        lambda names: "time" in names and any(re.search(r".slrp\d+$", name) for name in names),
+        _climatedata,
+    ),
+    Layout(None, lambda names: len(names) > 1 and bool(names & set(_YEAR_HEADINGS)), _plain),
+)

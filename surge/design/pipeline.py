@@ -1,0 +1,137 @@
+"""The steps of a design in order."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+import pandas as pd
+
+from surge.analysis import Analysis, analyse
+from surge.analysis.pipeline import analyse_record
+from surge.analysis.settings import Settings
+from surge.core.errors import SurgeError
+from surge.core.messages import gravest_first
+from surge.core.record import Record
+from surge.design.datum import choose_datum
+from surge.design.heights import ladder
+from surge.design.projection import Projection, read_projection
+from surge.design.result import Design, Life
+from surge.design.rise import Rise
+from surge.design.settings import DesignSettings, for_total_level
+from surge.design.tables import Outlook
+from surge.design.trust import design_messages
+
+# Without a life, summaries are for the end of the century.
+_USUAL_DESIGN_YEAR = 2100
+_FOR_READING = {"lat", "tz", "units"}
+
+
+def design_anything(
+    source: Record | pd.Series | Analysis, wanted: DesignSettings, analysis_settings: dict[str, Any]
+) -> Design:
+    """What `surge.design` does with its arguments."""
+    if not isinstance(source, Analysis):
+        settings = for_total_level(analysis_settings)
+        Settings.of(**{name: settings[name] for name in settings.keys() - _FOR_READING})
+        if isinstance(source, Record):
+            settings |= {"exceed": _heights_on_record(source, wanted)}
+        source = analyse(source, **settings)
+    elif analysis_settings:
+        raise SurgeError(
+            f"An analysis is already fitted. Give {next(iter(analysis_settings))} to "
+            "surge.analyse, or pass the record."
+        )
+    if source.record is None or source.settings.variable != "level":
+        raise SurgeError(
+            "A design needs the total water level. Pass a record, or the result of "
+            "surge.analyse(record, variable='level')."
+        )
+    return _design(source, wanted, _projection(source.record, wanted))
+
+
+def design_record(record: Record, settings: Settings, wanted: DesignSettings) -> Design:
+    """`settings` are for the variable `level`."""
+    # These two come first, so that a slip in an option is told before the wait for the fit.
+    projection = _projection(record, wanted)
+    settings = replace(settings, exceed=_heights_on_record(record, wanted) or settings.exceed)
+    return _design(analyse_record(record, settings), wanted, projection)
+
+
+def _heights_on_record(record: Record, wanted: DesignSettings) -> tuple[float, ...]:
+    offset = choose_datum(record, wanted.datum, wanted.datum_offset).offset
+    return tuple(height - offset for height in wanted.exceed)
+
+
+def _projection(record: Record, wanted: DesignSettings) -> Projection | None:
+    if wanted.rise is None:
+        return None
+    return read_projection(
+        wanted.rise, site=wanted.site, scenario=wanted.scenario, gauge=record.station
+    )
+
+
+def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection | None) -> Design:
+    record, headline, reference = analysis.record, analysis.headline, analysis.reference
+    if not (record and headline and headline.curve and reference):
+        reason = (headline and headline.unreliable) or analysis.headline_reason
+        raise SurgeError(
+            f"There are no return levels to design with. {reason} `surge analyse --variable level` "
+            "shows what the record holds."
+        )
+    datum = choose_datum(record, wanted.datum, wanted.datum_offset)
+    rise = Rise.since(reference.year, projection, record.station) if projection else Rise.none()
+    outlook = Outlook(headline.curve, datum.offset, rise, reference.year)
+    design_year, years = _years(outlook, projection, wanted.life)
+    today = pd.DataFrame(
+        {"period": period} | asdict(entry) for period, entry in headline.return_levels.items()
+    )
+    given = wanted.exceed or [level + datum.offset for level in analysis.settings.exceed]
+    design = Design(
+        analysis,
+        datum,
+        reference.year,
+        reference.mean_level + datum.offset,
+        projection,
+        design_year,
+        rise.central_quantile,
+        outlook.levels(today, years),
+        outlook.allowances(today["period"], design_year) if wanted.life else None,
+        _life(outlook, today, list(given), wanted),
+        {height: outlook.exceedances(height, years) for height in given},
+    )
+    messages = gravest_first([*design_messages(design, outlook), *analysis.messages])
+    return replace(design, heights=ladder(design), messages=messages)
+
+
+def _years(
+    outlook: Outlook, projection: Projection | None, life: tuple[int, int] | None
+) -> tuple[int, list[int]]:
+    """The design year, and all the future years to give levels for."""
+    today = int(outlook.reference_year)
+    if life and life[1] < today:
+        raise SurgeError(f"The life ends in {life[1]}, before the record does. Give a later one.")
+    if projection is None:
+        return life[1] if life else today, []
+    first, last = (int(year) for year in outlook.rise.table.index[[0, -1]])
+    if life and not first <= life[0] <= life[1] <= last:
+        raise SurgeError(
+            f"The life {life[0]}/{life[1]} goes beyond the years of {projection.file}, {first} to "
+            f"{last}. Shorten the life, or give a longer projection."
+        )
+    design_year = life[1] if life else max(min(_USUAL_DESIGN_YEAR, last), today)
+    decades = range(10 * (today // 10 + 1), last + 1, 10)
+    return design_year, sorted({*decades, design_year, last} - {today})
+
+
+def _life(
+    outlook: Outlook, today: pd.DataFrame, given: list[float], wanted: DesignSettings
+) -> Life | None:
+    if wanted.life is None:
+        return None
+    first, last = wanted.life
+    years = range(first, last + 1)
+    heights = dict.fromkeys(given, math.nan) | {
+        row.level + outlook.offset: row.period for row in today.itertuples()
+    }
+    floods = outlook.life_floods(heights, years)
+    return Life(first, last, floods, outlook.life_heights(wanted.chances, years))

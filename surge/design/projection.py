@@ -1,0 +1,229 @@
+"""Reading one site's and one scenario's sea-level rise from a file, as it was downloaded."""
+
+import csv
+import io
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from surge.core.errors import SurgeError
+from surge.core.record import Station
+from surge.design.layouts import LAYOUTS, Layout
+from surge.read.files import TextFile, text_files
+from surge.read.words import squashed
+from surge.support.phrases import listed
+
+RiseSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+
+_EARTH_RADIUS_KM = 6371
+_MOST_PREAMBLE_LINES = 50
+_MOST_CHOICES_SHOWN = 12
+_EARLIEST_YEAR, _LATEST_YEAR = 1700, 2500
+# In metres a year, twice the fastest published rise. More means a wrong unit, or rates.
+_FASTEST_RISE = 0.1
+# Tables are rounded to centimetres, so neighbouring quantiles may cross by that much.
+_ROUNDING = 0.011
+_OPTIONAL_COLUMNS = {
+    **dict.fromkeys(["site", "site_names", "scenario", "scenario_names", "scenario_note"], ""),
+    **dict.fromkeys(["latitude", "longitude", "zero_year"], np.nan),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`table` holds the rise in metres, with a row a year and a column a quantile in percent.
+
+    `provider` is None for a user's own table.
+    """
+
+    file: str
+    provider: str | None
+    site: Station
+    scenario: str | None
+    scenario_note: str | None
+    table: pd.DataFrame
+
+    @property
+    def label(self) -> str:
+        """`NOAA 2022, scenario 1.0 (Intermediate), site PROVIDENCE`."""
+        note = f" ({self.scenario_note})" if self.scenario_note else ""
+        parts = [
+            self.provider or self.file,
+            self.scenario and f"scenario {self.scenario}{note}",
+            self.site.name and f"site {self.site.name}",
+        ]
+        return ", ".join(filter(None, parts))
+
+
+def read_projection(
+    source: RiseSource,
+    *,
+    site: str | None = None,
+    scenario: str | None = None,
+    gauge: Station | None = None,
+) -> Projection:
+    """`site` and `scenario` pick among several. An error lists the sites nearest `gauge` first."""
+    if isinstance(source, pd.DataFrame):
+        text = source.to_csv(index=source.index.name is not None)
+        name, files = "the table of rise", [TextFile("", text)]
+    else:
+        name, files = Path(source).name, list(text_files(source))
+    try:
+        layout, rows = _tidy_rows(files)
+        if gauge:
+            away = distance_km(gauge, rows["latitude"], rows["longitude"])
+            rows = rows.iloc[np.argsort(away, kind="stable")]
+        rows = _chosen(_chosen(rows, "site", site), "scenario", scenario)
+        first, table = rows.iloc[0], _by_year_and_quantile(rows)
+    except SurgeError as error:
+        raise SurgeError(f"Cannot use {name}. {error}") from error
+    position = (None if np.isnan(x) else float(x) for x in first[["latitude", "longitude"]])
+    return Projection(
+        name,
+        layout.provider,
+        Station(None, first["site"] or None, *position),
+        first["scenario"] or None,
+        first["scenario_note"] or None,
+        table,
+    )
+
+
+def distance_km(gauge: Station, latitude: pd.Series, longitude: pd.Series) -> np.ndarray:
+    """By the haversine formula. Without the gauge's longitude, it is the least possible."""
+    north = np.radians(np.asarray(latitude, dtype=float))
+    here = np.radians(np.nan if gauge.latitude is None else gauge.latitude)
+    east = 0 if gauge.longitude is None else np.radians(np.asarray(longitude) - gauge.longitude)
+    chord = np.sin((north - here) / 2) ** 2 + np.cos(north) * np.cos(here) * np.sin(east / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+
+
+def _tidy_rows(files: list[TextFile]) -> tuple[Layout, pd.DataFrame]:
+    """The one usable table among a workbook's sheets, or an archive's files."""
+    usable, faults = {}, []
+    # If none is usable, the fault to tell is that of a sheet of totals.
+    for file in sorted(files, key=lambda file: "total" not in file.name.rpartition("/")[2].lower()):
+        try:
+            if found := _recognised(file.text):
+                usable[file.name] = found[0], found[0].tidy(found[1])
+        except SurgeError as error:
+            faults.append(error)
+    if len(usable) > 1:
+        raise SurgeError(f"It holds several projections: {listed(usable)}. Give one of them.")
+    if not usable:
+        raise faults[0] if faults else _unknown_layout()
+    [(layout, rows)] = usable.values()
+    if rows.empty:
+        raise SurgeError("It holds no values. Download it again.")
+    return layout, rows.assign(**{k: v for k, v in _OPTIONAL_COLUMNS.items() if k not in rows})
+
+
+def _unknown_layout() -> SurgeError:
+    providers = ", ".join(layout.provider for layout in LAYOUTS if layout.provider)
+    return SurgeError(
+        f"It is no projection that surge knows. Give a download of {providers}, or a table with "
+        "the headings year and rise_m."
+    )
+
+
+def _recognised(text: str) -> tuple[Layout, pd.DataFrame] | None:
+    """The layout and the cells below the first line that some layout knows as its headings."""
+    lines = text.split("\n", _MOST_PREAMBLE_LINES)
+    for number, line in enumerate(lines[:_MOST_PREAMBLE_LINES]):
+        delimiter = next((mark for mark in "\t;," if mark in line), r"\s+")
+        names = {squashed(cell) for cell in re.split(delimiter, line)} - {""}
+        # A sentence of a preamble may hold the word "year", but it is no row of headings.
+        if line.startswith("#") or (delimiter == r"\s+" and not _starts_a_row(lines[number + 1 :])):
+            continue
+        if layout := next((layout for layout in LAYOUTS if layout.matches(names)), None):
+            return layout, _cells("\n".join(lines[number:]), delimiter)
+    return None
+
+
+def _starts_a_row(lines: list[str]) -> bool:
+    return bool(lines) and re.match(r"\s*\d{4}\s", lines[0]) is not None
+
+
+def _cells(text: str, delimiter: str) -> pd.DataFrame:
+    try:
+        cells = pd.read_csv(
+            io.StringIO(text), sep=delimiter, header=None, dtype=str, keep_default_na=False
+        )
+    except (pd.errors.ParserError, csv.Error) as error:
+        raise SurgeError("A row has more cells than there are headings. Correct it.") from error
+    cells = cells.fillna("").apply(lambda column: column.str.strip())
+    table = cells[1:].set_axis(list(cells.iloc[0]), axis=1).drop(columns="", errors="ignore")
+    if table.columns.map(squashed).has_duplicates:
+        raise SurgeError("Two columns have the same heading. Keep one of them.")
+    table = table[(table != "").any(axis=1)]
+    if table.empty:
+        raise SurgeError("It holds no values. Download it again.")
+    return table
+
+
+def _chosen(rows: pd.DataFrame, kind: str, wanted: str | None) -> pd.DataFrame:
+    """The rows of one `site` or `scenario`: by any of its names, or for a site, part of one."""
+    choices = rows.drop_duplicates([kind, f"{kind}_names"])
+    names = {
+        index: [_comparable(name) for name in f"{row[0]}|{row[1]}".split("|") if name]
+        for index, *row in choices[[kind, f"{kind}_names"]].itertuples()
+    }
+    found = list(names)
+    if wanted is not None:
+        key = _comparable(wanted)
+        found = [index for index in names if key in names[index]]
+        if not found and kind == "site" and key.isalpha():
+            found = [index for index in names if any(key in name for name in names[index])]
+    if len(found) == 1:
+        keys = [kind, f"{kind}_names"]
+        return rows[(rows[keys] == choices.loc[found[0], keys]).all(axis=1)]
+    if not any(names.values()):
+        raise SurgeError(f"It names no {kind}s. Leave out --{kind}.")
+    problem = f"It has no {kind} {wanted!r}." if not found else f"It has several {kind}s."
+    if found and wanted is not None:
+        problem = f"Several of its {kind}s match {wanted!r}."
+    shown = _choice_labels(choices.loc[found] if found else choices, kind)
+    raise SurgeError(f"{problem} Give --{kind}, from: {listed(shown, _MOST_CHOICES_SHOWN)}.")
+
+
+def _comparable(name: str) -> str:
+    """`SSP2-4.5` is `ssp245`; but 1.0 is not 10, nor 45.1 north 45.1 south."""
+    plain = squashed(name)
+    return plain if any(map(str.isalpha, plain)) else name.replace(" ", "")
+
+
+def _choice_labels(choices: pd.DataFrame, kind: str) -> list[str]:
+    if kind == "scenario":
+        notes = choices["scenario_note"]
+    else:  # Two sites of one name are told apart by their numbers.
+        notes = choices["site_names"].str.partition("|")[0]
+        notes = notes.where(choices["site"].duplicated(keep=False), "")
+    return list(choices[kind] + (" (" + notes + ")").where(notes != "", ""))
+
+
+def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.drop_duplicates(["year", "quantile", "rise"])
+    if (twice := rows[rows.duplicated(["year", "quantile"])]).size:
+        raise SurgeError(f"It gives two rises for {twice['year'].iloc[0]:g}. Keep one of them.")
+    if not rows["year"].between(_EARLIEST_YEAR, _LATEST_YEAR).all():
+        raise SurgeError("Its years must be calendar years, such as 2050.")
+    if not rows["quantile"].between(0, 100, "neither").all() or rows["quantile"].max() < 1:
+        raise SurgeError("Its quantiles must be percentages between 0 and 100, such as 17 or 83.")
+    table = rows.pivot(index="year", columns="quantile", values="rise").dropna()
+    if table.empty:
+        raise SurgeError("No year has a value for every quantile. Fill them in.")
+    if (crossed := table.index[(table.diff(axis=1) < -_ROUNDING).any(axis=1)]).size:
+        raise SurgeError(f"In {crossed[0]:g} a higher quantile has a lower rise. Correct it.")
+    rise = table.median(axis=1)
+    if (absurd := rise[rise.abs() > _FASTEST_RISE * (abs(table.index - 2000) + 5)]).size:
+        raise SurgeError(
+            f"A rise of {absurd.iloc[0]:g} m by {absurd.index[0]:g} is not credible. Check the "
+            "unit, and that these are levels, not rates."
+        )
+    if not np.isnan(zero_year := rows["zero_year"].iloc[0]) and zero_year not in table.index:
+        table.loc[zero_year] = 0.0
+    return table.sort_index()

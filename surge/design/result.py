@@ -1,0 +1,169 @@
+"""The result of a design."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from surge.analysis import Analysis
+from surge.analysis.exceedance import Exceedance
+from surge.analysis.serialise import plain
+from surge.core.messages import Message
+from surge.design import display
+from surge.design.datum import Datum
+from surge.design.heights import NamedHeight
+from surge.design.projection import Projection
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """Floods during a structure's life. Heights are in metres on the design's datum.
+
+    Attributes
+    ----------
+    first_year, last_year : int
+        Both belong to the life.
+    floods : DataFrame
+        The `chance` of at least one flood above each `level`: today's return levels, with their
+        `period`, and the heights given to `exceed`. `rise_only` takes the fit as certain.
+    heights : DataFrame
+        The `level` for each accepted `chance`; NaN if no height is that safe.
+
+    Examples
+    --------
+    >>> life = surge.design(surge.demo_record().between(1995, 2024), life=(2030, 2079)).life
+    >>> life.years, life.floods.query("period == 100")["rise_only"].round(2).item()
+    (50, 0.4)
+    """
+
+    first_year: int
+    last_year: int
+    floods: pd.DataFrame
+    heights: pd.DataFrame
+
+    @property
+    def years(self) -> int:
+        return self.last_year - self.first_year + 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """Heights to build to, in metres on `datum`. Waves, run-up and freeboard are not included.
+
+    Attributes
+    ----------
+    analysis : Analysis
+        The fit of the total water level. Its heights stay on the record's datum.
+    datum : Datum
+        Its `name`, and the `offset` that was added to the record's levels.
+    reference_year, mean_level : float
+        The year from which the rise counts, and mean sea level then.
+    projection : Projection or None
+        The rise that was read, with its `label`.
+    design_year : int
+        The year that summaries are for: the last of the life, or else 2100.
+    central_quantile : float
+        The quantile of the rise that they use: 50, unless the projection has only another.
+    levels : DataFrame
+        The `level` for each `year`, `period` and `quantile` of the rise in percent, with the
+        `rise` in it, and `lower` and `upper`, the fit's 95% interval.
+    allowance : DataFrame or None
+        For each `period`, the `allowance` that keeps floods as rare in the life's last `year` as
+        they are today, and the `level` that it gives. `rise_only` takes the fit as certain.
+    life : Life or None
+        The chance of a flood during the life, and the height for each accepted chance.
+    exceedances : dict
+        For each height given to `exceed`, an `Exceedance` by year, today's first.
+    heights : tuple
+        The ladder from the highest design level down to the datum: `kind`, `name` and `level`.
+    messages : tuple of Message
+        What to know before use, gravest first, with those of the analysis.
+
+    Examples
+    --------
+    >>> design = surge.design(surge.demo_record().between(1995, 2024), datum_offset=-4.2)
+    >>> design.levels[["year", "period"]].to_numpy().tolist()
+    [[2024, 20], [2024, 50], [2024, 100]]
+    >>> round(design.mean_level, 1)
+    0.4
+    """
+
+    analysis: Analysis
+    datum: Datum
+    reference_year: float
+    mean_level: float
+    projection: Projection | None
+    design_year: int
+    central_quantile: float
+    levels: pd.DataFrame
+    allowance: pd.DataFrame | None
+    life: Life | None
+    exceedances: dict[float, dict[int, Exceedance]]
+    heights: tuple[NamedHeight, ...] = ()
+    messages: tuple[Message, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(message.text for message in self.messages)
+
+    @property
+    def raise_if_peaks_missed(self) -> float | None:
+        """What the longest period's level gains if the `lower_bounds` years' peaks were missed."""
+        headline, censored = self.analysis.headline, self.analysis.sensitivity
+        if not (headline and censored and censored.fitted):
+            return None
+        period = self.analysis.longest_period
+        return censored.return_levels[period].level - headline.return_levels[period].level
+
+    def to_dict(self) -> dict[str, Any]:
+        """The analysis's keys, on the record's datum, and `design`, on the design's."""
+        said = [asdict(message) for message in self.messages]
+        own = {"messages": said, "warnings": self.warnings, "design": self._design_dict()}
+        return self.analysis.to_dict() | plain(own)
+
+    def to_json(self) -> str:
+        """Strict JSON, identical for the same input and seed."""
+        return json.dumps(self.to_dict(), indent=2, allow_nan=False)
+
+    def _design_dict(self) -> dict[str, Any]:
+        life, projection = self.life, self.projection
+        return {
+            "datum": self.datum.name,
+            "datum_offset": self.datum.offset,
+            "reference_year": self.reference_year,
+            "mean_level": self.mean_level,
+            "projection": projection
+            and {
+                "label": projection.label,
+                "file": projection.file,
+                "provider": projection.provider,
+                "site": projection.site.name,
+                "scenario": projection.scenario,
+            },
+            "design_year": self.design_year,
+            "central_quantile": self.central_quantile,
+            "levels": self.levels.to_dict("records"),
+            "raise_if_peaks_missed": self.raise_if_peaks_missed,
+            "allowance": None if self.allowance is None else self.allowance.to_dict("records"),
+            "life": life
+            and {
+                "first_year": life.first_year,
+                "last_year": life.last_year,
+                "years": life.years,
+                "floods": life.floods.to_dict("records"),
+                "heights": life.heights.to_dict("records"),
+            },
+            "exceedances": [
+                {"year": year} | asdict(entry)
+                for by_year in self.exceedances.values()
+                for year, entry in by_year.items()
+            ],
+            "heights": [asdict(height) for height in self.heights],
+        }
+
+    def __repr__(self) -> str:
+        return display.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)

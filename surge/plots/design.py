@@ -1,0 +1,148 @@
+"""Plots of a design."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from scipy.optimize import isotonic_regression
+
+from surge.core.errors import SurgeError
+from surge.design.heights import HeightKind
+from surge.design.result import Design
+from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, is_narrow, legend_above, styled
+from surge.support.phrases import period_text
+
+_LAST_YEAR_SHOWN = 2100
+_MID_BLUE = "#a5c8e4"
+_COLOURS = {
+    HeightKind.DATUM: GREY,
+    HeightKind.MEAN_LEVEL: BLUE,
+    HeightKind.TIDE: BLUE,
+    HeightKind.RECORDED: BLUE,
+    HeightKind.GIVEN: INK,
+    HeightKind.DESIGN: ORANGE,
+}
+
+
+def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
+    """Plot the longest period's level through the century, with the range of the rise.
+
+    Parameters
+    ----------
+    design
+        The result of `surge.design`, with a projection.
+    ax
+        The matplotlib axes to draw on; new ones by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge.plots.design import plot_design_levels
+    >>> rise = pd.DataFrame({"year": [2020, 2100], "p17_m": [0, 0.5], "p83_m": [0, 1.1]})
+    >>> design = surge.design(surge.demo_record().between(1995, 2024), rise=rise)
+    >>> plot_design_levels(design).get_xlabel()
+    'Year'
+    """
+    if _checked(design).projection is None:
+        raise SurgeError("This design has no future levels to plot. Give it a projection: rise=.")
+    period, last = design.analysis.longest_period, max(_LAST_YEAR_SHOWN, design.design_year)
+    rows = design.levels[(design.levels["period"] == period) & (design.levels["year"] <= last)]
+    levels = rows.pivot(index="year", columns="quantile", values="level")
+    central = rows[rows["quantile"] == design.central_quantile].set_index("year")
+    ax = styled(ax, "Year", f"Height on {design.datum.label} (m)")
+    ax.plot(central["level"], color=BLUE, linewidth=2, label=f"{period_text(period)}-year level")
+    quantiles = list(levels.columns)
+    pairs = list(zip(quantiles, quantiles[::-1], strict=True))[: len(quantiles) // 2]
+    for (low, high), colour in zip(pairs, (PALE_BLUE, _MID_BLUE), strict=False):
+        label = f"Rise, {low:g}–{high:g}%"
+        ax.fill_between(levels.index, levels[low], levels[high], color=colour, lw=0, label=label)
+    if central["lower"].notna().any():
+        ax.plot(central["lower"], ":", color=BLUE, linewidth=1.2, label="Fit, 95% interval")
+    _mark_heights(ax, design, period)
+    bottom, top = ax.get_ylim()
+    ax.plot(central["upper"], ":", color=BLUE, linewidth=1.2)
+    # An upper limit that runs away must not flatten the rest.
+    ax.set(xlim=levels.index[[0, -1]], ylim=(bottom, min(ax.get_ylim()[1], 2 * top - bottom)))
+    ax.xaxis.set_major_locator(
+        MaxNLocator(5 if is_narrow(ax) else 9, steps=[1, 2, 5], integer=True)
+    )
+    legend_above(ax, columns=2 if is_narrow(ax) else 4)
+    return ax
+
+
+def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
+    """Plot the ladder of heights: datum, mean level, highest tide and record, and design levels.
+
+    Parameters
+    ----------
+    design
+        The result of `surge.design`.
+    ax
+        The matplotlib axes to draw on; new ones by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge.plots.design import plot_heights
+    >>> record = surge.demo_record().between(1995, 2024)
+    >>> plot_heights(surge.design(record, datum="CGVD2013", datum_offset=-4.2)).get_ylabel()
+    'Height on CGVD2013 (m)'
+    """
+    heights = _checked(design).heights[::-1]
+    levels = np.array([height.level for height in heights])
+    # At a lake or a river the datum's zero may be far below, and would squeeze all the rest.
+    water = [height.level for height in heights if height.kind != HeightKind.DATUM]
+    shown = levels >= min(water) - 3 * np.ptp(water)
+    heights, levels = (
+        tuple(h for h, keep in zip(heights, shown, strict=True) if keep),
+        levels[shown],
+    )
+
+    ax = styled(ax, "", f"Height on {design.datum.label} (m)")
+    ax.grid(False)
+    ax.spines["bottom"].set_visible(False)
+    width = 36 if is_narrow(ax) else 80
+    names = [textwrap.fill(height.name, width) for height in heights]
+    lines = np.array([name.count("\n") + 1.3 for name in names])
+    places = _spread_out(levels, lines * np.ptp(levels) / max(lines.sum(), 20))
+    bottom, top = min(levels[0], places[0]), max(levels[-1], places[-1])
+    margin = 0.05 * (top - bottom)
+    ax.set(xlim=(0, 1), xticks=[], ylim=(bottom - margin, top + margin))
+    ax.fill_between([0, 0.1], bottom - margin, design.mean_level, color=PALE_BLUE, linewidth=0)
+    text_start = 0.32 if is_narrow(ax) else 0.26
+    for height, name, place in zip(heights, names, places, strict=True):
+        colour = _COLOURS[height.kind]
+        ax.plot([0, 0.1], [height.level] * 2, color=colour, linewidth=1.6)
+        ax.plot([0.1, 0.17], [height.level, place], color=colour, linewidth=0.6)
+        text = {"va": "center", "color": INK, "fontsize": "small"}
+        ax.text(text_start - 0.02, place, f"{height.level:.2f}", text, ha="right", weight="bold")
+        ax.text(text_start, place, name, text, parse_math=False)
+    return ax
+
+
+def _checked(design: object) -> Design:
+    if not isinstance(design, Design):
+        raise SurgeError("This plot takes the result of surge.design.")
+    return design
+
+
+def _mark_heights(ax: Axes, design: Design, period: float) -> None:
+    for level in design.exceedances:
+        ax.axhline(level, color=INK, linewidth=1, linestyle="--", label=f"Given, {level:.2f} m")
+    if design.allowance is not None:
+        row = design.allowance.set_index("period").loc[period]
+        place, label = (row["year"], row["level"]), "With the allowance"
+        ax.plot(*place, "D", color=ORANGE, markersize=6, clip_on=False, zorder=4, label=label)
+
+
+def _spread_out(levels: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """The places nearest to the ascending `levels` that leave each label its `room`."""
+    stacked = np.cumsum(room) - room / 2
+    return isotonic_regression(levels - stacked).x + stacked

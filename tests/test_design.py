@@ -1,0 +1,246 @@
+"""A whole design from Python: datums, levels, exceedances, settings and changes."""
+
+import copy
+import datetime as dt
+import json
+import math
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import surge
+from surge import SurgeError
+from surge.core.facts import Height, StationFacts
+from surge.design.changes import describe_design_changes
+from surge.design.display import drawing_notes
+from surge.plots.design import plot_design_levels, plot_heights
+from surge.plots.style import svg_of
+from surge.study.synthetic import CONSTITUENTS, synthetic_record
+
+FACTS = StationFacts(
+    {"CGVD2013": -4.3, "CGVD28": -4.1, "NAD83_CSRS": -26.0},
+    {"HHWLT": Height(8.6), "MWL": Height(4.4), "HRWL": Height(9.9, dt.date(1976, 2, 2))},
+)
+RISE = pd.DataFrame({"year": [2000, 2100], "p17_m": [0, 0.6], "p50_m": [0, 1.0], "p83_m": [0, 1.5]})
+
+
+@pytest.fixture(scope="module")
+def analysis():
+    record = replace(synthetic_record(years=40, outages=False), datum="CD", facts=FACTS)
+    return surge.analyse(record, variable="level", bootstrap=200)
+
+
+@pytest.fixture(scope="module")
+def wharf(analysis):
+    return surge.design(analysis, rise=RISE, life="2030/2085", datum="cgvd 2013", exceed=5.2)
+
+
+def codes(design):
+    return {message.code for message in design.messages}
+
+
+def with_record(analysis, **changes):
+    return replace(analysis, record=replace(analysis.record, **changes))
+
+
+def test_without_a_rise_the_levels_are_todays_and_it_says_so(analysis):
+    design = surge.design(analysis)
+    expected = [entry.level for entry in analysis.headline.return_levels.values()]
+    assert design.levels["level"].tolist() == expected
+    assert set(design.levels["year"]) == {2024}
+    assert "no-rise" in codes(design)
+    assert design.life is None and design.allowance is None
+
+
+def test_a_level_is_todays_plus_the_offset_plus_the_rise_since_the_reference_year(analysis, wharf):
+    levels = wharf.levels.set_index(["year", "period", "quantile"])["level"]
+    today = analysis.headline.return_levels[50].level
+    assert wharf.reference_year == pytest.approx(2024.5, abs=0.05)
+    assert levels[2100, 50, 83] == pytest.approx(today - 4.3 + 1.5 * 0.755, abs=0.001)
+    assert levels[2050, 50, 50] == pytest.approx(today - 4.3 + 0.255, abs=0.001)
+    assert sorted(set(wharf.levels["year"])) == sorted([2024, 2085, *range(2030, 2101, 10)])
+    assert wharf.mean_level == pytest.approx(4.4 + 0.0028 * 39.5 - 4.3, abs=0.02)
+
+
+def test_a_datum_shifts_every_height_and_no_chance(analysis, wharf):
+    plain = surge.design(analysis, rise=RISE, life=(2030, 2085), exceed=5.2 + 4.3)
+    assert np.allclose(plain.life.heights["level"] - 4.3, wharf.life.heights["level"])
+    assert np.allclose(plain.life.floods["chance"], wharf.life.floods["chance"])
+    assert np.allclose(plain.allowance["allowance"], wharf.allowance["allowance"])
+    assert np.allclose(plain.allowance["level"] - 4.3, wharf.allowance["level"])
+
+
+def test_a_falling_sea_lowers_the_levels(analysis):
+    falling = pd.DataFrame({"year": [2024.5, 2100], "rise_cm": [0, -60]})
+    design = surge.design(analysis, rise=falling, life=(2030, 2100))
+    assert design.allowance["rise_only"].tolist() == pytest.approx([-0.6] * 3, abs=0.002)
+    assert "sea-level-falls" in codes(design)
+
+
+def test_the_height_for_a_chance_has_that_chance(analysis, wharf):
+    height = wharf.life.heights.set_index("chance").loc[0.1, "level"]
+    again = surge.design(analysis, rise=RISE, life=(2030, 2085), datum="CGVD2013", exceed=height)
+    assert again.life.floods.set_index("level").loc[height, "chance"] == pytest.approx(0.1, 1e-3)
+
+
+@pytest.mark.parametrize("year", [2024, 2060])
+def test_a_design_level_is_exceeded_once_in_its_period(analysis, wharf, year):
+    level = wharf.levels.set_index(["year", "period", "quantile"])["level"][year, 50, 50]
+    design = surge.design(analysis, rise=RISE, datum="CGVD2013", exceed=level)
+    entry = design.exceedances[level][year]
+    assert (entry.level, entry.period) == pytest.approx((level, 50))
+    assert entry.period_lower < 50 and not entry.period_upper < 50
+
+
+def test_low_heights_flood_every_year_and_no_height_is_impossible(analysis):
+    design = surge.design(analysis, rise=RISE, life=(2030, 2100), exceed=[2, 500])
+    assert {entry.how_often for entry in design.exceedances[2].values()} == {"every year"}
+    assert not any(entry.yearly_chance == 0 for entry in design.exceedances[500].values())
+    assert "under 0.1%" in repr(design)
+    json.loads(design.to_json())
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ({"datum": "NAD83_CSRS"}, r"ellipsoidal.*CGVD2013 \(-4.30 m\) and CGVD28 \(-4.10 m\)\."),
+        ({"datum": "WGS 84", "datum_offset": -26}, "ellipsoidal"),
+        ({"datum": "IGLD85"}, "No offset to IGLD85.*CGVD2013.*--datum-offset"),
+        ({"datum_offset": math.nan}, "number of metres"),
+        ({"rise": RISE, "life": (2030, 2120)}, "beyond the years.*2000 to 2100"),
+        ({"rise": RISE, "life": (1990, 2050)}, "beyond the years"),
+        ({"life": (2001, 2010)}, "before the record does"),
+        ({"life": "2100/2030"}, "runs forwards"),
+        ({"life": 50}, "a first and a last year"),
+        ({"life": (2030, 2100), "chances": 10}, "10% or 0.1"),
+        ({"chances": 0.1}, "Give --life"),
+        ({"scenario": "ssp245"}, "Give its file with --rise"),
+        ({"rise": 0.7}, "path or a DataFrame"),
+        ({"rise": "absent.csv"}, "no file"),
+        ({"exceed": "high"}, "heights in metres"),
+        ({"periods": [10]}, "already fitted"),
+    ],
+)
+def test_bad_settings(analysis, options, complaint):
+    with pytest.raises(SurgeError, match=complaint):
+        surge.design(analysis, **options)
+
+
+def test_only_a_total_level_with_a_fit_can_be_designed_to(twelve_years):
+    with pytest.raises(SurgeError, match="total water level, not 'skew'"):
+        surge.design(twelve_years, variable="skew")
+    with pytest.raises(SurgeError, match="needs the total water level"):
+        surge.design(surge.analyse(twelve_years, bootstrap=0))
+    with pytest.raises(SurgeError, match="no return levels to design with"):
+        surge.design(twelve_years.between(2024, 2024))
+    with pytest.raises(SurgeError, match="Unknown setting 'scenaro'"):
+        surge.design(twelve_years, scenaro="ssp245")
+    with pytest.raises(SurgeError, match=r"surge.read\(path\)"):
+        surge.design("levels.csv")
+
+
+def test_stored_offsets_do_not_apply_to_a_record_on_another_datum(analysis):
+    other = with_record(analysis, datum="CGVD28")
+    assert surge.design(other, datum="CGVD28").datum.offset == 0
+    assert not any("published" in height.name for height in surge.design(other).heights)
+    with pytest.raises(SurgeError, match="the record is on CGVD28"):
+        surge.design(other, datum="CGVD2013")
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"datum_offset": -4.3}, set()),
+        ({"datum_offset": 74.2}, set()),
+        ({"datum_offset": 4.3}, {"datum-sign"}),
+        ({"datum_offset": -26}, {"datum-implausible"}),
+        ({"datum": "CGVD2013", "datum_offset": -4.1}, {"datum-offset-differs"}),
+    ],
+)
+def test_a_doubtful_offset_is_pointed_out(analysis, options, expected):
+    assert {c for c in codes(surge.design(analysis, **options)) if "datum" in c} == expected
+
+
+def test_a_mean_level_far_from_the_published_one_is_pointed_out(analysis):
+    facts = replace(FACTS, heights={"MWL": Height(1.0)})
+    assert "datum-mismatch" in codes(surge.design(with_record(analysis, facts=facts)))
+
+
+def test_an_unreliable_fit_comes_before_any_number(analysis):
+    doubted = {analysis.headline.name: replace(analysis.headline, unreliable="A made-up reason.")}
+    design = surge.design(replace(analysis, estimates=doubted))
+    assert "A made-up reason." in repr(design).split("\n\n")[0]
+    assert sum("A made-up reason." in note for note in drawing_notes(design).notes) == 1
+
+
+def test_a_fit_without_its_uncertainty_is_pointed_out(analysis):
+    bare = surge.design(analysis.record, estimator="mle-cond", bootstrap=0, life=(2030, 2079))
+    assert "fit-certain" in codes(bare)
+    assert bare.life.floods["chance"].iloc[-1] == pytest.approx(0.395, abs=0.001)
+
+
+def test_a_high_water_mark_shows_in_the_design(analysis):
+    design = surge.design(analysis.record, lower_bounds={1976: 10.5}, bootstrap=0)
+    assert design.raise_if_peaks_missed > 0.1
+    assert "design-peak-missed" in codes(design)
+    assert "if peaks were missed" in repr(design)
+
+
+def test_the_ladder_and_the_drawings_notes(wharf):
+    heights = {height.name: height.level for height in wharf.heights}
+    assert heights["Zero of CD"] == -4.3
+    assert heights["Highest recorded, 1976-02-02 (published)"] == pytest.approx(5.6)
+    above_mean = heights["Highest tide, 2024 sea level"] - wharf.mean_level
+    assert above_mean == pytest.approx(CONSTITUENTS["amplitude"].sum(), abs=0.15)
+    _, table, notes = drawing_notes(wharf)
+    assert table["Metres on CGVD2013"].astype(float).is_monotonic_decreasing
+    assert "Height on CGVD2013 = height on CD - 4.300 m (the published offset)." in notes
+    assert "freeboard are not included" in notes[-1]
+
+
+@pytest.mark.parametrize("width", [4.0, 8.2])
+def test_the_plots(wharf, width):
+    assert b"100-year level" in svg_of(lambda ax: plot_design_levels(wharf, ax), (width, 3.8))
+    assert b">5.60<" in svg_of(lambda ax: plot_heights(wharf, ax), (width, 4.4))
+
+
+def test_the_plots_refuse_what_they_cannot_draw(analysis):
+    with pytest.raises(SurgeError, match="no future levels"):
+        plot_design_levels(surge.design(analysis))
+    with pytest.raises(SurgeError, match=r"result of surge\.design"):
+        plot_heights(analysis)
+
+
+def test_changes_name_the_levels_that_moved_and_why(analysis, wharf):
+    before = wharf.to_dict()
+    assert describe_design_changes(before, before) == []
+    assert describe_design_changes(None, before) == []
+    assert "first design levels" in describe_design_changes(analysis.to_dict(), before)[0]
+    assert "no longer" in describe_design_changes(before, analysis.to_dict())[0]
+
+    after = copy.deepcopy(before)
+    was = after["design"]["allowance"][-1]["level"]
+    after["design"]["allowance"][-1]["level"] += 0.2
+    after["design"]["allowance"][0]["level"] += 0.002
+    assert describe_design_changes(before, after) == [
+        "The 100-year level with the allowance for 2085 "
+        f"rose from {was:.2f} m to {was + 0.2:.2f} m."
+    ]
+    moved = surge.design(analysis, rise=RISE, life=(2030, 2085), datum="CGVD28").to_dict()
+    changes = describe_design_changes(before, moved)
+    assert "datum changed from CGVD2013" in changes[0]
+    assert sum(" rose " in change for change in changes) == 12
+
+
+def test_design_is_the_function_whatever_is_imported_first():
+    program = (
+        "import sys, surge.design.wording, surge; assert callable(surge.design)",
+        "import sys, surge.cli; assert callable(surge.design) and 'numpy' not in sys.modules",
+    )
+    for line in program:
+        subprocess.run([sys.executable, "-c", line], check=True, cwd=Path(__file__).parents[1])

@@ -1,0 +1,117 @@
+"""`surge design`, its settings in stations.toml, and its notebook."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import surge
+from tests.test_notebooks import ROOT, executed
+
+RISE = "year,p17_cm,p50_cm,p83_cm\n2000,0,0,0\n2100,60,100,150\n"
+TOML = """\
+[stations.00065]
+lat = 45.25
+variable = "skew"
+lower_bounds = { 1990 = 1.2 }
+exceed = [0.8]
+
+[stations.00065.design]
+rise = "rise.csv"
+life = [2030, 2080]
+datum = "CGVD2013"
+datum_offset = -4.3
+exceed = [5.2]
+periods = [10, 200]
+"""
+
+
+@pytest.fixture
+def levels(twelve_years):
+    twelve_years.levels.rename("level_m").to_csv("synthetic.csv")
+    Path("data").mkdir()
+    Path("data/rise.csv").write_text(RISE)
+    return "synthetic.csv", "--station", "00065", "--lat", 45.25
+
+
+def test_the_json_is_the_same_as_from_python(run_json, levels):
+    options = {"rise": "data/rise.csv", "life": "2030/2100", "datum_offset": -4.3, "exceed": 5.2}
+    flags = [word for name, v in options.items() for word in (f"--{name.replace('_', '-')}", v)]
+    result = run_json("design", *levels, *flags, "--chance", "2%")
+    record = surge.read("synthetic.csv", station="00065", lat=45.25)
+    assert result == surge.design(record, chances=0.02, **options).to_dict()
+
+    design = result["design"]
+    assert {"datum", "reference_year", "levels", "allowance", "life"} <= design.keys()
+    assert {"year", "period", "quantile", "level"} <= design["levels"][0].keys()
+    assert [entry["chance"] for entry in design["life"]["heights"]] == [0.02]
+    # Outside `design`, heights stay on the record's datum.
+    [usual], today = result["exceedances"], design["exceedances"][0]
+    assert (usual["level"], today["level"]) == (9.5, 5.2)
+    assert usual["period_lower"] == today["period_lower"]
+
+
+def test_the_terminal_shows_the_sum_and_leads_with_a_wrong_sign(run, levels):
+    result = run("design", *levels, "--datum", "CGVD28", "--datum-offset", 4.3, "--exceed", 5)
+    assert "opposite sign" in result.stdout.split("\n\n")[0]
+    assert re.search(r"Mean sea level +4\.4\d +4\.30 +8\.7\d", result.stdout)
+    assert "5.00 m on CGVD28 (0.70 m on the record's datum)" in result.stdout
+    assert "freeboard are not included" in result.stdout
+    assert "no sea-level rise" in result.stderr
+
+
+def test_stations_toml_gives_the_settings_and_options_win(run, run_json, levels):
+    Path("data/stations.toml").write_text(TOML)
+    run("import", *levels[:3])
+    result = run_json("design", 65)
+    design = result["design"]
+    assert (design["datum"], design["datum_offset"]) == ("CGVD2013", -4.3)
+    assert (design["life"]["years"], design["projection"]["file"]) == (51, "rise.csv")
+    assert {entry["period"] for entry in design["levels"]} == {10, 200}
+    assert {entry["level"] for entry in design["exceedances"]} == {5.2}
+    assert result["settings"]["lower_bounds"] == {}, "a surge is no bound on a water level"
+
+    design = run_json("design", 65, "--life", "2040/2060", "--datum-offset", -4.1)["design"]
+    assert (design["datum"], design["datum_offset"], design["life"]["years"]) == (None, -4.1, 21)
+    assert design["exceedances"] == [], "the listed height was on another datum"
+    assert "No offset to CGVD28" in run("design", 65, "--datum", "CGVD28", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ('senario = "ssp245"', "Did you mean scenario"),
+        ("life = 70", "a first and a last year"),
+        ("rise = 0.7", "a file's path"),
+        ('datum_offset = "low"', "number of metres"),
+        ('variable = "skew"', "total water level"),
+        ("periods = [0]", "Return periods"),
+    ],
+)
+def test_a_bad_entry_is_blamed_on_its_file(run, levels, line, complaint):
+    Path("data/stations.toml").write_text(f"[stations.00065.design]\n{line}\n")
+    error = run("design", *levels, status=1).stderr
+    assert "stations.toml, under [stations.00065.design]" in error
+    assert complaint in error
+
+
+def test_out_writes_a_report(run, levels):
+    result = run("design", *levels, "--estimator", "mle-cond", "--out", "reports")
+    assert Path(re.search("Report: (.*)", result.stdout)[1]).is_file()
+
+
+def test_the_notebook_sizes_a_wharf_offline():
+    outputs = executed(ROOT / "notebooks/4-sizing-a-wharf.ipynb")
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
+    planned, faster = map(int, re.findall(r"has a (\d+)% chance", str(outputs)))
+    assert planned <= 10 < faster
+
+
+def test_providences_maxima_agree_with_noaas_own(shared, real):
+    from benchmarks.design import noaa_highs
+
+    analysis = surge.analyse(real("providence"), variable="level", bootstrap=0)
+    theirs = noaa_highs(shared, analysis).groupby("Year")["today"].max()
+    short = (theirs - analysis.years["maximum"]).dropna()
+    assert len(short) > 60
+    assert 0 <= short.median() < 0.05
