@@ -12,6 +12,7 @@ import pandas as pd
 import surge
 from benchmarks import SHARED
 from benchmarks.measure import process
+from surge.design.display import drawing_notes
 from surge.plots.design import plot_design_levels, plot_heights
 from surge.plots.style import svg_of
 
@@ -66,34 +67,20 @@ def against_noaa(analysis, highs):
     ]
     short = both.loc[whole, "short"]
     print(f"NOAA's yearly high less our maximum, in {len(short)} of {len(both)} years (m):")
-    print(short.describe(percentiles=[0.5, 0.9]).round(3).to_string())
+    periods = {"All": short, "To 1995": short.loc[:1995], "From 1996": short.loc[1996:]}
+    print(pd.DataFrame(periods).describe(percentiles=[0.5, 0.9]).round(3))
     print(
         "The largest differences:", both.assign(whole=whole).nlargest(6, "short").round(2), sep="\n"
     )
-    print("Years that only NOAA has:", top.drop(both.index).round(2), sep="\n")
     for name, column in (("Our maxima", "maximum"), ("NOAA's", "today")):
         table = both.loc[whole, column].rename("maximum").rename_axis("year").reset_index()
         level = surge.fit(table, estimator="mle-obs").headline.return_levels[100].level
         print(f"{name} of those years: 100-year level {level:.3f} m")
 
 
-def with_the_1938_mark(record, highs):
-    mark = round(highs.loc[highs["Year"] == 1938, "measured"].max(), 3)
-    for bounds in ({}, {1938: mark}):
-        analysis = surge.analyse(record, variable="level", lower_bounds=bounds)
-        for name, estimate in (("headline", analysis.headline), ("censored", analysis.sensitivity)):
-            if estimate:
-                entry = estimate.return_levels[100]
-                level, lower, upper = (
-                    x - NOAA_ZERO for x in (entry.level, entry.lower, entry.upper)
-                )
-                print(f"{bounds} {name} {estimate.name}: {level:.2f} m, {lower:.2f} to {upper:.2f}")
-        print(f"  Lower bounds on the record's datum: {analysis.lower_bounds}")
-
-
-def figures(shared, analysis, folder):
-    design = surge.design(
-        analysis,
+def worked_example(shared, record, mark=None):
+    return surge.design(
+        record,
         rise=shared / "projections/noaa2022_scenarios_excerpt.csv",
         site="Providence",
         scenario="1.0",
@@ -101,7 +88,11 @@ def figures(shared, analysis, folder):
         datum="MSL",
         datum_offset=-NOAA_ZERO,
         exceed=3,
+        lower_bounds={1938: mark} if mark else {},
     )
+
+
+def draw(design, folder):
     for name, plot, height in (("levels", plot_design_levels, 3.6), ("heights", plot_heights, 4.2)):
         svg = svg_of(lambda ax, plot=plot: plot(design, ax), (7.5, height))
         (folder / f"design-{name}.svg").write_bytes(svg)
@@ -114,12 +105,15 @@ def main():
     parser.add_argument("--no-timing", action="store_true")
     options = parser.parse_args()
     record = surge.read(options.shared / RECORD, lat=LATITUDE)
-    analysis = surge.analyse(record, variable="level")
-    highs = noaa_highs(options.shared, analysis)
-    against_noaa(analysis, highs)
-    with_the_1938_mark(record, highs)
+    design = worked_example(options.shared, record)
+    highs = noaa_highs(options.shared, design.analysis)
+    against_noaa(design.analysis, highs)
+    mark = highs.loc[highs["Year"] == 1938, "measured"].max()
+    for result in (design, worked_example(options.shared, record, mark)):
+        _, table, notes = drawing_notes(result)
+        print("", table.to_string(index=False), *notes, sep="\n")
     if options.figures:
-        figures(options.shared, analysis, options.figures)
+        draw(design, options.figures)
     sys.exit(not (options.no_timing or cost(options.shared)))
 
 

@@ -184,11 +184,25 @@ def test_a_fit_without_its_uncertainty_is_pointed_out(analysis):
     assert bare.life.floods["chance"].iloc[-1] == pytest.approx(0.395, abs=0.001)
 
 
-def test_a_high_water_mark_shows_in_the_design(analysis):
+def test_the_design_rests_on_a_high_water_mark_that_is_given(analysis):
     design = surge.design(analysis.record, lower_bounds={1976: 10.5}, bootstrap=0)
-    assert design.raise_if_peaks_missed > 0.1
-    assert "design-peak-missed" in codes(design)
-    assert "if peaks were missed" in repr(design)
+    level = design.levels["level"].iloc[-1]
+    assert level == design.analysis.sensitivity.return_levels[100].level
+    assert level > analysis.headline.return_levels[100].level + 0.1
+    assert "design-on-bounds" in codes(design)
+    assert "High-water mark, 1976" in repr(design)
+
+    # A bound that screening only suspects is told, and the choice left to the user.
+    suspected = replace(design.analysis, settings=analysis.settings)
+    assert surge.design(suspected).estimate is suspected.headline
+    assert "design-peak-missed" in codes(surge.design(suspected))
+
+
+def test_heights_that_rest_on_far_tails_are_pointed_out(analysis, wharf):
+    doubts = {"allowance-tail", "far-extrapolation"}
+    wild = surge.design(analysis, rise=RISE.assign(p83_m=[0, 5]), life=(2030, 2100), chances=0.001)
+    assert doubts <= codes(wild)
+    assert "far-extrapolation" not in codes(wharf)
 
 
 def test_the_ladder_and_the_drawings_notes(wharf):

@@ -112,6 +112,13 @@ def test_a_future_band_joins_the_margins_of_the_fit_and_the_rise():
     assert future.yearly_chance([level + 0.5]) == pytest.approx(1 / 37)
 
 
+def test_the_best_fit_alone_gives_the_published_allowance_too():
+    curve = KnownCurve((3.0, 0.1, 0), (3.0, 0.08, 0), (3.0, 0.12, 0))
+    rates, paths = FloodRates.of_plausible_fits(curve), normal_rise(0.7, 0.2477).paths([2100])
+    height = life.height_for_period(rates.of_best_fit(curve), paths, 100)
+    assert height - curve.level([100])[0] == pytest.approx(1.007, abs=0.001)
+
+
 def test_an_uncertain_fit_needs_an_allowance_even_without_a_rise():
     assert allowance(GUMBEL, Rise.none()) == pytest.approx(0, abs=0.0005)
     assert allowance(UNCERTAIN, Rise.none()) > 0.1

@@ -57,7 +57,8 @@ def design(
     chances
         Accepted chances of at least one flood during the life; 0.5, 0.1 and 0.05 by default.
     **analysis_settings
-        Any other keyword of `surge.analyse`. `lower_bounds` stay on the record's datum.
+        Any other keyword of `surge.analyse`. With `lower_bounds`, which stay on the record's
+        datum, the design rests on the fit that includes them.
 
     Returns
     -------

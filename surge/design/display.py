@@ -13,7 +13,7 @@ from surge.analysis.display import Numbers
 from surge.core.messages import Message, Severity
 from surge.curves.estimate import ReturnLevel
 from surge.design.wording import chance_text, metres, percent_text
-from surge.support.phrases import counted, period_text
+from surge.support.phrases import counted, period_text, year_ranges
 
 if TYPE_CHECKING:
     from surge.design.result import Design, Life
@@ -138,7 +138,6 @@ def life_floods(design: Design, life: Life) -> Section:
 def drawing_notes(design: Design) -> Section:
     """The heights, and all that a reader of the drawing needs to know of their basis."""
     analysis, datum, projection = design.analysis, design.datum, design.projection
-    assert analysis.headline
     table = pd.DataFrame(
         [(height.name, metres(height.level)) for height in design.heights],
         columns=["Height", f"Metres on {datum.label}"],
@@ -150,11 +149,13 @@ def drawing_notes(design: Design) -> Section:
             f"{'+' if datum.offset > 0 else '-'} {abs(datum.offset):.3f} m "
             f"({'given by hand' if datum.by_hand else 'the published offset'})."
         )
-    period = analysis.longest_period
-    today = analysis.headline.return_levels[period]
+    period, bounds = analysis.longest_period, ""
+    if design.estimate is analysis.sensitivity:
+        bounds = f", with lower bounds in {year_ranges(analysis.lower_bounds)}"
+    today = design.estimate.return_levels[period]
     notes += [
         f"Water levels: {analysis_display.title(analysis)}, {analysis_display.basis(analysis)}; "
-        f"estimator {analysis.headline.name}.",
+        f"estimator {design.estimate.name}{bounds}.",
         f"95% interval of today's {period_text(period)}-year level: "
         f"{_interval(today.lower + datum.offset, today.upper + datum.offset)} m.",
         f"Sea-level rise: {projection.label}; counted from {int(design.reference_year)}."

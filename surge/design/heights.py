@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from surge.analysis.display import NOTICEABLE
 from surge.core.record import to_minutes
 from surge.design.datum import on_chart_datum
 from surge.design.rise import MEDIAN
@@ -74,6 +73,9 @@ def _station_heights(design: "Design") -> Iterator[NamedHeight]:
     if (extreme := published.get("HRWL")) and extreme.value > highest:
         highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
     yield moved(HeightKind.RECORDED, f"Highest recorded{when}", highest)
+    for year, mark in analysis.settings.lower_bounds.items():
+        if mark is not None:
+            yield moved(HeightKind.RECORDED, f"High-water mark, {year}", mark)
 
 
 def _design_heights(design: "Design") -> Iterator[NamedHeight]:
@@ -92,8 +94,6 @@ def _design_heights(design: "Design") -> Iterator[NamedHeight]:
         return NamedHeight(HeightKind.DESIGN, text, float(level))
 
     yield named(f"{name}, {today}", levels[today].iloc[0])
-    if (raised := design.raise_if_peaks_missed) and raised > NOTICEABLE:
-        yield named(f"{name}, {today}, if peaks were missed", levels[today].iloc[0] + raised)
     if design.projection and year != today:
         for quantile in sorted({design.central_quantile, levels[year].index.max()}):
             rise = "median rise" if quantile == MEDIAN else f"{quantile:g}% rise"

@@ -47,18 +47,15 @@ class FloodRates:
     @classmethod
     def of_plausible_fits(cls, curve: Curve) -> Self:
         levels = _grid(curve)
-        rates = curve.plausible_rates(levels)
-        rates = rates[~np.isnan(rates).any(axis=1)]
-        if not len(rates):
-            return cls.of_best_fit(curve)
-        return cls(levels, np.minimum(rates, EVERY_TIDE_RATE))
+        return cls(levels, np.minimum(curve.plausible_rates(levels), EVERY_TIDE_RATE))
 
-    @classmethod
-    def of_best_fit(cls, curve: Curve) -> Self:
-        levels = _grid(curve)
-        with np.errstate(divide="ignore"):
-            rates = -np.log1p(-curve.yearly_chance(levels))
-        return cls(levels, np.minimum(rates, EVERY_TIDE_RATE)[None])
+    def of_best_fit(self, curve: Curve) -> Self:
+        """The same for the best fit alone, as if it were certain."""
+        chances = curve.yearly_chance(self.levels)
+        # A chance that rounds to 1 no longer tells its rate, so there the median fit stands in.
+        rates, told = np.median(self.rates, axis=0), chances < 1 - 1e-12
+        rates[told] = -np.log1p(-chances[told])
+        return replace(self, rates=rates[None])
 
     def at_most(self, rate: float) -> Self:
         return replace(self, rates=np.minimum(self.rates, rate))

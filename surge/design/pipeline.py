@@ -71,23 +71,26 @@ def _projection(record: Record, wanted: DesignSettings) -> Projection | None:
 
 
 def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection | None) -> Design:
-    record, headline, reference = analysis.record, analysis.headline, analysis.reference
-    if not (record and headline and headline.curve and reference):
-        reason = (headline and headline.unreliable) or analysis.headline_reason
+    record, reference = analysis.record, analysis.reference
+    # A lower bound that the user gives is a fact about the site, which a design must not ignore.
+    estimate = analysis.sensitivity if analysis.settings.lower_bounds else analysis.headline
+    if not (record and estimate and estimate.curve and reference):
+        reasons = [estimate.unreliable or ""] if estimate else analysis.warnings[:1]
         raise SurgeError(
-            f"There are no return levels to design with. {reason} `surge analyse --variable level` "
-            "shows what the record holds."
+            f"There are no return levels to design with. {' '.join(reasons)} "
+            "`surge analyse --variable level` shows what the record holds."
         )
     datum = choose_datum(record, wanted.datum, wanted.datum_offset)
     rise = Rise.since(reference.year, projection, record.station) if projection else Rise.none()
-    outlook = Outlook(headline.curve, datum.offset, rise, reference.year)
+    outlook = Outlook(estimate.curve, datum.offset, rise, reference.year)
     design_year, years = _years(outlook, projection, wanted.life)
     today = pd.DataFrame(
-        {"period": period} | asdict(entry) for period, entry in headline.return_levels.items()
+        {"period": period} | asdict(entry) for period, entry in estimate.return_levels.items()
     )
     given = wanted.exceed or [level + datum.offset for level in analysis.settings.exceed]
     design = Design(
         analysis,
+        estimate,
         datum,
         reference.year,
         reference.mean_level + datum.offset,
@@ -99,8 +102,9 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         _life(outlook, today, list(given), wanted),
         {height: outlook.exceedances(height, years) for height in given},
     )
+    design = replace(design, heights=ladder(design))
     messages = gravest_first([*design_messages(design, outlook), *analysis.messages])
-    return replace(design, heights=ladder(design), messages=messages)
+    return replace(design, messages=messages)
 
 
 def _years(

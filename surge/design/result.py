@@ -10,6 +10,7 @@ from surge.analysis import Analysis
 from surge.analysis.exceedance import Exceedance
 from surge.analysis.serialise import plain
 from surge.core.messages import Message
+from surge.curves.estimate import Estimate
 from surge.design import display
 from surge.design.datum import Datum
 from surge.design.heights import NamedHeight
@@ -55,6 +56,9 @@ class Design:
     ----------
     analysis : Analysis
         The fit of the total water level. Its heights stay on the record's datum.
+    estimate : Estimate
+        The fit that the design rests on: the analysis's `headline`, or if `lower_bounds` were
+        given, its `sensitivity`.
     datum : Datum
         Its `name`, and the `offset` that was added to the record's levels.
     reference_year, mean_level : float
@@ -90,6 +94,7 @@ class Design:
     """
 
     analysis: Analysis
+    estimate: Estimate
     datum: Datum
     reference_year: float
     mean_level: float
@@ -107,15 +112,6 @@ class Design:
     def warnings(self) -> tuple[str, ...]:
         return tuple(message.text for message in self.messages)
 
-    @property
-    def raise_if_peaks_missed(self) -> float | None:
-        """What the longest period's level gains if the `lower_bounds` years' peaks were missed."""
-        headline, censored = self.analysis.headline, self.analysis.sensitivity
-        if not (headline and censored and censored.fitted):
-            return None
-        period = self.analysis.longest_period
-        return censored.return_levels[period].level - headline.return_levels[period].level
-
     def to_dict(self) -> dict[str, Any]:
         """The analysis's keys, on the record's datum, and `design`, on the design's."""
         said = [asdict(message) for message in self.messages]
@@ -129,6 +125,7 @@ class Design:
     def _design_dict(self) -> dict[str, Any]:
         life, projection = self.life, self.projection
         return {
+            "fit": "headline" if self.estimate is self.analysis.headline else "sensitivity",
             "datum": self.datum.name,
             "datum_offset": self.datum.offset,
             "reference_year": self.reference_year,
@@ -144,7 +141,6 @@ class Design:
             "design_year": self.design_year,
             "central_quantile": self.central_quantile,
             "levels": self.levels.to_dict("records"),
-            "raise_if_peaks_missed": self.raise_if_peaks_missed,
             "allowance": None if self.allowance is None else self.allowance.to_dict("records"),
             "life": life
             and {

@@ -49,7 +49,7 @@ class Outlook:
 
     def allowances(self, periods: Iterable[float], year: int) -> pd.DataFrame:
         """How far to raise each period's level so that in `year` it floods as often as today."""
-        paths, best_fit = self.rise.paths([year]), FloodRates.of_best_fit(self.curve)
+        paths, best_fit = self.rise.paths([year]), self.rates.of_best_fit(self.curve)
         within_range = self.rates.at_most(life.EVERY_YEAR_RATE)
         rows = []
         for period in periods:
@@ -69,7 +69,7 @@ class Outlook:
 
     def life_floods(self, heights: dict[float, float], years: range) -> pd.DataFrame:
         """The chance of a flood in `years`. `heights` gives each height's period, or NaN."""
-        paths, best_fit = self.rise.paths(years), FloodRates.of_best_fit(self.curve)
+        paths, best_fit = self.rise.paths(years), self.rates.of_best_fit(self.curve)
         rows = [
             {
                 "level": height,

@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterator
 
 from surge.analysis.display import NOTICEABLE
-from surge.core.messages import Message, caution
+from surge.core.messages import Message, caution, critical, note
 from surge.design.datum import datum_messages
+from surge.design.heights import HeightKind
 from surge.design.result import Design
 from surge.design.rise import Rise
 from surge.design.tables import Outlook
-from surge.support.phrases import period_text, year_ranges
+from surge.design.wording import percent_text
+from surge.support.phrases import listed, period_text, year_ranges
 
 # A change of a design level by this many metres would change what gets built.
 _MATERIAL = 0.1
+# Providence's mark of 1938 is about twice as high as its highest hourly reading. More is rare.
+_FAR_BEYOND = 2
 
 
 def design_messages(design: Design, outlook: Outlook) -> list[Message]:
@@ -23,7 +27,8 @@ def design_messages(design: Design, outlook: Outlook) -> list[Message]:
         *datum_messages(design.datum, record, design.mean_level - design.datum.offset),
         *outlook.rise.messages,
         *_falling_sea(design, outlook.rise),
-        *_missed_peaks(design),
+        *_lower_bounds(design),
+        *_far_extrapolation(design, outlook.rise),
         *_life_messages(design, outlook),
     ]
 
@@ -39,16 +44,44 @@ def _falling_sea(design: Design, rise: Rise) -> Iterator[Message]:
         yield caution("sea-level-falls", text, rise=float(change))
 
 
-def _missed_peaks(design: Design) -> Iterator[Message]:
-    if (raised := design.raise_if_peaks_missed) is None or not raised > _MATERIAL:
+def _lower_bounds(design: Design) -> Iterator[Message]:
+    analysis, period = design.analysis, design.analysis.longest_period
+    if not (analysis.headline and (censored := analysis.sensitivity)):
         return
-    period = period_text(design.analysis.longest_period)
-    text = (
-        f"If the gauge missed the peak in {year_ranges(design.analysis.lower_bounds)}, the "
-        f"{period}-year level is {raised:.2f} m higher, today and in every later year. The "
-        "allowances and chances do not include this."
-    )
-    yield caution("design-peak-missed", text, higher_by=raised)
+    change = censored.return_levels[period].level - analysis.headline.return_levels[period].level
+    years, name = year_ranges(analysis.lower_bounds), f"{period_text(period)}-year level"
+    if design.estimate is censored:
+        text = (
+            f"The design takes the highest level of {years} as a lower bound. That moves the "
+            f"{name} by {change:+.2f} m from the headline of `surge analyse`."
+        )
+        yield note("design-on-bounds", text, change=change)
+        if censored.unreliable:
+            text = f"The fit with the lower bounds is unreliable. {censored.unreliable}"
+            yield critical("unreliable", text)
+    elif change > _MATERIAL:
+        text = (
+            f"If the gauge missed the peak in {years}, the {name} is {change:.2f} m higher than "
+            f"this design says. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
+        )
+        yield caution("design-peak-missed", text, change=change)
+
+
+def _far_extrapolation(design: Design, rise: Rise) -> Iterator[Message]:
+    if design.life is None:
+        return
+    heights = design.life.heights
+    recorded = max(h.level for h in design.heights if h.kind == HeightKind.RECORDED)
+    [risen] = rise.by_quantile([design.design_year], [design.central_quantile])[0]
+    limit = design.mean_level + max(risen, 0) + _FAR_BEYOND * (recorded - design.mean_level)
+    if chances := heights.loc[heights["level"] > limit, "chance"].tolist():
+        text = (
+            f"The height for a chance of {listed(map(percent_text, chances))} stands over "
+            f"{_FAR_BEYOND} times as far above the mean sea as anything recorded here. It rests on "
+            "the far tail of the fit or of the rise, and may be more than the sea can do. Check it "
+            "against a regional study."
+        )
+        yield caution("far-extrapolation", text, chances=chances)
 
 
 def _life_messages(design: Design, outlook: Outlook) -> Iterator[Message]:
