@@ -15,7 +15,7 @@ from surge.support.phrases import listed, period_text, year_ranges
 
 # A change of a design level by this many metres would change what gets built.
 _MATERIAL = 0.1
-# Providence's mark of 1938 is about twice as high as its highest hourly reading. More is rare.
+# Above mean level, a height this many times the highest on record lies far beyond the evidence.
 _FAR_BEYOND = 2
 
 
@@ -62,7 +62,7 @@ def _lower_bounds(design: Design) -> Iterator[Message]:
     elif change > _MATERIAL:
         text = (
             f"If the gauge missed the peak in {years}, the {name} is {change:.2f} m higher than "
-            f"this design says. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
+            f"shown. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
         )
         yield caution("design-peak-missed", text, change=change)
 
