@@ -8,6 +8,12 @@ import click
 from surge.cli import options
 from surge.cli.reading import reading_options, record_and_settings
 
+_output = options.together(
+    options.jobs,
+    click.option("--out", type=options.FOLDER, help="Also write a CSV table and a plot here."),
+    options.as_json,
+)
+
 
 def _shared(replicates: int) -> options.Decorator:
     return options.together(
@@ -20,9 +26,7 @@ def _shared(replicates: int) -> options.Decorator:
         click.option(
             "--seed", type=click.IntRange(0), default=0, help="Seed of the random numbers [0]."
         ),
-        options.jobs,
-        click.option("--out", type=options.FOLDER, help="Also write a CSV table and a plot here."),
-        options.as_json,
+        _output,
     )
 
 
@@ -62,17 +66,25 @@ def paper(
 
 
 @study.command()
-@click.option("--estimator", metavar="NAME", default="mle-cond", help="Whose intervals [mle-cond].")
+@click.option(
+    "--estimator",
+    metavar="NAME",
+    default="mle-cond",
+    help="Whose intervals; `headline` for whichever the rule picks [mle-cond].",
+)
+@click.option(
+    "--all-cells",
+    is_flag=True,
+    help="Give a likelihood or moment estimator the short and seasonal records too.",
+)
 @click.option("--bootstrap", type=int, metavar="N", default=200, help="Bootstrap samples [200].")
 @_shared(1000)
 def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -> None:
     """Measure how often 95% intervals hold the true 100-year level."""
-    from surge.analysis.settings import Settings
     from surge.cli.study_output import deliver, running, show_coverage
     from surge.study.coverage import coverage_study
     from surge.study.plots import plot_coverage
 
-    Settings.of(estimator=chosen["estimator"], bootstrap=chosen["bootstrap"])
     with running(jobs) as how:
         results = coverage_study(**chosen, **how)
     if not as_json:
@@ -88,7 +100,7 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
 @click.option(
     "--years",
     "length",
-    type=click.IntRange(10, 1000),
+    type=click.IntRange(5, 1000),
     default=60,
     help="Years in each resampled record [60].",
 )
@@ -123,3 +135,53 @@ def gaps(
     if not as_json:
         show_gaps(results, f"{record.label}: {length} years drawn from {len(years.values)}")
     deliver(results, f"gaps-{file_name(record.label)}", plot_gaps, out, as_json)
+
+
+@study.command()
+@click.argument("paths", nargs=-1, required=True)
+@click.option(
+    "--table", is_flag=True, help="PATHS are tables of yearly maxima, of one gauge or many."
+)
+@reading_options
+@options.blocking
+@options.data_dir
+@click.option(
+    "--years", "length", type=click.IntRange(5), default=10, help="Years in each window [10]."
+)
+@click.option(
+    "--least-years", type=int, default=0, help="Leave out gauges with fewer years than this."
+)
+@_output
+def windows(
+    paths: tuple[str, ...],
+    table: bool,
+    data_dir: Path,
+    length: int,
+    least_years: int,
+    jobs: int | None,
+    out: Path | None,
+    as_json: bool,
+    **chosen: Any,
+) -> None:
+    """Fit short windows of a long record, and score each on the record's other years.
+
+    PATHS are one station's files, folder or stored code. With --table they are tables of maxima,
+    in which a column `gauge` or `station` may tell several gauges apart.
+    """
+    from surge.analysis.settings import Settings
+    from surge.cli.study_output import deliver, running, show_windows
+    from surge.read.words import file_name
+    from surge.study.plots import plot_windows
+    from surge.study.windows import Data, read_gauges, windows_study
+
+    if table:
+        gauges: list[Data] = [g for path in paths for g in read_gauges(path, chosen["column"])]
+        label, settings = Path(paths[0]).stem, Settings.of(screen=False)
+    else:
+        record, settings = record_and_settings(paths, data_dir, options.given(chosen))
+        gauges, label = [record], record.label
+    with running(jobs) as how:
+        results = windows_study(gauges, settings, length=length, least_years=least_years, **how)
+    if not as_json:
+        show_windows(results, length)
+    deliver(results, f"windows-{file_name(label)}", plot_windows, out, as_json)

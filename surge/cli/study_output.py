@@ -12,7 +12,7 @@ import pandas as pd
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say
 from surge.plots.style import svg_of
-from surge.study.coverage import TARGET
+from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import PERIODS
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
@@ -39,7 +39,7 @@ def deliver(
         results.to_csv(out / f"{name}.csv", index=False, float_format="%.5g")
         if plot:
             draw = functools.partial(plot, results)
-            (out / f"{name}.svg").write_bytes(svg_of(draw, (7.6, 4)))
+            (out / f"{name}.svg").write_bytes(svg_of(draw, (8.2, 4.6)))
         say(f"Results: {out / name}.csv", err=as_json)
 
 
@@ -75,10 +75,12 @@ def show_coverage(results: pd.DataFrame, estimator: str) -> None:
             f"{held:.1%} ({low:.1%})"
             for held, low in zip(results["coverage"], results["too_low"], strict=True)
         ],
-        gaps=results["gaps"].map({False: "no", True: "yes"}),
+        gaps=results["pattern"],
     )
     kinds = list(dict.fromkeys(results["interval"]))
-    table = cells.pivot(index=["years", "shape", "gaps"], columns="interval", values="text")[kinds]
+    table = cells.pivot(
+        index=["years", "shape", "storms", "gaps"], columns="interval", values="text"
+    )[kinds]
     say(
         f"95% intervals of {estimator} that hold the true 100-year level (and that lie below it)",
         style="bold",
@@ -88,8 +90,8 @@ def show_coverage(results: pd.DataFrame, estimator: str) -> None:
     for kind in kinds:
         held = results.loc[results["interval"] == kind, "coverage"]
         say(
-            f"{kind}: {held.min():.1%} to {held.max():.1%}; {held.between(*TARGET).sum()} of "
-            f"{len(held)} cells within {TARGET[0]:.0%} to {TARGET[1]:.0%}."
+            f"{kind}: {held.min():.1%} to {held.max():.1%}; {(held >= LEAST_ACCEPTABLE).sum()} of "
+            f"{len(held)} cells at {LEAST_ACCEPTABLE:.0%} or more."
         )
 
 
@@ -111,3 +113,22 @@ def show_gaps(results: pd.DataFrame, title: str) -> None:
     say()
     say("Bias is the median and error the mean size of the change from the fit without gaps.")
     say("As published, mom-uncond and mom-cond depend on the datum.")
+
+
+def show_windows(results: pd.DataFrame, length: int) -> None:
+    windows = results["windows"].max()
+    say(f"The 100-year level from {windows} windows of {length} years", style="bold")
+    formats = {
+        "no_fit": "{:.0%}",
+        "loss": "{:.3f}",
+        "topped": "{:.1%}",
+        "width": "{:.2f}",
+        "holds": "{:.0%}",
+    }
+    columns = {name: results[name].map(style.format) for name, style in formats.items()}
+    table = pd.DataFrame({"estimator": results["estimator"]} | columns)
+    print_table(table.rename(columns=lambda name: name.replace("_", " ").capitalize()))
+    say()
+    say("Loss: the quantile loss on the other years, in standard deviations; lower is better.")
+    say("Topped: the share of the other years above the level, which should be about 1%.")
+    say("Width: of the median 95% interval. Holds: intervals that hold the whole record's level.")

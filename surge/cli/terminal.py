@@ -20,7 +20,17 @@ from rich.text import Text
 from surge.core.messages import Message, Severity
 from surge.support.progress import Progress, silent
 
-_TEXT_COLUMNS = {"Note", "Name", "Kind", "Reason", "Gaps", "Estimator", "Interval", "Reached"}
+_TEXT_COLUMNS = {
+    "Note",
+    "Name",
+    "Kind",
+    "Reason",
+    "Gaps",
+    "Estimator",
+    "Interval",
+    "Reached",
+    "Storms",
+}
 _SEVERITY_LOOKS = {
     Severity.CRITICAL: ("Critical", "bold red"),
     Severity.CAUTION: ("Warning", "yellow"),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.core.choices import DEFAULT_PERIODS
+from surge.core.curve import Curve
 from surge.core.messages import Message
 from surge.curves.estimate import Estimate
 from surge.curves.prior import DEFAULT_PRIOR, ShapePrior
@@ -37,6 +38,10 @@ class Estimator(ABC):
     @abstractmethod
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         """The result, which says why if there is no fit."""
+
+    def curve(self, evidence: Evidence, request: Request) -> Curve | None:
+        """The curve alone, which may be quicker to find than the whole result."""
+        return self.estimate(evidence, request).curve
 
     @abstractmethod
     def levels_without_each_year(

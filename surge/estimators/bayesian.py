@@ -39,12 +39,15 @@ class Bayesian(Estimator):
     ) -> PosteriorCurve | None:
         """None if there is too little to fit."""
 
+    def curve(self, evidence: Evidence, request: Request) -> PosteriorCurve | None:
+        return None if self.too_short(evidence) else self.posterior(evidence, request.prior)
+
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         periods, years = request.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
-        too_short = self.too_short(evidence)
-        curve = None if too_short else self.posterior(evidence, request.prior)
+        curve = self.curve(evidence, request)
         if curve is None:
-            return no_fit(self.name, self.description, years, periods, too_short or self.why_no_fit)
+            reason = self.too_short(evidence) or self.why_no_fit
+            return no_fit(self.name, self.description, years, periods, reason)
         without_prior = (self.posterior(evidence, NO_PRIOR) or curve).level(periods).tolist()
         columns = curve.level(periods), curve.standard_error(periods), *curve.interval(periods)
         return Estimate(

@@ -2,40 +2,74 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from surge.core.arguments import as_bootstrap, one_of
 from surge.curves.estimate import Interval
-from surge.gev import ESTIMATORS, HEADLINE, Gev, Sample
+from surge.estimators.base import Request
+from surge.estimators.evidence import Evidence
+from surge.gev import ESTIMATORS as CLASSICAL
+from surge.gev import HEADLINE, Gev, Sample
 from surge.gev.bootstrap import refit, resamples
+from surge.gev.estimates import MIN_YEARS
+from surge.gev.estimators import Estimator
 from surge.gev.profile import NORMAL_975, profile_limits
-from surge.gev.sample import conditional_weights
+from surge.study import outages
+from surge.study.trials import RULE, Fits, batches, stacked
+from surge.study.weather import CALMEST_HOUR, STORMIEST_HOUR, Weather, simulate_storms
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
-PROFILE, PERCENTILE = Interval.PROFILE, Interval.PERCENTILE
-NORMAL = "bootstrap-normal"
-KINDS = (PROFILE, PERCENTILE, NORMAL)
-TARGET = (0.92, 0.97)
+NORMAL, REPORTED = "bootstrap-normal", "reported"
+LEAST_ACCEPTABLE = 0.9
+SCORABLE = (RULE, *CLASSICAL, "bayes-adjusted", "storms")
 
 _CENTURY = np.array([100.0])
-_DAYS = 365
-# A storm stays near its peak for about this long, which makes real conditional weights lower than
-# they would be for independent hours.
-_HOURS_A_PEAK = 3
 _REPLICATES_A_JOB = 100
+
+Limits = dict[str, tuple[np.ndarray, np.ndarray]]
+
+PATTERNS: dict[str, Callable[[int, np.random.Generator], np.ndarray]] = {
+    "none": lambda years, rng: np.zeros((years, outages.HOURS), dtype=bool),
+    "random": outages.like_the_papers_stations,
+    "every-calm-season": lambda years, rng: outages.a_quarter_every_year(CALMEST_HOUR, years),
+    "most-storm-seasons": functools.partial(outages.a_third_in_most_years, STORMIEST_HOUR),
+    "scattered": outages.scattered,
+}
 
 
 class Cell(NamedTuple):
     years: int
     shape: float
-    gaps: bool
+    storms: Weather
+    pattern: str
+
+    @property
+    def is_basic(self) -> bool:
+        """What the paper's estimators assume: a long record, and storms and gaps at any time."""
+        return self.years >= 30 and self.storms == Weather.STEADY
 
 
-CELLS = [Cell(*cell) for cell in itertools.product((30, 60, 100), (-0.1, 0.1, 0.3), (False, True))]
+_SCENARIOS = (
+    (Weather.STEADY, "none"),
+    (Weather.STEADY, "random"),
+    (Weather.SEASONAL, "every-calm-season"),
+    (Weather.SEASONAL, "most-storm-seasons"),
+    (Weather.SEASONAL, "scattered"),
+    (Weather.CLUSTERED, "none"),
+    (Weather.CLUSTERED, "random"),
+)
+CELLS = [
+    Cell(years, shape, *scenario)
+    for years, shape, scenario in itertools.product(
+        (5, 10, 20, 30, 60, 100), (-0.1, 0.1, 0.3), _SCENARIOS
+    )
+]
 
 
 def coverage_study(
@@ -44,73 +78,76 @@ def coverage_study(
     bootstrap: int = 200,
     seed: int = 0,
     estimator: str = HEADLINE,
+    all_cells: bool = False,
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """For each cell and kind: the share of intervals that hold the truth, and that lie below it.
 
-    `intervals` counts the replicates that gave one; the shares are of those.
+    `intervals` counts the replicates that gave one; the shares are of those. A classical estimator
+    gets the basic cells unless `all_cells`, and never records that are too short for it.
     """
+    is_classical = one_of("estimator", estimator, SCORABLE) in CLASSICAL
     jobs = [
-        (number, first, min(_REPLICATES_A_JOB, replicates - first))
-        for number in range(len(CELLS))
-        for first in range(0, replicates, _REPLICATES_A_JOB)
+        (number, *batch)
+        for number, cell in enumerate(CELLS)
+        if not is_classical or cell.is_basic or (all_cells and cell.years >= MIN_YEARS)
+        for batch in batches(replicates, _REPLICATES_A_JOB)
     ]
-    work = functools.partial(_trials, estimator, bootstrap, seed)
+    work = functools.partial(_trials, estimator, as_bootstrap(bootstrap), seed)
     trials = pd.concat(run_all(work, jobs, executor, progress, "Simulations"))
-    summary = trials.groupby([*Cell._fields, "interval"], sort=False).agg(
+    summary = trials.groupby([*Cell._fields, "gaps", "interval"], sort=False).agg(
         coverage=("holds", "mean"), too_low=("too_low", "mean"), intervals=("holds", "size")
     )
     return summary.reset_index()
 
 
-def simulate(cell: Cell, replicates: int, rng: np.random.Generator) -> Sample:
-    """Years of independent daily peaks whose maximum is exactly GEV.
-
-    With gaps, three years in four have an outage, of 12% on average, as at the paper's stations.
-    """
-    maxima, share, weights = np.empty((3, replicates, cell.years))
-    for row in range(replicates):
-        ranks = rng.random((cell.years, _DAYS))
-        affected = cell.gaps & (rng.random(cell.years) < 0.75)
-        missing = (_DAYS * rng.beta(0.4, 2.9, cell.years) * affected).astype(int)
-        kept = np.arange(_DAYS) >= missing[:, None]
-        maxima[row], share[row] = (ranks * kept).max(axis=1), 1 - missing / _DAYS
-        weights[row] = conditional_weights(maxima[row], _HOURS_A_PEAK * missing, ranks[kept])
-    probabilities = np.maximum(maxima.ravel() ** _DAYS, np.finfo(float).tiny)
-    return Sample(_truth(cell).quantile(probabilities).reshape(maxima.shape), share, weights)
-
-
-def _truth(cell: Cell) -> Gev:
-    return Gev.of(1.0, 0.25, cell.shape)
-
-
 def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> pd.DataFrame:
     number, first, replicates = job
-    cell, estimator, rng = (
-        CELLS[number],
-        ESTIMATORS[name],
-        np.random.default_rng([seed, number, first]),
-    )
-    sample = simulate(cell, replicates, rng)
-    fits = estimator.fit(sample)
-    levels = fits.return_levels(_CENTURY)[:, 0]
-    spreads = np.full((3, replicates), np.nan)
-    for row in np.flatnonzero(fits.exists).tolist() if bootstrap else []:
-        start = Gev.of(fits.location[row], fits.scale[row], fits.shape[row])
-        refits = refit(estimator, resamples(sample.row(row), bootstrap, rng), start)
-        spreads[:, row] = refits.spread(_CENTURY)[:, 0]
-    limits: dict[str, tuple[np.ndarray, np.ndarray]] = {}
-    if not estimator.moments:
-        lower, upper = profile_limits(estimator.likelihood(sample), _CENTURY)
-        limits[PROFILE] = lower[:, 0], np.nan_to_num(upper[:, 0], nan=np.inf)
-    limits[PERCENTILE] = spreads[1], spreads[2]
-    limits[NORMAL] = levels - NORMAL_975 * spreads[0], levels + NORMAL_975 * spreads[0]
-
-    truth = _truth(cell).return_levels(_CENTURY)[0, 0]
+    cell, rng = CELLS[number], np.random.default_rng([seed, number, first])
+    truth = Gev.of(1.0, 0.25, cell.shape)
+    records = [
+        simulate_storms(truth, cell.years, cell.storms, rng).evidence(
+            PATTERNS[cell.pattern](cell.years, rng)
+        )
+        for _ in range(replicates)
+    ]
+    if name in CLASSICAL:
+        limits = _classical_limits(CLASSICAL[name], stacked(records), bootstrap, rng)
+    else:
+        limits = _reported_limits(name, records, Request((100,), bootstrap))
+    true_level = truth.return_levels(_CENTURY)[0, 0]
+    labels = cell._asdict() | {"storms": str(cell.storms), "gaps": cell.pattern != "none"}
+    # A missing upper limit beside a lower one is no limit, and so is never too low.
     return pd.concat(
-        pd.DataFrame({"holds": (low <= truth) & (truth <= high), "too_low": high < truth})
-        .loc[fits.exists & ~np.isnan(low)]
-        .assign(**cell._asdict(), interval=kind)
+        pd.DataFrame({"too_high": low > true_level, "too_low": high < true_level})
+        .assign(holds=lambda sides: ~sides.any(axis=1), **labels, interval=str(kind))
+        .loc[~np.isnan(low)]
         for kind, (low, high) in limits.items()
     )
+
+
+def _reported_limits(name: str, records: list[Evidence], request: Request) -> Limits:
+    curves = (Fits(record, request).curve(name) for record in records)
+    limits = [np.ravel(curve.interval(_CENTURY)) if curve else [np.nan] * 2 for curve in curves]
+    lower, upper = np.array(limits).T
+    return {REPORTED if name == RULE else Interval.POSTERIOR: (lower, upper)}
+
+
+def _classical_limits(
+    estimator: Estimator, sample: Sample, bootstrap: int, rng: np.random.Generator
+) -> Limits:
+    fits = estimator.fit(sample)
+    levels = fits.return_levels(_CENTURY)[:, 0]
+    spreads = np.full((3, len(levels)), np.nan)
+    for row in np.flatnonzero(fits.exists).tolist() if bootstrap else []:
+        start = fits.rows(slice(row, row + 1))
+        refits = refit(estimator, resamples(sample.row(row), bootstrap, rng), start)
+        spreads[:, row] = refits.spread(_CENTURY)[:, 0]
+    limits: Limits = {}
+    if not estimator.moments:
+        lower, upper = profile_limits(estimator.likelihood(sample), _CENTURY)
+        limits[Interval.PROFILE] = np.where(fits.exists, lower[:, 0], np.nan), upper[:, 0]
+    limits[Interval.PERCENTILE] = spreads[1], spreads[2]
+    limits[NORMAL] = levels - NORMAL_975 * spreads[0], levels + NORMAL_975 * spreads[0]
+    return limits

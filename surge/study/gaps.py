@@ -12,19 +12,26 @@ from surge.analysis import Analysis
 from surge.blocks.annual import block_starts
 from surge.core.errors import SurgeError
 from surge.core.record import to_minutes
+from surge.estimators.base import Request
+from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
-from surge.gev.sample import conditional_weights
 from surge.screen.gaps import HIGH_SURGE_QUANTILE
+from surge.study import outages
+from surge.study.outages import HOURS
+from surge.study.trials import RULE, Fits, HighHours, batches, stacked
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
 CENSORED = "if the gauge missed the peak"
 PERIODS = (20, 100)
 
-_HOURS = 8760
 _NEARLY_COMPLETE = 0.98
 _REPLICATES_A_JOB = 50
+# The hours below this quantile are left out, as no storm or yearly maximum is among them.
+_CALM_QUANTILE = 0.85
+# Enough bootstrap samples for the rule to tell whether a fit is reliable.
+_REQUEST = Request(periods=(100,), bootstrap=100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,7 @@ class Years:
     own_gaps: np.ndarray
     stormiest_hour: int
     calmest_hour: int
+    calm: float
     high: float
 
     @classmethod
@@ -45,8 +53,8 @@ class Years:
         hours = to_minutes(values.index) // 60
         starts = block_starts(years.to_numpy(), analysis.settings.year_start) // 60
         row = np.searchsorted(starts, hours, side="right") - 1
-        inside = (row >= 0) & (hours - starts[row] < _HOURS)
-        grid = np.full((len(years), _HOURS), -np.inf, dtype=np.float32)
+        inside = (row >= 0) & (hours - starts[row] < HOURS)
+        grid = np.full((len(years), HOURS), -np.inf, dtype=np.float32)
         grid[row[inside], (hours - starts[row])[inside]] = values.to_numpy()[inside]
         gaps = np.isinf(grid)
         complete = grid[gaps.mean(axis=1) <= 1 - _NEARLY_COMPLETE]
@@ -57,9 +65,9 @@ class Years:
             )
         # The seasons are the quarters with the most and the fewest hours of storm.
         storms = (complete >= np.quantile(complete.max(axis=1), 0.25)).sum(axis=0)
-        season = np.convolve(np.tile(storms, 3), np.hanning(_HOURS // 2), "same")[_HOURS:-_HOURS]
-        high = float(np.quantile(values, HIGH_SURGE_QUANTILE))
-        return cls(complete, gaps, int(season.argmax()), int(season.argmin()), high)
+        season = np.convolve(np.tile(storms, 3), np.hanning(HOURS // 2), "same")[HOURS:-HOURS]
+        calm, high = np.quantile(values, [_CALM_QUANTILE, HIGH_SURGE_QUANTILE]).tolist()
+        return cls(complete, gaps, int(season.argmax()), int(season.argmin()), calm, high)
 
 
 def gaps_study(
@@ -76,9 +84,7 @@ def gaps_study(
     Errors are against the same estimator's fit to the same years without gaps.
     """
     jobs = [
-        (kind, first, min(_REPLICATES_A_JOB, replicates - first))
-        for kind in GAP_KINDS
-        for first in range(0, replicates, _REPLICATES_A_JOB)
+        (kind, *batch) for kind in GAP_KINDS for batch in batches(replicates, _REPLICATES_A_JOB)
     ]
     work = functools.partial(_errors, years, length, seed)
     errors = pd.concat(run_all(work, jobs, executor, progress, "Simulations"))
@@ -98,70 +104,64 @@ def gaps_study(
 def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> pd.DataFrame:
     kind, first, replicates = job
     rng = np.random.default_rng([seed, list(GAP_KINDS).index(kind), first])
-    true_maxima, maxima, share, weights, stopped = np.empty((5, replicates, length))
+    whole, gappy, stopped = [], [], np.empty((replicates, length), dtype=bool)
     for row in range(replicates):
         values = years.values[rng.integers(len(years.values), size=length)]
-        true_maxima[row] = values.max(axis=1)
         lost = GAP_KINDS[kind](values, years, rng)
         stopped[row] = (lost[:, 1:] & ~lost[:, :-1] & (values[:, :-1] > years.high)).any(axis=1)
-        values[lost] = -np.inf
         # The few hours that a nearly complete year lacks anyway count as observed, and calm.
-        missing = lost.sum(axis=1)
-        highest = values.max(axis=1)
-        maxima[row], share[row] = np.where(np.isinf(highest), np.nan, highest), 1 - missing / _HOURS
-        weights[row] = conditional_weights(maxima[row], missing, values[~lost])
+        places = np.flatnonzero(values > years.calm)
+        high_hours = HighHours(places, values.ravel()[places].astype(float))
+        whole.append(high_hours.evidence(np.zeros_like(lost)))
+        gappy.append(high_hours.evidence(lost))
 
-    complete = Sample(true_maxima, np.ones_like(share), np.ones_like(share))
-    gappy = Sample(maxima, share, weights)
-    censored = replace(gappy, conditional_weight=np.maximum(weights, stopped), censored=stopped > 0)
-    trials = [(name, estimator, gappy) for name, estimator in ESTIMATORS.items()]
-    frames = []
-    for name, estimator, sample in (*trials, (CENSORED, ESTIMATORS[HEADLINE], censored)):
-        ratios = estimator.fit(sample).return_levels(PERIODS) / estimator.fit(
-            complete
-        ).return_levels(PERIODS)
-        frames += [
-            pd.DataFrame(
-                {
-                    "gaps": kind,
-                    "estimator": name,
-                    "period": period,
-                    "error": ratio - 1,
-                    "missing": 1 - share.mean(axis=1),
-                }
-            )
-            for period, ratio in zip(PERIODS, ratios.T, strict=True)
-        ]
-    return pd.concat(frames)
+    ratios = _ratios_with_a_prior(whole, gappy)
+    if length >= MIN_YEARS:
+        ratios |= _classical_ratios(stacked(whole), stacked(gappy), stopped)
+    missing = [record.missing.mean() for record in gappy]
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "gaps": kind,
+                "estimator": name,
+                "period": period,
+                "error": ratio - 1,
+                "missing": missing,
+            }
+        )
+        for name, by_period in ratios.items()
+        for period, ratio in zip(PERIODS, by_period.T, strict=True)
+    )
 
 
-def _outages(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """One outage in each year. It wraps round, so that every hour is equally exposed."""
-    lost = np.zeros((len(starts), _HOURS), dtype=bool)
-    for year, start, length in zip(lost, starts % _HOURS, lengths, strict=True):
-        year[start : start + length] = year[: max(start + length - _HOURS, 0)] = True
-    return lost
+def _ratios_with_a_prior(whole: list[Evidence], gappy: list[Evidence]) -> dict[str, np.ndarray]:
+    """The rule may pick one estimator without the gaps and another with them."""
+    names = (RULE, "storms", "bayes-adjusted")
+
+    def levels(record: Evidence) -> np.ndarray:
+        curves = map(Fits(record, _REQUEST).curve, names)
+        return np.array([c.level(PERIODS) if c else [np.nan] * len(PERIODS) for c in curves])
+
+    ratios = np.array([levels(b) / levels(a) for a, b in zip(whole, gappy, strict=True)])
+    return dict(zip(names, ratios.swapaxes(0, 1), strict=True))
 
 
-def _long_lengths(count: int, rng: np.random.Generator) -> np.ndarray:
-    """Half the years lose up to 60% of their hours, which is 15% of all."""
-    return rng.integers(int(0.6 * _HOURS), size=count) * (rng.random(count) < 0.5)
-
-
-def _at_random(values: np.ndarray, years: Years, rng: np.random.Generator) -> np.ndarray:
-    return _outages(rng.integers(_HOURS, size=len(values)), _long_lengths(len(values), rng))
-
-
-def _around(hour: int, count: int, rng: np.random.Generator) -> np.ndarray:
-    lengths = _long_lengths(count, rng)
-    return _outages(hour + rng.integers(-720, 720, count) - lengths // 2, lengths)
+def _classical_ratios(whole: Sample, gappy: Sample, stopped: np.ndarray) -> dict[str, np.ndarray]:
+    weights = np.maximum(gappy.conditional_weight, stopped)
+    censored = replace(gappy, conditional_weight=weights, censored=stopped)
+    trials = {name: (estimator, gappy) for name, estimator in ESTIMATORS.items()}
+    trials[CENSORED] = ESTIMATORS[HEADLINE], censored
+    return {
+        name: method.fit(sample).return_levels(PERIODS) / method.fit(whole).return_levels(PERIODS)
+        for name, (method, sample) in trials.items()
+    }
 
 
 def _before_peaks(values: np.ndarray, years: Years, rng: np.random.Generator) -> np.ndarray:
     """In half of the top quarter of years, the gauge dies 1-6 hours before the peak for a month."""
     maxima, count = values.max(axis=1), len(values)
     dies = (maxima >= np.quantile(maxima, 0.75)) & (rng.random(count) < 0.5)
-    return _outages(values.argmax(axis=1) - rng.integers(1, 7, count), 720 * dies)
+    return outages.outages(values.argmax(axis=1) - rng.integers(1, 7, count), 720 * dies)
 
 
 def _as_recorded(values: np.ndarray, years: Years, rng: np.random.Generator) -> np.ndarray:
@@ -169,9 +169,20 @@ def _as_recorded(values: np.ndarray, years: Years, rng: np.random.Generator) -> 
 
 
 GAP_KINDS: dict[str, Callable[[np.ndarray, Years, np.random.Generator], np.ndarray]] = {
-    "random": _at_random,
-    "storm-season": lambda values, years, rng: _around(years.stormiest_hour, len(values), rng),
-    "calm-season": lambda values, years, rng: _around(years.calmest_hour, len(values), rng),
+    "random": lambda values, years, rng: outages.long_at_random(len(values), rng),
+    "storm-season": lambda values, years, rng: outages.long_around(
+        years.stormiest_hour, len(values), rng
+    ),
+    "calm-season": lambda values, years, rng: outages.long_around(
+        years.calmest_hour, len(values), rng
+    ),
     "before-peaks": _before_peaks,
     "own-pattern": _as_recorded,
+    "every-calm-season": lambda values, years, rng: outages.a_quarter_every_year(
+        years.calmest_hour, len(values)
+    ),
+    "most-storm-seasons": lambda values, years, rng: outages.a_third_in_most_years(
+        years.stormiest_hour, len(values), rng
+    ),
+    "scattered": lambda values, years, rng: outages.scattered(len(values), rng),
 }

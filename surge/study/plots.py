@@ -5,10 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, legend_above, styled
-from surge.study.coverage import KINDS, TARGET
+from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import GAP_KINDS
 from surge.study.paper import PRINTED, TOLERANCE
 from surge.study.printed import PAPER_ESTIMATORS
+from surge.study.trials import RULE
 
 
 def plot_paper(ours: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -33,10 +34,13 @@ def plot_paper(ours: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def plot_coverage(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A dot for each cell. Within a record length, the shapes run from left to right."""
     ax = styled(ax, "Years and shape; open symbols have gaps", "Intervals that hold the truth (%)")
-    ax.axhspan(100 * TARGET[0], 100 * TARGET[1], color=PALE_BLUE, label="Target")
+    ax.axhline(95, color=GREY, linewidth=1)
+    ax.axhspan(100 * LEAST_ACCEPTABLE, 100, color=PALE_BLUE, label="90% or more")
     cells = list(dict.fromkeys(zip(results["years"], results["shape"], strict=True)))
-    for kind, colour, marker in zip(KINDS, (BLUE, ORANGE, GREY), "osD", strict=True):
+    kinds = results["interval"].unique()
+    for kind, colour, marker in zip(kinds, (BLUE, ORANGE, GREY), "osD", strict=False):
         for gaps, rows in results[results["interval"] == kind].groupby("gaps"):
             places = [
                 cells.index(cell) + (0.15 if gaps else -0.15)
@@ -46,8 +50,20 @@ def plot_coverage(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
             ax.plot(
                 places, 100 * rows["coverage"], marker, color=colour, mfc=fill, ms=5, label=label
             )
-    ax.set_xticks(range(len(cells)), [f"{years}\n{shape:+.1f}" for years, shape in cells])
+    labels = [f"{years}\n{shape:+.1f}" for years, shape in cells]
+    ax.set_xticks(range(len(cells)), labels, fontsize="small")
     legend_above(ax)
+    return ax
+
+
+def plot_windows(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    ax = styled(ax, "Quantile loss on the other years (lower is better)", "")
+    colours = [ORANGE if name == RULE else BLUE for name in results["estimator"]]
+    bars = ax.barh(results["estimator"], results["loss"], 0.65, color=colours)
+    ax.bar_label(bars, fmt="%.3f", padding=3, color=INK)
+    ax.invert_yaxis()
+    ax.margins(x=0.12)
+    ax.grid(False)
     return ax
 
 
@@ -66,8 +82,18 @@ def plot_gaps(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.imshow(error, cmap="Blues", vmin=0, vmax=40, aspect="auto", interpolation="none")
     for (row, column), size in np.ndenumerate(error):
         text = "no fit" if np.isnan(size) else f"{size:.1f} ({round(bias[row, column]):+d})"
-        ax.text(column, row, text, ha="center", va="center", color="white" if size > 24 else INK)
-    ax.set_xticks(range(len(GAP_KINDS)), list(GAP_KINDS))
+        ax.text(
+            column,
+            row,
+            text,
+            ha="center",
+            va="center",
+            color="white" if size > 24 else INK,
+            fontsize="small",
+        )
+    ax.set_xticks(
+        range(len(GAP_KINDS)), [kind.replace("-", "-\n") for kind in GAP_KINDS], fontsize="small"
+    )
     ax.set_yticks(range(len(names)), names)
     ax.xaxis.tick_top()
     ax.tick_params(length=0)

@@ -1,0 +1,83 @@
+"""One simulated record, as the estimators and the headline rule see it."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.core.curve import Curve
+from surge.estimators.base import Request
+from surge.estimators.evidence import Evidence, Readings
+from surge.estimators.rule import choose_headline
+from surge.estimators.table import ESTIMATORS
+from surge.gev.sample import Sample, conditional_weights
+from surge.storms.watch import HOURS_A_YEAR, Watch
+from surge.study.outages import HOURS
+
+# The rule's name where it is scored beside the estimators.
+RULE = "headline"
+
+
+@dataclass(frozen=True, eq=False)
+class HighHours:
+    """The hours of a record that are high enough to matter, in order. The rest are calm.
+
+    `places` counts hours from the start, with 8,760 to each year.
+    """
+
+    places: np.ndarray
+    values: np.ndarray
+
+    def evidence(self, lost: np.ndarray) -> Evidence:
+        """What is left to fit when the hours marked in `lost`, years by hours, are missing."""
+        seen = ~lost.ravel()[self.places]
+        places, values = self.places[seen], self.values[seen]
+        missing = lost.sum(axis=1)
+        maxima = np.where(missing < HOURS, self.values.min(), np.nan)
+        np.maximum.at(maxima, places // HOURS, values)
+        weights = conditional_weights(maxima, missing, values, lost.size - missing.sum())
+        sample = Sample(maxima[None], 1 - missing[None] / HOURS, weights[None])
+        watch = Watch.of(_calendar_hours(np.flatnonzero(~lost)))
+        readings = Readings(_calendar_hours(places), values, watch)
+        return Evidence(1970 + np.arange(len(lost)), sample, readings)
+
+
+class Fits:
+    """The curves of one record, each fitted when it is first asked for."""
+
+    def __init__(self, evidence: Evidence, request: Request) -> None:
+        self._evidence = evidence
+        self._estimate = functools.cache(lambda name: ESTIMATORS[name].estimate(evidence, request))
+        self._curve = functools.cache(lambda name: ESTIMATORS[name].curve(evidence, request))
+
+    def curve(self, name: str) -> Curve | None:
+        """`name` is an estimator's, or `RULE` for whichever the rule picks."""
+        if name != RULE:
+            return self._curve(name)
+        choice = choose_headline(
+            self._evidence,
+            has_fit=lambda name: self._curve(name) is not None,
+            is_reliable=lambda name: not self._estimate(name).unreliable,
+        )
+        return self._curve(choice.name)
+
+
+def stacked(records: Sequence[Evidence]) -> Sample:
+    """The maxima of many records of one length, which the classical estimators fit in one call."""
+    samples = [record.sample for record in records]
+    return Sample(
+        np.vstack([sample.maxima for sample in samples]),
+        np.vstack([sample.observed_share for sample in samples]),
+        np.vstack([sample.conditional_weight for sample in samples]),
+    )
+
+
+def batches(replicates: int, size: int) -> list[tuple[int, int]]:
+    """The first replicate and the count of each job, which seed it wherever it runs."""
+    return [(first, min(size, replicates - first)) for first in range(0, replicates, size)]
+
+
+def _calendar_hours(places: np.ndarray) -> np.ndarray:
+    """Add the leap hours, so that a season keeps its dates from year to year."""
+    return places + (places // HOURS * (HOURS_A_YEAR - HOURS)).astype(int)
