@@ -10,97 +10,26 @@ from hypothesis import strategies as st
 
 import surge
 from surge.read import files
-from surge.read.maxima import read_maxima
-from tests.standin import archive_header, level_at
-
-TIMES = pd.date_range("2019-10-20", periods=24 * 20, freq="h")
-LEVELS = level_at(TIMES)
-
-
-def rows(stamp="%Y-%m-%dT%H:%MZ", row="{},{}", times=TIMES, levels=LEVELS):
-    return "".join(
-        row.format(t, v) + "\n" for t, v in zip(times.strftime(stamp), levels, strict=True)
-    )
-
-
-def read(content, name="levels.csv", **options):
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return surge.read(name, **options)
-
-
-def assert_clean(record, missing=()):
-    keep = np.delete(np.arange(len(TIMES)), list(missing))
-    assert record.levels.index.tz_localize(None).tolist() == TIMES[keep].tolist()
-    np.testing.assert_allclose(record.levels, LEVELS[keep], atol=1e-6)
+from tests.forms import SAME_RECORD
+from tests.reading import (
+    ARCHIVE,
+    LEVELS,
+    LOCAL,
+    NAIVE,
+    PLAIN,
+    TIMES,
+    archive_header,
+    assert_clean,
+    read,
+    rows,
+    tide_at,
+)
 
 
 def with_cell(value, line=5):
     lines = PLAIN.splitlines()
     lines[line + 1] = f"{lines[line + 1].split(',')[0]},{value}"
     return "\n".join(lines)
-
-
-PLAIN = "time,level_m\n" + rows()
-NAIVE = "%Y-%m-%d %H:%M"
-ARCHIVE = archive_header("Point X, B.C.") + rows("%Y/%m/%d %H:%M", "{},{},")
-LOCAL = TIMES.tz_localize("UTC").tz_convert("America/Halifax")
-SAME_RECORD = {
-    "plain": PLAIN,
-    "archive": ARCHIVE,
-    "byte-order mark": ARCHIVE.encode("utf-8-sig"),
-    "utf-16 with tabs": ARCHIVE.replace(",", "\t").encode("utf-16"),
-    "utf-16 unmarked": PLAIN.encode("utf-16-le"),
-    "old mac lines": PLAIN.replace("\n", "\r"),
-    "gzip": gzip.compress(PLAIN.encode()),
-    "decimal commas": ARCHIVE.replace(",", ";").replace(".", ","),
-    "quoted decimal commas": "time,level_m\n" + rows(row='"{}","{}"').replace(".", ","),
-    "upper case": ARCHIVE.upper(),
-    "titles and blanks": "Harbour levels\nExported,2024-05-01 10:00\n\n"
-    + PLAIN.replace("\n", "\n\n", 9)
-    + ",\n,\n",
-    "units row": "time,level\n,m\n" + rows(),
-    "units in cells": "time,level\n" + rows(row="{},{} m"),
-    "reversed rows": "time,level_m\n" + rows(times=TIMES[::-1], levels=LEVELS[::-1]),
-    "level first": "level_m,time\n" + rows(row="{1},{0}"),
-    "joined files": ARCHIVE + ARCHIVE,
-    "centimetres": "time,level (cm)\n" + rows(levels=(100 * LEVELS).round(1)),
-    "grouped millimetres": "time,level_mm\n" + rows(row='{},"{:,.0f}"', levels=1000 * LEVELS),
-    "feet": "time,Water Level [feet]\n" + rows(levels=LEVELS / 0.3048),
-    "standard time": archive_header(zone="NST")
-    + rows("%Y/%m/%d %H:%M", times=TIMES - pd.Timedelta("3.5h")),
-    "offsets": "time,level_m\n" + rows("%Y-%m-%d %H:%M:%S%z", times=LOCAL),
-    "region in header": "Time zone: America/Halifax\ntime,level_m\n" + rows(NAIVE, times=LOCAL),
-    "offset in heading": "time (UTC-4),level_m\n" + rows(NAIVE, times=TIMES - pd.Timedelta("4h")),
-    "day first": "time_utc,level_m\n" + rows("%d.%m.%Y %H:%M"),
-    "month first": "time_utc,level_m\n" + rows("%m/%d/%Y %I:%M:%S %p"),
-    "short years": "time_utc,level_m\n" + rows("%d/%m/%y %H:%M"),
-    "month names": "time_utc,level_m\n" + rows("%d-%b-%Y %H:%M"),
-    "long month names": "time_utc,level_m\n" + rows('"%B %d, %Y %H:%M"'),
-    "compact": "time_utc,level_m\n" + rows("%Y%m%d%H%M"),
-    "spreadsheet rounding": "time_utc,level_m\n"
-    + rows("%Y-%m-%d %H:%M:%S.%f", times=TIMES - pd.Timedelta("1ms")),
-    "bare midnight": "time_utc,level_m\n" + rows(NAIVE).replace(" 00:00", ""),
-    "date and hour": "date,hour (UTC),level_m\n" + rows("%Y-%m-%d,%H"),
-    "parts": "level_m,year,month,day,hour_utc\n" + rows("%Y,%m,%d,%H", "{1},{0}"),
-    "spaces": "% Time_Zone UTC\n% Obs_date SLEV(metres)\n" + rows("%Y %m %d %H %M", "{}   {} "),
-    "older archive": archive_header().replace("(metres)", "") + rows("%d/%m/%Y %I:%M %p", "{},{},"),
-    "french archive": (
-        "Nom_de_la_station,Québec\nFuseau_horaire,HNE\nDate_d'observation,SLEV(mètres)\n"
-        + rows("%Y/%m/%d %H:%M", times=TIMES - pd.Timedelta("5h"))
-    ).encode("latin-1"),
-    "french table": "Date;Heure (UTC);Prévision (m);Niveau (m)\n"
-    + rows("%d/%m/%Y;%Hh%M", "{};1,5;{}").replace(".", ","),
-    "station page": "Date,predictions (m),observations (m),Observations minus predictions (m)\n"
-    + rows(NAIVE + " %Z", "{},1.5,{},0.1", LOCAL),
-    "noaa": "Date,Time (GMT),Predicted (m),Preliminary (m),Verified (m)\n"
-    + rows("%Y/%m/%d,%H:%M", "{},1.5,-,{}"),
-    "uhslc": rows("%Y,%m,%d,%H", "{},{:.0f}", levels=1000 * LEVELS) + "2019,11,9,0,-32767\n",
-    "gesla": "# SITE NAME Saint_John\n# LATITUDE 45.25\n# START DATE/TIME 2019/10/20 00:00:00\n"
-    "# TIME ZONE HOURS 0\n# NULL VALUE -99.9999\n#\n"
-    "# COLUMN 1 Date yyyy/mm/dd\n# COLUMN 5 used-in-analysis flag\n#\n"
-    + rows("%Y/%m/%d %H:%M:%S", "{}   {:.4f} 1 1")
-    + "2019/11/09 00:00:00 -99.9999 5 1\n2019/11/09 01:00:00 3.0 3 0\n",
-}
 
 
 @pytest.mark.parametrize("form", SAME_RECORD)
@@ -268,7 +197,23 @@ REFUSED = {
     "is empty": "",
     "web page": "<!DOCTYPE html><html>Not found</html>",
     "cut short": gzip.compress(PLAIN.encode())[:-200],
-    "no rows": bytes(range(256)) * 20,
+    "binary data": bytes(range(256)) * 20,
+    "has no rows with a date": "Notes on the gauge\n",
+    "unit as both cm and m": "Units: m\ntime,level_cm\n" + rows(),
+    "zone as both": "Time zone: AST\ntime_utc,level_m\n" + rows(NAIVE),
+    "changes its unit": "time,level,unit\n" + rows(row="{},{},{}", extra=["m", "ft"] * 240),
+    "changes its datum": "time,level_m,datum\n" + rows(row="{},{},{}", extra=["CD", "MSL"] * 240),
+    "line 482.*second header": "time,level_m,predicted_m\n"
+    + rows(row="{},{},1")
+    + "time,predicted_m,level_m\n"
+    + rows(row="{},1,{}", times=TIMES + pd.Timedelta("20D")),
+    "line 482.*differs from the first": "time_utc,level_m\n"
+    + rows(NAIVE)
+    + "time_ast,level_m\n"
+    + rows(NAIVE, times=TIMES + pd.Timedelta("21D")),
+    "days of the year from 0": "year,doy,hour_utc,level_m\n2019,0,0,1.5\n2019,0,1,1.6\n",
+    "level cannot be read in 240 rows": "time,level_m\n"
+    + rows(row="{},{}{}", extra=["", "M"] * 240),
 }
 
 
@@ -309,29 +254,9 @@ def test_mixed_rates_in_any_order_give_the_samples_on_the_hour(rates, random):
         for day, rate in enumerate(rates, 1)
     ]
     times = days[0].append(days[1:])
-    series = pd.Series(level_at(times.tz_localize(None)), times)
+    series = pd.Series(tide_at(times.tz_localize(None)), times)
     record = surge.read(series.sample(frac=1, random_state=random.randint(0, 99)))
     assert record.levels.to_dict() == series[times.minute == 0].to_dict()
-
-
-@given(st.data())
-def test_a_damaged_file_gives_a_record_or_a_message_never_a_crash(tmp_path_factory, data):
-    content = SAME_RECORD[data.draw(st.sampled_from(list(SAME_RECORD)))]
-    content = bytearray((content if isinstance(content, bytes) else content.encode())[:1500])
-    for _ in range(data.draw(st.integers(1, 6))):
-        at = data.draw(st.integers(0, len(content) - 1))
-        content[at : at + data.draw(st.integers(0, 9))] = data.draw(
-            st.sampled_from([b'"', b"\n", b",", b";", b"\xff", b"9", b" "])
-        )
-    try:
-        outcome = len(
-            read(
-                bytes(content), tmp_path_factory.getbasetemp() / "damaged.csv", tz="UTC", units="m"
-            ).levels
-        )
-    except surge.SurgeError as error:
-        outcome = len(str(error))
-    assert outcome > 0
 
 
 def test_a_series_needs_a_zone():
@@ -365,42 +290,3 @@ def test_real_layouts(shared, path, options, hours, first, level):
 def test_real_daily_values_are_refused(shared):
     with pytest.raises(surge.SurgeError, match="daily"):
         surge.read(shared / "layouts/10750-01-JAN-2013_slev.csv")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "year,maximum,observed,expected\n2001,1.25,8000,8760\n2002,0.5,8760,8760\n",
-        "Maxima annuels\n\nAnnée;Maximum (m);Observées;Attendues\n"
-        "2002;0,5;8 760;8 760\n2001;1,25;8 000;8 760\nTotal;1,75;;\n",
-        'n,notNA,maxima,YEAR\n"8,760","8,000",1.25,2001.0\n"8,760","8,760",0.5,2002.0\n',
-    ],
-)
-def test_tables_of_maxima_as_people_save_them(content):
-    Path("table.csv").write_text(content, encoding="utf-8")
-    table = read_maxima("table.csv")[["maximum", "observed", "expected"]]
-    assert table.reset_index().to_numpy().tolist() == [
-        [2001, 1.25, 8000, 8760],
-        [2002, 0.5, 8760, 8760],
-    ]
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("year,maximum\n2001,1\n2001,2\n", "2001 is repeated"),
-        ("year,maximum\n2001,1,5\n", "decimal commas"),
-        ('year,maximum\n2001,"1,234"\n', "could be 1234 or 1.234"),
-        ("year,maximum\n2001,high\n", "line 2"),
-        ("year,maximum\n20O1,1.5\n", "no whole number"),
-        ("year,a,b\n2001,1,2\n", "--column"),
-        ("year,maximum,observed\n2001,1,5\n", "need both"),
-        ("year,maximum,observed,expected\n2001,1,9000,8760\n", "no greater than expected"),
-        (PLAIN, "surge analyse"),
-    ],
-    ids=lambda value: value[:20],
-)
-def test_bad_tables_of_maxima_are_refused(content, message):
-    Path("table.csv").write_text(content)
-    with pytest.raises(surge.SurgeError, match=message):
-        read_maxima("table.csv")

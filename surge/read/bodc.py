@@ -29,7 +29,7 @@ def labelled(table: Table) -> Table:
     levels, columns = levels or [_FIRST_VALUE_COLUMN], list(table.columns)
     for column in levels:
         cells = table.columns[column]
-        columns[column] = pc.replace_substring_regex(cells, r"(?i)[MNT]$", "")
-        columns.append(pc.replace_substring_regex(cells, r"^[-+.\d]+", ""))
+        columns[column] = pc.replace_substring_regex(cells, r"(\d)[MNTmnt]$", r"\1")
+        columns.append(pc.replace_substring_regex(cells, r"^(?:.*\d([MNTmnt])|.*)$", r"\1"))
         names.append(f"{names[column]} flag")
     return replace(table, names=names, headings=names, columns=columns, levels=levels)

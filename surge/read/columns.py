@@ -22,18 +22,23 @@ from surge.read.times import DATE
 from surge.read.words import squashed, words
 from surge.read.zones import zone_in, zone_named
 
-TIME_NAME = re.compile(r"date|time|temps|heure|year|annee|^(yr|yyyy|t|dt)$")
+TIME_NAME = re.compile(r"date|time|temps|heure|zeit|year|annee|^(yr|yyyy|t|dt)$")
 PREDICTION = re.compile(r"predi|^pred|previs|prevu|forecast|astronom|harmonic|^wl[pf]")
 
 _OBSERVED = re.compile(r"obs|verifi|measured|mesur|slev|^wlo")
-_LEVEL = re.compile(r"level|niveau|height|hauteur|elevation|water|^(wl|ssh|stage|value|valeur)")
-_OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed"
+_LEVEL = re.compile(
+    r"level|niveau|height|hauteur|elevation|water|gauge|^(wl|ssh|stage|value|valeur)"
+)
+_MODELLED = re.compile(r"model|simul|hindcast|reanaly")
+_OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed|swell|^h(s|m0)|batter|volt"
 _OTHER_QUANTITY = re.compile(
     r"resid|minus|moins|surge|surcote|anomal|ecart|diff|sigma|flag|qual|^qc|latitude|longitude"
-    rf"|^station|^(site(no|id|code|number)?|id|index|row|no|l[ao][tn])$|{_OTHER_MEASUREMENT}"
+    rf"|^station|forverified|count|^n(um)?obs"
+    rf"|^(site|(site|gauge|obs|observation)?(no|id|code|number)|index|row|l[ao][tn])$|{_OTHER_MEASUREMENT}"
 )
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _ZONE_NAME = re.compile(r"tz(cd)?|timezone|(utc|gmt|tz)offset|fuseau(horaire)?")
+_ENDS_IN_OFFSET = re.compile(r"(?i):\d\d(\.\d+)? ?(z|[-+]\d\d:?(\d\d)?)$")
 _OFFSET = re.compile(r"[-+]?\d{1,2}(:?[0-5]\d)?")
 
 
@@ -50,7 +55,8 @@ def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array,
     others = sorted(set(range(len(table.columns))) - set(used), key=lambda c: _after(c, used[0]))
     for column in [c for c in others if table.mostly(c, _is_am_or_pm)][:1]:
         used, cells = [*used, column], joined([cells, table.columns[column]], " ")
-    if not re.search(r"(?i):\d\d(\.\d+)? ?(z|[-+]\d\d:?(\d\d)?)$", cells[0].as_py()):
+    # A column of zones may belong to another column of times, if this one names its own.
+    if not (_ENDS_IN_OFFSET.search(cells[0].as_py()) or zone_in(" ".join(map(table.name, used)))):
         for column in [c for c in others if _holds_zones(table, c)][:1]:
             zones = pc.replace_substring_regex(table.columns[column], r"^(\d)", r"+\1")
             used, cells = [*used, column], pc.utf8_rtrim(joined([cells, zones], " "), " ")
@@ -102,21 +108,15 @@ def aligned(table: Table, time: list[int]) -> Table:
 def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int]:
     """The column of observed levels, then any that fills its gaps."""
     origin = table.file.name
-    names = {c: squashed(table.name(c)) for c in range(len(table.columns)) if c not in time}
-    predicted = [c for c, name in names.items() if PREDICTION.search(name)]
-    if wanted:
-        names = {table.column_called(wanted, "--column"): "observed"}
-        if names.keys() & set(time):
-            raise SurgeError(f"In {origin}, --column {wanted} is the time. Pick the water levels.")
-    elif table.levels is not None:
-        if not table.levels:
-            raise SurgeError(
-                f"{origin} has no column that is known to hold water levels. If one does, pick it "
-                f"with --column and give --units: {table.listing(list(names))}."
-            )
-        names = {c: f"{name}level" for c, name in names.items() if c in table.levels}
-    names = {c: name for c, name in names.items() if wanted or not is_flag(table, c)}
+    names = _candidates(table, time, wanted)
+    predicted = [c for c in names if PREDICTION.search(squashed(table.name(c)))]
     possible = [c for c, n in names.items() if c not in predicted and not _OTHER_QUANTITY.search(n)]
+    for preferred in (
+        # A column of levels may be empty, but does not hold words.
+        lambda c: not table.samples[c] or table.mostly(c, re.compile(r"\d").search),
+        lambda c: not _MODELLED.search(names[c]),
+    ):
+        possible = list(filter(preferred, possible)) or possible
     observed = [c for c in possible if _OBSERVED.search(names[c])]
     numeric = [c for c in possible if table.mostly(c, looks_numeric)]
     chosen = observed or [c for c in possible if _LEVEL.search(names[c])] or numeric
@@ -138,6 +138,24 @@ def level_columns(table: Table, time: list[int], wanted: str | None) -> list[int
             else f"{origin} has times but no column of water levels."
         )
     return chosen + [c for c in possible if "prelim" in names[c] and c not in chosen]
+
+
+def _candidates(table: Table, time: list[int], wanted: str | None) -> dict[int, str]:
+    """The columns that could be the level, each with the name by which to judge it."""
+    origin = table.file.name
+    names = {c: squashed(table.name(c)) for c in range(len(table.columns)) if c not in time}
+    if wanted:
+        names = {table.column_called(wanted, "--column"): "observed"}
+        if names.keys() & set(time):
+            raise SurgeError(f"In {origin}, --column {wanted} is the time. Pick the water levels.")
+    elif table.levels is not None:
+        if not table.levels:
+            raise SurgeError(
+                f"{origin} has no column that is known to hold water levels. If one does, pick it "
+                f"with --column and give --units: {table.listing(list(names))}."
+            )
+        names = {c: f"{name}level" for c, name in names.items() if c in table.levels}
+    return {c: name for c, name in names.items() if wanted or not is_flag(table, c)}
 
 
 def is_flag(table: Table, column: int) -> bool:

@@ -21,7 +21,7 @@ class Part(StrEnum):
 
     YEAR = "year yr yyyy yy annee an jahr jaar ano anno"
     MONTH = "month mon mo mth mois monat maand mes mese"
-    DAY = "day dy dd jour tag dag dia giorno"
+    DAY = "day da dy dd jour tag dag dia giorno"
     DAY_OF_YEAR = "doy yday jday ddd"
     HOUR = "hour hours hr hh hhmm hrmn heure stunde uur hora ora"
     MINUTE = "minute minutes min mn mi minuut minuto"
@@ -29,7 +29,8 @@ class Part(StrEnum):
 
 
 _DAY_OF_YEAR = re.compile(r"dayof(the)?year|yearday|julian|jourjulien|jourdelannee|ordinalday")
-_TIME_OF_DAY = re.compile(r"(time|zeit|uhrzeit|tijd)(?!zone)")
+_TIME_OF_DAY = ("time", "zeit", "uhrzeit", "tijd")
+_QUALIFIERS = ("obs", "observation", "sample", "utc", "gmt", "local", "lst")
 _UNDER_SIXTY = re.compile(r"[0-5]?\d(\.0+)?").fullmatch
 _SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
 
@@ -37,14 +38,14 @@ _SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
 def headed_parts(names: Sequence[str]) -> dict[Part, int]:
     """The column of each part that a heading names."""
     found: dict[Part, int] = {}
-    firsts = [next(iter(words(name)), "") for name in names]
+    firsts = list(map(_leading_word, names))
     for column, (name, first) in enumerate(zip(names, firsts, strict=True)):
         if _DAY_OF_YEAR.match(squashed(name)):
             found.setdefault(Part.DAY_OF_YEAR, column)
         elif part := next((part for part in Part if first in part.split()), None):
             found.setdefault(part, column)
     for column, name in enumerate(names):
-        if _TIME_OF_DAY.match(squashed(name)):
+        if firsts[column] in _TIME_OF_DAY and "zone" not in words(name):
             found.setdefault(Part.HOUR, column)
         elif firsts[column] == "date" and Part.MONTH in found:
             found.setdefault(Part.DAY, column)
@@ -103,6 +104,12 @@ def clock_cells(table: Table, hour: int, parts: dict[Part, int]) -> tuple[list[i
 
 def joined(columns: list[pa.Array], separator: str) -> pa.Array:
     return pc.binary_join_element_wise(*columns, separator)
+
+
+def _leading_word(name: str) -> str:
+    """`hour` for `Hour (UTC)` and for `obs_hour`. A day of the week is no part of a date."""
+    found = [word for word in words(name) if word not in _QUALIFIERS]
+    return found[0] if found and "week" not in found else ""
 
 
 def _by_position(table: Table) -> dict[Part, int]:

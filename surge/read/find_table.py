@@ -7,6 +7,7 @@ from surge.read.columns import TIME_NAME
 from surge.read.date_parts import Part, headed_parts, names_a_date
 from surge.read.files import TextFile
 from surge.read.metadata import read_metadata
+from surge.read.numbers import looks_numeric
 from surge.read.table import (
     WIDTHS_ROW,
     Table,
@@ -46,7 +47,8 @@ def _under_date_headings(file: TextFile, lines: list[str], filled: list[int]) ->
         cells = cells_of(lines[first_row], delimiter)
         year = "".join(cells[parts[Part.YEAR] :][:1])
         # Words between spaces may be a title, or headings of two words each.
-        lines_up = delimiter != " " or len(cells) == len(names)
+        parts_lead = max(parts.values()) < len(parts) and first_row == header + 1
+        lines_up = delimiter != " " or len(cells) == len(names) or parts_lead
         if lines_up and re.fullmatch(r"(\d\d){1,2}(\.0+)?", year):
             return split_table(file, lines, header, first_row, delimiter)
     return None
@@ -85,14 +87,13 @@ def _first_row(lines: list[str], filled: list[int], header: int) -> int | None:
 
 
 def _may_be_header(line: str, delimiter: str) -> bool:
-    if _is_row(line) or re.match(r"(?i)#\s*column \d|[\"']?\d", line):
+    if _is_row(line) or re.match(r"(?i)#\s*column \d|[\"']?\d++(?!_)", line):
         return False
     cells = cells_of(line, delimiter)
     # `latitude,longitude,time,level` is a header, though it starts as `latitude,44.6` does.
-    names_time = len(cells) > 2 and any(
-        squashed(cell) in ("time", "date", "datetime") for cell in cells
-    )
-    return len(cells) > 1 and (names_time or not read_metadata([line]).stated)
+    timed = [name for name in map(squashed, cells) if TIME_NAME.search(name) and "zone" not in name]
+    names_time = timed and len(list(filter(None, cells))) > 2 and not any(map(looks_numeric, cells))
+    return len(cells) > 1 and bool(names_time or not read_metadata([line]).stated)
 
 
 def _is_row(line: str) -> bool:

@@ -20,7 +20,7 @@ _KEYS = {
     "zone_hours": r"time zone hours",
     "zone": r"time ?zone(?: code)?|fuseau horaire",
     "unit": r"unite?s?",
-    "null": r"null value",
+    "null": r"(?:null|missing|fill|no ?data) ?value",
     "credit": r"contributor",
     "country": r"country",
     "quality": r"overall record quality",

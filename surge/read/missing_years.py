@@ -26,7 +26,7 @@ def without_missing_codes(
     values = without_sentinels(maxima.to_numpy())
     others = values[np.isfinite(values) & ~np.isin(values, (0, *_SMALL_CODES))]
     for code in _SMALL_CODES:
-        if _far_below(code, others):
+        if not keep_zeros and _far_below(code, others):
             values = np.where(values == code, np.nan, values)
     coded = maxima[maxima.notna() & np.isnan(values)]
     messages = [_coded_message(coded)] if len(coded) else []

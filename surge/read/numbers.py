@@ -38,6 +38,7 @@ def unit_named(name: str) -> str | None:
 
 def unit_in(heading: str) -> str | None:
     heading = re.sub(r"\b([A-Za-z]\.){2,}", " ", heading)  # The M of M.S.L. is no metre.
+    heading = re.sub(r"(?i)(yy|dd|hh)\W?mm", " ", heading)  # Nor is this mm a millimetre.
     units = {_UNITS[word] for word in words(heading) if word in _UNITS}
     return units.pop() if len(units) == 1 else None
 

@@ -27,6 +27,9 @@ from surge.support.phrases import counted
 # A few bad rows are slips and count as missing. More mean that the file is misunderstood.
 _MOST_UNREADABLE_SHARE = 0.01
 _ALWAYS_TOLERATED = 3
+# More different lines of words than this are no headers, and each takes time to look at.
+_MOST_HEADER_LINES = 2000
+_REMARK = re.compile(r"[#%]|[A-Za-z ]+: ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +72,10 @@ def tolerated(table: Table, bad: np.ndarray, good: np.ndarray, what: str) -> lis
         f"The {what} cannot be read in {counted(count, 'row')}, "
         f"first at {table.place(int(bad.argmax()))}."
     )
-    if count > _most_tolerated(good) or not good.any():
+    if count > max(_ALWAYS_TOLERATED, _MOST_UNREADABLE_SHARE * good.sum()) or not good.any():
         example = "2003-09-29 04:00" if what == "time" else "1.25, or leave the cell empty"
         raise SurgeError(f"{problem} Write each {what} like {example}.")
     return [caution("unreadable-rows", f"{problem} Such rows count as missing.", rows=count)]
-
-
-def _most_tolerated(good: np.ndarray) -> float:
-    return max(_ALWAYS_TOLERATED, _MOST_UNREADABLE_SHARE * good.sum())
 
 
 def _undated(table: Table, dated: np.ndarray, metadata: Metadata) -> list[Message]:
@@ -84,12 +83,10 @@ def _undated(table: Table, dated: np.ndarray, metadata: Metadata) -> list[Messag
     rows = np.flatnonzero(~dated)
     lines = joined([column.take(rows) for column in table.columns], table.delimiter)
     coded = pc.utf8_rtrim(lines, table.delimiter).dictionary_encode()
-    is_lost = pc.match_substring_regex(coded.dictionary, r"\d").to_numpy(zero_copy_only=False)
+    has_number = pc.match_substring_regex(coded.dictionary, r"(^|[^A-Za-z\d])\d")
+    is_lost, of_row = np.array(has_number, dtype=bool), coded.indices.to_numpy()
     worded = pc.match_substring_regex(coded.dictionary, r"^(\W*[A-Za-z]|[#%]|\d+[sdn]\b)")
-    of_row = coded.indices.to_numpy()
-    is_lost = is_lost.copy()
-    # More different lines than this cannot be headers, and each would take time to look at.
-    for position in np.flatnonzero(worded.to_numpy(zero_copy_only=False))[:2000]:
+    for position in np.flatnonzero(np.array(worded, dtype=bool))[:_MOST_HEADER_LINES]:
         line = coded.dictionary[position].as_py()
         stated = read_metadata([line]).stated
         if _is_another_header(table, line, stated, metadata):
@@ -97,7 +94,7 @@ def _undated(table: Table, dated: np.ndarray, metadata: Metadata) -> list[Messag
                 f"{table.place(int(rows[(of_row == position).argmax()]))} starts a second header "
                 "that differs from the first. Save each part as a file of its own."
             )
-        if stated or line.startswith(("#", "%")) or WIDTHS_ROW.match(line):
+        if stated or _REMARK.match(line) or WIDTHS_ROW.match(line):
             is_lost[position] = False
         is_lost[position] &= _names(table, line) != list(map(squashed, table.headings))
     lost = np.zeros(len(dated), dtype=bool)

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from surge.read.files import TextFile
 from surge.read.metadata import Metadata
+from surge.read.numbers import unit_in
 from surge.read.table import Table
 
 # The parameters that are a water level, with the unit and datum that USGS defines for each.
@@ -34,6 +35,8 @@ _LEVELS = {
 _PARAMETER = re.compile(r"X?\d+_(\d{5})(?:_\d{5})?")
 # Words that stand in place of a reading: ice, an equipment fault, maintenance and so on.
 _NO_READING = r"(?i)^(ice|eqp|mnt|dis|ssn|dry|fld|bkw|rat|zfl|pr|pmp|tst|\*+)$"
+_LEVEL_WORDS = re.compile(r"(?i)elevation|gage height|stage|water level")
+_NOT_THE_LEVEL = re.compile(r"(?i)filtered|depth|predict")
 _HEADER = re.compile(r"(?m)^agency_cd\t")
 
 
@@ -49,10 +52,18 @@ def labelled(table: Table) -> Table:
     for column, code in codes.items():
         absent = pc.match_substring_regex(columns[column], _NO_READING)
         columns[column] = pc.if_else(absent, pa.scalar(""), columns[column])
-        if code in _LEVELS:
-            names[column] += f" ({_LEVELS[code]})"
+        if unit := _LEVELS.get(code) or _described_unit(table, code):
+            names[column] += f" ({unit})"
             levels.append(column)
     return replace(table, names=names, columns=columns, levels=levels if codes else None)
+
+
+def _described_unit(table: Table, code: str) -> str | None:
+    """The unit of a parameter that the comments above the table describe as a water level."""
+    lines = (line for line in table.preamble if code in line.split())
+    description = next(lines, "").partition(code)[2]
+    is_level = _LEVEL_WORDS.search(description) and not _NOT_THE_LEVEL.search(description)
+    return unit_in(description) if is_level else None
 
 
 def sections(file: TextFile) -> list[TextFile]:

@@ -37,12 +37,12 @@ _FULL_NAME = re.compile(
     r"(NEWFOUNDLAND|ATLANTIC|EASTERN|CENTRAL|MOUNTAIN|PACIFIC) (STANDARD|DAYLIGHT) TIME"
     r"|GREENWICH MEAN TIME|COORDINATED UNIVERSAL TIME"
 )
-_OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?::?([0-5]\d)|(\.\d+))?"
+_OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?:(?:[:H]|\.(?=30|45))?([0-5]\d)|(\.\d+))?H?"
 
 
 def zone_named(name: str) -> dt.tzinfo | None:
     """The zone for `AST`, `-03:30`, `UTC-4` or `America/Halifax`; None for anything else."""
-    key = name.strip().upper()
+    key = _plain_signs(name.strip().upper())
     if _FULL_NAME.fullmatch(key):
         key = "".join(word[0] for word in key.split()).replace("CUT", "UTC")
     hours = _HOURS.get(key)
@@ -64,9 +64,8 @@ def as_zone(zone: str | dt.tzinfo) -> dt.tzinfo | None:
 
 def zone_in(heading: str) -> dt.tzinfo | None:
     """The one zone that a heading such as `Time (GMT)` or `time_utc` names."""
-    found = re.findall(
-        r"(?:UTC|GMT) ?[+-] ?[\d:.]+|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", heading[:1000].upper()
-    )
+    text = _plain_signs(heading[:1000].replace(" est ", " ").upper())  # French for 'is'
+    found = re.findall(r"(?:UTC|GMT)(?: ?[+-] ?|_?)\d[\d:.H]*|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", text)
     zones = {zone_named(name) for name in found} - {None}
     return zones.pop() if len(zones) == 1 else None
 
@@ -105,6 +104,12 @@ def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray,
     certain = np.ones(len(local), dtype=bool)
     certain[repeated] = (groups.transform("size").to_numpy() == 2) & (rising or falling)
     return late, certain
+
+
+def _plain_signs(text: str) -> str:
+    """`UTC-4` from `UTC–4` with a dash, or from `UTC_MINUS_4`."""
+    text = re.sub(r"[ _]?MINUS[ _]?(?=\d)|[\u2010-\u2015]", "-", text)
+    return re.sub(r"[ _]?PLUS[ _]?(?=\d)", "+", text)
 
 
 @functools.cache

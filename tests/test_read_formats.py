@@ -1,0 +1,234 @@
+"""NetCDF, Parquet, and the formats that are only named."""
+
+import gzip
+import io
+import pickle
+import sys
+import tarfile
+import zipfile
+
+import netCDF4
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+
+import surge
+from surge.core.record import Station
+from tests.reading import LEVELS, LOCAL, PLAIN, TIMES, assert_clean, marked, messages, read, write
+
+HOURS = np.arange(len(TIMES))
+SINCE_START = "hours since 2019-10-20 00:00:00"
+
+
+def netcdf(sizes, variables, kind="NETCDF4", **attributes):
+    """`variables` gives each name its dimensions, values and attributes."""
+    with netCDF4.Dataset("levels.nc", "w", format=kind) as dataset:
+        dataset.setncatts(attributes)
+        for name, size in sizes.items():
+            dataset.createDimension(name, size)
+        for name, (dimensions, values, details) in variables.items():
+            values = np.asarray(values)
+            variable = dataset.createVariable(
+                name, str if values.dtype.kind == "U" else values.dtype, dimensions
+            )
+            variable[...] = values
+            variable.setncatts(details)
+    return "levels.nc"
+
+
+def series(counts=1.0 * HOURS, kind="NETCDF4", more=None, **time):
+    variables = {
+        "time": (("time",), counts, {"units": SINCE_START} | time),
+        "zeta": (("time",), LEVELS, {"units": "m"}),
+    }
+    return netcdf({"time": len(TIMES)}, variables | (more or {}), kind)
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])
+@pytest.mark.parametrize(
+    ("units", "counts"),
+    [
+        (
+            "days since 1800-01-01",
+            ((TIMES - pd.Timestamp("1800")).total_seconds() / 86400).round(3),
+        ),
+        ("seconds since 1970-01-01T00:00:00Z", 1.0 * TIMES.as_unit("s").asi8),
+        ("hours since 2019-10-19 20:00:00 -4:00", HOURS.astype("i4")),
+        ("minutes since 2019-10-19 19:00 EST", 60.0 * HOURS),
+    ],
+    ids=range(4),
+)
+def test_netcdf_times(kind, units, counts):
+    assert_clean(surge.read(series(counts, kind, units=units)))
+
+
+def test_netcdf_packing_fill_values_and_flags():
+    packed = np.round(1000 * (LEVELS - 3)).astype("i2")
+    packed[4] = -5000
+    level = {
+        "units": "m",
+        "scale_factor": 0.001,
+        "add_offset": 3.0,
+        "missing_value": np.int16(-5000),
+    }
+    flags = {"flag_values": [1, 2, 4], "flag_meanings": "good_data probably_good_data bad_data"}
+    path = netcdf(
+        {"TIME": len(TIMES), "DEPTH": 1, "POSITION": 1},
+        {
+            "TIME": (("TIME",), 1.0 * HOURS, {"units": SINCE_START}),
+            "LATITUDE": (("POSITION",), [45.5], {}),
+            "VHM0": (("TIME", "DEPTH"), LEVELS[::-1, None], {"units": "m"}),
+            "SLEV": (
+                ("TIME", "DEPTH"),
+                packed[:, None],
+                level | {"standard_name": "water_surface_height_above_reference_datum"},
+            ),
+            "SLEV_QC": (("TIME", "DEPTH"), np.array(marked(1, {5: 4, 6: 2}))[:, None], flags),
+        },
+        platform_name="Synthetic",
+    )
+    assert_clean(record := surge.read(path), missing=[4, 5])
+    assert (record.station, list(messages(record))) == (
+        Station(None, "Synthetic", 45.5),
+        ["flagged-readings"],
+    )
+    assert_clean(surge.read(path, keep_flags={"SLEV_QC": 1}), missing=[4, 5, 6])
+
+
+@pytest.mark.parametrize("ragged", [False, True])
+def test_netcdf_of_two_stations(ragged):
+    both = np.array([LEVELS + 1, LEVELS])
+    variables = {
+        "label": (("station",), ["Here", "There"], {"cf_role": "timeseries_id"}),
+        "lat": (("station",), [40.0, 45.5], {}),
+        "time": (("time",), np.tile(HOURS, 1 + ragged), {"units": SINCE_START}),
+        "ssh": (("time",), both.ravel(), {"units": "m"})
+        if ragged
+        else (("time", "station"), both.T, {"units": "m"}),
+    }
+    if ragged:
+        variables["rowSize"] = (("station",), [len(HOURS)] * 2, {"sample_dimension": "time"})
+    path = netcdf({"station": 2, "time": len(HOURS) * (1 + ragged)}, variables)
+    with pytest.raises(surge.SurgeError, match="Here and There"):
+        surge.read(path)
+    assert_clean(record := surge.read(path, station="There"))
+    assert record.station.latitude == 45.5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"calendar": "360_day"}, "no real dates"),
+        ({"units": "months since 2000-01-01"}, "no real dates"),
+        ({"units": "hours"}, "without a CF time"),
+        (
+            {"counts": (80280 + HOURS / 24).astype("f4"), "units": "days since 1800-01-01"},
+            "too few digits",
+        ),
+        ({"units": SINCE_START + " local"}, "--tz"),
+        ({"more": {"other": (("time",), LEVELS, {"units": "m"})}}, "--column: 'zeta' and 'other'"),
+    ],
+    ids=range(6),
+)
+def test_netcdf_that_cannot_be_trusted_is_refused(arguments, message):
+    with pytest.raises(surge.SurgeError, match=message):
+        surge.read(series(**arguments))
+
+
+def test_netcdf_without_its_library_names_the_extra(monkeypatch):
+    path = series()
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
+    with pytest.raises(surge.SurgeError, match=r"surge-levels\[netcdf\]"):
+        surge.read(path)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"time": LOCAL, "level_m": LEVELS.astype("f4")}),
+        pd.DataFrame({"level_m": LEVELS}, LOCAL),
+        pd.DataFrame({"time_utc": TIMES, "level_m": LEVELS, "site": pd.Categorical(["a"] * 480)}),
+        pd.DataFrame({"date": TIMES.date, "hour_utc": TIMES.hour, "level_m": LEVELS}),
+    ],
+    ids=range(4),
+)
+def test_parquet(frame):
+    assert_clean(read(frame.to_parquet(), "levels.parquet"))
+
+
+def saved(save):
+    save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def zipped(stream):
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("content.xml", PLAIN)
+
+
+def tarred(stream):
+    with tarfile.open(fileobj=stream, mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("levels.csv"))
+
+
+NAMED = {
+    "MATLAB": saved(lambda stream: scipy.io.savemat(stream, {"level": LEVELS})),
+    "NumPy": saved(lambda stream: np.save(stream, LEVELS)),
+    "Feather": saved(pd.DataFrame({"time": TIMES}).to_feather),
+    "pickle": pickle.dumps(LEVELS),
+    "R data": gzip.compress(b"X\n\0\0\0\3\0\4\3\1"),
+    "OpenDocument": saved(zipped),
+    "tar archive": saved(tarred),
+    "PDF": b"%PDF-1.7\n2019-10-20 00:00,1.5\n",
+    "is JSON": '{"data": [\n' + '{"t": "2019-10-20 00:00", "v": "1.5"},\n' * 20 + "{}]}",
+    "damaged JSON": '[{"eventDate": "2019-10-20T00:00:00Z", "value": 1.',
+    "XML": '<?xml version="1.0"?>\n' + '<wl t="2019-10-20 00:00" v="1.5"/>\n' * 20,
+    "damaged Parquet": pd.DataFrame({"time": TIMES}).to_parquet()[:-50],
+    "damaged NetCDF": b"\x89HDF\r\n\x1a\n" + bytes(100),
+}
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_another_format_is_named_as_what_it_is(name):
+    with pytest.raises(surge.SurgeError, match=name) as error:
+        read(NAMED[name])
+    assert str(error.value).isprintable()
+
+
+def test_another_format_in_a_folder_is_named_too():
+    write(PLAIN), write(NAMED["MATLAB"], "more.mat")
+    assert messages(surge.read("."))["files-skipped"].values["files"] == [
+        "more.mat (a MATLAB file)"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("path", "options", "hours", "highest", "latitude"),
+    [
+        ("faults/minute-early.csv", {}, 960, 3.0, None),
+        ("faults/every-20-seconds.csv.gz", {}, 960, 3.0, None),
+        ("faults/erddap-flags.csv", {}, 912, 3.0, None),
+        ("faults/erddap-two-levels.csv", {"column": "Water_Level_LAT"}, 960, 5.5, 51.44),
+        ("faults/uhslc-timezone.dat", {}, 960, 6.0, 51.4417),
+        ("layouts/2005WHI.txt.gz", {}, 8314, 6.426, 54.49008),
+        ("layouts/h037a.nc", {}, 117131, 2.851, 13.428),
+        ("layouts/geslar-antarctica.csv", {}, 736, 3.2, -69.00778333),
+        ("layouts/geslar-antarctica.parquet", {}, 736, 3.2, -69.00778333),
+    ],
+)
+def test_real_files(shared, path, options, hours, highest, latitude):
+    record = surge.read(shared / path, **options)
+    assert (len(record.levels), record.levels.max(), record.station.latitude) == (
+        hours,
+        highest,
+        latitude,
+    )
+
+
+def test_real_bodc_file_agrees_with_the_converted_record(shared, real):
+    levels = surge.read(shared / "layouts/2005WHI.txt.gz").levels
+    converted = real("whitby").between(2005, 2005).levels
+    np.testing.assert_allclose(levels[converted.index], converted, atol=1e-3)
+    with pytest.raises(surge.SurgeError, match=r"Whitby.*Aberdeen"):
+        surge.read([shared / "layouts/2005WHI.txt.gz", shared / "layouts/1946ABE.txt.gz"])
