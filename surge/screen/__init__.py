@@ -1,6 +1,6 @@
 """Screening: finding the readings that are faults of the gauge rather than water."""
 
-from surge.screen.flags import Flag
+from surge.screen.flags import Flag, FlagKind
 from surge.screen.screening import Screening, screen
 
-__all__ = ["Flag", "Screening", "screen"]
+__all__ = ["Flag", "FlagKind", "Screening", "screen"]

@@ -1,23 +1,35 @@
-"""Three-hour changes, which keep the tide and drop most of the weather."""
+"""Where, and how surely, the surge moves like the tide.
+
+A tide that is recorded late or too small leaves a false surge that rises and falls with the tide.
+It is sought in the changes from hour to hour, which keep the tide and drop most of the weather.
+In running windows, the surge's changes are regressed on the tide's changes and on their slope.
+The first coefficient measures a wrong size, and the second a wrong time.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from surge.screen.grid import Grid, spread, thinned
+from surge.screen.grid import DAY, Grid, spread
 
-STEP = 3
+# Windows start every so many hours, and their lengths are multiples of it.
 BLOCK = 6
-
-_FEWEST_BLOCKS_TO_VOTE = 4 * 180
+# From one tide, to a month, in which a shift of half an hour shows even in a small tide.
+WINDOW_HOURS = (12, DAY, 2 * DAY, 4 * DAY, 8 * DAY, 16 * DAY, 32 * DAY)
+# What is usual for windows of one length can be learned only from several of them.
+FEWEST_WINDOWS = 8
+# Added to each day's variance, as a share of the usual one, so that no quiet day outweighs all.
+LEAST_VARIANCE = 0.5
 
 
 class Windows(NamedTuple):
-    """Running regressions of the surge on the tide and its slope, one window every block.
+    """One regression for each window. It is NaN where under half of the hours are known.
 
-    `gain` and `lag` are those of the recorded tide; the variances are of the surge's changes.
+    The gauge shows `gain` times the tide, `lag` hours late. That accounts for the variance
+    `explained` of the surge's changes, and leaves `unexplained`.
     """
 
     gain: np.ndarray
@@ -26,77 +38,130 @@ class Windows(NamedTuple):
     unexplained: np.ndarray
 
 
+class Scores(NamedTuple):
+    """Each window's two coefficients over their standard errors, were the hours independent.
+
+    `error_share` is the size of the false surge that they imply, as a share of the tide.
+    """
+
+    size: np.ndarray
+    timing: np.ndarray
+    error_share: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """Entry i spans hours i to i + 3 of the grid."""
+    """Entry i of `surge`, `tide` and `weights` is for the change from hour i to hour i + 1."""
 
     grid: Grid
 
     @cached_property
+    def known(self) -> np.ndarray:
+        return ~np.isnan(self._surge_or_nan)
+
+    @cached_property
     def surge(self) -> np.ndarray:
-        return self.grid.surge[STEP:] - self.grid.surge[:-STEP]
+        """Zero where it is not known."""
+        return np.where(self.known, self._surge_or_nan, 0)
 
     @cached_property
     def tide(self) -> np.ndarray:
-        return self.grid.tide[STEP:] - self.grid.tide[:-STEP]
+        return np.diff(self.grid.tide)
 
     @cached_property
     def noise(self) -> float:
-        return spread(self.surge)
+        """The usual size of the surge's change in an hour."""
+        return spread(self._surge_or_nan)
 
     @cached_property
-    def tide_dominates(self) -> bool:
-        """A small tide cannot make a large false surge, and weather easily imitates it."""
-        return bool(thinned(self.grid.tide).std() > 3 * self.grid.surge_spread)
-
-    @cached_property
-    def half_days_like_tide(self) -> np.ndarray:
-        windows = self.windows(2)
-        return windows.explained > np.maximum((2.5 * self.noise) ** 2, 2 * windows.unexplained)
-
-    def known(self, first: int, last: int) -> np.ndarray:
-        first = max(first, 0)
-        return first + np.flatnonzero(~np.isnan(self.surge[first : last + 1]))
+    def weights(self) -> np.ndarray:
+        """One over the variance of the weather, so that rough days count for little."""
+        by_hour = np.repeat(self._block_weights, BLOCK)
+        return np.pad(by_hour, (0, len(self.known) - len(by_hour)), "edge") * self.known
 
     @np.errstate(all="ignore")
-    def windows(self, blocks: int) -> Windows:
-        xx, xs, ss, xy, sy, yy, count = self._running[:, blocks:] - self._running[:, :-blocks]
-        determinant = np.where(count > blocks * BLOCK / 2, xx * ss - xs**2, np.nan)
+    def windows(self, hours: int) -> Windows:
+        xx, xs, ss, xy, sy, yy, count = _window_totals(self._running_sums, hours)
+        determinant = np.where(count > hours / 2, xx * ss - xs**2, np.nan)
         scaling, lead = (ss * xy - xs * sy) / determinant, (xx * sy - xs * xy) / determinant
         explained = scaling * xy + lead * sy
-        speed = np.sqrt(ss / xx)
-        phasor = 1 + scaling + 1j * lead * speed
-        lag = -np.angle(phasor) / speed
-        return Windows(np.abs(phasor), lag, explained / count, (yy - explained) / count)
+        radians_an_hour = np.sqrt(ss / xx)
+        in_phase, ahead = 1 + scaling, lead * radians_an_hour
+        return Windows(
+            np.sqrt(in_phase**2 + ahead**2),
+            -np.arctan2(ahead, in_phase) / radians_an_hour,
+            explained / count,
+            np.maximum(yy - explained, 0) / count,
+        )
 
     @cached_property
-    def _running(self) -> np.ndarray:
-        """Running sums by block of the products of tide x, its slope s and surge y; and counts."""
-        size = len(self.surge) // BLOCK * BLOCK
-        known = ~np.isnan(self.surge[:size]).reshape(-1, BLOCK)
-        y, x, s = (
-            np.where(known, values[:size].reshape(-1, BLOCK), 0)
-            for values in (self.surge, self.tide, np.gradient(self.tide))
+    def scores(self) -> dict[int, Scores]:
+        """By the length of the window, for the lengths that the record has enough of."""
+        xx, _, ss, xy, sy, _, _ = self._block_sums
+        running = _running(np.array([xx, ss, xy, sy]) * self._block_weights)
+        scores = {}
+        for hours in WINDOW_HOURS:
+            if hours <= max(self.known.sum() / FEWEST_WINDOWS, DAY):
+                xx, ss, xy, sy = _window_totals(running, hours)
+                with np.errstate(all="ignore"):
+                    size, timing = xy / np.sqrt(xx), sy / np.sqrt(ss)
+                    scores[hours] = Scores(size, timing, np.sqrt((size**2 + timing**2) / xx))
+        return scores
+
+    def usual_scores(self, hours: int) -> tuple[float, float]:
+        """The spreads of the scores for size and for timing, over so many hours of this record."""
+        lengths = np.log(list(self.scores))
+        size, timing = (float(np.interp(np.log(hours), lengths, s)) for s in self._score_spreads)
+        return size, timing
+
+    @cached_property
+    def _score_spreads(self) -> np.ndarray:
+        # Windows that overlap by more than half add nothing to a spread.
+        return np.array(
+            [
+                [spread(score[:: hours // BLOCK // 2]) for score in (scores.size, scores.timing)]
+                for hours, scores in self.scores.items()
+            ]
+        ).T
+
+    @cached_property
+    def _surge_or_nan(self) -> np.ndarray:
+        return np.diff(self.grid.surge)
+
+    @cached_property
+    def _block_weights(self) -> np.ndarray:
+        variance = np.nan_to_num(self.windows(DAY).unexplained, nan=self.noise**2)
+        # Each block takes the mean over the windows that hold it.
+        blocks = DAY // BLOCK
+        variance = uniform_filter1d(
+            np.pad(variance, (blocks // 2 - 1, blocks // 2), "edge"), blocks
+        )
+        return 1 / (variance + LEAST_VARIANCE * self.noise**2)
+
+    @cached_property
+    def _block_sums(self) -> np.ndarray:
+        """Sums by block of the products of tide x, its slope s and surge y; and of known hours."""
+        size = len(self.known) // BLOCK * BLOCK
+        x, s, y, known = (
+            values[:size].reshape(-1, BLOCK)
+            for values in (
+                self.tide * self.known,
+                np.gradient(self.tide) * self.known,
+                self.surge,
+                self.known,
+            )
         )
         pairs = ((x, x), (x, s), (s, s), (x, y), (s, y), (y, y))
-        sums = [*(np.einsum("ij,ij->i", *pair) for pair in pairs), known.sum(axis=1)]
-        return np.cumsum(np.pad(sums, ((0, 0), (1, 0))), axis=1)
+        return np.array([*(np.einsum("ij,ij->i", *pair) for pair in pairs), known @ np.ones(BLOCK)])
+
+    @cached_property
+    def _running_sums(self) -> np.ndarray:
+        return _running(self._block_sums)
 
 
-def majority_clock(grid: Grid) -> np.ndarray | None:
-    """Where a wrong clock fills much of the record: the hours that agree with most of the rest.
+def _running(block_sums: np.ndarray) -> np.ndarray:
+    return np.cumsum(np.pad(block_sums, ((0, 0), (1, 0))), axis=1)
 
-    The first tide is then a blend of two clocks, and would make both look faulty.
-    """
-    windows = Changes(grid).windows(12)
-    known = np.isfinite(windows.lag)
-    if known.sum() < _FEWEST_BLOCKS_TO_VOTE:
-        return None
-    if np.median(windows.explained[known]) < np.median(windows.unexplained[known]):
-        return None
-    ordered = np.sort(windows.lag[known])
-    crowd = int(0.4 * len(ordered))
-    start = np.argmin(ordered[crowd:] - ordered[:-crowd])
-    low, high = ordered[start], ordered[start + crowd]
-    agreeing = np.abs(windows.lag - (low + high) / 2) <= 1.5 * (high - low)
-    return np.pad(np.repeat(agreeing, BLOCK), (6 * BLOCK, 7 * BLOCK + STEP))[: len(grid.surge)]
+
+def _window_totals(running: np.ndarray, hours: int) -> np.ndarray:
+    return running[:, hours // BLOCK :] - running[:, : -hours // BLOCK]

@@ -1,33 +1,72 @@
 """What screening reports."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import NamedTuple
 
 import pandas as pd
 
 
+class FlagKind(StrEnum):
+    """What is wrong with a span. Each member equals its text, such as ``"spike"``."""
+
+    RANGE = "range"  # An impossible level, or a wrong scale.
+    SPIKE = "spike"  # Readings that leap away from their neighbours and back.
+    STUCK = "stuck"  # The gauge shows no tide, or too little.
+    CLOCK = "clock"  # The tide is recorded early or late.
+    DATUM = "datum"  # Every reading is raised or lowered by one amount.
+    STORM_GAP = "storm-gap"  # The record stops while the surge is high.
+    MANUAL = "manual"  # The user excluded it.
+
+
 @dataclass(frozen=True)
 class Flag:
-    """A suspect span, ends included. Excluded readings count as missing; the rest are kept.
+    """A suspect span of a record.
 
-    `kind` is `range`, `spike`, `stuck`, `clock`, `datum`, `storm-gap` or `manual`.
+    Attributes
+    ----------
+    kind : FlagKind
+        ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"storm-gap"`` or
+        ``"manual"``.
+    start, end : pandas.Timestamp
+        Its first and last time, in UTC.
+    excluded : bool
+        True if its readings count as missing; false if they are doubtful but kept.
+    reason : str
+        What was found, in words that may change between releases.
+    offset : float or None
+        For a ``"datum"`` flag, the metres by which the span reads too high (negative if it reads
+        too low). None for other kinds.
+
+    Examples
+    --------
+    >>> from surge.screen import screen
+    >>> record = surge.demo_record().between(2020, 2024)
+    >>> flag = screen(record, exclude=["2021-06/2021-07"]).flags[0]
+    >>> print(flag.kind, flag.start.date(), flag.end.date(), flag.excluded)
+    manual 2021-06-01 2021-07-31 True
     """
 
-    kind: str
+    kind: FlagKind
     start: pd.Timestamp
     end: pd.Timestamp
     excluded: bool
     reason: str
+    offset: float | None = None
 
 
 class Fault(NamedTuple):
-    """A finding, from hour `first` to hour `last` of the grid. Doubtful unless `clear`."""
+    """A detector's finding, from hour `first` to hour `last` of the grid.
 
-    kind: str
+    A `clear` fault is excluded. Any other is doubtful, and is flagged but kept.
+    """
+
+    kind: FlagKind
     first: int
     last: int
     clear: bool
     reason: str
+    offset: float | None = None
 
     @property
     def hours(self) -> slice:

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from surge.core.record import Span, at_minute, to_minutes
-from surge.screen.flags import Flag
+from surge.screen.flags import Flag, FlagKind
 from surge.support.phrases import duration
 
+# A gauge can stop a day before the storm, so outages this long are listed whatever preceded them.
 LONG_OUTAGE_DAYS = 7
-
+# A gap that starts above this finds 80-95% of gauges that die in a storm, and 1% of other gaps.
 HIGH_SURGE_QUANTILE = 0.99
 # An hour or two often go missing, and hide little of a surge that lasts for many.
-_SHORTEST_STORM_GAP = 3
+SHORTEST_STORM_GAP_HOURS = 3
 
 
 def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
@@ -20,18 +21,18 @@ def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
     high = values > np.quantile(values, HIGH_SURGE_QUANTILE)
     flags = [
         Flag(
-            "storm-gap",
+            FlagKind.STORM_GAP,
             *span,
             False,
             f"The record stops for {duration(span.hours)} with the surge at "
             f"{values[before]:.2f} m, so it may have missed the peak.",
         )
-        for before, span in _gaps(surge.index, _SHORTEST_STORM_GAP, not_fetched, high)
+        for before, span in _gaps(surge.index, SHORTEST_STORM_GAP_HOURS, not_fetched, high)
     ]
     if high[-1]:
         after = surge.index[-1] + pd.Timedelta(hours=1)
         reason = f"The record ends with the surge at {values[-1]:.2f} m, perhaps before the peak."
-        flags.append(Flag("storm-gap", after, after, False, reason))
+        flags.append(Flag(FlagKind.STORM_GAP, after, after, False, reason))
     return flags
 
 

@@ -1,23 +1,38 @@
-"""The record on an unbroken hourly grid, and the measures that the detectors share."""
+"""The record on an unbroken hourly grid, and the measures that the detectors share.
+
+Most thresholds are multiples of two measures of the record's own weather: the `surge_spread` and
+the `large_change`. So they suit a gauge with any tide and any climate.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import ndtri
 
 from surge.core.record import to_minutes
 from surge.screen.flags import Fault
 from surge.tide import Tide
 
+DAY, MONTH, YEAR = 24, 720, 8766  # in hours
 # Levels are often rounded to a centimetre, so no finer variation can be told from noise.
 RESOLUTION = 0.01
+# Readings further apart than this have a gap between them, not a step.
+LONGEST_STEP_HOURS = 3
+# A large hourly change is one that this share of the hours stay under. In case faults fill more
+# than the rest, it is at most so many median changes: twice what a normal distribution gives.
+LARGE_CHANGE_QUANTILE, LARGE_CHANGE_MEDIANS = 0.99, 8
+# Below so many spreads, a tide cannot make a large false surge, and weather easily imitates it.
+DOMINANT_TIDE_SPREADS = 3
 
+# So many values fix even the 99.9th percentile well enough, and sorting more only costs time.
 _ENOUGH_FOR_A_QUANTILE = 60_000
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`level` and `surge` are NaN where a reading is missing or already excluded."""
+    """Metres at every hour. `level` and `surge` are NaN where a reading is missing or excluded."""
 
     level: np.ndarray
     tide: np.ndarray
@@ -28,8 +43,8 @@ class Grid:
         minutes = to_minutes(tide.observed.index)
         hours = grid_hours(minutes)
         level, predicted, surge = np.full((3, hours[-1] + 1), np.nan)
-        level[hours[used]] = tide.observed.to_numpy()[used]
-        surge[hours[used]] = tide.residual.to_numpy()[used]
+        level[hours], surge[hours] = tide.observed.to_numpy(), tide.residual.to_numpy()
+        level[hours[~used]] = surge[hours[~used]] = np.nan
         predicted[hours] = tide.predicted.to_numpy()
         gaps = np.flatnonzero(np.isnan(predicted))
         if len(gaps):
@@ -48,21 +63,42 @@ class Grid:
 
     @cached_property
     def present(self) -> np.ndarray:
+        """The hour of each reading."""
         return np.flatnonzero(~np.isnan(self.surge))
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The change of surge into each reading, and out of the last. NaN at a gap or an end."""
+        steps = np.diff(self.surge[self.present], prepend=np.nan, append=np.nan)
+        steps[1:-1][np.diff(self.present) > LONGEST_STEP_HOURS] = np.nan
+        return steps
 
     @cached_property
     def surge_spread(self) -> float:
         return spread(self.surge)
 
     @cached_property
-    def brisk_change(self) -> float:
+    def large_change(self) -> float:
         """The change of surge in an hour that only one hour in a hundred exceeds."""
-        changes = thinned(np.abs(np.diff(self.surge)))
+        changes = np.abs(self.changes_over(1))
         if not len(changes):
             return np.inf
-        # The median caps it, in case faults fill more than one hour in a hundred.
-        typical, brisk = np.quantile(changes, [0.5, 0.99])
-        return max(min(brisk, 8 * typical), 2 * RESOLUTION)
+        median, large = np.quantile(changes, [0.5, LARGE_CHANGE_QUANTILE])
+        return max(min(large, LARGE_CHANGE_MEDIANS * median), 2 * RESOLUTION)
+
+    @cached_property
+    def tide_size(self) -> float:
+        """The tide's standard deviation."""
+        return float(thinned(self.tide).std())
+
+    @property
+    def tide_dominates(self) -> bool:
+        return self.tide_size > DOMINANT_TIDE_SPREADS * self.surge_spread
+
+    def changes_over(self, hours: int) -> np.ndarray:
+        """A sample of the changes of surge over so many hours."""
+        stride = _stride(self.surge)
+        return thinned(self.surge[hours::stride] - self.surge[:-hours:stride])
 
 
 def grid_hours(minutes: np.ndarray) -> np.ndarray:
@@ -70,17 +106,25 @@ def grid_hours(minutes: np.ndarray) -> np.ndarray:
 
 
 def thinned(values: np.ndarray) -> np.ndarray:
-    """The known values, or enough of them for a quantile. An odd stride sees every tidal phase."""
-    values = values[:: len(values) // _ENOUGH_FOR_A_QUANTILE | 1]
+    """The known values, or enough of them for a quantile."""
+    values = values[:: _stride(values)]
     return values[~np.isnan(values)]
 
 
 def spread(values: np.ndarray) -> float:
-    """A standard deviation that storms and faults do not inflate."""
+    """A standard deviation that storms and faults do not inflate: the median deviation, scaled."""
     values = thinned(values)
     if not len(values):
         return np.inf
-    return max(1.4826 * float(np.median(np.abs(values - np.median(values)))), RESOLUTION / 2)
+    deviation = np.median(np.abs(values - np.median(values)))
+    return max(float(deviation / ndtri(0.75)), RESOLUTION / 2)
+
+
+def tide_filtered(surge: np.ndarray) -> np.ndarray:
+    """The mean of the known values over 25 hours, which are two tides; zero if there are none."""
+    known = ~np.isnan(surge)
+    totals, shares = uniform_filter1d(np.array([np.where(known, surge, 0), known]), DAY + 1)
+    return totals / np.maximum(shares, 1 / (DAY + 1))
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
@@ -89,6 +133,6 @@ def runs(mask: np.ndarray) -> np.ndarray:
     return edges - [0, 1]
 
 
-def window_sums(values: np.ndarray, before: int, after: int) -> np.ndarray:
-    running = np.cumsum(np.pad(values, (before + 1, after)))
-    return running[before + after + 1 :] - running[: len(values)]
+def _stride(values: np.ndarray) -> int:
+    """Odd, so that the sample sees every phase of the tide."""
+    return len(values) // _ENOUGH_FOR_A_QUANTILE | 1

@@ -1,33 +1,70 @@
 """Running the detectors, and fitting the tide again without what they exclude."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, to_minutes
-from surge.screen.changes import majority_clock
+from surge.core.spans import as_spans
 from surge.screen.datum import datum_steps
 from surge.screen.distortion import distortions
-from surge.screen.flags import Fault, Flag
+from surge.screen.flags import Fault, Flag, FlagKind
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
-from surge.screen.spikes import impossible_values, noise_bursts, spikes
+from surge.screen.impossible import garbage, impossible_values
+from surge.screen.late_tide import late_tides
+from surge.screen.majority import majority_clock
+from surge.screen.noise import noise_bursts
+from surge.screen.spikes import spikes
 from surge.screen.stuck import flat_runs
 from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
-_MOST_PASSES = 4
-_DETECTORS = (flat_runs, noise_bursts, spikes, distortions, datum_steps)
-# Excluding less than this share of the readings cannot move the tide or the thresholds.
-_NEGLIGIBLE_SHARE = 0.0002
+Detector = Callable[[Grid], list[Fault]]
+# Each sees the record without what those before it exclude, so the plainest faults come first.
+DETECTORS: tuple[Detector, ...] = (
+    flat_runs,
+    noise_bursts,
+    spikes,
+    distortions,
+    late_tides,
+    spikes,  # Again, for the odd reading that is left beside what has gone.
+    datum_steps,
+)
+
+# The search is repeated only if its exclusions change what it was judged against: if they are
+# enough readings to move a threshold, or move the fitted tide by a noticeable part of a spread.
+SHARE_THAT_MOVES_THRESHOLDS, NOTICEABLE_SPREADS = 0.01, 0.05
+MOST_PASSES = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """The tide fitted to the readings marked `used`, and why the others are not."""
+    """A record's faults, and its tide fitted without them.
+
+    Attributes
+    ----------
+    tide : Tide
+        The tide and mean level, fitted to the readings that are used.
+    used : numpy.ndarray
+        For each of the record's readings, false if it is excluded.
+    flags : tuple of Flag
+        The suspect spans in time order, excluded or not.
+    surge : pandas.Series
+        The surge of the readings that are used, in metres.
+
+    Examples
+    --------
+    >>> from surge.screen import screen
+    >>> screening = screen(surge.demo_record().between(2020, 2024))
+    >>> bool(screening.used.all())
+    True
+    """
 
     tide: Tide
     used: np.ndarray
@@ -42,64 +79,96 @@ def screen(
     record: Record,
     *,
     mean_level: str = "loess",
-    exclude: Sequence[Span] = (),
-    keep: Sequence[Span] = (),
+    exclude: Sequence[Any] = (),
+    keep: Sequence[Any] = (),
 ) -> Screening:
-    """Find the record's faults. Spans in `exclude` and `keep` overrule the detectors."""
+    """Find the readings that are faults of the gauge, and fit the tide without them.
+
+    Parameters
+    ----------
+    record : Record
+        From `surge.read` or `surge.load`. It must have a latitude.
+    mean_level : {"loess", "linear", "annual"}
+        How the mean level may change, as in `surge.tide.fit_tide`.
+    exclude, keep : list
+        Spans in UTC to leave out, and to keep whatever the detectors find. Each is a text such
+        as ``"1980-06/1980-07"``, or a pair of times. Both ends belong to it.
+
+    Returns
+    -------
+    Screening
+        The tide, the surge, the readings that are used, and the flags.
+
+    Examples
+    --------
+    >>> from surge.screen import screen
+    >>> levels = surge.demo_record().between(2020, 2024).levels.copy()
+    >>> levels["2022-07-01 12:00"] += 2
+    >>> flags = screen(surge.read(levels, lat=45.25)).flags
+    >>> [f"{flag.kind} at {flag.start:%Y-%m-%d %H:%M}" for flag in flags if flag.excluded]
+    ['spike at 2022-07-01 12:00']
+    """
+    excluded, kept = as_spans("exclude", exclude), as_spans("keep", keep)
     model = TideModel(record, mean_level)
-    return screened(record, model, unscreened(record, model, exclude), keep)
+    return screened(record, model, unscreened(record, model, excluded), kept)
 
 
 def unscreened(record: Record, model: TideModel, exclude: Sequence[Span]) -> Screening:
     """The tide of every reading but those that the user excludes."""
     used = ~_within(record.levels.index, exclude)
-    flags = tuple(Flag("manual", *span, True, "Excluded by the user.") for span in exclude)
+    flags = tuple(Flag(FlagKind.MANUAL, *span, True, "Excluded by the user.") for span in exclude)
     return Screening(model.fit(used), used, flags)
 
 
 def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[Span]) -> Screening:
+    """`start` without the faults that the detectors find, except in the spans to `keep`."""
     times = record.levels.index
     hours = grid_hours(to_minutes(times))
-    faults = impossible_values(record.levels.to_numpy(), hours)
-    sound = start.used & ~_excluded(faults, hours)
-    tide, fitted_to = start.tide, start.used
-    if faults:
-        tide, fitted_to = model.fit(sound), sound
-
-    doubts: list[Fault] = []
-    for attempt in range(_MOST_PASSES):
-        grid = Grid.of(tide, sound)
-        if attempt == 0 and (agreeing := majority_clock(grid)) is not None:
-            fitted_to = sound & agreeing[hours]
-            tide = model.fit(fitted_to)
-            grid = Grid.of(tide, sound)
-        found = _detect(grid)
-        faults += [fault for fault in found if fault.clear]
-        doubts = [fault for fault in found if not fault.clear]
-        sound = start.used & ~_excluded(faults, hours)
-        if (sound != fitted_to).mean() <= _NEGLIGIBLE_SHARE:
-            break
-        tide, fitted_to = model.fit(sound), sound
-
+    faults, tide, sound = _search(model, start, hours)
     kept = _within(times, keep) & start.used
     used = sound | kept
-    if (used != fitted_to).any():
+    if (used != sound).any():
         tide = model.fit(used)
-    flags = [
-        *start.flags,
-        *(
-            flag
-            for fault in _joined(faults) + _joined(doubts)
-            for flag in _flags(fault, times, hours, kept)
-        ),
-    ]
-    flags += storm_gaps(tide.residual[used], record.not_fetched)
+    flags = [*start.flags, *storm_gaps(tide.residual[used], record.not_fetched)]
+    for clear in (True, False):
+        for fault in _joined([fault for fault in faults if fault.clear == clear]):
+            flags += _flags(fault, times, hours, kept, sound)
     return Screening(tide, used, tuple(sorted(flags, key=lambda flag: flag.start)))
 
 
-def _detect(grid: Grid) -> list[Fault]:
+def _search(
+    model: TideModel, start: Screening, hours: np.ndarray
+) -> tuple[list[Fault], Tide, np.ndarray]:
+    """The faults, the tide fitted to the sound readings, and which readings those are."""
+    impossible = impossible_values(start.tide.observed.to_numpy(), hours)
+    sound = fitted_to = start.used & ~_excluded(impossible, hours)
+    tide = model.fit(sound) if impossible else start.tide
+    grid = Grid.of(tide, sound)
+    if (agreeing := majority_clock(grid)) is not None:
+        fitted_to = sound & agreeing[hours]
+        tide = model.fit(fitted_to)
+        grid = Grid.of(tide, sound)
+
+    clear = list(impossible)
+    detectors: list[Detector] = [partial(garbage, impossible=impossible), *DETECTORS]
+    for _ in range(MOST_PASSES):
+        found = _detect(grid, detectors)
+        clear += [fault for fault in found if fault.clear]
+        sound = start.used & ~_excluded(clear, hours)
+        changed_share = (sound != fitted_to).mean()
+        if not changed_share:
+            break
+        earlier, tide, fitted_to = tide, model.fit(sound), sound
+        moved = np.std(tide.residual.to_numpy() - earlier.residual.to_numpy()) / grid.surge_spread
+        if changed_share < SHARE_THAT_MOVES_THRESHOLDS and moved < NOTICEABLE_SPREADS:
+            break
+        grid = Grid.of(tide, sound)
+    return clear + [fault for fault in found if not fault.clear], tide, sound
+
+
+def _detect(grid: Grid, detectors: Sequence[Detector]) -> list[Fault]:
     faults: list[Fault] = []
-    for detector in _DETECTORS:
+    for detector in detectors:
         found = detector(grid)
         faults += found
         grid = grid.without(found)
@@ -113,10 +182,10 @@ def _detect(grid: Grid) -> list[Fault]:
 
 
 def _joined(faults: list[Fault]) -> list[Fault]:
-    """Overlapping faults of one kind as one, with the reason of the longer."""
+    """Faults of one kind that overlap or touch as one, with the reason of the longer."""
     joined: list[Fault] = []
-    for fault in sorted(faults):
-        if joined and joined[-1].kind == fault.kind and fault.first <= joined[-1].last:
+    for fault in sorted(faults, key=lambda fault: (fault.kind, fault.first)):
+        if joined and joined[-1].kind == fault.kind and fault.first <= joined[-1].last + 1:
             earlier = joined.pop()
             longer = max(earlier, fault, key=lambda f: f.last - f.first)
             fault = longer._replace(first=earlier.first, last=max(earlier.last, fault.last))
@@ -127,7 +196,7 @@ def _joined(faults: list[Fault]) -> list[Fault]:
 def _excluded(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
     mask = np.zeros(hours[-1] + 1, dtype=bool)
     for fault in faults:
-        mask[fault.hours] |= fault.clear
+        mask[fault.hours] = True
     return mask[hours]
 
 
@@ -139,15 +208,15 @@ def _within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
 
 
 def _flags(
-    fault: Fault, times: pd.DatetimeIndex, hours: np.ndarray, kept: np.ndarray
+    fault: Fault, times: pd.DatetimeIndex, hours: np.ndarray, kept: np.ndarray, sound: np.ndarray
 ) -> list[Flag]:
-    """A fault's flag, split where the user keeps part of it."""
+    """A fault's flags: split where the user keeps part of it, or part of a doubtful one goes."""
     readings = slice(*np.searchsorted(hours, [fault.first, fault.last + 1]))
     times, kept = times[readings], kept[readings]
     return [
-        Flag(fault.kind, times[first], times[last], excluded, fault.reason + remark)
+        Flag(fault.kind, times[first], times[last], excluded, fault.reason + remark, fault.offset)
         for part, excluded, remark in (
-            (~kept, fault.clear, ""),
+            (~kept & (fault.clear | sound[readings]), fault.clear, ""),
             (kept, False, " Kept by the user."),
         )
         for first, last in runs(part)

@@ -1,63 +1,92 @@
-"""A gauge that repeats one level while the tide moves on."""
+"""A gauge that repeats one level while the tide moves on.
+
+Weather can cancel the tide for a few hours, but not a large tide, nor exactly for long. So the
+shorter or the less exact the repetition, the further the tide must move meanwhile.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from surge.screen.flags import Fault
-from surge.screen.grid import RESOLUTION, Grid, runs, thinned
+from surge.screen.flags import Fault, FlagKind
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, RESOLUTION, Grid, runs
 from surge.support.phrases import duration
 
 
-class _Rule(NamedTuple):
-    """Stuck: so many `readings`, each within `jitter` of the last, while the tide moves over
-    `tide_range` and the level over no more than `level_share` of that."""
+class Rule(NamedTuple):
+    """Stuck: at least so many `readings`, while the tide moves by so many large hourly changes."""
 
-    jitter: float
     readings: int
-    tide_range: float
-    level_share: float
+    large_changes: float
+
+
+# For a level that is repeated exactly.
+EXACT_RULES = (Rule(DAY, 0), Rule(12, 2), Rule(6, 2), Rule(3, 4))
+# Coarse rounding repeats levels too. So in under half a day the tide must also move by this many
+# of the steps to which the readings nearby are rounded.
+ROUNDING_MATTERS_READINGS, ROUNDING_STEPS = 12, 10
+# For a level that flickers by `RESOLUTION`.
+FLICKERING_RULE = Rule(4, 6)
+FLICKERING_SHARE = 0.05  # The most that the level may move, as a share of what the tide does.
+# For a level that wanders, as in a blocked well, by up to this many of the tide's standard
+# deviations an hour. It must last over half a tide, and miss most of the tide's range (in standard
+# deviations) and more than any weather could cancel (in spreads).
+WANDERING_STEP, WANDERING_READINGS = 0.06, 7
+WANDERING_TIDE_RANGE, WANDERING_SPREADS = 1.5, 8
+WANDERING_SHARE = 0.08
 
 
 def flat_runs(grid: Grid) -> list[Fault]:
-    hours = grid.present
-    level, tide, brisk = grid.level[hours], grid.tide[hours], grid.brisk_change
-    tide_size = thinned(tide).std()
-    # Weather can cancel the tide for a few hours, but not a large tide, nor exactly for long.
-    rules = (
-        _Rule(jitter=0, readings=24, tide_range=0, level_share=1),
-        _Rule(jitter=0, readings=6, tide_range=2 * brisk, level_share=1),
-        _Rule(jitter=0, readings=3, tide_range=4 * brisk, level_share=1),
-        _Rule(jitter=RESOLUTION, readings=4, tide_range=6 * brisk, level_share=0.05),
-        _Rule(0.06 * tide_size, 7, max(1.5 * tide_size, 8 * grid.surge_spread), level_share=0.08),
-    )
-    steps = np.where(np.diff(hours) <= 3, np.abs(np.diff(level)), np.inf)
-    return [fault for rule in rules for fault in _runs_by(rule, hours, level, tide, steps)]
+    """Runs of readings that stay level while the tide moves."""
+    hours, large = grid.present, grid.large_change
+    level, tide = grid.level[hours], grid.tide[hours]
+    steps = np.abs(np.diff(level))
+    steps[np.diff(hours) > LONGEST_STEP_HOURS] = np.inf
 
+    def level_runs(step: float, readings: int, moves: float, share: float = 1) -> np.ndarray:
+        spans = runs(np.round(steps, 9) <= step) if step else runs(steps == 0)
+        spans[:, 1] += 1  # From the steps between readings to the readings themselves.
+        spans = spans[spans[:, 1] - spans[:, 0] + 1 >= readings]
+        moved = _ranges(tide, spans)
+        return spans[(moved >= moves) & (_ranges(level, spans) <= share * moved)]
 
-def _runs_by(
-    rule: _Rule, hours: np.ndarray, level: np.ndarray, tide: np.ndarray, steps: np.ndarray
-) -> list[Fault]:
-    spans = runs(steps <= rule.jitter + 1e-9)
-    spans[:, 1] += 1  # From steps between readings to the readings themselves.
-    spans = spans[spans[:, 1] - spans[:, 0] + 1 >= rule.readings]
-    if not len(spans):
-        return []
-    tide_range, level_range = _ranges(tide, spans), _ranges(level, spans)
-    stuck = (tide_range >= rule.tide_range) & (level_range <= rule.level_share * tide_range)
+    found = [
+        (first, last)
+        for readings, large_changes in EXACT_RULES
+        for first, last in level_runs(0, readings, large_changes * large)
+        if readings >= ROUNDING_MATTERS_READINGS
+        or np.ptp(tide[first : last + 1]) >= ROUNDING_STEPS * _rounding(steps, first, last)
+    ]
+    readings, large_changes = FLICKERING_RULE
+    found += list(level_runs(RESOLUTION, readings, large_changes * large, FLICKERING_SHARE))
+    moves = max(WANDERING_TIDE_RANGE * grid.tide_size, WANDERING_SPREADS * grid.surge_spread)
+    step = WANDERING_STEP * grid.tide_size
+    found += list(level_runs(step, WANDERING_READINGS, moves, WANDERING_SHARE))
     return [
         Fault(
-            "stuck",
+            FlagKind.STUCK,
             hours[first],
             hours[last],
             True,
             f"The gauge stays at {level[first]:.2f} m for "
-            f"{duration(hours[last] - hours[first] + 1)} while the tide moves {moved:.2f} m.",
+            f"{duration(hours[last] - hours[first] + 1)} while the tide moves "
+            f"{np.ptp(tide[first : last + 1]):.2f} m.",
         )
-        for (first, last), moved in zip(spans[stuck], tide_range[stuck], strict=True)
+        for first, last in sorted(set(map(tuple, found)))
     ]
 
 
+def _rounding(steps: np.ndarray, first: int, last: int) -> float:
+    """The step to which the readings within two days are rounded, or a little more."""
+    near = steps[max(first - 2 * DAY, 0) : last + 2 * DAY]
+    # The smallest difference between steps, as every step of a large tide is itself large.
+    differences = np.diff(np.unique(near[np.isfinite(near)].round(3)))
+    return float(np.median(differences)) if len(differences) else 0
+
+
 def _ranges(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    bounds, padded = np.add(spans, [0, 1]).ravel(), np.append(values, 0)
-    return (np.maximum.reduceat(padded, bounds) - np.minimum.reduceat(padded, bounds))[::2]
+    """The range of the values in each span."""
+    lengths = spans[:, 1] - spans[:, 0] + 1
+    starts = np.cumsum(lengths) - lengths
+    inside = values[np.arange(lengths.sum()) + np.repeat(spans[:, 0] - starts, lengths)]
+    return np.maximum.reduceat(inside, starts) - np.minimum.reduceat(inside, starts)

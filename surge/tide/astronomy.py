@@ -1,12 +1,10 @@
 """UTide's constituents and astronomy, evaluated once a day instead of once an hour."""
 
-import importlib
-import importlib.util
-import sys
 from dataclasses import dataclass
-from types import ModuleType
 
 import numpy as np
+from utide import ut_constants
+from utide.harmonics import FUV
 
 MINUTES_PER_DAY = 1440
 
@@ -14,27 +12,10 @@ _UTIDE_DAY_OF_1970 = 719163
 # The quickest nodal terms take about two years, so this spacing costs under 0.1 mm.
 _NODAL_STEP_DAYS = 16
 
-
-def _utide_harmonics() -> ModuleType:
-    """`utide.harmonics`, without the package's solver, whose imports take most of a second."""
-    spec = None if "utide" in sys.modules else importlib.util.find_spec("utide")
-    if spec is None:
-        return importlib.import_module("utide.harmonics")
-    # A bare package stands in while the submodule loads, and leaves no trace for other importers.
-    sys.modules["utide"] = importlib.util.module_from_spec(spec)
-    try:
-        return importlib.import_module("utide.harmonics")
-    finally:
-        for name in [name for name in sys.modules if name.partition(".")[0] == "utide"]:
-            del sys.modules[name]
-
-
-_harmonics = _utide_harmonics()
-
-NAMES: list[str] = [str(name) for name in _harmonics.const.name]
-CYCLES_PER_HOUR: np.ndarray = _harmonics.const.freq
+NAMES: list[str] = [str(name) for name in ut_constants.const.name]
+CYCLES_PER_HOUR: np.ndarray = ut_constants.const.freq
 # The distance in frequency to the neighbour that each constituent must be told apart from.
-SEPARATION: np.ndarray = _harmonics.const.df
+SEPARATION: np.ndarray = ut_constants.const.df
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,9 +89,7 @@ def _phasors(minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> 
     nodes = np.unique(np.concatenate([node, node + 1]))
     days = nodes * float(_NODAL_STEP_DAYS) + _UTIDE_DAY_OF_1970
     # UTide treats the tropics within 5 degrees as 5 degrees, but divides by zero at the equator.
-    factor, shift, argument = _harmonics.FUV(
-        days, days[0], constituents, latitude or 5.0, [False] * 4
-    )
+    factor, shift, argument = FUV(days, days[0], constituents, latitude or 5.0, [False] * 4)
     nodal, astronomical = factor * _turned(shift), _turned(argument)
     at_node = nodal[:-1] * astronomical[:-1]
     change = np.diff(nodal, axis=0) * astronomical[:-1]

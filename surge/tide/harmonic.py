@@ -16,8 +16,23 @@ from surge.tide.mean_level import MEAN_LEVELS, smoothed
 class Tide:
     """A record taken apart: `observed = predicted + mean_level + residual`, in metres.
 
-    The series cover every reading, also those that the fit did not use. `constituents` has each
-    one's period in hours, amplitude in metres and Greenwich phase lag in degrees, largest first.
+    Attributes
+    ----------
+    observed, predicted, mean_level, residual : pandas.Series
+        The level, the tide, the slowly changing mean level, and the surge. They cover every
+        reading, also those that the fit did not use.
+    constituents : pandas.DataFrame
+        Each constituent's `period` in hours, `amplitude` in metres and `phase` (its Greenwich
+        phase lag) in degrees, the largest first.
+    latitude : float
+        Degrees north.
+
+    Examples
+    --------
+    >>> from surge.tide import fit_tide
+    >>> tide = fit_tide(surge.demo_record().between(2020, 2024))
+    >>> list(tide.constituents.index[:3])
+    ['M2', 'N2', 'S2']
     """
 
     observed: pd.Series
@@ -28,7 +43,26 @@ class Tide:
     latitude: float
 
     def predict(self, minutes: np.ndarray) -> np.ndarray:
-        """The tide about the mean level, at most one time in each hour of minutes since 1970."""
+        """The tide at any times, observed or not.
+
+        Parameters
+        ----------
+        minutes : numpy.ndarray of int
+            Whole minutes since 1970 in UTC.
+
+        Returns
+        -------
+        numpy.ndarray
+            Metres above the mean level.
+
+        Examples
+        --------
+        >>> from surge.tide import fit_tide
+        >>> tide = fit_tide(surge.demo_record().between(2020, 2024))
+        >>> day = np.arange("2030-01-01", "2030-01-02", 10, dtype="datetime64[m]")
+        >>> tide.predict(day.astype(int)).shape
+        (144,)
+        """
         return predict(self.constituents, minutes, self.latitude)
 
     def __repr__(self) -> str:
@@ -38,13 +72,45 @@ class Tide:
 
 
 def predict(constituents: pd.DataFrame, minutes: np.ndarray, latitude: float) -> np.ndarray:
+    minutes = np.asarray(minutes)
+    if minutes.ndim != 1 or minutes.dtype.kind != "i":
+        raise SurgeError(
+            "A tide is predicted at a list of whole minutes since 1970. For NumPy times in UTC, "
+            'pass times.astype("datetime64[m]").astype(int).'
+        )
+    if not len(minutes):
+        return np.empty(0)
     indices = np.array([NAMES.index(name) for name in constituents.index])
     amplitudes = constituents["amplitude"] * np.exp(-1j * np.radians(constituents["phase"]))
     return Waves.at(minutes, indices, latitude).sum(amplitudes.to_numpy())
 
 
 def fit_tide(record: Record, *, mean_level: str = "loess") -> Tide:
-    """Fit the tide and the mean level (`loess`, `linear` or `annual`) to a record."""
+    """Split a record into tide, mean level and surge, by least squares and without screening.
+
+    The constituents and their astronomy are UTide's. Only those that the readings
+    can tell apart are fitted.
+
+    Parameters
+    ----------
+    record : Record
+        From `surge.read` or `surge.load`. It must have a latitude, and span 30 days or more.
+    mean_level : {"loess", "linear", "annual"}
+        How the mean level may change: along a smooth curve, along a straight line, or as a
+        running one-year mean.
+
+    Returns
+    -------
+    Tide
+        The tide, the mean level, the surge and the constituents.
+
+    Examples
+    --------
+    >>> from surge.tide import fit_tide
+    >>> tide = fit_tide(surge.demo_record().between(2020, 2024))
+    >>> print(f"{tide.constituents.loc['M2', 'amplitude']:.2f} m")
+    3.03 m
+    """
     return TideModel(record, mean_level).fit()
 
 
@@ -52,13 +118,20 @@ class TideModel:
     """A record's astronomy, kept so that refits without some readings are cheap."""
 
     def __init__(self, record: Record, mean_level: str) -> None:
+        if not isinstance(record, Record):
+            raise SurgeError(
+                f"The tide is fitted to a Record, not to a {type(record).__name__}. Make one from "
+                "a file or a Series with surge.read(source, lat=...)."
+            )
         latitude = record.station.latitude
         if latitude is None:
             raise SurgeError(
                 "The record states no latitude, which the tide's nodal corrections need. "
                 "Give it in degrees north with --lat (in Python, lat=)."
             )
-        if mean_level not in MEAN_LEVELS:
+        if not (np.isreal(latitude) and abs(latitude) <= 90):
+            raise SurgeError(f"The latitude must be from -90 to 90 degrees, not {latitude!r}.")
+        if not isinstance(mean_level, str) or mean_level not in MEAN_LEVELS:
             raise SurgeError(f"Unknown mean level {mean_level!r}: use {', '.join(MEAN_LEVELS)}.")
         self._record, self._latitude = record, latitude
         self._smoother = MEAN_LEVELS[mean_level]
