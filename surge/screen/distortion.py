@@ -24,8 +24,8 @@ from surge.screen.grid import DAY, RESOLUTION, YEAR, Grid, runs
 # Windows are examined a little below the score and the error that a verdict needs, since a window
 # seldom covers a fault exactly.
 SUSPECT_SCORE, SUSPECT_ERROR_SHARE = 4.5, 0.125
-# A harmless span may hide a fault that is so many times shorter, which is therefore still sought.
-HIDDEN_RATIO = 4
+# A span that has been examined may hide a worse fault, so an error this many times larger is too.
+HIDDEN_RATIO = 1.75
 
 # A drifting clock fades in. So the hours beside a fault belong to it while this share of the
 # distortion still fits, give or take this much evidence, for at most its own length.
@@ -34,8 +34,8 @@ FRINGE_SHARE, FRINGE_EVIDENCE = 0.4, 2
 END_HOURS = 3
 
 # The size of a false surge is its standard deviation, in spreads. Below the first size, a slight
-# distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and a
-# gap would do more harm than it does. From the third, even its fringes could make a maximum.
+# distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and
+# a gap would do more harm than it does. From the third, even its fringes could make a maximum.
 NEGLIGIBLE_SIZE, EVERYDAY_SIZE, GROSS_SIZE = 0.5, 1.5, 3
 # A slight distortion never costs a storm that raises the tide-filtered surge by so many spreads.
 STORM_SPREADS = 3
@@ -46,36 +46,35 @@ GREAT_STORM_SPREADS, GREAT_STORM_ERROR = 8, 0.1
 def distortions(grid: Grid) -> list[Fault]:
     """Spans where a shifted or scaled tide explains the surge."""
     changes = Changes(grid)
-    examined = {hours: np.zeros(len(grid.surge), dtype=bool) for hours in changes.scores}
+    # For each hour, the largest error, as a share of the tide, that has been looked into.
+    examined = np.zeros(len(grid.surge))
     faults = []
-    for window in _suspects(changes):
-        length = window.stop - window.start
-        if np.count_nonzero(examined[length][window]) > length / 2:
+    for window, error_share in _suspects(changes):
+        seen = examined[window] * HIDDEN_RATIO >= error_share
+        if np.count_nonzero(seen) > len(seen) / 2:
             continue
-        examined[length][window] = True
+        examined[window] = np.maximum(examined[window], error_share)
         if not (fit := traced(changes, window)):
             continue
         distortion, span = fit
         found = evidence_for(changes, distortion, span)
-        judged = verdict(grid, distortion, found)
-        new = [] if judged is Verdict.WEATHER else _faults(changes, *fit, found, judged)
-        faults += new
-        for hours, mask in examined.items():
-            mask[span] |= hours * HIDDEN_RATIO >= span.stop - span.start
-            for fault in new:
-                mask[fault.hours] |= fault.clear
+        examined[span] = np.maximum(examined[span], found.error_share)
+        if (judged := verdict(grid, distortion, found)) is not Verdict.WEATHER:
+            faults += _faults(changes, distortion, span, found, judged)
     return faults
 
 
-def _suspects(changes: Changes) -> list[slice]:
-    """The windows that are unusually like the tide, the most unusual first."""
-    scored: list[tuple[float, int, int]] = []
+def _suspects(changes: Changes) -> list[tuple[slice, float]]:
+    """The windows that are unusually like the tide, with their errors; the most unusual first."""
+    scored: list[tuple[float, slice, float]] = []
     for hours, (size, timing, error_share) in changes.scores.items():
         usual_size, usual_timing = changes.usual_scores(hours)
         score = np.sqrt((size / usual_size) ** 2 + (timing / usual_timing) ** 2)
         found = np.flatnonzero((score > SUSPECT_SCORE) & (error_share > SUSPECT_ERROR_SHARE))
-        scored += ((-score[i], i * BLOCK, i * BLOCK + hours) for i in found.tolist())
-    return [slice(start, stop) for _, start, stop in sorted(scored)]
+        scored += (
+            (score[i], slice(i * BLOCK, i * BLOCK + hours), error_share[i]) for i in found.tolist()
+        )
+    return [(window, error) for _, window, error in sorted(scored, key=lambda row: -row[0])]
 
 
 def _faults(
