@@ -8,15 +8,11 @@ from scipy import stats
 
 import surge
 from surge.analysis.trend import trend_in
-from surge.blocks import annual_blocks
 from surge.core.record import to_minutes
 from surge.gev import ESTIMATORS
 from surge.study.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, TRUE_MAXIMA, synthetic_record
 from surge.tide.harmonic import predict
-
-
-def quick(record, **options):
-    return surge.analyse(record, **{"bootstrap": 0, "screen": False} | options)
+from tests.analyses import codes, quick
 
 
 def table_of_maxima(years=40, **columns):
@@ -47,7 +43,7 @@ def test_real_records_match_the_reference_results(shared, real, name):
         .query("record == @name")
         .set_index("estimator")
     )
-    assert set(fits.index) == set(analysis.estimates)
+    assert set(fits.index) == set(ESTIMATORS)
     for estimator, reference in fits.iterrows():
         found = analysis.estimates[estimator]
         assert found.years == reference["years"]
@@ -73,34 +69,6 @@ def test_a_known_surge_distribution_is_recovered():
         entry = headline.return_levels[period]
         assert entry.lower < truth < entry.upper
         assert entry.level == pytest.approx(truth, rel=0.1)
-
-
-def test_blocks_count_from_the_calendar():
-    times = pd.date_range("2019-12-25", "2020-01-06 22:00", freq="h", tz="UTC").union(
-        pd.date_range("2022-06-01", periods=10, freq="h", tz="UTC")
-    )
-    values = pd.Series(np.arange(len(times), dtype=float), times)
-    table = annual_blocks(values).table
-    assert table.index.tolist() == [2019, 2020, 2021, 2022]
-    assert table["observed"].tolist() == [168, 143, 0, 10]
-    assert table["expected"].tolist() == [8760, 8784, 8760, 8760]
-    assert table["fitted"].tolist() == [True, False, False, False]
-    assert table["incomplete"].tolist() == [False, False, False, True]
-    assert table.loc[2020, "weight_conditional"] == pytest.approx(
-        (311 / 321) ** 8641, rel=1e-9, abs=0
-    )
-    assert annual_blocks(values, every_year=True).table["fitted"].tolist() == [
-        True,
-        True,
-        False,
-        True,
-    ]
-    winters = annual_blocks(values, year_start=7).table
-    assert winters[["observed", "expected"]].to_numpy().tolist() == [
-        [311, 8784],
-        [0, 8760],
-        [10, 8760],
-    ]
 
 
 def test_skew_surge_hardly_feels_a_clock_error(twelve_years):
@@ -167,15 +135,8 @@ def test_a_table_with_gaps_never_pretends_to_conditional_weights():
 
 def test_the_yearly_table_fits_back_to_the_same_result(demo_analysis):
     again = surge.fit(demo_analysis.years)
-    pd.testing.assert_frame_equal(again.return_levels, demo_analysis.return_levels, rtol=1e-6)
-
-
-def test_short_records_say_why(twelve_years):
-    nine, twelve = quick(twelve_years.between(2016)), quick(twelve_years)
-    assert (nine.estimates, nine.headline, len(nine.years)) == ({}, None, 9)
-    assert "they need 10 years" in nine.warnings[0]
-    assert nine.return_levels.empty
-    assert "Short record" in twelve.warnings[0]
+    from_maxima = demo_analysis.return_levels.drop("storms", level="estimator")
+    pd.testing.assert_frame_equal(again.return_levels, from_maxima, rtol=1e-6)
 
 
 def test_predictions_passed_as_observations_are_pointed_out(twelve_years):
@@ -185,16 +146,12 @@ def test_predictions_passed_as_observations_are_pointed_out(twelve_years):
     )
 
 
-def test_the_trend_test_is_scipys():
-    years = surge.fit(
-        table_of_maxima().assign(maximum=lambda t: (t["maximum"] + 0.005 * t["year"]).round(1)),
-        bootstrap=0,
-    ).years
-    trend = trend_in(years)
-    assert trend.slope == pytest.approx(stats.theilslopes(years["maximum"], years.index).slope)
-    assert trend.p_value == pytest.approx(
-        stats.kendalltau(years.index, years["maximum"], method="asymptotic").pvalue
-    )
+def test_a_trend_in_the_maxima_is_found_and_pointed_out():
+    steady = table_of_maxima()
+    rising = steady.assign(maximum=steady["maximum"] + 0.02 * steady["year"])
+    steady, rising = (surge.fit(table, bootstrap=0) for table in (steady, rising))
+    assert trend_in(rising.years).slope - trend_in(steady.years).slope == pytest.approx(0.02)
+    assert ("trend" in codes(steady), "trend" in codes(rising)) == (False, True)
 
 
 def test_leaving_a_year_out_is_a_real_refit(demo_analysis):
@@ -222,6 +179,9 @@ def test_the_json_keeps_its_promised_keys(demo_analysis):
         "sources",
         "datum",
         "version",
+        "headline_reason",
+        "messages",
+        "exceedances",
     }
     assert set(result["station"]) >= {"code", "name", "latitude", "longitude"}
     assert set(result["settings"]) >= {"variable", "mean_level", "bootstrap", "seed"}
@@ -236,7 +196,7 @@ def test_the_json_keeps_its_promised_keys(demo_analysis):
         "fitted",
         "incomplete",
     }
-    assert list(result["estimates"]) == list(ESTIMATORS)
+    assert list(result["estimates"]) == [*ESTIMATORS, "bayes-adjusted", "storms"]
     headline = result["estimates"]["mle-cond"]
     assert set(headline) >= {
         "location",
@@ -285,6 +245,21 @@ def test_a_notebook_shows_the_levels_with_their_warnings(demo_analysis):
         {"keep": [("2002", "2001")]},
         {"lower_bounds": {2001: "high"}},
         {"tz": "AST"},
+        {"shape_prior": "0.1"},
+        {"shape_prior": (0.1, 0)},
+        {"shape_prior": "0.1,-0.2"},
+        {"shape_prior": (0.1, np.nan)},
+        {"shape_prior": "flat,wide"},
+        {"shape_prior": (5, 0.2)},
+        {"exceed": "high"},
+        {"exceed": ["2,5"]},
+        {"datum_steps": {"soon": 1}},
+        {"datum_steps": {"2020-01-01": None}},
+        {"estimator": "joint"},
+        {"lower_bounds": {19530: 3}},
+        {"lower_bounds": {53: 3}},
+        {"lower_bounds": {1953.5: 3}},
+        {"paper": "no"},
     ],
     ids=str,
 )

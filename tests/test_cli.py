@@ -22,7 +22,8 @@ def gauge(twelve_years):
 
 def test_analyse_prints_the_headline_first_and_writes_nothing(run, run_json, gauge, tmp_path):
     result = run("analyse", *gauge)
-    level = run_json("analyse", *gauge)["estimates"]["mle-cond"]["return_levels"]["100"]["level"]
+    level = run_json("analyse", *gauge)["estimates"]["storms"]["return_levels"]["100"]["level"]
+    assert result.stdout.splitlines()[1].startswith(f"The 100-year surge is {level:.2f} m, with")
     assert re.search(rf"100 years +{level:.2f}", result.stdout)
     assert [result.stdout.index(f"\n{name} ") for name in ESTIMATORS] == sorted(
         result.stdout.index(f"\n{name} ") for name in ESTIMATORS

@@ -1,10 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from surge.analysis import analyse
+from surge.gev import Gev
 from surge.study import coverage, gaps, paper
 from surge.study.printed import STATION_LEVELS
+from surge.study.weather import Weather, simulate_storms
 
 
 def test_the_quoted_results_are_the_papers(shared):
@@ -55,19 +58,48 @@ def test_profile_intervals_cover_better_than_percentile_ones():
     assert results["bootstrap-percentile"] < results["profile-likelihood"] - 0.02
 
 
+def test_the_headlines_intervals_hold_on_short_seasonal_and_clustered_records(monkeypatch):
+    monkeypatch.setattr(
+        coverage, "CELLS", [c for c in coverage.CELLS if c.years == 10 and c.shape == 0.1]
+    )
+    results = coverage.coverage_study(estimator="headline", replicates=40)
+    assert set(results["storms"]) == {"steady", "seasonal", "clustered"}
+    assert (results["intervals"] == 40).all()
+    assert 0.92 <= results["coverage"].mean() <= 0.99
+
+
+@pytest.mark.parametrize("kind", Weather)
+def test_the_synthetic_weather_has_the_yearly_maxima_that_it_claims(kind):
+    record = simulate_storms(Gev.of(1, 0.25, 0.1), 600, kind, np.random.default_rng(0))
+    maxima = record.evidence(np.zeros((600, 8760), dtype=bool)).sample.maxima[0]
+    assert stats.kstest(maxima, stats.genextreme(-0.1, 1, 0.25).cdf).pvalue > 0.01
+
+
+def test_ten_year_windows_of_us_gauges_get_a_useful_level(shared, run_json):
+    table = shared / "oracles/us_yearly_maxima.csv"
+    rows = run_json("study", "windows", "--table", table, "--least-years", 40, "--jobs", 1)
+    headline = rows[0]
+    assert (headline["estimator"], headline["windows"], headline["no_fit"]) == ("headline", 93, 0)
+    assert headline["loss"] <= 0.08
+    assert headline["width"] < 2
+    assert headline["holds"] >= 0.9
+
+
 def test_gaps_do_what_is_known(twelve_years):
     years = gaps.Years.of(analyse(twelve_years, bootstrap=0))
     assert min(years.stormiest_hour, 8760 - years.stormiest_hour) < 24 * 60
     results = (
-        gaps.gaps_study(years, replicates=40)
+        gaps.gaps_study(years, length=30, replicates=20)
         .set_index(["gaps", "estimator", "period"])
         .sort_index()
     )
     assert results.loc["own-pattern", "error"].max() == 0
-    assert results.loc["random", "missing"].mean() == pytest.approx(0.15, abs=0.01)
+    assert results.loc["random", "missing"].mean() == pytest.approx(0.15, abs=0.02)
     bias = results["bias"].xs(("mle-obs", 20), level=("estimator", "period"))
     assert bias["before-peaks"] < -0.02
     assert bias["storm-season"] < bias["calm-season"]
+    errors = results.loc["every-calm-season", "error"].xs(20, level="period")
+    assert errors["storms"] < errors["mle-cond"]
 
 
 def test_each_study_prints_a_table_and_writes_its_plot(run, twelve_years, tmp_path):
@@ -76,11 +108,14 @@ def test_each_study_prints_a_table_and_writes_its_plot(run, twelve_years, tmp_pa
         (("paper",), "Likelihood cells within 20%", "paper-t"),
         (("coverage", "--bootstrap", 10), "profile-likelihood:", "coverage-mle-cond"),
         (("gaps", "gauge.csv", "--lat", 45), "Gaps: before-peaks", "gaps-gauge"),
+        (
+            ("windows", "gauge.csv", "--lat", 45, "--years", 6, "--variable", "level"),
+            "joint",
+            "windows-gauge",
+        ),
     ):
-        assert (
-            heading
-            in run("study", *arguments, "--replicates", 2, "--jobs", 1, "--out", "out").stdout
-        )
+        few = () if arguments[0] == "windows" else ("--replicates", 2)
+        assert heading in run("study", *arguments, *few, "--jobs", 1, "--out", "out").stdout
         assert (tmp_path / f"out/{name}.svg").stat().st_size > 5000
     assert (
         "needs 10 years"

@@ -93,8 +93,11 @@ def diagnose(findings: Findings) -> Diagnostics:
 def ranked_maxima(findings: Findings, estimate: Estimate) -> pd.DataFrame:
     """The fitted years in rising order, with their weights and empirical return periods."""
     years = findings.fitted_years
-    own = estimate.year_weights
-    weights = years["weight_unconditional"] if own is None else own
+    weights = estimate.year_weights
+    if weights is None:
+        # Scaled so that years which all lack the same season count as whole ones.
+        share = years["weight_unconditional"].to_numpy()
+        weights = share * share.sum() / (share**2).sum()
     points = pd.DataFrame({"maximum": years["maximum"], "weight": weights}).sort_values("maximum")
     # Weibull's plotting position, with each year taking up room in proportion to its weight.
     weight = points["weight"]

@@ -46,7 +46,13 @@ def analyse(
     from surge.cli.summary import finish
 
     analysis = analyse_record(*record_and_settings(paths, data_dir, options.given(chosen)))
-    finish(analysis, as_json=as_json, out=out, command=options.command_line("analyse", *paths))
+    finish(
+        analysis,
+        as_json=as_json,
+        out=out,
+        command=options.command_line("analyse", *paths),
+        data_dir=data_dir,
+    )
 
 
 @click.command()

@@ -13,13 +13,19 @@ _MOST_OUTAGES = 12
 
 
 def finish(
-    analysis: Analysis, *, as_json: bool, out: Path | None, command: str, name: str | None = None
+    analysis: Analysis,
+    *,
+    as_json: bool,
+    out: Path | None,
+    command: str,
+    name: str | None = None,
+    data_dir: Path = Path("data"),
 ) -> None:
     # The report comes first, so that a pipe closed early, as by `head`, does not cost it.
     if out:
         from surge.report.folder import write_report  # matplotlib is slow to import.
 
-        page = write_report(analysis, out, name=name, command=command)
+        page = write_report(analysis, out, name=name, command=command, data_dir=data_dir)
     if as_json:
         print_json(analysis.to_dict())
     else:

@@ -1,12 +1,11 @@
 """Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
+from surge.plots.comparison import plot_estimators, plot_stations
 from surge.plots.fit import (
-    plot_estimators,
     plot_influence,
     plot_probabilities,
     plot_quantiles,
     plot_return_levels,
-    plot_stations,
 )
 from surge.plots.record import (
     plot_availability,
@@ -15,6 +14,7 @@ from surge.plots.record import (
     plot_mean_level,
     plot_years,
 )
+from surge.plots.storms import plot_seasons, plot_storms
 
 __all__ = [
     "plot_availability",
@@ -26,6 +26,8 @@ __all__ = [
     "plot_probabilities",
     "plot_quantiles",
     "plot_return_levels",
+    "plot_seasons",
     "plot_stations",
+    "plot_storms",
     "plot_years",
 ]

@@ -20,11 +20,13 @@ from surge.plots.style import (
     PALE_GREY,
     is_narrow,
     legend_above,
+    percent_bars_behind,
     styled,
 )
+from surge.storms.watch import MONTH_STARTS
+from surge.support.phrases import MONTHS
 
-_MONTH_STARTS = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334]
-_MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+_MONTHS = [month[:3] for month in MONTHS]
 
 
 def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
@@ -32,15 +34,9 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     years, fitted = analysis.years, analysis.fitted_years
     label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
     ax = styled(ax, "Year", Numbers.of(analysis).heading(label))
-    bars = ax.twinx()
-    bars.bar(years.index, 100 * (1 - years["weight_unconditional"]), 0.8, color=PALE_GREY)
-    bars.set_ylim(0, 100)
-    bars.set_ylabel("Missing (% of the year)", color=GREY)
-    bars.tick_params(colors=GREY, length=3)
-    bars.spines[:].set_visible(False)
-    ax.set_zorder(bars.get_zorder() + 1)
-    ax.patch.set_visible(False)
-    ax.grid(False)
+    percent_bars_behind(
+        ax, 100 * (1 - years["weight_unconditional"]), 0.8, "Missing (% of the year)"
+    )
 
     weights = fitted["weight_conditional"].fillna(fitted["weight_unconditional"]).to_numpy()
     size = 16 if is_narrow(ax) and len(years) > 40 else 30
@@ -95,7 +91,7 @@ def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ),
     ]
     every = 2 if is_narrow(ax) else 1
-    ax.set_xticks(_MONTH_STARTS[::every], _MONTHS[::every], ha="left")
+    ax.set_xticks(MONTH_STARTS[::every], _MONTHS[::every], ha="left")
     ax.set_xlim(0, 365)
     ax.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(axis="y", useOffset=False)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
@@ -59,6 +60,23 @@ def legend_above(ax: Axes, handles: list[Any] | None = None, columns: int | None
         handlelength=1.4,
         handletextpad=0.5,
     )
+
+
+def annotate(ax: Axes, text: str, point: tuple[float, float], offset: tuple[int, int]) -> None:
+    ax.annotate(text, point, offset, textcoords="offset points", color=INK, fontsize="small")
+
+
+def percent_bars_behind(ax: Axes, percent: pd.Series, width: float, label: str) -> None:
+    """Grey bars on a scale of their own at the right, behind whatever `ax` draws."""
+    bars = ax.twinx()
+    bars.bar(percent.index, percent, width, color=PALE_GREY)
+    bars.set_ylim(0, 100)
+    bars.set_ylabel(label, color=GREY)
+    bars.tick_params(colors=GREY, length=3)
+    bars.spines[:].set_visible(False)
+    ax.set_zorder(bars.get_zorder() + 1)
+    ax.patch.set_visible(False)
+    ax.grid(False)
 
 
 def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes:

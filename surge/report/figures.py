@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from surge import plots
 from surge.analysis import Analysis
+from surge.analysis.display import shown_estimates, variants
 from surge.plots.style import svg_of
 
 EVENTS_SHOWN = 4
@@ -44,7 +45,11 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
 
     figures = {"years": Drawing.wide(of(plots.plot_years), 3.4)}
     if analysis.estimates:
-        figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 4.2)
+        rows = len(shown_estimates(analysis)) + len(variants(analysis))
+        figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 1.2 + 0.24 * rows)
+    if analysis.diagnostics.storms:
+        figures["storms"] = Drawing.half(of(plots.plot_storms))
+        figures["seasons"] = Drawing.half(of(plots.plot_seasons))
     if analysis.diagnostics.fit:
         figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.8)
         figures["quantiles"] = Drawing.half(of(plots.plot_quantiles))

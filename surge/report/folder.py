@@ -24,7 +24,9 @@ from surge.report.terms import Terms, credits_of, user_name
 from surge.support.atomic import replace_files
 
 _YEARS_FILE, _LEVELS_FILE, _NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
-_OUR_FIGURES = re.compile(r"event-\d+|estimators|return-levels|quantiles|probabilities|influence")
+_OUR_FIGURES = re.compile(
+    r"event-\d+|estimators|return-levels|quantiles|probabilities|influence|storms|seasons"
+)
 
 
 class Written(NamedTuple):

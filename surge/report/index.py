@@ -14,7 +14,7 @@ from surge.analysis.display import Numbers
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Severity
 from surge.gev import ReturnLevel
-from surge.plots.fit import plot_stations
+from surge.plots.comparison import plot_stations
 from surge.report.figures import Drawing
 from surge.report.page import TEMPLATES
 from surge.report.results import (

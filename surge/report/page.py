@@ -8,6 +8,8 @@ import pandas as pd
 
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
+from surge.analysis.exceedance import rounded_period
+from surge.core.messages import Severity
 from surge.core.record import Span, days_text
 from surge.report.figures import Drawing, data_url
 from surge.report.heights import datum_sentences, height_table
@@ -32,6 +34,7 @@ TEMPLATES.filters |= {
     "days": days_text,
     "counted": counted,
 }
+TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
     "version": __version__,
     "how_to_set_user": HOW_TO_SET_USER,
@@ -63,10 +66,19 @@ def station_page(
         design_life_risk=1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,
         headline_table=headline and display.headline_table(headline, numbers),
         variant_table=display.comparison_table(
-            display.variants(analysis), numbers, variant_notes, "Assumption"
+            display.beside_the_headline(analysis), numbers, variant_notes, "Assumption"
         ),
         variant_notes=variant_notes,
-        estimator_table=display.comparison_table(analysis.estimates, numbers, estimator_notes),
+        messages={
+            kind: [m.text for m in analysis.messages if m.severity == kind] for kind in Severity
+        },
+        exceedance_table=display.exceedance_table(analysis),
+        prior_sentences=[
+            display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior
+        ],
+        estimator_table=display.comparison_table(
+            display.shown_estimates(analysis), numbers, estimator_notes
+        ),
         estimator_notes=estimator_notes,
         year_table=display.year_table(analysis),
         event_table=diagnostics.record and _event_table(analysis, diagnostics.record.events),
@@ -102,7 +114,7 @@ def _event_table(analysis: Analysis, events: tuple[Event, ...]) -> pd.DataFrame:
 def _rarity(period: float) -> str:
     if math.isnan(period):
         return ""
-    return "over 1,000" if period > 1000 else f"{float(f'{period:.2g}'):g}"
+    return "over 1,000" if period > 1000 else rounded_period(period)
 
 
 def _flag_table(analysis: Analysis) -> pd.DataFrame:

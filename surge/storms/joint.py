@@ -34,7 +34,7 @@ def joint_posterior(
     rng = np.random.default_rng(0)
     for storms in pairing.storms.by_threshold():
         ordinary = _ordinary_rates(pairing, storms.threshold, levels)
-        tides = _StormTides.of(pairing, storms)
+        tides = StormTides.of(pairing, storms)
         further = None
         if len(reached):
             ordinary_there = np.interp(reached, levels, ordinary.sum(axis=0))
@@ -48,7 +48,7 @@ def joint_posterior(
 
 
 @dataclass(frozen=True, eq=False)
-class _StormTides:
+class StormTides:
     """The level that a storm reaches if it just tops the threshold, over the tides it may meet."""
 
     heights: np.ndarray
@@ -56,7 +56,7 @@ class _StormTides:
     excess_edges: np.ndarray
 
     @classmethod
-    def of(cls, pairing: Pairing, storms: Storms) -> "_StormTides":
+    def of(cls, pairing: Pairing, storms: Storms) -> "StormTides":
         stormy = pairing.peaks > storms.threshold
         bases = pairing.levels[stormy] - (pairing.peaks[stormy, None] - storms.threshold)
         weights = np.broadcast_to(pairing.rates[stormy, None], bases.shape)
@@ -92,7 +92,7 @@ def _ordinary_rates(pairing: Pairing, threshold: float, levels: np.ndarray) -> n
 
 
 def _chance_of_reaching(
-    reached: np.ndarray, ordinary: np.ndarray, tides: _StormTides, storm_rate: float
+    reached: np.ndarray, ordinary: np.ndarray, tides: StormTides, storm_rate: float
 ) -> LogLikelihood:
     def log_likelihood(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
         rates = ordinary + storm_rate * tides.chance_above(reached, scale, shape)

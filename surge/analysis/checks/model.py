@@ -55,7 +55,8 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
     if headline is None or estimator is None:
         return
     if headline.unreliable:
-        text = f"The headline, {headline.name}, is unreliable here. {headline.unreliable}"
+        text = f"The headline, {headline.name}, is unreliable here: do not design to it. "
+        text += headline.unreliable
         yield critical("unreliable", text + _steadier_alternative(findings))
     if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
         text = f"The headline is likely too high: {harm}.{_steadier_alternative(findings)}"

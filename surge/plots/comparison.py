@@ -1,0 +1,95 @@
+"""Plots that set levels and their intervals side by side."""
+
+import textwrap
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from surge.analysis import Analysis
+from surge.analysis.display import Numbers, shown_estimates, variants
+from surge.core.errors import SurgeError
+from surge.gev import ReturnLevel
+from surge.plots.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    is_narrow,
+    legend_above,
+    styled,
+)
+from surge.support.phrases import period_text
+
+
+def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Every estimator's level for the longest return period, with its 95% interval.
+
+    An asterisk marks the estimators that depend on the datum.
+    """
+    if analysis.headline is None:
+        raise SurgeError("This record is too short for return levels, so there are none to plot.")
+    period = analysis.longest_period
+    estimates = shown_estimates(analysis) | variants(analysis)
+    estimates = {name + " *" * bool(found.caveat): found for name, found in estimates.items()}
+    levels = {name: estimate.return_levels[period] for name, estimate in estimates.items()}
+    ax = styled(ax, Numbers.of(analysis).heading(f"{period_text(period)}-year level"), "")
+    doubted = {name for name, estimate in estimates.items() if estimate.unreliable}
+    _intervals(ax, levels, doubted, headline=next(iter(levels)))
+    return ax
+
+
+def plot_stations(
+    levels: Mapping[str, ReturnLevel],
+    ax: Axes | None = None,
+    *,
+    label: str = "100-year level (m)",
+    unreliable: frozenset[str] = frozenset(),
+) -> Axes:
+    """Stations side by side. `levels` maps a name to an `analysis.headline.return_levels[100]`."""
+    ax = styled(ax, label, "")
+    _intervals(ax, levels, set(unreliable), headline=None)
+    return ax
+
+
+def _intervals(
+    ax: Axes, levels: Mapping[str, ReturnLevel], doubted: set[str], headline: str | None
+) -> None:
+    entries = np.array([(e.level, e.lower, e.upper) for e in levels.values()]).reshape(-1, 3)
+    if np.isfinite(entries).any():
+        left, highest = np.nanmin(entries), np.nanmax(entries[:, 0])
+        right = min(np.nanmax(entries), highest + 6 * (highest - left))
+        margin = 0.05 * (right - left) or 0.1
+        ax.set_xlim(left - margin, right + margin)
+    right, kinds = ax.get_xlim()[1], {}
+    for row, (name, entry) in enumerate(levels.items()):
+        if np.isnan(entry.level):
+            ax.text(
+                0.02,
+                row,
+                "not fitted",
+                transform=ax.get_yaxis_transform(),
+                color=GREY,
+                va="center",
+                fontsize="small",
+            )
+            continue
+        colour = GREY if name in doubted else ORANGE if name == headline else BLUE
+        fill = "white" if name in doubted else colour
+        ax.plot([entry.lower, np.fmin(entry.upper, right)], [row, row], color=colour, linewidth=1.6)
+        if np.isfinite(entry.lower) and not entry.upper < right:
+            ax.plot(right, row, ">", color=colour, markersize=5, clip_on=False)
+        ax.plot(entry.level, row, "o", color=colour, mfc=fill, markersize=6)
+        if name in doubted or name == headline:
+            label = "Unreliable" if name in doubted else "Headline"
+            kinds[label] = Line2D([], [], color=colour, marker="o", mfc=fill, label=label)
+        if name == headline:
+            ax.axvline(entry.level, color=colour, linewidth=0.7, zorder=1)
+    width = 18 if is_narrow(ax) else 34
+    names = ["\n".join(textwrap.wrap(name, width, max_lines=2, placeholder="…")) for name in levels]
+    ax.set_yticks(range(len(levels)), names, parse_math=False)
+    ax.set_ylim(len(levels) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(False, axis="y")
+    if kinds:
+        legend_above(ax, list(kinds.values()))

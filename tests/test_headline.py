@@ -1,0 +1,189 @@
+"""The rule that picks the headline, and what is said of short, seasonal and gappy records."""
+
+import functools
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import surge
+from surge.study.synthetic import synthetic_record
+from tests.analyses import century, codes, message, quick, without_months
+
+WITH_A_PRIOR = ("bayes-adjusted", "storms", "joint")
+
+
+@pytest.fixture(scope="module")
+def forty_years():
+    return synthetic_record(years=40, outages=False)
+
+
+@pytest.fixture(scope="module")
+def analysed(real):
+    return functools.cache(lambda name, **options: surge.analyse(real(name), **options))
+
+
+def test_the_rule_follows_length_and_gaps(forty_years):
+    levels = forty_years.levels
+    scattered = replace(forty_years, levels=levels[np.arange(len(levels)) % 10 > 0])
+    long_outages = replace(
+        forty_years, levels=levels[(levels.index.year % 4 > 0) | (levels.index.month > 6)]
+    )
+    for record, name, why in (
+        (forty_years, "mle-cond", "40 years"),
+        (forty_years.between(1996), "storms", "has 29"),
+        (without_months(forty_years, 7), "storms", "typical year lacks 8%"),
+        (scattered, "storms", "typical year lacks 10%"),
+        (long_outages, "storms", "years lack 12%"),
+    ):
+        analysis = quick(record)
+        assert (analysis.headline.name, next(iter(analysis.estimates))) == (name, name)
+        assert why in analysis.headline_reason
+        assert analysis.estimates["mle-cond"].fitted
+
+
+def test_an_unreliable_likelihood_fit_gives_way():
+    capped = pd.Series(1 - np.linspace(0, 1, 40) ** 3, range(1980, 2020))
+    analysis = surge.fit(capped, keep_zeros=True)
+    assert analysis.headline.name == "bayes-adjusted"
+    assert "unreliable" in analysis.headline_reason
+
+
+def test_the_rule_takes_no_notice_of_which_level_is_higher(twelve_years):
+    low, high = (quick(twelve_years, shape_prior=(mean, 0.01)) for mean in (-0.6, 0.6))
+    assert (
+        century(low.headline).level
+        < century(low.estimates["mle-cond"]).level
+        < century(high.headline).level
+    )
+    assert low.headline_reason == high.headline_reason
+
+
+@pytest.mark.parametrize("options", [{"paper": True}, {"estimator": "mle-cond"}])
+def test_the_user_can_insist_on_the_papers_estimator(twelve_years, forty_years, options):
+    assert quick(twelve_years, **options).headline.name == "mle-cond"
+    nine = quick(twelve_years.between(2016), **options)
+    assert (nine.headline, nine.estimates) == (None, {})
+    assert "need 10 years" in message(nine, "too-short").text
+    assert (
+        "storms is steadier"
+        in message(quick(without_months(forty_years, 7), **options), "harmful-gaps").text
+    )
+
+
+@pytest.mark.parametrize("variable", ["residual", "skew", "level"])
+def test_five_years_give_a_level_and_four_do_not(twelve_years, variable):
+    five = quick(twelve_years.between(2020), variable=variable)
+    assert five.headline.name == ("joint" if variable == "level" else "storms")
+    for name in five.estimates.keys() & WITH_A_PRIOR:
+        for entry in five.estimates[name].return_levels.values():
+            assert entry.lower < entry.level < entry.upper
+            assert entry.se > 0
+    assert not five.estimates["mle-cond"].fitted
+    straddling = replace(twelve_years, levels=twelve_years.levels["2020-07":"2024-06"])
+    four = quick(straddling, variable=variable, exceed=1)
+    assert (four.headline, four.headline_reason, four.return_levels.empty) == (None, None, True)
+    assert "need 5 years" in four.warnings[0]
+    assert four.to_dict()["exceedances"][0]["period"] is None
+
+
+def test_five_scraps_of_years_are_unreliable(twelve_years):
+    analysis = quick(without_months(twelve_years.between(2020), *range(4, 13)))
+    assert "1.2 whole years" in message(analysis, "unreliable").text
+
+
+def test_a_season_that_is_never_seen_is_named_first(twelve_years, run):
+    record = without_months(twelve_years, 12, 1, 2)
+    first = quick(record).messages[0]
+    assert (first.code, first.severity, first.values["months"]) == (
+        "season-unobserved",
+        "critical",
+        [1, 2, 12],
+    )
+    assert (
+        "December, January and February, so the levels are for the rest of the year" in first.text
+    )
+    assert "season-unobserved" not in codes(quick(twelve_years))
+    record.levels.rename("level_m").to_csv("gauge.csv")
+    printed = run("analyse", "gauge.csv", "--lat", 45, "--bootstrap", 0, "--out", "out").stdout
+    assert printed.splitlines()[2] == f"Critical: {first.text}"
+    page = next(iter(Path("out").glob("*/report.html"))).read_text()
+    places = [
+        page.index(text)
+        for text in ("95% interval is", "almost never saw", "Short record", "<h2>Notes")
+    ]
+    assert places == sorted(places)
+
+
+def test_the_prior_and_its_effect_are_reported(twelve_years, run_json):
+    analysis = quick(twelve_years, shape_prior="0.3,0.05")
+    prior = analysis.to_dict()["estimates"]["storms"]["prior"]
+    flat = century(quick(twelve_years, shape_prior=(0, 1e6)).headline).level
+    assert (prior["mean"], prior["sd"]) == (0.3, 0.05)
+    assert prior["levels_without"]["100"] == pytest.approx(flat, rel=1e-4)
+    assert f"by {century(analysis.headline).level - flat:+.2f} m" in message(analysis, "prior").text
+
+
+@settings(max_examples=4)
+@given(datum=st.floats(-100, 100), unit=st.sampled_from([0.3048, 2.0, 10.0]))
+def test_any_datum_and_unit_carry_through_and_levels_rise_with_the_period(
+    twelve_years, datum, unit
+):
+    record, options = (
+        twelve_years.between(2018),
+        {"variable": "level", "periods": [1.1, 2, 20, 100, 1e4, 1e6]},
+    )
+    plain = quick(record, **options).return_levels
+    moved = quick(replace(record, levels=unit * (record.levels + datum)), **options).return_levels
+    for name in WITH_A_PRIOR:
+        heights = plain.loc[name, ["level", "lower", "upper"]]
+        np.testing.assert_allclose(
+            moved.loc[name, heights.columns] / unit - datum, heights, rtol=1e-5
+        )
+        np.testing.assert_allclose(moved.loc[name, "se"] / unit, plain.loc[name, "se"], rtol=1e-4)
+        assert (heights.diff().dropna() > 0).all(axis=None)
+
+
+@pytest.mark.parametrize("name", WITH_A_PRIOR)
+def test_a_high_mark_raises_each_estimator_and_a_low_one_does_not(twelve_years, name):
+    high, low = (
+        quick(twelve_years, variable="level", estimator=name, lower_bounds={2005: mark})
+        for mark in (10.5, 2.0)
+    )
+    assert high.sensitivity.name == name
+    assert century(high.sensitivity).level > century(high.headline).level + 0.1
+    assert century(low.sensitivity).level == pytest.approx(century(low.headline).level, abs=0.02)
+
+
+@pytest.mark.parametrize("name", ["providence", "annapolis"])
+def test_regular_gaps_hardly_move_the_headline_of_real_records(real, analysed, name):
+    record, whole = real(name), analysed(name).headline
+    assert whole.name == "mle-cond"
+    kept = np.random.default_rng(0).random(len(record.levels)) > 0.1
+    for gappy in (
+        without_months(record, 5, 6, 7),
+        without_months(record, 12, 1, 2, 3),
+        replace(record, levels=record.levels[kept]),
+    ):
+        headline = surge.analyse(gappy, bootstrap=0).headline
+        assert century(headline).level == pytest.approx(century(whole).level, rel=0.1)
+
+
+def test_only_providence_is_a_poor_fit(analysed):
+    assert century(analysed("providence").headline).level == pytest.approx(2.40, abs=0.005)
+    assert 1944 in message(analysed("providence"), "poor-fit").values["years"]
+    for name in ("annapolis", "grand-isle", "vlissingen"):
+        assert "poor-fit" not in codes(analysed(name))
+
+
+@pytest.mark.parametrize("name", ["point-atkinson", "lauzon", "whitby"])
+@pytest.mark.parametrize("variable", ["residual", "skew", "level"])
+def test_short_real_records_get_usable_intervals(analysed, name, variable):
+    headline = analysed(name, variable=variable, bootstrap=0).headline
+    entry = century(headline)
+    assert headline.unreliable is None
+    assert entry.upper < (entry.lower + 2.5 if variable == "level" else 2.2 * entry.level)
