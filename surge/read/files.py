@@ -17,7 +17,6 @@ from typing import Any
 
 from surge.core.errors import SurgeError
 from surge.read.formats import UNKNOWN, ZIPPED_DOCUMENTS, Format, format_of, is_noise
-from surge.read.workbooks import sheets
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -209,6 +208,8 @@ def _zip_members(
 ) -> list[tuple[str, bytes]]:
     allowance.spend(sum(entry.file_size for entry in archive.infolist()))
     if "xl/workbook.xml" in archive.namelist():
+        from surge.read.workbooks import sheets  # Slow to import, and seldom needed.
+
         return sheets(name, data, _Allowance(name).spend)
     return [
         (f"{name}/{member}", archive.read(member))

@@ -29,7 +29,8 @@ _MOST_LINES_ABOVE = 500
 def find_table(file: TextFile) -> Table | None:
     """The table of dated rows, or None if the file has none."""
     lines = head_lines(file)
-    filled = [number for number, line in enumerate(lines) if not is_blank(line)][:_MOST_LINES_ABOVE]
+    numbers = (number for number, line in enumerate(lines) if not is_blank(line))
+    filled = list(itertools.islice(numbers, _MOST_LINES_ABOVE))
     return _under_date_headings(file, lines, filled) or _around_dated_rows(file, lines, filled)
 
 

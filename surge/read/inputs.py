@@ -11,7 +11,6 @@ from surge.read.find_table import find_table
 from surge.read.formats import NETCDF, OLD_EXCEL, PARQUET
 from surge.read.layouts import KnownTable, recognised
 from surge.read.metadata import Metadata, read_metadata
-from surge.read.netcdf import netcdf_table
 from surge.read.structured import is_json, iwls_table, parquet_table
 from surge.read.table import head_lines
 from surge.read.uhslc import fixed_width_table, is_fixed_width
@@ -41,6 +40,8 @@ def known_table(
     """None if the file holds no dated rows, or has a format that is not read."""
     if isinstance(file, BinaryFile):
         if file.format is NETCDF:
+            from surge.read.netcdf import netcdf_table  # Seldom needed.
+
             return netcdf_table(file)
         table = parquet_table(file) if file.format is PARQUET else None
     elif is_fixed_width(file):

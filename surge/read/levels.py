@@ -36,7 +36,7 @@ def table_observations(rows: DatedRows, options: ReadOptions) -> Observations:
     column, *fillers = level_columns(table, rows.time_columns, options.column)
     values, stated_unit = _values(rows, column, options, messages)
     for filler in fillers:
-        _fill_gaps(values, table.columns[filler], origin, messages)
+        values = _with_gaps_filled(values, table.columns[filler], origin, messages)
     unit = settled_unit(stated_unit, options, origin, messages) or layout.unit
     zone = _zone(rows, options, messages)
     if zone is None or unit is None:
@@ -75,24 +75,25 @@ def _values(
     if metadata.null:
         null = parse_numbers(pa.array([metadata.null])).values
         values = np.where(np.isin(values, null), np.nan, values)
-    has_level = np.isfinite(without_sentinels(values))
+    readable, values = np.isfinite(values), without_sentinels(values)
     rejected, flag_messages = rejected_rows(
-        table, column, has_level, rows.layout.flags, options.flags_to_keep
+        table, column, np.isfinite(values), rows.layout.flags, options.flags_to_keep
     )
-    messages += tolerated(table, numbers.unreadable & ~rejected, np.isfinite(values), "level")
+    messages += tolerated(table, numbers.unreadable & ~rejected, readable, "level")
     messages += flag_messages
-    values = np.where(has_level & ~rejected, values, np.nan)
-    # A code for 'missing' may stand apart only once the flagged readings are gone.
-    return without_sentinels(values) if rejected.any() else values, next(iter(stated), None)
+    if rejected.any():
+        # A code for 'missing' may stand apart only once the flagged readings are gone.
+        values = without_sentinels(np.where(rejected, np.nan, values))
+    return values, next(iter(stated), None)
 
 
-def _fill_gaps(values: np.ndarray, cells: pa.Array, origin: str, messages: list[Message]) -> None:
+def _with_gaps_filled(values: np.ndarray, cells: pa.Array, origin: str, messages: list[Message]) -> np.ndarray:
     spare = without_sentinels(parse_numbers(cells).values)
     filled = np.isnan(values) & np.isfinite(spare)
-    values[filled] = spare[filled]
     if count := int(filled.sum()):
         text = f"{origin}: {counted(count, 'reading')} are preliminary, not yet verified."
         messages.append(caution("preliminary-readings", text, readings=count))
+    return np.where(filled, spare, values)
 
 
 def _zone(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> dt.tzinfo | None:

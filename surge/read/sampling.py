@@ -27,9 +27,9 @@ def whole_minutes(seconds: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, 
     Copies of the same second all stay, so that they can be compared.
     """
     minutes = (seconds + 30) // 60
-    offsets = seconds - 60 * minutes
-    if not offsets.any():
+    if np.array_equal(60 * minutes, seconds):
         return minutes, levels
+    offsets = seconds - 60 * minutes
     distance = 2 * np.abs(offsets) + (offsets < 0)  # A tie goes to the later reading.
     distinct, position = np.unique(minutes, return_inverse=True)
     nearest = np.full(len(distinct), distance.max())

@@ -164,7 +164,8 @@ def split_table(
     body = file.text[sum(len(line) + 1 for line in lines[:first_row]) :]
     if delimiter == SPACES:
         body = _single_spaced(body)
-    check_cells(file.name, body.count(delimiter) + body.count("\n"))
+    if len(body) > MAX_CELLS:
+        check_cells(file.name, body.count(delimiter) + body.count("\n"))
     width = len(cells_of(lines[first_row], delimiter))
     try:
         columns = _even_columns(body, width, delimiter) or _any_columns(file.name, body, delimiter)
@@ -188,20 +189,21 @@ def _single_spaced(body: str) -> str:
 
 def _even_columns(body: str, width: int, delimiter: str) -> list[pa.Array] | None:
     """The fast reader, which needs rows of equal length and no quotes within cells."""
-    if not 0 < width <= MAX_COLUMNS or ' "' in body or body.count('"') % 2:
+    quoted = '"' in body
+    if not 0 < width <= MAX_COLUMNS or (quoted and (' "' in body or body.count('"') % 2)):
         return None
     names = [str(number) for number in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 26),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )
     except pa.ArrowInvalid:
         return None
-    columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in table.columns]
-    spans_lines = '"' in body and any(pc.any(pc.match_substring(c, "\n")).as_py() for c in columns)
+    columns = [column.combine_chunks() for column in table.columns]
+    spans_lines = quoted and any(pc.any(pc.match_substring(c, "\n")).as_py() for c in columns)
     return None if spans_lines else columns
 
 

@@ -6,13 +6,13 @@ import io
 import warnings
 from collections.abc import Callable
 
+import openpyxl
+
 from surge.core.errors import SurgeError
 
 
 def sheets(name: str, data: bytes, spend: Callable[[int], None]) -> list[tuple[str, bytes]]:
     """Each filled sheet's name and text. `spend` is told of each row's size, and may refuse it."""
-    import openpyxl  # Slow to import, and seldom needed.
-
     found = []
     try:
         with warnings.catch_warnings():
