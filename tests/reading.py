@@ -87,7 +87,7 @@ def bodc(port="P901", site="Synthetic Quay", latitude=54.5, letters=None, times=
 def usgs(site="01999999", series="7", parameter="62620", levels=LEVELS / 0.3048):
     clock = TIMES.tz_localize("UTC").tz_convert("America/New_York")
     return (
-        f"# Retrieved 2020-01-05 10:00:00 EST\n#\n# Data provided for site {site}\n#\n"
+        f"# Retrieved 2020-01-05 10:00:00 EST\n#    USGS {site} SYNTHETIC CREEK\n"
         f"agency_cd\tsite_no\tdatetime\ttz_cd\t5_00060\t5_00060_cd\t{series}_{parameter}\t"
         f"{series}_{parameter}_cd\n5s\t15s\t20d\t6s\t14n\t10s\t14n\t10s\n"
     ) + rows(NAIVE + "\t%Z", f"USGS\t{site}\t{{}}\t350\tP\t{{}}\tA", clock, levels)

@@ -6,6 +6,7 @@ import pickle
 import sys
 import tarfile
 import zipfile
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -232,3 +233,9 @@ def test_real_bodc_file_agrees_with_the_converted_record(shared, real):
     np.testing.assert_allclose(levels[converted.index], converted, atol=1e-3)
     with pytest.raises(surge.SurgeError, match=r"Whitby.*Aberdeen"):
         surge.read([shared / "layouts/2005WHI.txt.gz", shared / "layouts/1946ABE.txt.gz"])
+
+
+@pytest.mark.parametrize("kind", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_netcdf_cut_short_is_not_read_as_zeros(kind):
+    with pytest.raises(surge.SurgeError, match="cut short"):
+        read(Path(series(kind=kind)).read_bytes()[:-1000])

@@ -163,3 +163,22 @@ def test_the_options_on_the_command_line(run):
     forced = ("--force-tz", "AST", "--force-units", "cm", "--keep-flags", "QC=1")
     run("import", "levels.csv", "--station", 5, *forced)
     assert_clean(surge.load(5), missing=[5])
+
+
+def test_stations_toml_cannot_mend_what_is_stored_and_says_so(run):
+    run("import", write(ARCHIVE), "--data-dir", ".")
+    write('[stations.123]\nforce_tz = "AST"', "stations.toml")
+    assert_clean(record := record_and_settings(("123",), Path(), {})[0])
+    assert list(messages(record)) == ["reading-option-stored"]
+
+
+@pytest.mark.parametrize("year", ["2019", 2019.5, True, [2019]], ids=str)
+def test_a_record_is_cut_only_at_whole_years(year):
+    with pytest.raises(surge.SurgeError, match="whole number"):
+        read(PLAIN).between(year)
+
+
+@pytest.mark.parametrize("levels", [LEVELS, pd.Series("high", TIMES.tz_localize("UTC"))])
+def test_a_record_built_by_hand_is_checked(levels):
+    with pytest.raises(surge.SurgeError, match=r"surge\.read"):
+        surge.Record(levels)

@@ -98,7 +98,7 @@ def test_credits(content, credits):
     ("content", "station", "datum"),
     [
         (bodc(), Station("P901", "Synthetic Quay", 54.5, -1.25), "Admiralty Chart Datum (ACD)"),
-        (usgs(), Station("1999999"), "NAVD88"),
+        (usgs(), Station("1999999", "SYNTHETIC CREEK"), "NAVD88"),
         (uhslc(), Station(None, "SYNTH", 45.5, -63.5), None),
         (SAME_RECORD["position first"], Station(None, None, 45.5, -63.5), None),
         (
@@ -170,3 +170,10 @@ def test_the_2026_pair_is_read_in_the_zone_that_its_metadata_states(source):
     write(head + rows("%Y/%m/%d %H:%M", times=TIMES - pd.Timedelta("4h")), "00491_data.csv")
     assert_clean(record := surge.read(source))
     assert (record.station.code, record.notes) == ("00491", ())
+
+
+def test_station_may_give_a_new_code_but_not_another_stations():
+    assert read(bodc(), station="quay").station.code == "quay"
+    assert read(bodc(), station="p901").station.code == "P901"
+    with pytest.raises(surge.SurgeError, match="P901, not P902"):
+        read(bodc(), station="P902")

@@ -1,5 +1,6 @@
 """The options for reading files, and the record that a command's PATHS stand for."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,8 @@ import click
 
 from surge.cli.options import column, lat, together
 from surge.core.errors import SurgeError
+from surge.core.messages import RecordNote, note
+from surge.support.phrases import listed
 
 if TYPE_CHECKING:
     from surge.analysis.settings import Settings
@@ -74,4 +77,20 @@ def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> 
             f"--{unused[0].replace('_', '-')} applies to files. Station {first} is already stored, "
             "in metres and UTC."
         )
-    return load(first, data_dir=data_dir)
+    return _with_note_on_overrules(load(first, data_dir=data_dir), data_dir)
+
+
+def _with_note_on_overrules(record: "Record", data_dir: Path) -> "Record":
+    """A user who adds `force_tz` to stations.toml may expect it to mend what is already stored."""
+    from surge.analysis.config import StationConfig, read_config
+
+    entry = read_config(data_dir).get(record.station.code or "", StationConfig())
+    keys = [key for key in ("force_tz", "force_units", "keep_flags") if key in entry.reading]
+    if not keys:
+        return record
+    text = (
+        f"stations.toml sets {listed(keys)}, which applies only as files are read. If this "
+        "station's files were imported before it was set, import them again."
+    )
+    message = note("reading-option-stored", text, options=keys)
+    return replace(record, notes=(*record.notes, RecordNote.of(message)))

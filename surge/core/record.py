@@ -1,5 +1,6 @@
 """The hourly water-level record that every stage starts from."""
 
+import numbers
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -61,9 +62,32 @@ UHSLC_CREDIT = "University of Hawaii Sea Level Center"
 class Record:
     """Water levels in metres at their true UTC times, at most one in each clock hour.
 
-    Build one with `surge.read`. Missing hours are absent from `levels`. `notes` holds what the
-    user must hear about the data, and `not_fetched` the spans that are missing because they were
-    never downloaded. `origin`, the name of its file or folder, labels a station that has no name.
+    Build one with `surge.read` or `surge.load`.
+
+    Attributes
+    ----------
+    levels : Series
+        The levels, indexed by time. Missing hours are absent.
+    station : Station
+        Its `code`, `name`, `latitude` and `longitude`, each None if unknown.
+    datum : str or None
+        The zero from which the levels are measured, as the source names it.
+    sources : tuple of Source
+        Where each part came from, and whom to credit.
+    notes : tuple of str
+        What was assumed or left out in reading the data.
+    not_fetched : tuple of Span
+        The spans that are missing only because they were never downloaded.
+    origin : str
+        The name of its file or folder, which labels a station that has no name.
+    facts : StationFacts
+        Land datums and reference heights, where a service gave them.
+
+    Examples
+    --------
+    >>> times = pd.date_range("2003-09-29", periods=3, freq="h", tz="UTC")
+    >>> surge.read(pd.Series([1.5, 2.1, 2.8], times), name="Synthetic")
+    <Record Synthetic: 3 hours, 2003-09-29 to 2003-09-29>
     """
 
     levels: pd.Series
@@ -76,12 +100,16 @@ class Record:
     facts: StationFacts = field(default_factory=StationFacts)
 
     def __post_init__(self) -> None:
-        index = self.levels.index
+        if not isinstance(self.station, Station):
+            raise SurgeError(f"A Record's station must be a Station, not {self.station!r}.")
         if not (
-            isinstance(index, pd.DatetimeIndex)
+            isinstance(self.levels, pd.Series)
+            and self.levels.dtype.kind in "fiu"
+            and isinstance(index := self.levels.index, pd.DatetimeIndex)
+            and not index.hasnans
             and str(index.tz) == "UTC"
             and len(index) > 0
-            and np.isfinite(self.levels.to_numpy()).all()
+            and np.isfinite(self.levels.to_numpy(dtype=float)).all()
             and (np.diff(to_minutes(index) // 60) > 0).all()
         ):
             raise SurgeError(
@@ -98,7 +126,28 @@ class Record:
         return self.station.label or self.origin
 
     def between(self, first_year: int | None = None, last_year: int | None = None) -> "Record":
-        """The part within these UTC calendar years, both included."""
+        """Cut the record to some calendar years, in UTC.
+
+        Parameters
+        ----------
+        first_year, last_year : int, optional
+            Both are included. Without one, that end of the record stays.
+
+        Returns
+        -------
+        Record
+            The readings of those years.
+
+        Examples
+        --------
+        >>> times = pd.date_range("2003-12-31 23:00", periods=3, freq="h", tz="UTC")
+        >>> surge.read(pd.Series([1.5, 2.1, 2.8], times)).between(2004).levels.tolist()
+        [2.1, 2.8]
+        """
+        for year in (first_year, last_year):
+            is_whole = isinstance(year, numbers.Real) and float(year).is_integer()
+            if year is not None and (isinstance(year, bool) or not is_whole):
+                raise SurgeError(f"A year must be a whole number, such as 1990, not {year!r}.")
         first, last = first_year or self.span.start.year, last_year or self.span.end.year
         years = self.levels.index.year
         levels = self.levels[(years >= first) & (years <= last)]

@@ -87,7 +87,9 @@ def _values(
     return values, next(iter(stated), None)
 
 
-def _with_gaps_filled(values: np.ndarray, cells: pa.Array, origin: str, messages: list[Message]) -> np.ndarray:
+def _with_gaps_filled(
+    values: np.ndarray, cells: pa.Array, origin: str, messages: list[Message]
+) -> np.ndarray:
     spare = without_sentinels(parse_numbers(cells).values)
     filled = np.isnan(values) & np.isfinite(spare)
     if count := int(filled.sum()):

@@ -10,7 +10,7 @@ from surge.read.table import cells_of
 from surge.read.words import unaccented
 
 _KEYS = {
-    "name": r"(?:station|site) name|nom (?:de la |de )?station|site(?= *:)",
+    "name": r"(?:station|site) name|nom (?:de la |de )?station|site(?= *:)|usgs \d{8,15}",
     "code": r"(?:station|site) (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station"
     r"|port(?= *:[\s,;]*P\d)",
     "latitude": r"latitude(?: decimal degrees| (?:en )?degres decimaux)?",

@@ -29,6 +29,9 @@ _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _SEA_LEVEL = re.compile(r"(sea|water)_surface_(height|elevation)(?!.*(due_to|wave|correction))")
 # Coarser times than this could not be put back on the hour.
 _COARSEST_SECONDS = 300
+_DAMAGE = (
+    OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError,
+)  # fmt: skip
 _GLOBAL_ATTRIBUTES = {
     "name": ("station_name", "site_name", "platform_name"),
     "latitude": ("latitude", "geospatial_lat_min"),
@@ -53,7 +56,7 @@ def netcdf_table(file: BinaryFile) -> KnownTable:
             return _known_table(file.name, nc)
     except SurgeError:
         raise
-    except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
+    except _DAMAGE as error:
         raise SurgeError(
             f"{file.name} is a damaged NetCDF file, or HDF5 of another kind. It may be cut short: "
             "download it again."

@@ -63,16 +63,13 @@ def file_observations(file: TextFile, options: ReadOptions) -> Observations | No
 
 def stated_code(paths: Paths, options: ReadOptions) -> str | None:
     """The code of the station that the files are of, found without reading their levels."""
-    if options.station and options.station.isdigit():
+    if options.station:
         return station_code(options.station)
-    for known in known_tables(path_list(paths), []):
-        if not _may_be_prose(known):
-            station = dated_rows(known, replace(options, force_tz="UTC")).metadata.station
-            if station.code and is_called(
-                options.station or station.code, station.code, station.name
-            ):
-                return station.code
-    return options.station
+    # The zone may be wrong or unknown, and does not matter here.
+    options = replace(options, force_tz="UTC")
+    tables = (known for known in known_tables(path_list(paths), []) if not _may_be_prose(known))
+    codes = (dated_rows(known, options).metadata.station.code for known in tables)
+    return next(filter(None, codes), None)
 
 
 def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], list[str]]:
@@ -102,8 +99,8 @@ def _may_be_prose(known: KnownTable) -> bool:
 
 
 def _given_code(parts: list[Observations], wanted: str | None) -> str | None:
-    """`--station` gives a code to files that have none; else it only picks among them."""
-    if wanted is None or any(part.station.code for part in parts):
+    """The code that `--station` gives, unless it only picks one that the files spell their way."""
+    if wanted is None or is_called(wanted, *(part.station.code for part in parts)):
         return None
     return station_code(wanted)
 

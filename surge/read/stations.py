@@ -108,7 +108,8 @@ def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observ
     picked = [part for part in parts if is_called(wanted, _code_of(part), part.station.name)]
     if picked:
         parts = [part for part in parts if part in picked or not _differ(part, picked[0])]
-    elif wanted and (codes := sorted({part.station.code for part in parts if part.station.code})):
+    elif wanted and any(_rules_out(part.station.code, wanted) for part in parts):
+        codes = sorted({part.station.code for part in parts if part.station.code})
         raise SurgeError(f"The files are of station {listed(codes)}, not {station_code(wanted)}.")
     distinct = list({(_code_of(part), part.station): part for part in parts}.values())
     for part in distinct:
@@ -123,6 +124,12 @@ def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observ
 def is_called(wanted: str | None, *names: str | None) -> bool:
     """Whether one of a station's codes or names is the wanted one, however it is spelled."""
     return bool(wanted) and _key(wanted or "") in {_key(name) for name in names if name}
+
+
+def _rules_out(code: str | None, wanted: str) -> bool:
+    """Whether the wanted code is another station's. A user may give P174 a code of another form."""
+    forms = {re.sub(r"\d+", "0", text.lower()) for text in (code or "", wanted)}
+    return code is not None and (code.isdigit() or len(forms) == 1)
 
 
 def _key(name: str) -> str:
