@@ -101,10 +101,9 @@ def _verdicts(
     if kept is not None:
         wanted = {value.lower() for value in kept}
         return np.array([wanted.isdisjoint(names) for names in spellings], dtype=bool), none
-    if rule and not rule.rejected:
-        return none, none
-    if rule and rule.rejected:
-        return np.array([bool(re.fullmatch(rule.rejected, s[0])) for s in spellings], bool), none
+    if rule:
+        rejects = [rule.rejected and re.fullmatch(rule.rejected, names[0]) for names in spellings]
+        return np.array(list(map(bool, rejects)), dtype=bool), none
     meanings = [" ".join(words(names[-1])) for names in spellings]
     bad = np.array([bool(_BAD.search(meaning)) for meaning in meanings], dtype=bool)
     good = np.array([bool(_GOOD.search(meaning)) for meaning in meanings], dtype=bool)

@@ -58,6 +58,8 @@ def without_jitter(minutes: np.ndarray) -> np.ndarray:
         return minutes
     steps = np.diff(minutes, prepend=minutes[0] - 60, append=minutes[-1] + 60)
     to_neighbour = np.minimum(steps[:-1], steps[1:])
+    if to_neighbour.max() == 1:  # Every minute has its reading, so none can move.
+        return minutes
     mended = minutes.copy()
     for mark in (0, 30):
         offsets = (minutes - mark + 30) % 60 - 30

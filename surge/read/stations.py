@@ -78,29 +78,13 @@ def station_rows(table: Table, dated: np.ndarray, wanted: str | None) -> np.ndar
 
 def with_column_details(table: Table, metadata: Metadata, wanted: str | None) -> Metadata:
     """The metadata, and what the columns of one station's table add to it."""
-    found: dict[str, str] = {}
     columns = _detail_columns(table)
-    for column, key in columns.items():
-        values = _values(table, column)
-        if key in ("latitude", "longitude"):
-            values = _position(
-                table, values, has_both={"latitude", "longitude"} <= {*columns.values()}
-            )
-        elif key == "datum":
-            # German files call the date Datum.
-            values = [name for name in values if datum_key(name) and not name[0].isdigit()]
-        if key in ("unit", "datum") and len({datum_key(value) for value in values}) > 1:
-            raise SurgeError(
-                f"{table.file.name} changes its {key} from row to row: {listed(values)}. "
-                f"Save the rows of each {key} as a file of their own."
-            )
-        if len(values) == 1 or (values and key != "zone"):
-            is_name = key == "code" and not (values[0].isdigit() or is_called(wanted, values[0]))
-            found.setdefault("name" if is_name else key, values[0])
-            if key == "name":
-                found[key] = values[0]
-    code = {"code": found["code"]} if "code" in found else {}
-    return Metadata(**found | metadata.stated | code)
+    found = {key: value for c, key in columns.items() if (value := _detail(table, c, columns))}
+    code = found.pop("code", None)
+    if code and (code.isdigit() or is_called(wanted, code)):
+        return Metadata(**found | metadata.stated | {"code": code})
+    # A column called `station` may hold a name.
+    return Metadata(**{"name": code} | found | metadata.stated)
 
 
 def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observations]:
@@ -140,24 +124,42 @@ def _detail_columns(table: Table) -> dict[int, str]:
     return {c: key for c in range(len(table.columns)) if (key := detail_named(table.heading(c)))}
 
 
+def _detail(table: Table, column: int, columns: dict[int, str]) -> str | None:
+    """The one value that a column of details has for the whole table."""
+    key, values = columns[column], _values(table, column)
+    if key in ("latitude", "longitude"):
+        return _position(table, values, has_both={"latitude", "longitude"} <= {*columns.values()})
+    if key == "zone" and len(values) > 1:
+        return None  # Each row's zone is read with its time.
+    if key == "datum":
+        # German files call the date Datum.
+        values = [name for name in values if not name[0].isdigit() and datum_key(name)]
+    if key in ("unit", "datum") and len(set(map(datum_key, values))) > 1:
+        raise SurgeError(
+            f"{table.file.name} changes its {key} from row to row: {listed(values)}. "
+            f"Save the rows of each {key} as a file of their own."
+        )
+    return next(iter(values), None)
+
+
 def _values(table: Table, column: int, rows: np.ndarray | None = None) -> list[str]:
     cells = table.columns[column] if rows is None else table.columns[column].filter(rows)
     return [cell for cell in pc.unique(cells).to_pylist() if cell not in ("", "NA", "NaN")]
 
 
-def _position(table: Table, values: list[str], *, has_both: bool) -> list[str]:
+def _position(table: Table, values: list[str], *, has_both: bool) -> str | None:
     degrees = parse_numbers(pa.array(values, pa.string())).values
     degrees = degrees[np.abs(degrees) <= 360]
     if not len(degrees):
-        return values[:1]
+        return next(iter(values), None)  # Such as 44.6N
     if np.ptp(degrees) <= _DIFFERENT_PLACES:
-        return [f"{np.median(degrees):.10f}"]
+        return f"{np.median(degrees):.10f}"
     if has_both:
         raise SurgeError(
             f"{table.file.name} holds readings from several positions. Save one station's rows "
             "as a file of their own."
         )
-    return []  # A lone column called LAT may hold levels above the lowest astronomical tide.
+    return None  # A lone column called LAT may hold levels above the lowest astronomical tide.
 
 
 def _code_of(part: Observations) -> str | None:
