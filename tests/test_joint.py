@@ -43,10 +43,8 @@ def paired(years, rng):
 def test_the_binned_sum_over_tides_is_its_formula(shape):
     pairing = paired(30, np.random.default_rng(1))
     storms, levels = pairing.storms, np.array([0.5, 1.0, 1.5, 2.0])
-    stormy = pairing.peaks > storms.threshold
-    bases = pairing.levels[stormy] - pairing.peaks[stormy, None] + storms.threshold
     fast = StormTides.of(pairing, storms).chance_above(levels, np.array(0.4), np.array(shape))
-    assert fast == pytest.approx([joint_chance(z, bases, 0.4, shape) for z in levels], rel=0.02)
+    assert fast == pytest.approx([joint_chance(z, pairing, 0.4, shape) for z in levels], rel=0.02)
 
 
 def test_storms_meet_the_tides_of_their_own_season_and_count_once():

@@ -15,13 +15,15 @@ Bounds = tuple[float, float]
 LogDensity = Callable[..., np.ndarray]
 
 
-def even_uniforms(dimension: int, count: int) -> np.ndarray:
+def even_uniforms(dimension: int, draws: range) -> np.ndarray:
     """Numbers in (0, 1) that stand in for random ones, and give steadier quantiles."""
-    return (0.5 + _EVEN_STEPS[dimension] * np.arange(count)) % 1
+    return (0.5 + _EVEN_STEPS[dimension] * np.array(draws)) % 1
 
 
-def posterior_draws(log_density: LogDensity, box: Sequence[Bounds], count: int) -> list[np.ndarray]:
-    """`count` equally likely values of each parameter, the same at every call.
+def posterior_draws(
+    log_density: LogDensity, box: Sequence[Bounds], draws: range
+) -> list[np.ndarray]:
+    """Equally likely values of each parameter: these `draws` of one fixed, endless sequence.
 
     `log_density` takes one array for each parameter, shaped to broadcast into a grid, and may
     leave out a constant. `box` must hold all of the posterior.
@@ -29,15 +31,15 @@ def posterior_draws(log_density: LogDensity, box: Sequence[Bounds], count: int) 
     edges, log_values = _evaluate(log_density, _narrowed(log_density, box), _FINAL_CELLS)
     mass = np.exp(log_values - log_values.max())
     cells: list[np.ndarray] = []
-    draws = []
+    values = []
     for dimension, axis in enumerate(edges):
         # Each parameter in turn, from its distribution given the cells of the earlier ones.
         marginal = mass.sum(axis=tuple(range(dimension + 1, mass.ndim)))
-        given = np.broadcast_to(marginal[tuple(cells)], (count, _FINAL_CELLS))
-        position = _inverse_cdf(given, even_uniforms(dimension, count))
+        given = np.broadcast_to(marginal[tuple(cells)], (len(draws), _FINAL_CELLS))
+        position = _inverse_cdf(given, even_uniforms(dimension, draws))
         cells.append(np.minimum(position.astype(int), _FINAL_CELLS - 1))
-        draws.append(axis[0] + position * (axis[1] - axis[0]))
-    return draws
+        values.append(axis[0] + position * (axis[1] - axis[0]))
+    return values
 
 
 def _narrowed(log_density: LogDensity, limits: Sequence[Bounds]) -> Sequence[Bounds]:

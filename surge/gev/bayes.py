@@ -9,7 +9,7 @@ from surge.curves.prior import ShapePrior
 from surge.gev.sample import Sample
 
 # Odd, so that the median is one of the draws and the curve inverts exactly.
-_DRAWS = 4001
+_DRAWS = range(4001)
 # Wide enough for any record, once the maxima are standardised.
 _LOG_SCALES, _LOG_RATES = (-7.0, 5.0), (-6.0, 7.0)
 

@@ -6,11 +6,12 @@ surge itself runs faster forms; the tests hold each of them to its formula here.
 import numpy as np
 from scipy import stats
 
+from surge.storms.pairing import Pairing
 from surge.storms.peaks import Storms
 
 
 def peaks_log_likelihood(storms: Storms, scale: float, shape: float) -> float:
-    """Generalised Pareto excesses (Coles 2001, chapter 4), weighted, with censored ones as bounds."""
+    """Generalised Pareto excesses (Coles 2001, chapter 4), weighted; censored ones are bounds."""
     pareto = stats.genpareto(shape, scale=scale)
     terms = np.where(storms.censored, pareto.logsf(storms.excesses), pareto.logpdf(storms.excesses))
     return float(np.sum(storms.weights * terms))
@@ -23,11 +24,15 @@ def storms_level(
     return threshold + stats.genpareto.isf(-np.log(1 - 1 / period) / rate, shape, scale=scale)
 
 
-def joint_chance(level: float, bases: np.ndarray, scale: float, shape: float) -> float:
-    """`joint`: the chance that one storm tops `level`, as the mean over the tides it may meet.
+def joint_chance(level: float, pairing: Pairing, scale: float, shape: float) -> float:
+    """`joint`: the chance that one storm tops `level`, as a mean over the tides that it may meet.
 
-    `bases` are the levels that a storm which just tops the threshold reaches on those tides. The
-    yearly rate above `level` is this chance times the rate of storms, plus the rate at which
+    The yearly rate above `level` is this chance times the rate of storms, plus the rate at which
     ordinary weather gets there.
     """
-    return float(np.mean(stats.genpareto.sf(level - bases, shape, scale=scale)))
+    stormy = pairing.peaks > pairing.storms.threshold
+    excesses = pairing.peaks[stormy] - pairing.storms.threshold
+    # What each storm would have reached on each run of tides, with an excess of zero.
+    bases = pairing.levels[stormy] - excesses[:, None]
+    by_storm = stats.genpareto.sf(level - bases, shape, scale=scale).mean(axis=1)
+    return float(np.average(by_storm, weights=pairing.rates[stormy] * excesses))

@@ -12,12 +12,12 @@ from surge.curves.distribution import log_tail
 from surge.curves.posterior import TabulatedPosterior
 from surge.curves.prior import ShapePrior
 from surge.storms.pairing import Pairing
-from surge.storms.pareto import LogLikelihood, tail_posterior
+from surge.storms.pareto import LogLikelihood, share_draws, tail_posterior
 from surge.storms.peaks import Storms
 from surge.storms.watch import HOURS_A_YEAR
 
-# For each of three thresholds; odd in all, so that the median is one of the draws.
-_DRAWS = 335
+# Odd, so that the median is one of the draws and the curve inverts exactly.
+_DRAWS = 1005
 # Edges of bins of a storm's excess, in mean excesses: fine at first, and reaching past any storm.
 _EXCESS_EDGES = np.expm1(np.linspace(0, 7.5, 301))
 _EVEN_LEVELS, _TIDE_BINS = 200, 400
@@ -32,16 +32,16 @@ def joint_posterior(
     """
     levels, rates = _level_grid(pairing), []
     rng = np.random.default_rng(0)
-    for storms in pairing.storms.by_threshold():
+    for storms, draws in share_draws(pairing.storms, _DRAWS):
         ordinary = _ordinary_rates(pairing, storms.threshold, levels)
         tides = StormTides.of(pairing, storms)
         further = None
         if len(reached):
             ordinary_there = np.interp(reached, levels, ordinary.sum(axis=0))
             further = _chance_of_reaching(np.array(reached), ordinary_there, tides, storms.rate)
-        tails = tail_posterior(storms, prior, _DRAWS, further)
+        tails = tail_posterior(storms, prior, draws, further)
         # Rubin's Bayesian bootstrap of whole years gives the uncertainty of the ordinary spells.
-        year_weights = len(ordinary) * rng.dirichlet(np.ones(len(ordinary)), _DRAWS)
+        year_weights = len(ordinary) * rng.dirichlet(np.ones(len(ordinary)), len(draws))
         stormy = tails.rate[:, None] * tides.chance_above(levels, tails.scale, tails.shape)
         rates.append(year_weights @ ordinary + stormy)
     return TabulatedPosterior.of(levels, np.vstack(rates))
@@ -59,7 +59,10 @@ class StormTides:
     def of(cls, pairing: Pairing, storms: Storms) -> "StormTides":
         stormy = pairing.peaks > storms.threshold
         bases = pairing.levels[stormy] - (pairing.peaks[stormy, None] - storms.threshold)
-        weights = np.broadcast_to(pairing.rates[stormy, None], bases.shape)
+        # The largest storms set the rare levels, and are sharper than the rest and keep to their
+        # own season. So each storm's tides count in proportion to its excess.
+        sizes = pairing.rates[stormy] * (pairing.peaks[stormy] - storms.threshold)
+        weights = np.broadcast_to(sizes[:, None], bases.shape)
         mass, heights = np.histogram(bases, _TIDE_BINS, weights=weights)
         share_above = np.append(np.cumsum(mass[::-1])[::-1], 0) / mass.sum()
         return cls(heights, share_above, storms.excesses.mean() * _EXCESS_EDGES)

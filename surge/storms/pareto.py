@@ -15,9 +15,8 @@ from surge.storms.peaks import Storms
 # The scale lies within these logarithms of the mean excess.
 _LOG_SCALES = (-6.0, 4.0)
 
-# For each of three thresholds. The total is odd, so that the median is one of the draws and the
-# curve inverts exactly.
-_DRAWS = 1335
+# Odd, so that the median is one of the draws and the curve inverts exactly.
+_DRAWS = 4005
 
 LogLikelihood = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -34,11 +33,17 @@ class Tails:
 
 def storms_posterior(storms: Storms, prior: ShapePrior) -> GevPosterior:
     """The fits above every threshold, pooled. Each is a GEV for the yearly maximum."""
-    tails = (tail_posterior(part, prior, _DRAWS) for part in storms.by_threshold())
+    tails = (tail_posterior(part, prior, draws) for part, draws in share_draws(storms, _DRAWS))
     fits = [Gev.of_peaks(tail.threshold, tail.rate, tail.scale, tail.shape) for tail in tails]
     # Dealt in turn, so that any run of the draws holds every threshold.
     parameters = np.stack([(fit.location, fit.scale, fit.shape) for fit in fits], axis=-1)
     return GevPosterior(Gev(*parameters.reshape(3, -1)))
+
+
+def share_draws(storms: Storms, total: int) -> list[tuple[Storms, range]]:
+    """The storms above each threshold, with an equal share of the draws."""
+    each = total // len(storms.thresholds)
+    return [(part, range(n * each, (n + 1) * each)) for n, part in enumerate(storms.by_threshold())]
 
 
 def log_likelihood(storms: Storms, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
@@ -53,7 +58,7 @@ def log_likelihood(storms: Storms, scale: np.ndarray, shape: np.ndarray) -> np.n
 
 
 def tail_posterior(
-    storms: Storms, prior: ShapePrior, draws: int, further: LogLikelihood | None = None
+    storms: Storms, prior: ShapePrior, draws: range, further: LogLikelihood | None = None
 ) -> Tails:
     """Flat in the log of the scale and of the rate. `further` adds a log-likelihood of its own."""
     typical = storms.excesses.mean()
@@ -67,7 +72,7 @@ def tail_posterior(
     return Tails(storms.threshold, _rates(storms, draws), typical * np.exp(log_scale), shape)
 
 
-def _rates(storms: Storms, draws: int) -> np.ndarray:
+def _rates(storms: Storms, draws: range) -> np.ndarray:
     """The rate of a Poisson count has a gamma posterior, whatever the tail is."""
     count = storms.weights.sum()
     # Its quantile function is slow and smooth, so a few points of it serve.
