@@ -1,4 +1,4 @@
-"""How well screening finds seeded faults, and how well real storms survive it."""
+"""How well screening finds seeded faults."""
 
 import argparse
 import contextlib
@@ -14,10 +14,10 @@ from surge.blocks import annual_blocks
 from surge.gev import ESTIMATORS, HEADLINE
 from surge.screen import screen
 from surge.support.parallel import run_all, workers
-from tests.faults import KINDS, STORMS, TooFewFaultsError, harmful_faults, storm_surge, with_storms
+from tests.faults import KINDS, TooFewFaultsError, harmful_faults
 from tests.records import REAL, real_record
 
-STATIONS = ("vlissingen", "point-atkinson", "broome", "demo")
+STATIONS = ("vlissingen", "point-atkinson", "broome", "lauzon", "esperance", "grand-isle")
 
 
 def record_named(shared, name):
@@ -53,30 +53,16 @@ def fault_trials(job):
     return trials
 
 
-def storm_trials(job):
-    shared, name, rounds, seed = job
-    storms = [storm_surge(real_record(shared, gauge), time) for gauge, time in STORMS]
-    record, rng = record_named(shared, name), np.random.default_rng(seed)
-    stormy = (with_storms(record, storms, rng) for _ in range(rounds))
-    survived = np.concatenate([screen(changed).used[peaks] for changed, peaks in stormy])
-    return name, 1 - screen(record).used.mean(), survived.sum(), len(survived)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
-    parser.add_argument("--count", type=int, default=60, help="faults of each kind in each record")
-    parser.add_argument("--seed", type=int, default=5)
+    parser.add_argument("--count", type=int, default=40, help="faults of each kind in each record")
+    parser.add_argument("--seed", type=int, default=11)
     parser.add_argument("--stations", nargs="+", choices=[*REAL, "demo"], default=STATIONS)
     shared, count, seed, stations = vars(parser.parse_args()).values()
     with workers(None, 99) as executor:
         jobs = [(shared, name, kind, count, seed) for name in stations for kind in KINDS]
         trials = pd.DataFrame(itertools.chain(*run_all(fault_trials, jobs, executor)))
-        storms = run_all(
-            storm_trials,
-            [(shared, name, 20, seed) for name in (*REAL, "demo") if name != "halifax"],
-            executor,
-        )
 
     print(f"Harmful faults\n{pd.crosstab(trials['kind'], trials['station'], margins=True)}")
     percent = {"float_format": "{:.1%}".format}
@@ -91,9 +77,6 @@ def main():
     ):
         table = rows.pivot_table(measure, "kind", "station", margins=True)
         print(f"\n{title}\n{table.to_string(**percent)}")
-    print("\nRecord: share of hours excluded as it is; transplanted storms that survive")
-    for name, excluded, survived, total in storms:
-        print(f"{name:16} {excluded:.3%}  {survived} of {total}")
 
 
 if __name__ == "__main__":

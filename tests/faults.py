@@ -9,7 +9,17 @@ from scipy.interpolate import CubicSpline
 from surge.core.record import Record, to_minutes
 from surge.tide import fit_tide
 
-KINDS = ("range", "spike", "stuck", "damped", "clock", "drift", "datum")
+# The shortest and the longest fault of each kind.
+HOURS = {
+    "range": (1, 24),
+    "spike": (1, 4),
+    "stuck": (6, 24 * 14),
+    "damped": (24, 24 * 30),
+    "clock": (24, 24 * 60),
+    "drift": (24 * 3, 24 * 60),
+    "datum": (24 * 3, 24 * 180),
+}
+KINDS = tuple(HOURS)
 # The sharpest real storms in the records, by gauge and time of peak.
 STORMS = [
     ("halifax", "2003-09-29 04:00"),
@@ -45,60 +55,67 @@ class Injected:
     description: str
 
 
-def _inject(record, tide, kind, typical, rng):
-    """One fault at a random time. Sizes scale with the record's `typical` yearly maximum."""
-    levels = record.levels.to_numpy().copy()
-    hours = to_minutes(record.levels.index) / 60
-    shortest, longest = {
-        "range": (1, 24),
-        "spike": (1, 4),
-        "stuck": (6, 24 * 14),
-        "damped": (24, 24 * 30),
-        "clock": (24, 24 * 60),
-        "drift": (24 * 3, 24 * 60),
-        "datum": (24 * 3, 24 * 180),
-    }[kind]
-    length = int(np.exp(rng.uniform(np.log(shortest), np.log(longest))))
-    first = rng.integers(48, len(levels) - length - 48)
-    span = slice(first, first + length)
-    if kind == "range":
-        size = levels[span] = rng.choice([20.0, 55.5, 327.0])
-    elif kind == "spike":
-        size = typical * rng.uniform(0.7, 3)
-        levels[span] += size
-    elif kind == "stuck":
-        size = levels[span] = levels[first]
-    elif kind == "damped":
-        size, mean = rng.uniform(0.1, 0.6), tide.mean_level.to_numpy()[span]
-        levels[span] = mean + size * (levels[span] - mean)
-    elif kind in ("clock", "drift"):
-        size = rng.choice([0.5, 1, 1, 1, 2, 3, 4]) * rng.choice([-1, 1])
-        near = slice(first - 48, first + length + 48)
-        shifted = hours[span] - size * (np.linspace(0, 1, length) if kind == "drift" else 1)
-        surge = np.interp(shifted, hours[near], (levels - tide.predicted.to_numpy())[near])
-        unbroken = np.arange(hours[near][0], hours[near][-1] + 1)
-        levels[span] = surge + CubicSpline(unbroken, tide.predict((60 * unbroken).astype(int)))(
-            shifted
+class _Injector:
+    """Makes faults at random times. Sizes scale with the record's typical yearly maximum."""
+
+    def __init__(self, record, tide):
+        self.levels, self.hours = record.levels.to_numpy(), to_minutes(record.levels.index) / 60
+        self.mean, self.detided = (
+            tide.mean_level.to_numpy(),
+            self.levels - tide.predicted.to_numpy(),
         )
-    else:
-        size = typical * rng.uniform(0.3, 1.5)
-        levels[span] += size
-    start = record.levels.index[first]
-    return levels.round(3), f"{kind} of {size:.2f} for {length} h from {start:%Y-%m-%d %H:%M}"
+        self.typical = tide.residual.groupby(tide.residual.index.year).max().median()
+        self.tide_at = _tide_curve(record, tide)
+
+    def fault(self, kind, rng):
+        """The span, its faulty levels, and the fault's size."""
+        length = int(np.exp(rng.uniform(*np.log(HOURS[kind]))))
+        first = rng.integers(48, len(self.levels) - length - 48)
+        span = slice(first, first + length)
+        levels = self.levels[span].copy()
+        if kind == "range":
+            size = levels[:] = rng.choice([20.0, 55.5, 327.0])
+        elif kind == "stuck":
+            size = levels[:] = levels[0]
+        elif kind == "damped":
+            size = rng.uniform(0.1, 0.6)
+            levels = self.mean[span] + size * (levels - self.mean[span])
+        elif kind in ("clock", "drift"):
+            size = rng.choice([0.5, 1, 1, 1, 2, 3, 4]) * rng.choice([-1, 1])
+            near = slice(first - 48, first + length + 48)
+            then = self.hours[span] - size * (np.linspace(0, 1, length) if kind == "drift" else 1)
+            levels = np.interp(then, self.hours[near], self.detided[near]) + self.tide_at(then)
+        else:
+            size = self.typical * (
+                rng.uniform(0.7, 3) if kind == "spike" else rng.uniform(0.3, 1.5)
+            )
+            levels += size
+        return span, levels.round(3), size
+
+
+def _tide_curve(record, tide):
+    """The tide as a function of hours since 1970."""
+    first, last = to_minutes(record.levels.index[[0, -1]])
+    minutes = np.arange(first, last + 1, 60)
+    return CubicSpline(minutes / 60, tide.predict(minutes))
 
 
 def harmful_faults(record, tide, kind, count, seed=0):
     """`count` separate faults, each large enough to become a year's maximum."""
-    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    rng, injector = np.random.default_rng([seed, KINDS.index(kind)]), _Injector(record, tide)
     yearly = tide.residual.groupby(tide.residual.index.year)
-    typical, headroom = yearly.max().median(), (yearly.transform("max") - tide.residual).to_numpy()
+    harmless = (record.levels + yearly.transform("max") - tide.residual).to_numpy() + 0.02
     for _ in range(500 * count):
-        levels, description = _inject(record, tide, kind, typical, rng)
-        harmful = levels - record.levels.to_numpy() > headroom + 0.02
-        if harmful.any():
+        span, faulty, size = injector.fault(kind, rng)
+        if (faulty > harmless[span]).any():
             count -= 1
-            faulty = replace(record, levels=pd.Series(levels, record.levels.index))
-            yield Injected(faulty, harmful, description)
+            levels = record.levels.copy()
+            levels.iloc[span] = faulty
+            start = f"{levels.index[span.start]:%Y-%m-%d %H:%M}"
+            description = f"{kind} of {size:.2f} for {len(faulty)} h from {start}"
+            yield Injected(
+                replace(record, levels=levels), levels.to_numpy() > harmless, description
+            )
         if not count:
             return
     raise TooFewFaultsError(f"Too few {kind} faults are harmful in this record.")
@@ -120,3 +137,25 @@ def with_storms(record, storms, rng):
     for peak, storm in zip(peaks, storms, strict=True):
         levels[peak - 48 : peak + 49] += storm * rng.uniform(0.5, 1.5)
     return replace(record, levels=pd.Series(levels, record.levels.index)), peaks
+
+
+def with_estuary_storms(record, tide, count, rng):
+    """The record with synthetic storms that delay and damp the tide, and where their peaks are.
+
+    Each lasts 1 to 10 days and is 0.7 to 1.5 typical yearly maxima high. In step with its height,
+    the tide comes up to 20-90 minutes late and loses up to 0-40% of its range.
+    """
+    levels, hours = record.levels.to_numpy().copy(), to_minutes(record.levels.index) / 60
+    residual, tide_at = tide.residual.to_numpy(), _tide_curve(record, tide)
+    typical = tide.residual.groupby(tide.residual.index.year).max().median()
+    peaks = []
+    for part in np.array_split(np.arange(len(levels)), count):
+        middle, length = hours[rng.choice(part[300:-300])], 24 * 10 ** rng.uniform(0, 1)
+        span = np.flatnonzero(np.abs(hours - middle) < length / 2)
+        shape = np.cos(np.pi * (hours[span] - middle) / length) ** 2
+        late = tide_at(hours[span] - rng.uniform(20, 90) / 60 * shape)
+        added = (1 - rng.uniform(0, 0.4) * shape) * late - tide_at(hours[span])
+        added += typical * rng.uniform(0.7, 1.5) * shape
+        levels[span] += added
+        peaks.append(span[np.argmax(residual[span] + added)])
+    return replace(record, levels=pd.Series(levels, record.levels.index)), np.array(peaks)

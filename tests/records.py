@@ -25,3 +25,8 @@ REAL = {
 def real_record(shared, name):
     path, options = REAL[name]
     return surge.read(shared / "records" / path, **options)
+
+
+def unflagged_whitby(shared):
+    """Whitby with the values that the British Oceanographic Data Centre flags left in."""
+    return surge.read(shared / "faults/whitby-unflagged.csv.gz", **REAL["whitby"][1])

@@ -18,10 +18,11 @@ from surge.screen.grid import DAY, MONTH, YEAR, Grid
 
 # Fewer readings than this are left to `spikes`.
 FEWEST_READINGS = 7
-# Strengths of a jump. Weather makes a notable one weekly, and a sharp one a few times a year.
-NOTABLE_JUMP, SHARP_JUMP, UNMISTAKABLE_JUMP = 3, 5, 7.5
-# Strengths of the level: enough on its own, and enough beside one sharp jump.
-STRONG_LEVEL, SUPPORTING_LEVEL = 5.5, 3.5
+# Strengths of a jump. Weather often makes a faint or a notable one, but seldom a sharp one, and
+# hardly ever two unmistakable ones of equal size.
+FAINT_JUMP, NOTABLE_JUMP, NEARLY_SHARP_JUMP, SHARP_JUMP, UNMISTAKABLE_JUMP = 2, 3, 4.5, 5, 7.5
+# Strengths of the level: enough on its own, beside one sharp jump, and beside two nearly sharp.
+STRONG_LEVEL, SUPPORTING_LEVEL, FAINT_LEVEL = 5.5, 3.5, 2.25
 # One storm can hold the level up for days, and a run of storms for weeks. So the level alone
 # counts for nothing in a span shorter than the first, and for a share until the second.
 STORM_HOURS, RUN_OF_STORMS_HOURS, STORMY_SEASON_HOURS = 3 * DAY, MONTH / 2, 1.5 * MONTH
@@ -31,7 +32,8 @@ AGREEING_NOISE, AGREEING_SHARE = 3, 0.15
 # At each end the level must change by at least this share of the step.
 LEAST_CONTRAST_SHARE = 1 / 3
 # Sizes of a step, in spreads. A smaller one than the first is not sought. One under the second
-# does less harm than the loss of sound data would, and goes only if both jumps are unmistakable.
+# does less harm than the loss of sound data would, and goes only if it lasts under a year
+# between two nearly sharp jumps.
 LEAST_SPREADS, HARMFUL_SPREADS = 1.25, 2
 
 # A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
@@ -84,7 +86,7 @@ def datum_steps(grid: Grid) -> list[Fault]:
 
 def _fault(grid: Grid, first: int, last: int, step: _Step, sharpness: float) -> Fault:
     offset = float(step.offset)
-    certain = sharpness >= UNMISTAKABLE_JUMP and last - first <= YEAR
+    certain = sharpness >= NEARLY_SHARP_JUMP and last - first <= YEAR
     clear = certain or (step.sure and abs(offset) >= HARMFUL_SPREADS * grid.surge_spread)
     reason = (
         f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
@@ -130,16 +132,18 @@ def _beyond_chance(pairs: _Pairs, edges: Edges) -> list[_Step]:
     """The spans whose estimates are too strong to be weather, the strongest first."""
     jumps, level, length = pairs.strength[:2], pairs.strength[2], pairs.length
     observed = edges.observed[[pairs.opening, pairs.closing]]
-    two_jumps = (jumps.min(axis=0) >= SHARP_JUMP) & observed.any(axis=0)
+    two_jumps = jumps.min(axis=0) >= np.where(level >= FAINT_LEVEL, NEARLY_SHARP_JUMP, SHARP_JUMP)
+    two_jumps &= observed.any(axis=0)
     lasting_level = level * np.select(
         [length < RUN_OF_STORMS_HOURS, length < STORMY_SEASON_HOURS], [0, STORMY_SEASON_SHARE], 1
     )
     one_jump = jumps.max(axis=0) >= SHARP_JUMP
     proved = two_jumps | (lasting_level >= np.where(one_jump, SUPPORTING_LEVEL, STRONG_LEVEL))
     # Rough water blurs a jump and a gap hides it. The level must then outlast a storm.
-    blurred = ((jumps >= NOTABLE_JUMP) | ~observed).all(axis=0) & observed.any(axis=0)
+    needed = np.where(one_jump, FAINT_JUMP, NOTABLE_JUMP)
+    blurred = ((jumps >= needed) | ~observed).all(axis=0) & observed.any(axis=0)
     blurred &= (level >= STRONG_LEVEL) & (length >= STORM_HOURS)
-    sure = proved | (jumps.sum(axis=0) >= NOTABLE_JUMP + SHARP_JUMP)
+    sure = proved | (jumps.sum(axis=0) >= needed + SHARP_JUMP)
     found = np.flatnonzero(proved | blurred)
     order = np.lexsort([-(pairs.strength[:, found] ** 2).sum(axis=0), ~sure[found]])
     return [

@@ -12,6 +12,8 @@ from surge.screen.grid import DAY, LONGEST_STEP_HOURS, MONTH, Grid, runs, spread
 CANDIDATE_RATIO = 3.5
 # Every pair of ends is tried, so only the sharpest jumps and the widest gaps are.
 MOST_JUMPS, MOST_GAPS = 300, 100
+# Rough water may blur the other end of a step, so it is sought for so many of the sharpest jumps.
+MOST_FOLLOWED = 30
 # What weather does during a gap is measured for gaps of these hours. It grows no more after days.
 GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY)
 # Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
@@ -40,7 +42,7 @@ class Edges(NamedTuple):
 
 
 def possible_edges(grid: Grid, levels: Levels) -> Edges:
-    """The sharpest jumps, the widest gaps, the lasting changes of level, and the record's ends."""
+    """The sharpest jumps, the widest gaps, the changes of level, and the record's ends."""
     jump = np.diff(levels.values, prepend=levels.values[0])
     width = np.diff(grid.present, prepend=grid.present[0] - 1)
     gaps = np.flatnonzero(width > 1)
@@ -49,7 +51,9 @@ def possible_edges(grid: Grid, levels: Levels) -> Edges:
     sharp = np.flatnonzero(sharpness > CANDIDATE_RATIO)
     sharpest = sharp[np.argsort(-sharpness[sharp])[:MOST_JUMPS]]
     widest = gaps[np.argsort(-width[gaps])[:MOST_GAPS]]
-    at = np.unique(np.concatenate([sharpest, widest, _level_changes(levels, jump, noise)]))
+    other_ends = _other_ends(levels, sharpest[:MOST_FOLLOWED], jump)
+    lasting = _level_changes(levels, jump, noise)
+    at = np.unique(np.concatenate([sharpest, other_ends, widest, lasting]))
     return Edges(
         np.concatenate([[0], at, [len(jump)]]),
         np.pad(jump[at], 1),
@@ -67,6 +71,19 @@ def _jump_noise(grid: Grid, jump: np.ndarray, gaps: np.ndarray, widths: np.ndarr
     squares, window = (jump / noise) ** 2, 2 * NEIGHBOURS + 1
     around = (window * uniform_filter1d(squares, window, mode="constant") - squares) / (window - 1)
     return noise * np.sqrt(np.maximum(1, around))
+
+
+def _other_ends(levels: Levels, sharp: np.ndarray, jump: np.ndarray) -> np.ndarray:
+    """Where the level best returns from each sharp jump, within two weeks before it and after."""
+    ends = []
+    for at in sharp.tolist():
+        after, before = levels.values[at:], levels.values[at - 1 :: -1]
+        for inside, outside, direction in ((after, before, 1), (before, after, -1)):
+            size = jump[at] * direction
+            # Each reading counts for the step if it lies over half of the way up it.
+            share = (inside[: MONTH // 2] - outside[:DAY].mean()) / size
+            ends.append(at + direction * (1 + int(np.cumsum(share - 0.5).argmax())))
+    return np.clip(np.array(ends, dtype=int), 1, len(jump) - 1)
 
 
 def _level_changes(levels: Levels, jump: np.ndarray, noise: np.ndarray) -> np.ndarray:

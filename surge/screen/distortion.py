@@ -10,6 +10,7 @@ from scipy.ndimage import grey_closing, maximum_filter1d
 
 from surge.screen.changes import BLOCK, Changes
 from surge.screen.distortion_evidence import (
+    STORM_SPREADS,
     Evidence,
     Verdict,
     evidence_for,
@@ -37,8 +38,8 @@ END_HOURS = 3
 # distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and
 # a gap would do more harm than it does. From the third, even its fringes could make a maximum.
 NEGLIGIBLE_SIZE, EVERYDAY_SIZE, GROSS_SIZE = 0.5, 1.5, 3
-# A slight distortion never costs a storm that raises the tide-filtered surge by so many spreads.
-STORM_SPREADS = 3
+# However small the tide, a gauge that shows only this share of it would damp a storm too.
+BLOCKED_GAIN = 0.5
 # A small fault never costs a storm of so many spreads, if it adds under this share to the peak.
 GREAT_STORM_SPREADS, GREAT_STORM_ERROR = 8, 0.1
 
@@ -98,11 +99,12 @@ def _faults(
     hours = np.arange(wide.start, wide.stop)
     core = (hours >= span.start - END_HOURS) & (hours <= span.stop + END_HOURS)
     excluded = _inflated_maxima(grid, distortion, wide)
-    excluded |= (core & (size >= EVERYDAY_SIZE)) | (size >= GROSS_SIZE)
+    excluded |= core & (size >= EVERYDAY_SIZE or distortion.gain <= BLOCKED_GAIN)
+    excluded |= size >= GROSS_SIZE
     if slight:
         excluded &= weather_level(grid, distortion, wide) < STORM_SPREADS
     elif size < EVERYDAY_SIZE:
-        excluded &= ~_great_storms(grid, distortion, wide)
+        excluded = _sparing_great_storms(grid, distortion, wide, excluded)
     faults = [
         Fault(kind, hours[first], hours[last], True, reason) for first, last in runs(excluded)
     ]
@@ -122,26 +124,35 @@ def _with_fringes(changes: Changes, distortion: Distortion, span: slice) -> slic
 
 def _inflated_maxima(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
     """The day around each reading that the fault may have made the highest of some 12 months."""
-    start = max(span.start - YEAR, 0)
-    surge = grid.surge[start : span.stop + YEAR].copy()
-    inside = slice(span.start - start, span.stop - start)
+    start, stop = span.start - YEAR, span.stop + YEAR
+    beyond_the_record = (max(-start, 0), max(stop - len(grid.surge), 0))
+    surge, inside = np.pad(grid.surge[max(start, 0) : stop], beyond_the_record), slice(YEAR, -YEAR)
     error = distortion.error(grid.tide, span)
     # Twice the error, since a drifting clock ends twice as far out as it is on average.
     surge[inside] -= 2 * np.maximum(error, 0)
     # Of all the years that hold an hour, the lowest maximum: this is a morphological closing.
     lowest_maximum = grey_closing(np.nan_to_num(surge), YEAR + 1)[inside]
-    return _days_around((grid.surge[span] > lowest_maximum + RESOLUTION) & (error > RESOLUTION))
+    inflated = (grid.surge[span] > lowest_maximum + RESOLUTION) & (error > RESOLUTION)
+    return maximum_filter1d(inflated, DAY + 1)
 
 
-def _great_storms(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
-    surge, error = np.nan_to_num(grid.surge[span]), distortion.error(grid.tide, span)
+def _sparing_great_storms(
+    grid: Grid, distortion: Distortion, span: slice, excluded: np.ndarray
+) -> np.ndarray:
+    """Keeps each great storm, less its inflated top where that brings it nearer the truth."""
+    surge, excluded = np.nan_to_num(grid.surge[span]), excluded.copy()
+    corrected = surge - distortion.error(grid.tide, span)
     peak = surge == maximum_filter1d(surge, DAY + 1)
-    great = surge - error > GREAT_STORM_SPREADS * grid.surge_spread
-    return _days_around(peak & great & (error < GREAT_STORM_ERROR * surge))
-
-
-def _days_around(hours: np.ndarray) -> np.ndarray:
-    return maximum_filter1d(hours, DAY + 1)
+    great = corrected > np.maximum(
+        GREAT_STORM_SPREADS * grid.surge_spread, (1 - GREAT_STORM_ERROR) * surge
+    )
+    for hour in np.flatnonzero(peak & great):
+        day = slice(max(hour - DAY // 2, 0), hour + DAY // 2 + 1)
+        true_peak = corrected[day].max()
+        inflated = surge[day] > true_peak + RESOLUTION
+        shortfall = true_peak - surge[day][~inflated].max(initial=0)
+        excluded[day] = inflated & (shortfall <= surge[hour] - true_peak)
+    return excluded
 
 
 def _described(distortion: Distortion) -> tuple[FlagKind, str]:

@@ -21,6 +21,8 @@ LEAST_SCORE = 5
 # An hour is calm unless the tide-filtered surge tops so many spreads within half a tide of it.
 CALM_SPREADS = 1.5
 HALF_A_TIDE = 6
+# From so many spreads it is a storm, and two whole tides must then be calm.
+STORM_SPREADS = 2.5
 # A fault is as large in calm hours as in the rest. A storm's own distortion fades with the storm.
 LEAST_SHARE_IN_CALM = 0.7
 # A false surge under this share of the tide is within the error of the tide's own constants...
@@ -35,7 +37,7 @@ TWO_TIDES, THREE_TIDES = 20, 36
 # What the distortion must explain of the surge's movement in a span of under three tides, and to
 # be worth a flag where a storm may have made it.
 LEAST_EXPLAINED = 0.6
-# No weather follows the tide this closely and this strongly for two tides, even in a storm.
+# No weather follows the tide this closely and this strongly for two tides, short of a storm.
 EXACT_EXPLAINED, EXACT_STRENGTH, EXACT_ERROR_SHARE = 0.9, 5, 0.4
 # A storm shifts the tide by no more than this (hours; it comes early in deeper water). A larger
 # shift needs no calm hours, provided that what it leaves is no rougher than a gale.
@@ -61,6 +63,7 @@ class Evidence(NamedTuple):
 
     hours: int
     calm_hours: int
+    highest_level: float  # Of the tide-filtered surge, in spreads.
     explained: float  # The share of their variance that it explains.
     strength: float  # The size of that part, in units of the record's usual change.
     misfit: float  # The size of the rest, in the same units.
@@ -87,7 +90,8 @@ def weather_level(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray
 def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evidence:
     # No distortion of the tide explains the jumps into and out of it.
     core = slice(span.start + 1, span.stop - 1)
-    calm = weather_level(changes.grid, distortion, span)[1:-1] <= CALM_SPREADS
+    level = weather_level(changes.grid, distortion, span)[1:-1]
+    calm = level <= CALM_SPREADS
     known, surge = changes.known[core], changes.surge[core]
     error = distortion.error(changes.tide, core) * known
     hours = int(known.sum())
@@ -106,6 +110,7 @@ def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evide
     return Evidence(
         hours,
         int((known & calm).sum()),
+        level.max(),
         1 - (size(surge - error) / size(surge)) ** 2,
         size(error) / changes.noise,
         size(surge - error) / changes.noise,
@@ -121,30 +126,40 @@ def verdict(grid: Grid, distortion: Distortion, found: Evidence) -> Verdict:
     ):
         return Verdict.WEATHER
     if found.hours >= TWO_TIDES:
-        return _lasting_verdict(distortion, found)
+        return _lasting_verdict(grid, distortion, found)
     return _brief_verdict(distortion, found) if grid.tide_dominates else Verdict.WEATHER
 
 
-def _lasting_verdict(distortion: Distortion, found: Evidence) -> Verdict:
+def _lasting_verdict(grid: Grid, distortion: Distortion, found: Evidence) -> Verdict:
+    stormy = found.highest_level >= STORM_SPREADS
+    well_explained, long = found.explained >= LEAST_EXPLAINED, found.hours >= THREE_TIDES
+    shown_in_calm = (
+        found.calm_score >= LEAST_SCORE
+        and found.share_in_calm >= LEAST_SHARE_IN_CALM
+        and (found.calm_hours >= TWO_TIDES or not stormy)
+        and (long or well_explained)
+    )
+    # Where the tide is small, a storm of a day or so has the shape of any distortion.
+    distinct = (long and found.misfit < GALE_MISFIT) or (
+        grid.tide_dominates and found.explained >= BRIEF_EXPLAINED
+    )
     exact = (
         found.explained >= EXACT_EXPLAINED
         and found.strength >= EXACT_STRENGTH
         and found.error_share >= EXACT_ERROR_SHARE
     )
-    shown_in_calm = found.calm_score >= LEAST_SCORE and found.share_in_calm >= LEAST_SHARE_IN_CALM
-    beyond_a_storm = (
-        distortion.gain == 1
-        and not STORM_LAGS[0] < distortion.lag < STORM_LAGS[1]
-        and found.misfit < GALE_MISFIT
-    )
-    well_explained = found.explained >= LEAST_EXPLAINED
-    if found.hours >= THREE_TIDES:
-        proved = exact or shown_in_calm or beyond_a_storm
-    else:
-        proved = exact or (shown_in_calm and well_explained)
-    if proved:
+    if shown_in_calm or (
+        distinct and (_beyond_a_storm(distortion, found) or (exact and not stormy))
+    ):
         return Verdict.FAULT
     return Verdict.DOUBTFUL if well_explained else Verdict.WEATHER
+
+
+def _beyond_a_storm(distortion: Distortion, found: Evidence) -> bool:
+    if distortion.gain != 1 or STORM_LAGS[0] < distortion.lag < STORM_LAGS[1]:
+        return False
+    # A shift of about a whole tide looks like a small one, unless it misplaces all of the tide.
+    return abs(distortion.lag) <= HALF_A_TIDE or found.error_share >= 1
 
 
 def _brief_verdict(distortion: Distortion, found: Evidence) -> Verdict:

@@ -18,7 +18,7 @@ REACH_HOURS = 12
 # Calm: for a day on each side, the surge stays within so many spreads of zero.
 CALM_SPREADS = 2.5
 # The timing error is half a sine wave, of one of these durations and one of these sizes (hours).
-DURATIONS = (8, 10, 12, 14, 16)
+DURATIONS = (12, 14, 16)
 LARGEST_LAGS = np.array([sign * lag for sign in (1, -1) for lag in np.arange(1, 3.1, 0.25)])
 # The share of the surge's variance that it must explain. Real squalls reach about 0.8.
 LEAST_EXPLAINED = 0.85

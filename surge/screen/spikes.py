@@ -30,8 +30,8 @@ BRIEF_READINGS, MOST_READINGS = 3, 48
 RATIO_TO_FLAG = 1.5
 RATIO_FROM_CALM = 2
 RATIO_FROM_ROUGH = 3
-RATIO_IF_HARD_TO_CHECK = 4  # It is long, lies beside a gap, or stands on a storm.
-RATIO_IF_LIKE_A_SQUALL = 6  # It is small, or goes on rising after the leap.
+RATIO_IF_HARD_TO_CHECK = 4  # It is long, has missing hours near it, or stands on a storm.
+RATIO_IF_LIKE_A_SQUALL = 6  # It is small, goes on rising, or may have risen in a missing hour.
 # Water is rough above so many large hourly changes, and a storm is on above so many spreads.
 ROUGH_WATER, STORM_SPREADS = 1.25, 3
 # A spike goes on rising if its first or last reading is under this share of its highest.
@@ -115,9 +115,11 @@ def _judge(grid: Grid, leaps: _Leaps, start: int, end: int) -> Fault | None:
         LEAST_ROUGHNESS * grid.large_change,
     )
     rising = leap < RISING_SHARE * apart.max()
-    if rising or leap < SQUALL_METRES:
+    unseen = np.isnan(grid.surge[max(first - NEIGHBOURS, 0) : last + NEIGHBOURS + 1]).any()
+    unseen_leap = len(sides) == 2 and grid.present[end] - grid.present[start - 1] > end - start + 1
+    if rising or leap < SQUALL_METRES or unseen_leap:
         ratio = RATIO_IF_LIKE_A_SQUALL
-    elif len(sides) == 1 or not brief or min(sides) > STORM_SPREADS * grid.surge_spread:
+    elif unseen or len(sides) == 1 or not brief or min(sides) > STORM_SPREADS * grid.surge_spread:
         ratio = RATIO_IF_HARD_TO_CHECK
     else:
         ratio = RATIO_FROM_ROUGH if roughness > ROUGH_WATER * grid.large_change else RATIO_FROM_CALM

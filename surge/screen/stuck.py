@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, LONGEST_STEP_HOURS, RESOLUTION, Grid, runs
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, MONTH, RESOLUTION, Grid, runs
 from surge.support.phrases import duration
 
 
@@ -21,10 +21,10 @@ class Rule(NamedTuple):
 
 
 # For a level that is repeated exactly.
-EXACT_RULES = (Rule(DAY, 0), Rule(12, 2), Rule(6, 2), Rule(3, 4))
-# Coarse rounding repeats levels too. So in under half a day the tide must also move by this many
-# of the steps to which the readings nearby are rounded.
-ROUNDING_MATTERS_READINGS, ROUNDING_STEPS = 12, 10
+EXACT_RULES = (Rule(DAY, 0), Rule(12, 2), Rule(3, 4))
+# Coarse rounding repeats a level for half a tide too, so the tide must then also move by this many
+# of the steps to which the readings are rounded.
+ROUNDED_RULE, ROUNDING_STEPS = Rule(6, 1), 12
 # For a level that flickers by `RESOLUTION`.
 FLICKERING_RULE = Rule(4, 6)
 FLICKERING_SHARE = 0.05  # The most that the level may move, as a share of what the tide does.
@@ -35,6 +35,8 @@ WANDERING_STEP, WANDERING_READINGS = 0.06, 7
 WANDERING_TIDE_RANGE, WANDERING_SPREADS = 1.5, 8
 WANDERING_SHARE = 0.08
 
+_FLOAT_ERROR = 1e-9
+
 
 def flat_runs(grid: Grid) -> list[Fault]:
     """Runs of readings that stay level while the tide moves."""
@@ -44,18 +46,17 @@ def flat_runs(grid: Grid) -> list[Fault]:
     steps[np.diff(hours) > LONGEST_STEP_HOURS] = np.inf
 
     def level_runs(step: float, readings: int, moves: float, share: float = 1) -> np.ndarray:
-        spans = runs(np.round(steps, 9) <= step) if step else runs(steps == 0)
+        spans = runs(steps <= step + _FLOAT_ERROR)
         spans[:, 1] += 1  # From the steps between readings to the readings themselves.
         spans = spans[spans[:, 1] - spans[:, 0] + 1 >= readings]
         moved = _ranges(tide, spans)
         return spans[(moved >= moves) & (_ranges(level, spans) <= share * moved)]
 
-    found = [
+    found = [run for n, changes in EXACT_RULES for run in level_runs(0, n, changes * large)]
+    found += [
         (first, last)
-        for readings, large_changes in EXACT_RULES
-        for first, last in level_runs(0, readings, large_changes * large)
-        if readings >= ROUNDING_MATTERS_READINGS
-        or np.ptp(tide[first : last + 1]) >= ROUNDING_STEPS * _rounding(steps, first, last)
+        for first, last in level_runs(0, ROUNDED_RULE.readings, ROUNDED_RULE.large_changes * large)
+        if np.ptp(tide[first : last + 1]) >= ROUNDING_STEPS * _rounding(level, first)
     ]
     readings, large_changes = FLICKERING_RULE
     found += list(level_runs(RESOLUTION, readings, large_changes * large, FLICKERING_SHARE))
@@ -76,12 +77,10 @@ def flat_runs(grid: Grid) -> list[Fault]:
     ]
 
 
-def _rounding(steps: np.ndarray, first: int, last: int) -> float:
-    """The step to which the readings within two days are rounded, or a little more."""
-    near = steps[max(first - 2 * DAY, 0) : last + 2 * DAY]
-    # The smallest difference between steps, as every step of a large tide is itself large.
-    differences = np.diff(np.unique(near[np.isfinite(near)].round(3)))
-    return float(np.median(differences)) if len(differences) else 0
+def _rounding(level: np.ndarray, at: int) -> float:
+    """The step to which the readings within two weeks are rounded, or a little more."""
+    near = np.unique(level[max(at - MONTH // 2, 0) : at + MONTH // 2])
+    return float(np.median(np.diff(near))) if len(near) > 1 else 0
 
 
 def _ranges(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
