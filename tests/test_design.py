@@ -136,7 +136,7 @@ def test_only_a_total_level_with_a_fit_can_be_designed_to(twelve_years):
         surge.design(twelve_years, variable="skew")
     with pytest.raises(SurgeError, match="needs the total water level"):
         surge.design(surge.analyse(twelve_years, bootstrap=0))
-    with pytest.raises(SurgeError, match="no return levels to design with"):
+    with pytest.raises(SurgeError, match="A design needs a fit"):
         surge.design(twelve_years.between(2024, 2024))
     with pytest.raises(SurgeError, match="Unknown setting 'scenaro'"):
         surge.design(twelve_years, scenaro="ssp245")

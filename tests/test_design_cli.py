@@ -96,7 +96,7 @@ def test_a_bad_entry_is_blamed_on_its_file(run, levels, line, complaint):
 
 
 def test_out_writes_a_report(run, levels):
-    result = run("design", *levels, "--estimator", "mle-cond", "--out", "reports")
+    result = run("design", *levels, "--out", "reports")
     assert Path(re.search("Report: (.*)", result.stdout)[1]).is_file()
 
 

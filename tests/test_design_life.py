@@ -11,7 +11,7 @@ from scipy.stats import genextreme, norm
 
 from surge.core.curve import Curve
 from surge.design import life
-from surge.design.future import FutureCurve, Margins
+from surge.design.future import Band, FutureCurve
 from surge.design.life import FloodRates
 from surge.design.rise import Rise
 
@@ -107,8 +107,8 @@ def test_the_allowance_restores_todays_rate_in_a_simulation():
 
 def test_a_future_band_joins_the_margins_of_the_fit_and_the_rise():
     level = GUMBEL.level([37])[0]
-    future = FutureCurve(GUMBEL, Margins.of(GUMBEL), 0.5 - 0.4, 0.5, 0.5 + 1.2)
-    assert np.ravel(future.interval([37])) == pytest.approx([level + 0.5 - 0.5, level + 0.5 + 1.3])
+    future = FutureCurve(GUMBEL, Band.of(GUMBEL), 0.5 - 0.4, 0.5, 0.5 + 1.2)
+    assert np.ravel(future.interval([37])) == pytest.approx(level + np.array([0, 1.8]), abs=1e-4)
     assert future.yearly_chance([level + 0.5]) == pytest.approx(1 / 37)
 
 

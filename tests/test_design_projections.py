@@ -163,12 +163,19 @@ def test_plain_tables(text):
         ("year,p17_m,p83_m\n2100,1,0.5\n", "higher quantile has a lower rise"),
         ("year,quantile,rise_m\n2100,0.5,0.7\n", "percentages"),
         ("time,level_m\n2020-01-01,1\n", "no projection that surge knows"),
+        pytest.param("\0\1\2\3" * 99, "(Give a download|Download)", id="binary"),
         ("", "no projection that surge knows"),
     ],
 )
 def test_bad_tables(text, complaint):
-    with pytest.raises(SurgeError, match=f"Cannot use rise.csv.*{complaint}"):
+    with pytest.raises(SurgeError, match=f"Cannot (use|read) rise.csv.*{complaint}"):
         read_projection(written(text))
+
+
+def test_a_folder_is_not_searched_for_a_projection():
+    workbook(Total=ar6_sheet("total"))
+    with pytest.raises(SurgeError, match="no file"):
+        read_projection(".", scenario="ssp245")
 
 
 def test_a_table_without_scenarios_refuses_one():

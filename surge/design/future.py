@@ -13,20 +13,18 @@ _PERIODS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 40)
 
 
 @dataclass(frozen=True, eq=False)
-class Margins:
-    """How far a curve's 95% band reaches below and above it. Found once, since that is slow."""
+class Band:
+    """A curve's levels and their 95% limits. Found once and interpolated, since that is slow."""
 
-    below: np.ndarray
-    above: np.ndarray
+    level_lower_upper: tuple[np.ndarray, ...]
 
     @classmethod
     def of(cls, curve: Curve) -> Self:
-        level, (lower, upper) = curve.level(_PERIODS), curve.interval(_PERIODS)
-        return cls(level - lower, upper - level)
+        return cls((curve.level(_PERIODS), *curve.interval(_PERIODS)))
 
-    def at(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    def at(self, periods: ArrayLike) -> list[np.ndarray]:
         wanted, known = np.log(np.asarray(periods, dtype=float) - 1), np.log(_PERIODS - 1)
-        return np.interp(wanted, known, self.below), np.interp(wanted, known, self.above)
+        return [np.interp(wanted, known, heights) for heights in self.level_lower_upper]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ class FutureCurve(Curve):
     """`today`'s curve, raised by a `rise` whose 95% limits are `least_rise` and `most_rise`."""
 
     today: Curve
-    margins: Margins
+    band: Band
     least_rise: float
     rise: float
     most_rise: float
@@ -47,10 +45,10 @@ class FutureCurve(Curve):
 
     def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """The fit and the rise are independent, so on each side their margins add in squares."""
-        level, (below, above) = self.level(periods), self.margins.at(periods)
+        level, lower, upper = self.band.at(periods)
         return (
-            level - np.hypot(below, self.rise - self.least_rise),
-            level + np.hypot(above, self.most_rise - self.rise),
+            level + self.rise - np.hypot(level - lower, self.rise - self.least_rise),
+            level + self.rise + np.hypot(upper - level, self.most_rise - self.rise),
         )
 
     def plausible_rates(self, levels: ArrayLike) -> np.ndarray:

@@ -77,7 +77,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
     if not (record and estimate and estimate.curve and reference):
         reasons = [estimate.unreliable or ""] if estimate else analysis.warnings[:1]
         raise SurgeError(
-            f"There are no return levels to design with. {' '.join(reasons)} "
+            f"A design needs a fit. {' '.join(reasons)} "
             "`surge analyse --variable level` shows what the record holds."
         )
     datum = choose_datum(record, wanted.datum, wanted.datum_offset)

@@ -72,7 +72,7 @@ def read_projection(
         text = source.to_csv(index=source.index.name is not None)
         name, files = "the table of rise", [TextFile("", text)]
     else:
-        name, files = Path(source).name, list(text_files(source))
+        name, files = Path(source).name, _tables_in(Path(source))
     try:
         layout, rows = _tidy_rows(files)
         if gauge:
@@ -102,11 +102,26 @@ def distance_km(gauge: Station, latitude: pd.Series, longitude: pd.Series) -> np
     return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
 
 
+def _tables_in(path: Path) -> list[TextFile]:
+    if not path.expanduser().is_file():
+        raise SurgeError(f"There is no file {str(path)!r} for --rise. Check the path.")
+    try:
+        files = list(text_files(path))
+    except SurgeError as error:
+        raise SurgeError(
+            f"Cannot read {path.name} as a table. Download the projection again, as CSV or xlsx."
+        ) from error
+    # NASA's workbook also has a sheet for each part of the rise, and one of rates.
+    for sheet in ("/Total", "/Total Rates"):
+        if totals := [file for file in files if file.name.endswith(sheet)]:
+            return totals
+    return files
+
+
 def _tidy_rows(files: list[TextFile]) -> tuple[Layout, pd.DataFrame]:
     """The one usable table among a workbook's sheets, or an archive's files."""
     usable, faults = {}, []
-    # If none is usable, the fault to tell is that of a sheet of totals.
-    for file in sorted(files, key=lambda file: "total" not in file.name.rpartition("/")[2].lower()):
+    for file in files:
         try:
             if found := _recognised(file.text):
                 usable[file.name] = found[0], found[0].tidy(found[1])

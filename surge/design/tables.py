@@ -9,7 +9,7 @@ import pandas as pd
 from surge.analysis.exceedance import Exceedance, exceedance
 from surge.core.curve import Curve
 from surge.design import life
-from surge.design.future import FutureCurve, Margins
+from surge.design.future import Band, FutureCurve
 from surge.design.life import FloodRates
 from surge.design.rise import Rise
 
@@ -31,8 +31,8 @@ class Outlook:
         return FloodRates.of_plausible_fits(self.curve)
 
     @cached_property
-    def margins(self) -> Margins:
-        return Margins.of(self.curve)
+    def band(self) -> Band:
+        return Band.of(self.curve)
 
     def levels(self, today: pd.DataFrame, years: list[int]) -> pd.DataFrame:
         """Add each quantile of the rise to `today`: `period`, `level`, `lower` and `upper`."""
@@ -93,7 +93,7 @@ class Outlook:
         """How often `height` floods, today and at the central rise in each of `years`."""
         rises = self.rise.by_quantile(years, [2.5, self.rise.central_quantile, 97.5])
         curves = {int(self.reference_year): self.curve} | {
-            year: FutureCurve(self.curve, self.margins, *rise)
+            year: FutureCurve(self.curve, self.band, *rise)
             for year, rise in zip(years, rises, strict=True)
         }
         return {

@@ -77,7 +77,7 @@ def _far_extrapolation(design: Design, rise: Rise) -> Iterator[Message]:
     if chances := heights.loc[heights["level"] > limit, "chance"].tolist():
         text = (
             f"The height for a chance of {listed(map(percent_text, chances))} stands over "
-            f"{_FAR_BEYOND} times as far above the mean sea as anything recorded here. It rests on "
+            f"twice as far above the mean sea as anything recorded here. It rests on "
             "the far tail of the fit or of the rise, and may be more than the sea can do. Check it "
             "against a regional study."
         )

@@ -70,7 +70,7 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_locator(
         MaxNLocator(5 if is_narrow(ax) else 9, steps=[1, 2, 5], integer=True)
     )
-    legend_above(ax, columns=2 if is_narrow(ax) else 4)
+    legend_above(ax, columns=2 if is_narrow(ax) else 3)
     return ax
 
 
