@@ -2,8 +2,7 @@
 
 With N(z) today's yearly rate of floods above the level z, and D the rise in a year, that year's
 rate is N(z - D). Each answer here is a mean over plausible fits N and over paths of the rise D.
-The allowance is that of Hunter (2012), Climatic Change 113, with the uncertain fit of Buchanan
-and others (2016), Climatic Change 137.
+The allowance is that of Hunter (2012), Climatic Change 113, 239-252, with an uncertain fit added.
 """
 
 import math

@@ -88,6 +88,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         {"period": period} | asdict(entry) for period, entry in estimate.return_levels.items()
     )
     given = wanted.exceed or [level + datum.offset for level in analysis.settings.exceed]
+    known = analysis.exceedances if estimate is analysis.headline else ()
     design = Design(
         analysis,
         estimate,
@@ -100,7 +101,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         outlook.levels(today, years),
         outlook.allowances(today["period"], design_year) if wanted.life else None,
         _life(outlook, today, list(given), wanted),
-        {height: outlook.exceedances(height, years) for height in given},
+        {height: outlook.exceedances(height, years, known) for height in given},
     )
     design = replace(design, heights=ladder(design))
     messages = gravest_first([*design_messages(design, outlook), *analysis.messages])

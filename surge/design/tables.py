@@ -89,14 +89,18 @@ class Outlook:
         ]
         return pd.DataFrame(rows, columns=["chance", "level"])
 
-    def exceedances(self, height: float, years: list[int]) -> dict[int, Exceedance]:
-        """How often `height` floods, today and at the central rise in each of `years`."""
+    def exceedances(
+        self, height: float, years: list[int], known: Iterable[Exceedance] = ()
+    ) -> dict[int, Exceedance]:
+        """How often `height` floods, today and at the central rise in each of `years`.
+
+        `known` holds what was already found for today's curve, on the record's datum.
+        """
+        level = height - self.offset
+        today = next((entry for entry in known if entry.level == level), None)
         rises = self.rise.by_quantile(years, [2.5, self.rise.central_quantile, 97.5])
-        curves = {int(self.reference_year): self.curve} | {
-            year: FutureCurve(self.curve, self.band, *rise)
+        found = {int(self.reference_year): today or exceedance(self.curve, level)} | {
+            year: exceedance(FutureCurve(self.curve, self.band, *rise), level)
             for year, rise in zip(years, rises, strict=True)
         }
-        return {
-            year: replace(exceedance(curve, height - self.offset), level=height)
-            for year, curve in curves.items()
-        }
+        return {year: replace(entry, level=height) for year, entry in found.items()}
