@@ -172,6 +172,13 @@ def test_bad_tables(text, complaint):
         read_projection(written(text))
 
 
+def test_a_workbook_that_is_cut_short_is_refused():
+    path = Path(workbook(Total=ar6_sheet("total")))
+    path.write_bytes(path.read_bytes()[:-200])
+    with pytest.raises(SurgeError, match="Download the projection again"):
+        read_projection(path)
+
+
 def test_a_folder_is_not_searched_for_a_projection():
     workbook(Total=ar6_sheet("total"))
     with pytest.raises(SurgeError, match="no file"):

@@ -69,7 +69,7 @@ def _ar6(table: pd.DataFrame) -> pd.DataFrame:
     if "psmsl_id" in table:
         labels = labels.assign(site="PSMSL " + table["psmsl_id"], site_names=table["psmsl_id"])
     years = [name for name in table if re.fullmatch(r"\d{4}(\.0)?", name)]
-    return _stacked([labels.assign(year=float(y), rise=_numbers(table[y])) for y in years])
+    return _by_year(labels, {float(year): _numbers(table[year]) for year in years})
 
 
 def _noaa(table: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def _noaa(table: pd.DataFrame) -> pd.DataFrame:
         quantile=parts[1].map(_NOAA_QUANTILES),
         zero_year=_NOAA_ZERO_YEAR,
     )
-    centimetres = {
+    centimetres: dict[float, pd.Series] = {
         int(match[1]): _numbers(table[name])
         for name in table
         if (match := re.fullmatch(r"rsl(\d{4})cm", name))
@@ -98,7 +98,7 @@ def _noaa(table: pd.DataFrame) -> pd.DataFrame:
     if {"offset1992to2000cm", "offset2000to2005cm"} <= set(table):
         centimetres[2000] = -_numbers(table["offset2000to2005cm"])
         centimetres[1992] = centimetres[2000] - _numbers(table["offset1992to2000cm"])
-    return _stacked([labels.assign(year=y, rise=cm / 100) for y, cm in centimetres.items()])
+    return _by_year(labels, {year: cm / 100 for year, cm in centimetres.items()})
 
 
 def _climatedata(table: pd.DataFrame) -> pd.DataFrame:
@@ -186,6 +186,12 @@ def _numbers(cells: pd.Series) -> pd.Series:
             f"{unreadable.iloc[0]!r} in the column {cells.name!r} is not a number. Correct it."
         )
     return values
+
+
+def _by_year(labels: pd.DataFrame, rises: dict[float, pd.Series]) -> pd.DataFrame:
+    """A row for each of `labels` and each year."""
+    long = pd.DataFrame(rises).melt(var_name="year", value_name="rise", ignore_index=False)
+    return _stacked([long.astype(float).join(labels)] if rises else [])
 
 
 def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
