@@ -1,12 +1,18 @@
 """Storm-surge return levels from tide gauge records with gaps.
 
+`read` or `load` gives a record, `analyse` its return levels, `design` a level to build to, and
+`write_report` a page. `fit` takes a ready table of yearly maxima.
+
 >>> import surge
->>> analysis = surge.analyse(surge.read("levels.csv", lat=45.25))
->>> analysis.headline.return_levels[100]
+>>> analysis = surge.analyse(surge.demo_record())
+>>> round(analysis.headline.return_levels[100].level, 1)
+1.4
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
+
+from surge._moved import keep_old_names
 
 # `design` and `read` name both a package and its function. Python binds a package's name only when
 # it first loads it, so loading them here leaves the functions in place for good. Both are light.
@@ -52,6 +58,8 @@ _HOMES = {
     "load": "surge.store",
     "write_report": "surge.report.folder",
 }
+
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

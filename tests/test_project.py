@@ -1,10 +1,12 @@
 import ast
+import importlib
 import re
 from pathlib import Path
 
 import pytest
 
 import surge
+from surge._moved import MOVED
 
 ROOT = Path(__file__).parents[1]
 STAGES = [
@@ -71,3 +73,25 @@ def test_links_in_the_docs_lead_somewhere():
     ]
     assert len(links) > 10
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED.items())
+def test_moved_modules_import_by_their_old_names(old, new):
+    before, now = (vars(importlib.import_module(name)) for name in (old, new))
+    names = [name for name in now if not name.startswith("_")]
+    assert names
+    assert all(before[name] is now[name] for name in names)
+
+
+def test_modules_and_functions_stay_small():
+    for path in (ROOT / "surge").rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        assert len(source.splitlines()) <= 250, path
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.FunctionDef):
+                code = node.body[1:] if ast.get_docstring(node) else node.body
+                assert not code or node.end_lineno - code[0].lineno < 50, (path, node.name)
+
+
+def test_the_citation_names_this_version():
+    assert f"version: {surge.__version__}\n" in (ROOT / "CITATION.cff").read_text()

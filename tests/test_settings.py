@@ -48,6 +48,15 @@ def test_a_results_settings_give_the_same_result_again(twelve_years):
     assert again.to_json() == first.to_json()
 
 
+def test_from_and_to_cut_whole_winters(configured):
+    years = configured("year_start = 7", "--from", 2020, "--to", 2022)["years"]
+    assert [(year["year"], year["weight_unconditional"]) for year in years] == [
+        (2020, 1),
+        (2021, 1),
+        (2022, 1),
+    ]
+
+
 def test_a_partly_observed_high_water_is_never_discarded(twelve_years):
     whole = quick(twelve_years, variable="skew")
     # The storm peaks hours after the predicted high water, whose reading is then lost.

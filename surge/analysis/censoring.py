@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.blocks.annual import block_year
 from surge.core.errors import SurgeError
-from surge.core.record import to_minutes
+from surge.core.record import block_year, to_minutes
 from surge.curves.estimate import Estimate
+from surge.screen.flags import FlagKind
 
 # Older than any surveyed flood mark; an earlier year is a slip of the keyboard.
 _EARLIEST_MARK = 1000
@@ -19,7 +19,9 @@ _EARLIEST_MARK = 1000
 def storm_gap_years(findings: Findings) -> list[int]:
     """The years of the last readings before the flagged gaps."""
     stops = (
-        flag.start - pd.Timedelta(hours=1) for flag in findings.flags if flag.kind == "storm-gap"
+        flag.start - pd.Timedelta(hours=1)
+        for flag in findings.flags
+        if flag.kind == FlagKind.STORM_GAP
     )
     return sorted({block_year(stop, findings.settings.year_start) for stop in stops})
 

@@ -25,7 +25,7 @@ def configured(
     first_year, last_year = options.pop("first_year", None), options.pop("last_year", None)
     settings = _merged(entry.settings, options)
     if first_year or last_year:
-        record = record.between(first_year, last_year)
+        record = record.between(first_year, last_year, year_start=settings.year_start)
     return record, settings
 
 

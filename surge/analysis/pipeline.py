@@ -33,10 +33,7 @@ def analyse_table(maxima: pd.DataFrame, settings: Settings) -> Analysis:
 
 
 def analyse_record(record: Record, settings: Settings) -> Analysis:
-    record = _on_the_latest_datum(acknowledged(record, settings), settings.datum_steps)
-    model = TideModel(record, settings.mean_level)
-    before = unscreened(record, model, settings.exclude)
-    after = screened(record, model, before, settings.keep) if settings.screen else before
+    record, before, after = screenings(record, settings)
     analysis = with_estimates(before_fitting(record, after, settings))
     if (before.used == after.used).all() or not (analysis.headline and analysis.headline_estimator):
         return analysis
@@ -45,6 +42,15 @@ def analyse_record(record: Record, settings: Settings) -> Analysis:
     if np.allclose(_levels(other), _levels(analysis.headline), 0, NOTICEABLE, equal_nan=True):
         return analysis
     return replace(analysis, unscreened=other)
+
+
+def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
+    """The record as the settings amend it, and its tide before and after screening."""
+    record = _on_the_latest_datum(acknowledged(record, settings), settings.datum_steps)
+    model = TideModel(record, settings.mean_level)
+    before = unscreened(record, model, settings.exclude)
+    after = screened(record, model, before, settings.keep) if settings.screen else before
+    return record, before, after
 
 
 def before_fitting(record: Record, screening: Screening, settings: Settings) -> Analysis:

@@ -10,7 +10,7 @@ from surge.blocks.series import checked_series
 from surge.blocks.variables import Variable
 from surge.core.arguments import switch, whole_number
 from surge.core.errors import SurgeError
-from surge.core.record import Span, to_minutes
+from surge.core.record import Span, block_year, to_minutes
 from surge.gev.sample import Sample, conditional_weights
 
 # One week of the longest year: 168 hours, or the same share of tidal cycles or days.
@@ -58,11 +58,6 @@ def sample_of(years: pd.DataFrame) -> Sample:
     columns = ("maximum", "weight_unconditional", "weight_conditional")
     maxima, share, weights = (years[column].to_numpy(dtype=float)[None] for column in columns)
     return Sample(maxima, share, weights)
-
-
-def block_year(time: pd.Timestamp, year_start: int) -> int:
-    """A block is named for the year in which it starts."""
-    return int(time.year - (time.month < year_start))
 
 
 def block_starts(years: np.ndarray, year_start: int) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
 from surge.core.facts import StationFacts
 
@@ -125,13 +126,17 @@ class Record:
     def label(self) -> str:
         return self.station.label or self.origin
 
-    def between(self, first_year: int | None = None, last_year: int | None = None) -> "Record":
-        """Cut the record to some calendar years, in UTC.
+    def between(
+        self, first_year: int | None = None, last_year: int | None = None, *, year_start: int = 1
+    ) -> "Record":
+        """Cut the record to some whole years, in UTC.
 
         Parameters
         ----------
         first_year, last_year : int, optional
             Both are included. Without one, that end of the record stays.
+        year_start : int, optional
+            The month in which a year begins. With 7, the year 1978 runs to June 1979.
 
         Returns
         -------
@@ -148,15 +153,22 @@ class Record:
             is_whole = isinstance(year, numbers.Real) and float(year).is_integer()
             if year is not None and (isinstance(year, bool) or not is_whole):
                 raise SurgeError(f"A year must be a whole number, such as 1990, not {year!r}.")
-        first, last = first_year or self.span.start.year, last_year or self.span.end.year
-        years = self.levels.index.year
+        whole_number("year_start", year_start, 1, 12)
+        first = first_year or block_year(self.span.start, year_start)
+        last = last_year or block_year(self.span.end, year_start)
+        times = self.levels.index
+        years = times.year - (times.month < year_start)
         levels = self.levels[(years >= first) & (years <= last)]
         if levels.empty:
             raise SurgeError(
                 f"{self.label} has no readings from {first} to {last}; "
                 f"its record runs from {days_text(self.span)}."
             )
-        unknown = (s for s in self.not_fetched if s.start.year <= last and s.end.year >= first)
+        unknown = (
+            s
+            for s in self.not_fetched
+            if block_year(s.start, year_start) <= last and block_year(s.end, year_start) >= first
+        )
         start, end = levels.index[[0, -1]]
         sources = (
             replace(source, span=Span(max(source.span.start, start), min(source.span.end, end)))
@@ -167,6 +179,11 @@ class Record:
 
     def __repr__(self) -> str:
         return f"<Record {self.label}: {len(self.levels):,} hours, {days_text(self.span)}>"
+
+
+def block_year(time: pd.Timestamp, year_start: int) -> int:
+    """A year that begins in the month `year_start` is named for the calendar year of that month."""
+    return int(time.year - (time.month < year_start))
 
 
 def to_minutes(times: pd.DatetimeIndex) -> np.ndarray:

@@ -1,4 +1,8 @@
-"""GEV fits of weighted block maxima. Everything here takes many samples in one call."""
+"""GEV fits of weighted block maxima.
+
+Start with `formulas.py`, which writes each estimator as the paper does. The other modules compute
+the same things for many samples in one call.
+"""
 
 from surge.curves.distribution import Gev
 from surge.curves.estimate import Estimate, ReturnLevel

@@ -1,11 +1,11 @@
-"""Weighted maximum likelihood for the GEV distribution."""
+"""Weighted maximum likelihood for the GEV: the fast form of that in `formulas.py`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from surge.curves.distribution import Gev, off_zero
-from surge.gev.newton import HIGHEST_SHAPE, LOWEST_SHAPE, Summit, Surface, maximise
+from surge.gev.newton import HIGHEST_SHAPE, LOWEST_SHAPE, Optimum, Surface, maximise
 
 # Working arrays of this size stay in the processor's cache.
 _CHUNK_VALUES = 14_000
@@ -55,13 +55,13 @@ class Likelihood:
 
     def fit(self, start: Gev | None = None) -> Gev:
         """The best fit of each sample; NaN where the likelihood has no interior maximum."""
-        summit = self.summit(start)
-        location, log_scale, shape = summit.parameters
+        best = self.optimum(start)
+        location, log_scale, shape = best.parameters
         interior = (shape > LOWEST_SHAPE + 1e-9) & (shape < HIGHEST_SHAPE - 1e-9)
         fitted = Gev(self.centre + self.spread * location, self.spread * np.exp(log_scale), shape)
-        return fitted.where(summit.converged & interior)
+        return fitted.where(best.converged & interior)
 
-    def summit(self, start: Gev | None = None) -> Summit:
+    def optimum(self, start: Gev | None = None) -> Optimum:
         if start is not None:
             location = (start.location - self.centre) / self.spread
             first = np.broadcast_arrays(location, np.log(start.scale / self.spread), start.shape)

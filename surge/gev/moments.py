@@ -1,4 +1,4 @@
-"""Probability-weighted moments for the GEV distribution."""
+"""Probability-weighted moments for the GEV: the fast form of those in `formulas.py`."""
 
 import numpy as np
 from scipy.special import gamma
@@ -29,10 +29,11 @@ def invariant_moments(maxima: np.ndarray, weights: np.ndarray) -> Gev:
     """
     maxima, weights = _ascending(maxima, weights)
     moments = []
-    topped = weights  # for each year, the weight of all the sets in which it is the largest
+    # For each year, the weight of all the sets in which it is the largest.
+    as_largest = weights
     for size in (1, 2, 3):
-        moments.append(np.vecdot(topped, maxima) / topped.sum(axis=1) / size)
-        topped = weights * np.pad(np.cumsum(topped[:, :-1], axis=1), ((0, 0), (1, 0)))
+        moments.append(np.vecdot(as_largest, maxima) / as_largest.sum(axis=1) / size)
+        as_largest = weights * np.pad(np.cumsum(as_largest[:, :-1], axis=1), ((0, 0), (1, 0)))
     return _from_moments(*moments)
 
 

@@ -1,4 +1,7 @@
-"""A damped Newton search that climbs many small likelihoods at once."""
+"""A damped Newton search that maximises many small likelihoods at once.
+
+SciPy's optimisers take one problem a call, which makes a bootstrap a thousand times slower.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -24,7 +27,7 @@ class Surface(NamedTuple):
     hessian: np.ndarray
 
 
-class Summit(NamedTuple):
+class Optimum(NamedTuple):
     parameters: np.ndarray
     value: np.ndarray
     converged: np.ndarray
@@ -33,8 +36,8 @@ class Summit(NamedTuple):
 Objective = Callable[[np.ndarray, np.ndarray], Surface]
 
 
-def maximise(objective: Objective, start: np.ndarray) -> Summit:
-    """Climb from `start` (k, rows). `objective(parameters, rows)` evaluates the given rows."""
+def maximise(objective: Objective, start: np.ndarray) -> Optimum:
+    """Search from `start` (k, rows). `objective(parameters, rows)` evaluates the given rows."""
     parameters = start.copy()
     converged = np.zeros(start.shape[1], dtype=bool)
     surface = objective(parameters, np.arange(start.shape[1]))
@@ -43,7 +46,7 @@ def maximise(objective: Objective, start: np.ndarray) -> Summit:
     active = np.flatnonzero(np.isfinite(value))
     for _ in range(_MAX_ITERATIONS):
         done = active[gain[active] < _TOLERANCE]
-        # So close to the top, the quadratic model is exact enough to take the step unchecked.
+        # So close to the maximum, the quadratic model is exact enough to take the step unchecked.
         parameters[:, done] = _moved(parameters[:, done], step[:, done])
         converged[done] = True
         active = active[~converged[active] & (np.abs(step[:, active]).max(axis=0) > 1e-13)]
@@ -57,7 +60,7 @@ def maximise(objective: Objective, start: np.ndarray) -> Summit:
         parameters[:, rows], value[rows] = trial[:, better], surface.value[better]
         step[:, rows], gain[rows] = next_step[:, better], next_gain[better]
         step[:, active[~better]] *= 0.4
-    return Summit(parameters, value, converged)
+    return Optimum(parameters, value, converged)
 
 
 def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
@@ -68,9 +71,9 @@ def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An uphill step, and the gain that it promises (infinite where this is no summit).
+    """An uphill step, and the gain that it promises (infinite where the surface is not concave).
 
-    Gaussian elimination, with each pivot made positive so that the step always climbs. The shape
+    Gaussian elimination, with each pivot made positive so that the step always goes uphill. The shape
     is eliminated last, so holding it at a bound leaves the Newton step of the other parameters.
     """
     curvature, slope = -surface.hessian, surface.gradient.copy()

@@ -6,7 +6,7 @@ import numpy as np
 
 from surge.curves.distribution import off_zero, reduced_variate
 from surge.gev.likelihood import Likelihood
-from surge.gev.newton import Summit, Surface, maximise
+from surge.gev.newton import Optimum, Surface, maximise
 
 NORMAL_975 = 1.959964
 
@@ -17,7 +17,7 @@ _UNBOUNDED = 1e4
 
 def profile_limits(likelihood: Likelihood, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper 95% limits, each of shape (samples, periods); NaN where none is found."""
-    best = likelihood.summit()
+    best = likelihood.optimum()
     samples = len(best.value)
     side, rows, column = np.indices((2, samples, len(periods))).reshape(3, -1)
     profile = _Profile.of(likelihood, rows, reduced_variate(1 - 1 / periods)[column])
@@ -51,25 +51,31 @@ class _Profile:
         anchor, shape = parameters
         g, g1, g2 = _growth(shape, self.anchor_variate[searches])
         h, h1, h2 = _growth(shape, self.level_variate[searches])
-        rise, rise1, rise2 = h - g, (h1 - g1) / (h - g), (h2 - g2) / (h - g)
+        span, log_span_slope, span_curvature = h - g, (h1 - g1) / (h - g), (h2 - g2) / (h - g)
         gap = level - anchor
-        # location = anchor - gap * lean, where lean depends on the shape alone.
-        lean = g / rise
-        lean1 = g1 / rise - lean * rise1
-        lean2 = g2 / rise - 2 * lean1 * rise1 - lean * rise2
+        # location = anchor - gap * ratio, where ratio depends on the shape alone.
+        ratio = g / span
+        ratio_slope = g1 / span - ratio * log_span_slope
+        ratio_curvature = g2 / span - 2 * ratio_slope * log_span_slope - ratio * span_curvature
         full = self.likelihood.surface(
-            np.array([anchor - gap * lean, np.log(gap / rise), shape]), self.rows[searches]
+            np.array([anchor - gap * ratio, np.log(gap / span), shape]), self.rows[searches]
         )
         zero, one = np.zeros_like(gap), np.ones_like(gap)
-        jacobian = np.array([[1 + lean, -gap * lean1], [-1 / gap, -rise1], [zero, one]])
+        jacobian = np.array(
+            [[1 + ratio, -gap * ratio_slope], [-1 / gap, -log_span_slope], [zero, one]]
+        )
         by_location, by_log_scale, _ = full.gradient
         hessian = np.einsum("air,abr,bjr->ijr", jacobian, full.hessian, jacobian)
-        hessian += by_location * np.array([[zero, lean1], [lean1, -gap * lean2]])
-        hessian += by_log_scale * np.array([[-1 / gap**2, zero], [zero, rise1**2 - rise2]])
+        hessian += by_location * np.array(
+            [[zero, ratio_slope], [ratio_slope, -gap * ratio_curvature]]
+        )
+        hessian += by_log_scale * np.array(
+            [[-1 / gap**2, zero], [zero, log_span_slope**2 - span_curvature]]
+        )
         gradient = np.einsum("air,ar->ir", jacobian, full.gradient)
-        return Surface(full.value, gradient, hessian), by_log_scale / gap - by_location * lean
+        return Surface(full.value, gradient, hessian), by_log_scale / gap - by_location * ratio
 
-    def summit(self, level: np.ndarray, start: np.ndarray, searches: np.ndarray) -> Summit:
+    def optimum(self, level: np.ndarray, start: np.ndarray, searches: np.ndarray) -> Optimum:
         start = start.copy()
         unsupported = np.isinf(self.surface(level, start, searches)[0].value)
         start[0, unsupported] = np.minimum(start[0], level - 0.5)[unsupported]
@@ -87,7 +93,7 @@ def _growth(shape: np.ndarray, variate: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 @np.errstate(all="ignore")
-def _search(profile: _Profile, best: Summit, direction: np.ndarray) -> np.ndarray:
+def _search(profile: _Profile, best: Optimum, direction: np.ndarray) -> np.ndarray:
     """Walk each level outwards until the root of the deviance reaches its critical value.
 
     Newton steps on that root, which is nearly linear, within a bracket.
@@ -106,12 +112,12 @@ def _search(profile: _Profile, best: Summit, direction: np.ndarray) -> np.ndarra
             break
         here = distance[active]
         level = estimate[active] + direction[active] * here
-        summit = profile.summit(level, inner_fit[:, active], active)
-        slope = profile.surface(level, summit.parameters, active)[1]
-        root = np.sqrt(2 * np.maximum(best.value[profile.rows[active]] - summit.value, 0))
+        best_there = profile.optimum(level, inner_fit[:, active], active)
+        slope = profile.surface(level, best_there.parameters, active)[1]
+        root = np.sqrt(2 * np.maximum(best.value[profile.rows[active]] - best_there.value, 0))
         inside = root < NORMAL_975
         inner[active[inside]], outer[active[~inside]] = here[inside], here[~inside]
-        inner_fit[:, active[inside]] = summit.parameters[:, inside]
+        inner_fit[:, active[inside]] = best_there.parameters[:, inside]
 
         low, high = inner[active], outer[active]
         proposal = here - (NORMAL_975 - root) * root / (direction[active] * slope)

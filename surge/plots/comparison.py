@@ -11,6 +11,7 @@ from surge.analysis import Analysis
 from surge.analysis.display import Numbers, shown_estimates, variants
 from surge.core.errors import SurgeError
 from surge.gev import ReturnLevel
+from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -22,10 +23,26 @@ from surge.plots.style import (
 from surge.support.phrases import period_text
 
 
+@takes_an_analysis
 def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Every estimator's level for the longest return period, with its 95% interval.
+    """Plot every estimator's level for the longest period, with its 95% interval.
 
     An asterisk marks the estimators that depend on the datum.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_estimators(surge.analyse(surge.demo_record().between(2015)))
     """
     if analysis.headline is None:
         raise SurgeError("This record is too short for return levels, so there are none to plot.")
@@ -46,7 +63,36 @@ def plot_stations(
     label: str = "100-year level (m)",
     unreliable: frozenset[str] = frozenset(),
 ) -> Axes:
-    """Stations side by side. `levels` maps a name to an `analysis.headline.return_levels[100]`."""
+    """Plot several stations' levels side by side, with their 95% intervals.
+
+    Parameters
+    ----------
+    levels : mapping
+        For each station's name, a `ReturnLevel` such as ``analysis.headline.return_levels[100]``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+    label : str, optional
+        The label of the axis.
+    unreliable : set of str, optional
+        The stations to draw in grey.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> analysis = surge.analyse(surge.demo_record().between(2015))
+    >>> ax = plots.plot_stations({"Demo": analysis.headline.return_levels[100]})
+    """
+    if not isinstance(levels, Mapping) or not all(
+        isinstance(e, ReturnLevel) for e in levels.values()
+    ):
+        raise SurgeError(
+            "plot_stations takes return levels by name, as in "
+            "{'Halifax': analysis.headline.return_levels[100]}."
+        )
     ax = styled(ax, label, "")
     _intervals(ax, levels, set(unreliable), headline=None)
     return ax

@@ -9,6 +9,7 @@ from surge.analysis import Analysis
 from surge.analysis.diagnostics import FitDiagnostics
 from surge.analysis.display import Numbers
 from surge.core.errors import SurgeError
+from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -25,8 +26,25 @@ from surge.support.phrases import period_text
 LOW_WEIGHT = 0.5
 
 
+@takes_an_analysis
 def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the headline's return-level curve, its 95% band and the yearly maxima."""
+    """Plot the headline's return-level curve, its 95% band and the yearly maxima.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_return_levels(surge.analyse(surge.demo_record().between(2015)))
+    """
     fit, numbers = _fit(analysis), Numbers.of(analysis)
     ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
     curve, points = fit.curve, fit.points
@@ -59,15 +77,49 @@ def draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) -> 
     ax.set(xlim=(0.95, curve.index[-1]), ylim=(bottom - 0.05 * reach, top + 0.05 * reach))
 
 
+@takes_an_analysis
 def plot_quantiles(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Observed maxima against the headline's quantiles."""
+    """Plot the yearly maxima against the headline's quantiles. A good fit follows the line.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_quantiles(surge.analyse(surge.demo_record().between(2015)))
+    """
     points, numbers = _fit(analysis).points, Numbers.of(analysis)
     ax = styled(ax, numbers.heading("Fitted quantile"), numbers.heading("Observed maximum"))
     return _against_diagonal(ax, points["model_quantile"], points["maximum"], points["weight"])
 
 
+@takes_an_analysis
 def plot_probabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The headline's probability of each maximum against its empirical one."""
+    """Plot the headline's probability of each maximum against its empirical probability.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_probabilities(surge.analyse(surge.demo_record().between(2015)))
+    """
     points = _fit(analysis).points
     ax = styled(ax, "Empirical probability (0 to 1)", "Fitted probability (0 to 1)")
     return _against_diagonal(
@@ -75,8 +127,25 @@ def plot_probabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
     )
 
 
+@takes_an_analysis
 def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The longest period's level when each year in turn is left out."""
+    """Plot the longest period's level when each year in turn is left out.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_influence(surge.analyse(surge.demo_record().between(2015)))
+    """
     fit, period = _fit(analysis), analysis.longest_period
     level, left_out = fit.curve.loc[period, "level"], fit.left_out.dropna()
     ax = styled(

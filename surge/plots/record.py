@@ -10,7 +10,9 @@ from matplotlib.ticker import MaxNLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import RecordDiagnostics
 from surge.analysis.display import Numbers
+from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
+from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -29,8 +31,25 @@ from surge.support.phrases import MONTHS
 _MONTHS = [month[:3] for month in MONTHS]
 
 
+@takes_an_analysis
 def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Each year's maximum, shaded by its conditional weight, over bars of the share missing."""
+    """Plot each year's maximum, shaded by its weight, over bars of the share missing.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_years(surge.analyse(surge.demo_record().between(2015)))
+    """
     years, fitted = analysis.years, analysis.fitted_years
     label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
     ax = styled(ax, "Year", Numbers.of(analysis).heading(label))
@@ -72,8 +91,25 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@takes_an_analysis
 def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Which days of which years were observed, missing or excluded, and when each maximum fell."""
+    """Map which days were observed, missing or excluded, and when each maximum fell.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_availability(surge.analyse(surge.demo_record().between(2015)))
+    """
     record = _record(analysis)
     ax = styled(ax, "Day of the year (UTC)", "Year")
     observed, years = record.availability.to_numpy()[..., None], record.availability.index
@@ -100,12 +136,29 @@ def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@takes_an_analysis
 def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> Axes:
-    """Observed level, tide and surge around the largest peak, or that of another `rank`."""
+    """Plot the observed level, the tide and the surge around one of the largest peaks.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+    rank : int, optional
+        Which peak: 1 for the largest, up to 10.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_event(surge.analyse(surge.demo_record().between(2015)))
+    """
     events = _record(analysis).events
-    if not 1 <= rank <= len(events):
-        raise SurgeError(f"rank must be from 1 to {len(events)}, not {rank}.")
-    event = events[rank - 1]
+    event = events[whole_number("rank", rank, 1, len(events)) - 1]
     ax = styled(ax, f"Hours from {event.time:%Y-%m-%d %H:%M} UTC", "Height (m)")
     ax.plot(event.hours["level"], color=BLUE, linewidth=1.3, label="Observed", zorder=3)
     ax.plot(event.hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
@@ -116,8 +169,25 @@ def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> 
     return ax
 
 
+@takes_an_analysis
 def plot_mean_level(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The mean level that was removed, and each well-observed year's own mean."""
+    """Plot the mean level that was removed, and each well-observed year's own mean.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_mean_level(surge.analyse(surge.demo_record().between(2015)))
+    """
     record = _record(analysis)
     ax = styled(ax, "Year", "Mean level on the datum (m)")
     ax.plot(record.yearly_level, "o", color=INK, markersize=3, label="Yearly mean")
@@ -130,8 +200,25 @@ def plot_mean_level(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@takes_an_analysis
 def plot_constituents(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """The amplitudes of the eight largest tidal constituents."""
+    """Plot the amplitudes of the eight largest tidal constituents.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_constituents(surge.analyse(surge.demo_record().between(2015)))
+    """
     if analysis.tide is None:
         raise SurgeError("A table of maxima has no tide to plot.")
     largest = analysis.tide.constituents["amplitude"].head(8)

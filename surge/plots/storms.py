@@ -8,6 +8,7 @@ from surge.analysis import Analysis
 from surge.analysis.diagnostics import StormDiagnostics
 from surge.analysis.display import Numbers
 from surge.core.errors import SurgeError
+from surge.plots.checked import takes_an_analysis
 from surge.plots.fit import draw_curve
 from surge.plots.style import (
     BLUE,
@@ -21,8 +22,25 @@ from surge.plots.style import (
 from surge.support.phrases import MONTHS
 
 
+@takes_an_analysis
 def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the storm peaks against the curve of the `storms` estimator."""
+    """Plot the storm peaks against the curve of the `storms` estimator.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_storms(surge.analyse(surge.demo_record().between(2015)))
+    """
     storms = _storms(analysis)
     label = Numbers.of(analysis).heading(analysis.quantity.capitalize())
     ax, peaks = styled(ax, "Return period (years)", label), storms.peaks
@@ -43,8 +61,25 @@ def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@takes_an_analysis
 def plot_seasons(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the storms seen in each month, over the share of years in which it was observed."""
+    """Plot the storms seen in each month, over the share of years in which it was observed.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_seasons(surge.analyse(surge.demo_record().between(2015)))
+    """
     months = _storms(analysis).months
     ax = styled(ax, "Month", "Storms seen")
     percent_bars_behind(ax, 100 * months["watched"], 0.95, "Observed (% of years)")

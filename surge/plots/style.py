@@ -13,6 +13,8 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from surge.core.errors import SurgeError
+
 BLUE, PALE_BLUE, ORANGE = "#0b5d9b", "#d3e4f2", "#d55e00"
 INK, GREY, PALE_GREY = "#1c2630", "#6f7a85", "#d5d9de"
 
@@ -31,6 +33,8 @@ def styled(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
         import matplotlib.pyplot as plt  # Only interactive use needs a backend.
 
         ax = plt.subplots(figsize=(7, 3.8), layout="constrained")[1]
+    elif not isinstance(ax, Axes):
+        raise SurgeError(f"ax must be matplotlib axes, not {type(ax).__name__}.")
     ax.set_xlabel(xlabel, color=INK)
     ax.set_ylabel(ylabel, color=INK)
     ax.spines[["top", "right"]].set_visible(False)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from surge.core.arguments import as_seed
 from surge.core.messages import RecordNote, note
 from surge.core.record import Record, Source, Station, from_minutes
 from surge.gev import Gev
@@ -34,11 +35,28 @@ _SYNTHETIC = "This station is synthetic. Its numbers describe no real place."
 
 
 def demo_record(seed: int = 0) -> Record:
-    """Sixty synthetic years of hourly levels, written to a file and read back like any other."""
+    """Make sixty synthetic years of hourly levels, with outages, to try surge on.
+
+    Parameters
+    ----------
+    seed : int, optional
+        Each seed gives other weather at the same station.
+
+    Returns
+    -------
+    Record
+        The levels, written to a file and read back like any other.
+
+    Examples
+    --------
+    >>> record = surge.demo_record()
+    >>> record.station.name, record.levels.index[-1].year
+    ('Synthetic Bay of Fundy station', 2024)
+    """
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "synthetic.csv"
         with path.open("wb") as stream:
-            write_levels(synthetic_record(seed=seed).levels, stream)
+            write_levels(synthetic_record(seed=as_seed(seed)).levels, stream)
         record = read(path)
     return replace(
         record,

@@ -11,17 +11,21 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
-from surge.analysis.pipeline import analyse_record, analyse_table
+from surge.analysis.pipeline import before_fitting, screenings
 from surge.analysis.settings import Settings
+from surge.blocks.annual import table_blocks
 from surge.core.errors import SurgeError
-from surge.core.record import Record
+from surge.core.record import Record, Station
+from surge.estimators.evidence import Evidence
 from surge.read.maxima import read_maxima
-from surge.study.trials import RULE
+from surge.study.trials import RULE, Fits
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
 PERIOD = 100
 
+# The other likelihood and moment estimators differ from these two only in years with gaps.
+_SCORED = (RULE, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
 # A year that lacks more than this may lack its maximum, and is no fair judge.
 _LEAST_OBSERVED_SHARE = 0.8
 _FEWEST_OTHER_YEARS = 5
@@ -88,10 +92,12 @@ def windows_study(
     return summary[summary["no_fit"] < 1].reset_index()
 
 
-def _analysis(data: Data, settings: Settings) -> Analysis:
+def _unfitted(data: Data, settings: Settings) -> Analysis:
     if isinstance(data, Record):
-        return analyse_record(data, settings)
-    return analyse_table(data, settings)
+        record, _, screening = screenings(data, settings)
+        return before_fitting(record, screening, settings)
+    blocks = table_blocks(data)
+    return Analysis(Station(), settings, blocks.table, Evidence.of_table(blocks.fitted))
 
 
 def _zero(analysis: Analysis) -> float:
@@ -101,35 +107,42 @@ def _zero(analysis: Analysis) -> float:
 
 
 def _windows(data: Data, settings: Settings, length: int, least_years: int) -> Iterator[_Window]:
-    whole = _analysis(data, settings)
+    whole = _unfitted(data, settings)
     years = whole.fitted_years
-    if len(years) < least_years or whole.headline is None:
+    if len(years) < least_years or not (
+        curve := Fits(whole.evidence, settings.request).curve(RULE)
+    ):
         return
     judges = years.loc[years["weight_unconditional"] >= _LEAST_OBSERVED_SHARE, "maximum"]
-    judges, level = judges - _zero(whole), whole.headline.return_levels[PERIOD].level - _zero(whole)
+    judges, level = judges - _zero(whole), curve.level([PERIOD])[0] - _zero(whole)
     for start in range(0, len(years) - length + 1, length):
         first, last = int(years.index[start]), int(years.index[start + length - 1])
         others = judges[(judges.index < first) | (judges.index > last)].to_numpy()
-        part = data.between(first, last) if isinstance(data, Record) else data.loc[first:last]
+        part = (
+            data.between(first, last, year_start=settings.year_start)
+            if isinstance(data, Record)
+            else data.loc[first:last]
+        )
         if len(others):
             yield _Window(part, others, judges.std(), level)
 
 
 def _scores(settings: Settings, window: _Window) -> pd.DataFrame:
-    analysis = _analysis(window.data, settings)
-    estimates = ({RULE: analysis.headline} if analysis.headline else {}) | analysis.estimates
-    rows = []
-    for name, estimate in estimates.items():
-        entry = estimate.return_levels[PERIOD]
-        level, lower, upper = np.array([entry.level, entry.lower, entry.upper]) - _zero(analysis)
-        upper, above = np.nan_to_num(upper, nan=np.inf), window.others - level
-        scores = {
-            "loss": np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean() / window.spread,
-            "topped": (above > 0).mean(),
-            "width": upper - lower,
-            "holds": float(lower <= window.whole_level <= upper),
-        }
-        rows.append(
-            {"estimator": name, "no_fit": not estimate.fitted} | (scores if estimate.fitted else {})
-        )
+    analysis = _unfitted(window.data, settings)
+    fits, rows = Fits(analysis.evidence, settings.request), []
+    for name in _SCORED:
+        row = {"estimator": name, "no_fit": True}
+        if curve := fits.curve(name):
+            heights = np.concatenate([curve.level([PERIOD]), *curve.interval([PERIOD])])
+            level, lower, upper = heights - _zero(analysis)
+            upper, above = np.inf if np.isnan(upper) else upper, window.others - level
+            row |= {
+                "no_fit": False,
+                "loss": np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean()
+                / window.spread,
+                "topped": (above > 0).mean(),
+                "width": upper - lower,
+                "holds": float(lower <= window.whole_level <= upper),
+            }
+        rows.append(row)
     return pd.DataFrame(rows, columns=["estimator", "no_fit", "loss", "topped", "width", "holds"])

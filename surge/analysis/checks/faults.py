@@ -7,7 +7,7 @@ import pandas as pd
 from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
 from surge.core.messages import Message, caution, critical, note
-from surge.screen import Flag
+from surge.screen.flags import Flag, FlagKind
 from surge.support.phrases import counted, period_text, year_ranges
 
 _MUCH_EXCLUDED = 0.05
@@ -16,14 +16,13 @@ _NEAR_AN_END = pd.Timedelta(days=30)
 
 
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
-    if findings.record is None or findings.tide is None:
+    if findings.record is None:
         return
     span = findings.record.span
     for flag in findings.flags:
         at_the_end = span.end - flag.end <= _NEAR_AN_END
-        if flag.kind == "datum" and (at_the_end or flag.start - span.start <= _NEAR_AN_END):
-            offset = float(findings.tide.residual[flag.start : flag.end].median())
-            yield _lasting_step(flag, offset, at_the_end, findings)
+        if flag.offset is not None and (at_the_end or flag.start - span.start <= _NEAR_AN_END):
+            yield _lasting_step(flag, flag.offset, at_the_end, findings)
 
 
 def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Findings) -> Message:
@@ -56,7 +55,9 @@ def about_screening(findings: Findings) -> Iterator[Message]:
     if findings.excluded_hours:
         yield _exclusions(findings, findings.excluded_hours / len(findings.record.levels))
     times = findings.fitted_years["time"]
-    doubtful = [flag for flag in findings.flags if not flag.excluded and flag.kind != "storm-gap"]
+    doubtful = [
+        flag for flag in findings.flags if not flag.excluded and flag.kind != FlagKind.STORM_GAP
+    ]
     if years := [y for flag in doubtful for y in times.index[times.between(flag.start, flag.end)]]:
         yield caution(
             "flagged-maxima",
