@@ -10,9 +10,9 @@ from hypothesis import HealthCheck, settings
 
 import surge
 from surge.cli import main
-from surge.fetch import http
+from surge.core.choices import SourceName
 from surge.study.synthetic import synthetic_record
-from tests.standin import QUICK, StandIn
+from tests.standin import StandIn, hurry
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -45,10 +45,10 @@ def isolated(request, monkeypatch, tmp_path):
         return
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        for service in ("IWLS", "MEDS", "UHSLC"):
-            monkeypatch.setenv(
-                f"SURGE_{service}_URL", f"http://127.0.0.1:{closed.getsockname()[1]}"
-            )
+        for source in SourceName:
+            url = f"http://127.0.0.1:{closed.getsockname()[1]}"
+            monkeypatch.setenv(f"SURGE_{source.upper()}_URL", url)
+        hurry(monkeypatch.setattr)
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
         yield
 
@@ -58,7 +58,6 @@ def service(monkeypatch):
     with StandIn() as standin:
         for name, url in standin.environment.items():
             monkeypatch.setenv(name, url)
-        monkeypatch.setattr(http, "Policy", lambda: QUICK)
         yield standin
     assert standin.violations == []
 

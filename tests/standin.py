@@ -1,20 +1,22 @@
-"""A stand-in for the three services on loopback. It enforces their rules, with synthetic values."""
+"""A stand-in for the four services on loopback. It enforces their rules, with synthetic values."""
 
 import json
+import re
 import select
+import socket
+import struct
 import threading
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 import numpy as np
 import pandas as pd
 
-from surge.fetch.http import Policy
+from surge.fetch.http import Client
+from surge.fetch.provider import Provider
 
-# The real time-outs stay, so that a busy machine never turns a healthy reply into a failure.
-QUICK = Policy(rates=(), first_backoff=0.005)
 STALLS = ("silence", "stall", "trickle")
 STATIONS = {
     "00065": ("Saint John", 45.2546, -66.06),
@@ -23,6 +25,39 @@ STATIONS = {
     "02985": ("Île-d'Entrée", 47.2, -61.7),
 }
 FORM = "/isdm-gdsi/twl-mne/inventory-inventaire/data-donnees-eng.asp"
+ERDDAP = "/erddap/tabledap/global_hourly_gesla.csv"
+# Record id, agency, name, the agency's code, country, latitude, and longitude from 0 to 360.
+RECORDS = [
+    ("saint_john-65-can-meds", "MEDS", "Saint_John", "65", "CAN", 45.251, 293.937),
+    ("yarmouth-365-can-meds", "MEDS", "Yarmouth", "365", "CAN", 43.833, 293.883),
+    ("port_aux_basques-665-can-meds", "MEDS", "Port_aux_Basques", "665", "CAN", 47.567, 300.867),
+    ("old_wharf-77-can-meds", "MEDS", "Old_Wharf", "77", "CAN", 45.0, 296.0),
+    ("halifax-275a-can-uhslc", "UHSLC", "Halifax", "275A", "CAN", 44.667, 296.417),
+    ("johns_quay-65-gbr-bodc", "BODC", "Johns_Quay", "65", "GBR", 54.49, 359.386),
+    (
+        "St._Mary's_(Synthetic_Outer_Pier)-sm&1-fra-refmar",
+        "REFMAR",
+        "Île, St Mary",
+        "x",
+        "FRA",
+        48,
+        5,
+    ),
+]
+NO_ROWS = (
+    'Error {\n    code=404;\n    message="Not Found: Your query produced no matching results. '
+    '(nRows = 0)";\n}\n'
+)
+HEIGHT_TYPES = [{"id": f"type-{code}", "code": code} for code in ("HHWLT", "MWL", "HAT", "HRWL")]
+
+
+def hurry(setattr=setattr, **changes):
+    """Take the pauses out of every provider's policy.
+
+    The real time-outs stay, so that a busy machine never turns a healthy reply into a failure.
+    """
+    changes = {"rates": (), "first_backoff": 0.005} | changes
+    setattr(Provider, "connect", lambda provider: Client(replace(provider.policy, **changes)))
 
 
 def level_at(times):
@@ -71,16 +106,41 @@ class Holdings:
         return levels.round(3)
 
 
+@dataclass
+class Page:
+    """A fault: this reply, in place of the service's own."""
+
+    text: str
+    status: int = 200
+    headers: dict = field(default_factory=dict)
+
+
+def moved(path, page, status=302):
+    """A fault that redirects every request whose path holds `path` to `page`."""
+
+    def fault(asked, query):
+        if asked == "/elsewhere":
+            return page
+        return Page("", status, {"Location": "/elsewhere"}) if path in asked else None
+
+    return fault
+
+
 class StandIn:
     """`fault(path, query)` may name a way to misbehave for a request, or return None.
 
-    `delay(path)` is the seconds that a request takes to arrive.
+    `delay(path)` is the seconds that a request takes to arrive. GESLA lists no Canadian archive
+    record until `gesla` is given some Holdings.
     """
 
     def __init__(self):
         self.iwls = Holdings("2021-01-01", "2022-12-31 23:00")
         self.meds = Holdings("2018-01-01", "2021-03-31 23:00")
         self.uhslc = Holdings("2016-01-01", "2021-06-30 23:00")
+        self.gesla, self.gesla_step, self.gesla_most_years = None, "h", 10
+        self.gesla_rows = lambda rows: rows
+        self.datums = {"CGVD28": -4.19, "CGVD2013": -4.6, "NAD83_CSRS": -25.8}
+        self.heights = {"HHWLT": (4.2, None), "MWL": (3.0, None), "HRWL": (4.3, "1976-02-02")}
         self.questionable, self.unreviewed_from = [], pd.Timestamp("2200")
         self.rates, self.throttled = (), 0
         self.fault = lambda path, query: None
@@ -98,6 +158,7 @@ class StandIn:
             "SURGE_IWLS_URL": f"{self.url}/api/v1",
             "SURGE_MEDS_URL": self.url,
             "SURGE_UHSLC_URL": self.url,
+            "SURGE_GESLA_URL": f"{self.url}/erddap",
         }
         return self
 
@@ -108,7 +169,20 @@ class StandIn:
     def months_asked(self):
         return [query["from"][:7] for path, query in self.requests if path.endswith("/data")]
 
+    def years_asked(self):
+        """The first and last year of each request for GESLA's levels."""
+        return [years_of(query) for _, query in self.requests if "time>=" in query]
+
+    def asked(self, part):
+        return sum(part in path for path, _ in self.requests)
+
     def answer(self, path, query, cookie):
+        if path == ERDDAP:
+            return self._records() if "distinct()" in query else self._gesla(query)
+        if path == "/api/v1/height-types":
+            return 200, json.dumps(HEIGHT_TYPES)
+        if path.endswith("/metadata"):
+            return 200, json.dumps(self._metadata())
         if path == "/api/v1/stations":
             return 200, json.dumps(
                 [_listing(code) for code in STATIONS if query.get("code", code) == code]
@@ -119,7 +193,7 @@ class StandIn:
             return self._form(query)
         if path.endswith("/temp/file.csv"):
             return (200, self.files[-1]) if cookie == "session=1" else self._refuse("no cookie")
-        if path == "/data/csv/rqds/atlantic/hourly/h273a.csv":
+        if path in ("/data/csv/fast/hourly/h273.csv", "/data/csv/rqds/atlantic/hourly/h275a.csv"):
             levels = self.uhslc.between(pd.Timestamp("1900"), now())
             rows = (
                 f"{t.year},{t.month},{t.day},{t.hour},{round(1000 * v)}\n"
@@ -127,6 +201,41 @@ class StandIn:
             )
             return 200, "2015,12,31,23,-32767\n" + "".join(rows)
         return 404, "<html>Not found</html>"
+
+    def _records(self):
+        listed = [row for row in RECORDS if self.gesla or row[1] != "MEDS"]
+        return 200, (
+            "record_id,agency_id,station_name,station_code,station_country_code,latitude,longitude"
+            "\n,,,,,degrees_north,degrees_east\n"
+            + pd.DataFrame(listed).to_csv(header=False, index=False, lineterminator="\n")
+        )
+
+    def _gesla(self, query):
+        if "sea_level" not in query["variables"]:
+            return self._refuse("no data variable")
+        if query["record_id="] not in [f'"{row[0]}"' for row in RECORDS]:
+            return self._refuse("a record that is not listed")
+        first, last = years_of(query)
+        if last - first >= self.gesla_most_years:
+            return 504, "<html>Gateway Time-out</html>"
+        start, end = (pd.Timestamp(query[bound][:-1]) for bound in ("time>=", "time<"))
+        levels = self.gesla.between(start, end - pd.Timedelta(seconds=1), self.gesla_step)
+        rows = self.gesla_rows(levels.to_frame("level").assign(quality=1, use=1))
+        if rows.empty:
+            return 404, NO_ROWS
+        stamps = np.datetime_as_string(rows.index.to_numpy(), "s").tolist()
+        lines = map("{}Z,{},{},{}\n".format, stamps, *(rows[name].tolist() for name in rows))
+        return 200, "time,sea_level,flag1,flag2\nUTC,m,,\n" + "".join(lines).replace("nan", "NaN")
+
+    def _metadata(self):
+        return {
+            "id": "id",
+            "datums": [{"code": code, "offset": offset} for code, offset in self.datums.items()],
+            "heights": [
+                {"heightTypeId": f"type-{code}", "value": value} | ({"date": day} if day else {})
+                for code, (value, day) in self.heights.items()
+            ],
+        }
 
     def _data(self, station_id, query):
         step, longest = ("h", 31) if query.get("resolution") == "SIXTY_MINUTES" else ("min", 7)
@@ -174,6 +283,19 @@ class StandIn:
         return 400, json.dumps({"status": "400 BAD_REQUEST", "errors": [reason]})
 
 
+def years_of(query):
+    """The first and last calendar year that a request to ERDDAP touches."""
+    last = pd.Timestamp(query["time<"]) - pd.Timedelta(seconds=1)
+    return int(query["time>="][:4]), last.year
+
+
+def _erddap_query(text):
+    """The variables, and each constraint's value under its name and sign."""
+    variables, *constraints = map(unquote, text.split("&"))
+    pairs = (re.fullmatch(r"(distinct\(\)|\w+[<>=]+)(.*)", part).groups() for part in constraints)
+    return {"variables": variables.split(","), **dict(pairs)}
+
+
 def archive_header(name="Test Harbour", number=123, latitude=45.5, west=63.5, zone="UTC"):
     return (
         f"Station_Name,{name}\nStation_Number,{number}\nLatitude_Decimal_Degrees,{latitude}\n"
@@ -204,7 +326,10 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self, form=""):
         standin, url = self.standin, urlsplit(self.path)
-        query = dict(parse_qsl(f"{url.query}&{form}"))
+        is_erddap = url.path.endswith(ERDDAP)
+        query = _erddap_query(url.query) if is_erddap else dict(parse_qsl(f"{url.query}&{form}"))
+        if set(url.query) & set('"<>'):
+            standin.violations.append("a sign that is not percent-encoded")
         time.sleep(standin.delay(url.path))
         standin.requests.append((url.path, query))
         standin.times.append(arrived := time.monotonic())
@@ -217,6 +342,8 @@ class _Handler(BaseHTTPRequestHandler):
         if url.path.startswith("/old"):
             return self._send(301, "", Location=self.path.removeprefix("/old"))
         fault = standin.fault(url.path, query)
+        if isinstance(fault, Page):
+            return self._send(fault.status, fault.text, **fault.headers)
         if isinstance(fault, tuple):
             return self._send(fault[0], "", **{"Retry-After": fault[1]})
         if isinstance(fault, int):
@@ -225,11 +352,17 @@ class _Handler(BaseHTTPRequestHandler):
             return self._send(200, "<html><body>No data: down for maintenance</body></html>")
         if fault == "hang-up":
             return None
+        if fault == "reset":
+            self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            return self.connection.close()
         if fault == "silence":
             return self._stall()
         if fault == "wrong-dates":
             query |= {"from": "2021-01-01T00:00:00Z", "to": "2021-01-31T00:00:00Z"}
+            query |= {"time>=": query["from"], "time<": query["to"]}
         status, body = standin.answer(url.path, query, self.headers["Cookie"])
+        if fault == "cut-between-rows" and status == 200:
+            body = body[: body.index("\n", len(body) * 9 // 10) + 1]
         return self._send(status, body, fault)
 
     def _send(self, status, text, fault=None, **headers):

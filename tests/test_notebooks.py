@@ -4,6 +4,8 @@ import nbclient
 import nbformat
 import pytest
 
+from tests.standin import Holdings
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -32,9 +34,12 @@ def test_the_papers_notebook_compares_nothing_without_data():
     assert not any("data" in output for output in outputs)
 
 
-def test_the_papers_notebook_compares_a_stored_station(run, twelve_years):
-    twelve_years.levels.rename("level_m").to_csv("synthetic.csv")
-    run("import", "synthetic.csv", "--station", 365)
-    text = str(executed(ROOT / "notebooks/3-the-papers-stations.ipynb"))
-    assert "1.57" in text
-    assert "11 of the paper's 59 years" in text
+def test_the_papers_notebook_runs_all_three_stations_after_one_fetch(run, service):
+    service.gesla = Holdings("2011-01-01", "2021-12-31 23:00")
+    run("fetch", 65, 365, 665)
+    outputs = executed(ROOT / "notebooks/3-the-papers-stations.ipynb")
+    for years in (83, 59, 65):
+        assert f"12 of the paper's {years} years" in str(outputs)
+    tables = [text for output in outputs if "Printed" in (text := str(output.get("data")))]
+    assert len(tables) == 3
+    assert "1.57" in tables[1]

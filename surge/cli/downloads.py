@@ -7,69 +7,46 @@ from surge.analysis.trust import record_warnings
 from surge.cli.terminal import print_json, progress_bars, say, warn
 from surge.core.errors import SurgeError
 from surge.core.record import days_text
-from surge.fetch.catalogue import download_advice, is_canadian
-from surge.fetch.http import UnreachableError
-from surge.store.assemble import assemble, not_fetched, years_by_source
+from surge.fetch.catalogue import is_canadian
+from surge.store.assemble import assemble, years_by_source
 from surge.store.folder import Store
-from surge.store.ledger import MEDS
-from surge.store.sync import Fetcher, Synced
-from surge.support.phrases import counted, listed
+from surge.store.outcome import Synced
+from surge.store.services import Services
+from surge.store.sync import Fetcher
+from surge.support.phrases import listed
 
 
 def refresh_each(store: Store, codes: list[str], last_year: int | None) -> set[str]:
     """Download what is new for each stored station. Returns the codes that failed."""
     return download_each(
-        store,
-        codes,
-        lambda fetcher, code: fetcher.refresh(code, last_year=last_year),
-        archive_optional=True,
+        store, codes, lambda fetcher, code: fetcher.refresh(code, last_year=last_year)
     )
 
 
 def download_each(
-    store: Store,
-    codes: list[str],
-    download: Callable[[Fetcher, str], Synced],
-    *,
-    archive_optional: bool = False,
+    store: Store, codes: list[str], download: Callable[[Fetcher, str], Synced]
 ) -> set[str]:
-    """Returns the stations that failed. One failure does not stop the others.
-
-    With `archive_optional`, a dead archive is no failure while the record has no hole for it.
-    """
-    errors: list[str] = []
-    offline: dict[str, str] = {}
-    failed = set()
+    """Returns the stations that failed. One failure does not stop the others."""
+    outcomes = {}
     with progress_bars() as progress:
-        fetcher = Fetcher(store, progress=progress)
+        fetcher = Fetcher(Services(store), progress)
         for code in codes:
             try:
-                synced = download(fetcher, code)
-            except UnreachableError as error:
-                offline[code] = str(error)
+                outcomes[code] = download(fetcher, code)
             except (SurgeError, OSError) as error:
-                errors.append(f"{code}: {error}")
-                failed.add(code)
-            else:
-                excusable = archive_optional and MEDS in synced.failures
-                if excusable and not not_fetched(store.get(code))[0]:
-                    del synced.failures[MEDS]
-                if not synced.sources and is_canadian(code):
-                    say(f"{code} was only imported. `surge fetch {code}` adds new years.", err=True)
-                if synced.offline:
-                    offline[code] = str(synced.failures[synced.sources[0]][-1])
-                    errors += [download_advice(code)] if synced.sources == [MEDS] else []
-                elif synced.failures:
-                    errors += _failure_messages(synced)
-                    failed.add(code)
-    if offline:
-        errors.insert(
-            0,
-            f"Nothing was fetched for {listed(offline)}: {next(iter(offline.values()))}. "
-            "Check the network, then run the command again.",
+                outcomes[code] = Synced(asked=True, errors=[f"{code}: {error}"])
+    for code, synced in outcomes.items():
+        if not synced.asked and is_canadian(code):
+            say(f"{code} was only imported. `surge fetch {code}` adds new years.", err=True)
+        warn(synced.warnings)
+    if offline := [code for code, synced in outcomes.items() if synced.offline]:
+        text = (
+            f"Nothing was fetched for {listed(offline)}: {outcomes[offline[0]].offline}. "
+            "Check the network, then run the command again."
         )
-    warn(errors, "Error")
-    return failed | set(offline)
+        warn([text], "Error")
+    warn([error for synced in outcomes.values() for error in synced.errors], "Error")
+    return {code for code, synced in outcomes.items() if synced.errors or synced.offline}
 
 
 def show_holdings(
@@ -104,16 +81,3 @@ def show_holdings(
     if as_json:
         print_json(plain(summaries))
     return len(summaries) == len(codes)
-
-
-def _failure_messages(synced: Synced) -> list[str]:
-    return [
-        f"{synced.code}: {counted(len(errors), 'request')} to {source.upper()} failed: "
-        f"{errors[-1]}. What did arrive is stored, and the rest is marked as not fetched. "
-        + (
-            f"The archive's form may be gone. {download_advice(synced.code)}"
-            if source == MEDS
-            else "Run the command again to resume."
-        )
-        for source, errors in synced.failures.items()
-    ]

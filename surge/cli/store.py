@@ -1,15 +1,15 @@
 """`surge stations`, `fetch`, `import` and `export`."""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
 from surge.cli import options
+from surge.cli.check import check
 from surge.cli.reading import reading_options
-from surge.core.choices import SOURCE_NAMES
+from surge.core.choices import SourceName
 from surge.core.errors import SurgeError
 
 
@@ -18,49 +18,41 @@ from surge.core.errors import SurgeError
 @options.data_dir
 @options.as_json
 def stations(text: tuple[str, ...], data_dir: Path, as_json: bool) -> None:
-    """Find Canadian stations by name or code."""
+    """Find stations by name or code, in Canada and worldwide.
+
+    The lists are saved, so that a later search works offline.
+    """
     import pandas as pd
 
-    from surge.cli.terminal import print_json, print_table
-    from surge.fetch import catalogue, iwls
-    from surge.fetch.http import Client, FetchError
+    from surge.cli.terminal import print_json, print_table, warn
     from surge.store.folder import Store
+    from surge.store.search import find_stations
+    from surge.store.services import Services
 
-    wanted = " ".join(text)
-    try:
-        found = catalogue.search(iwls.listings(Client()), wanted)
-    except FetchError as error:
-        raise SurgeError(
-            f"The station list could not be fetched: {error}. Check the network, and try again."
-        ) from error
-    if not found:
-        raise SurgeError(f"No station matches {wanted!r}. Try a shorter part of its name.")
-    stored = Store(data_dir).codes()
-    rows = [
-        asdict(entry.station)
-        | {
-            "operating": entry.operating,
-            "recent": entry.observes,
-            "stored": entry.station.code in stored,
-        }
-        for entry in found
-    ]
+    rows, warnings = find_stations(Services(Store(data_dir)), " ".join(text))
     if as_json:
         print_json(rows)
     else:
-        print_table(pd.DataFrame(rows).rename(columns=str.capitalize).map(_cell))
+        table = pd.DataFrame(rows).drop(columns="source")
+        print_table(table.rename(columns=str.capitalize).map(_cell))
+    warn(warnings)
 
 
 @click.command()
 @click.argument("codes", nargs=-1)
 @options.years
-@click.option("--source", type=click.Choice(SOURCE_NAMES), help="Use only this source [all].")
+@click.option(
+    "--source",
+    type=click.Choice([name.value for name in SourceName]),
+    help="Use only this source [the best that have the station].",
+)
 @options.data_dir
 @options.as_json
 def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) -> None:
     """Download stations into the store.
 
-    Without CODES, those in stations.toml. An interrupted download resumes where it stopped.
+    CODES are those that `surge stations` prints; without any, those in stations.toml. An
+    interrupted download resumes where it stopped.
     """
     from surge.analysis.config import read_config
     from surge.cli.downloads import download_each, show_holdings
@@ -121,4 +113,4 @@ def _cell(value: object) -> str:
     return f"{value:.4f}" if isinstance(value, float) else str(value)
 
 
-COMMANDS = [stations, fetch, import_, export]
+COMMANDS = [stations, fetch, import_, export, check]

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Height:
-    """Metres above chart datum, and the day on which it was reached if it is a recorded level."""
+    """A reference level of a station.
+
+    Attributes
+    ----------
+    value : float
+        Metres above chart datum.
+    date : datetime.date or None
+        The day on which it was reached, if it is a recorded level.
+    """
 
     value: float
     date: dt.date | None = None
@@ -14,9 +22,24 @@ class Height:
 
 @dataclass(frozen=True)
 class StationFacts:
-    """`datums` holds, by code, what to add to a height on chart datum to have it on that datum.
+    """A station's land datums and reference levels. Both are empty unless a service gave them.
 
-    `heights` holds reference levels by code, such as `HHWLT`, `HAT`, `MWL` and `HRWL`.
+    Attributes
+    ----------
+    datums : dict
+        By code, such as ``"CGVD2013"``: the metres to add to a height above chart datum to have
+        it on that datum.
+    heights : dict
+        A `Height` by code, such as ``"HHWLT"`` (higher high water, large tide), ``"HAT"``
+        (highest astronomical tide), ``"MWL"`` (mean water level) and ``"HRWL"`` (highest
+        recorded water level).
+
+    Examples
+    --------
+    >>> from surge.core.facts import Height, StationFacts
+    >>> facts = StationFacts({"CGVD2013": -4.5}, {"HHWLT": Height(9.0)})
+    >>> facts.heights["HHWLT"].value + facts.datums["CGVD2013"]
+    4.5
     """
 
     datums: dict[str, float] = field(default_factory=dict)

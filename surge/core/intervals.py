@@ -2,9 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from surge.core.record import Span, at_minute
 
 Interval = tuple[int, int]
+
+HOUR, DAY = 60, 1440
+YEAR = 365 * DAY
+# Open ends, in minutes since 1970.
+EARLIEST, LATEST = -(2**62), 2**62
+
+
+def year_start(year: int) -> int:
+    """The first minute of a UTC year."""
+    return int(np.datetime64(f"{year:04}", "m").astype(int))
 
 
 class Intervals:
@@ -26,6 +38,10 @@ class Intervals:
 
     def spans(self) -> tuple[Span, ...]:
         return tuple(Span(at_minute(start), at_minute(end - 1)) for start, end in self)
+
+    def hull(self) -> "Intervals":
+        """From the first start to the last end."""
+        return Intervals([(self._parts[0][0], self._parts[-1][1])] if self else [])
 
     def longer_than(self, minutes: int) -> "Intervals":
         return Intervals((start, end) for start, end in self if end - start > minutes)

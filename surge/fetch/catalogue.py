@@ -1,6 +1,7 @@
 """Stations that surge knows without asking the service, and finding others by name."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from surge.core.record import Station
 from surge.read.observations import station_code
@@ -9,13 +10,37 @@ from surge.read.words import squashed, words
 
 @dataclass(frozen=True)
 class Listing:
-    """A station as IWLS lists it. `observes` is false if it has no series of observed levels."""
+    """A station as one provider lists it.
+
+    Attributes
+    ----------
+    station
+        Its code is the one that `surge fetch` takes.
+    id
+        The provider's own name for it, which goes into requests.
+    observes
+        False if the provider has no observed levels of it.
+    agency, agency_code
+        Who runs the gauge and what they call it, if the provider holds a copy of their record.
+    canadian_code
+        The Canadian station whose archive record this is a copy of.
+    """
 
     station: Station
     id: str = ""
     other_name: str | None = None
+    country: str | None = None
     operating: bool | None = None
     observes: bool = True
+    agency: str | None = None
+    agency_code: str | None = None
+    canadian_code: str | None = None
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Listing":
+        """The inverse of `dataclasses.asdict`."""
+        fields = fields | {"station": Station(**fields["station"])}
+        return cls(**fields)
 
 
 KNOWN = {
@@ -28,7 +53,6 @@ KNOWN = {
     )
 }
 PAPER_YEARS = {"00065": (1941, 2023), "00365": (1965, 2023), "00665": (1959, 2023)}
-UHSLC_IDS = {"00490": 275, "00665": 273}
 
 
 def is_canadian(code: str) -> bool:
@@ -36,23 +60,15 @@ def is_canadian(code: str) -> bool:
 
 
 def search(listings: list[Listing], text: str) -> list[Listing]:
-    """By code, or by any parts of the name, whatever the case, accents and hyphens."""
+    """By number, or by any parts of the name and code, whatever the case, accents and hyphens."""
+    ordered = sorted(listings, key=lambda entry: entry.station.code or "")
     if text.strip().isdigit():
-        return [entry for entry in listings if entry.station.code == station_code(text)]
+        code = station_code(text)
+        return [entry for entry in ordered if code in (entry.station.code, entry.agency_code)]
     wanted = words(text.lower())
-    return [
-        entry
-        for entry in sorted(listings, key=lambda entry: entry.station.code or "")
-        if all(
-            word in squashed(f"{entry.station.name} {entry.other_name or ''}") for word in wanted
-        )
-    ]
 
+    def matches(entry: Listing) -> bool:
+        names = squashed(f"{entry.station.label} {entry.other_name or ''}")
+        return all(word in names for word in wanted)
 
-def download_advice(code: str) -> str:
-    """What to do when the archive's form does not work."""
-    return (
-        f"Download station {int(code)}'s hourly water levels, in UTC and on chart datum, from "
-        "https://www.tides.gc.ca/en/tides-and-water-levels-data-archive and run: "
-        f"surge import FILES --station {code}"
-    )
+    return list(filter(matches, ordered))

@@ -1,7 +1,7 @@
 """Reading a downloaded file."""
 
 from surge.core.errors import SurgeError
-from surge.fetch.http import BadReplyError, FetchError, Reply
+from surge.fetch.replies import BadReplyError, FetchError, Reply
 from surge.read.files import TextFile, decoded
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions

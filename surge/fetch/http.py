@@ -1,199 +1,179 @@
-"""One small HTTP layer: pacing, time-outs, redirects and bounded retries."""
+"""One small HTTP layer: time-outs, redirects and bounded retries."""
 
 import contextlib
 import email.utils
+import json
 import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
-from urllib.parse import urlencode, urljoin, urlsplit
+from http import HTTPStatus
+from typing import TypeVar
+from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
 
-from surge.core.errors import SurgeError
+from surge.fetch.policy import Pacer, Policy
+from surge.fetch.replies import (
+    BadReplyError,
+    FetchError,
+    GoneError,
+    NoConnectionError,
+    RateLimitError,
+    Reply,
+    ThrottledError,
+    TooMuchError,
+    UnreachableError,
+)
 from surge.version import __version__
 
 T = TypeVar("T")
 
 _MOST_REDIRECTS = 5
-_LARGEST_REPLY_BYTES = 200_000_000
-_SLOWEST_BYTES_A_SECOND = 20_000
-_LONGEST_RETRY_AFTER = 900
-
-
-class FetchError(SurgeError):
-    """A request gave nothing usable. What it asked for stays 'not fetched'."""
-
-
-class UnreachableError(FetchError):
-    """No connection could be made at all."""
-
-
-class GoneError(FetchError):
-    """The service answers, but has no such page."""
-
-
-class ThrottledError(FetchError):
-    """The rate limit did not clear in time, perhaps because an earlier run used it up."""
-
-
-class BadReplyError(FetchError):
-    """A passing fault, worth another try. `wait` is how long the service asked for."""
-
-    def __init__(self, message: str, *, wait: float | None = None, throttled: bool = False) -> None:
-        super().__init__(message)
-        self.wait, self.throttled = wait, throttled
-
-
-class Reply(NamedTuple):
-    """`whole` is false if only the closing of the connection marked the end of the body."""
-
-    url: str
-    body: bytes
-    whole: bool
+_MOST_DOUBLINGS = 3
+_CHUNK_BYTES = 1 << 16
+# A reply that arrives more slowly than a telephone modem's has stalled.
+_SLOWEST_BYTES_A_SECOND = 5_000
+_LONGEST_RETRY_AFTER_SECONDS = 900
+# A machine without a network is refused at once, and its user should hear so soon.
+_UNCONNECTED_BACKOFF_SHARE = 0.2
+_MOVED_FOR_GOOD = (HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.PERMANENT_REDIRECT)
+_DROPS_THE_FORM = (HTTPStatus.FOUND, HTTPStatus.SEE_OTHER)
+_NO_SUCH_PAGE = (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED, HTTPStatus.GONE)
 
 
 @dataclass(frozen=True)
-class Policy:
-    """Times in seconds. `rates` pairs a number of requests with the window that they may fill."""
+class Request:
+    """A GET, or a POST of `form`. `query` is already percent-encoded.
 
-    # A little longer than the service's second and minute, whose clock may be coarse.
-    rates: tuple[tuple[int, float], ...] = ((3, 1.15), (30, 61.0))
-    connect_timeout: float = 4
-    read_timeout: float = 12
-    # A form builds its file before it answers, and asking again only starts that over.
-    form_timeout: float = 25
-    first_backoff: float = 0.5
-    attempts: int = 5
-    patience: float = 30
+    `is_answer` picks out replies that are answers although their status is not 200.
+    A `divisible` request is not tried again after a TooMuchError: the caller asks for less.
+    With `first_bytes`, the rest of a longer reply is not read.
+    """
+
+    url: str
+    query: str = ""
+    form: Mapping[str, str] | None = None
+    is_answer: Callable[[Reply], bool] = lambda reply: False
+    divisible: bool = False
+    first_bytes: int | None = None
 
 
 class Client:
-    """Share one between stations, so that together they stay within each host's limits."""
+    """One service's connection. Share it between stations, to keep them all within its limits."""
 
-    def __init__(self, policy: Policy | None = None) -> None:
-        self.policy = policy or Policy()
+    def __init__(self, policy: Policy) -> None:
+        self.policy, self.pacer = policy, Pacer(policy.rates)
         self._session = requests.Session()
         self._session.headers["User-Agent"] = f"surge/{__version__}"
-        self._sent: dict[str, list[float]] = {}
         self._moved: dict[str, str] = {}
         self._answered: set[str] = set()
-        self._unreachable: set[str] = set()
+        self._given_up: dict[str, str] = {}
 
-    def fetch(
-        self,
-        url: str,
-        parse: Callable[[Reply], T],
-        *,
-        query: Mapping[str, str] | None = None,
-        form: Mapping[str, str] | None = None,
-    ) -> T:
-        """GET, or POST a `form`. `parse` raises BadReplyError to have the request tried again."""
-        policy, failures = self.policy, 0
-        self._pace(urlsplit(url).netloc)
+    def fetch(self, request: Request, parse: Callable[[Reply], T]) -> T:
+        """`parse` raises BadReplyError to have the request tried again."""
+        policy, tries = self.policy, 0
+        if reason := self._given_up.get(urlsplit(request.url).netloc):
+            raise UnreachableError(reason)
+        self.pacer.wait()
         deadline = time.monotonic() + policy.patience
         while True:
             try:
-                return parse(self._follow(url, urlencode(query or {}, safe=":"), form, deadline))
+                return _understood(self._follow(request), request, parse)
             except BadReplyError as error:
-                failures += 1
-                wait = min(policy.first_backoff * 2 ** (failures - 1), 8 * policy.first_backoff)
-                if error.wait is not None:
-                    if error.wait > _LONGEST_RETRY_AFTER:
-                        raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
-                    wait = max(wait, error.wait)
-                    # Only a service that asks for a long wait gets more time than usual.
-                    deadline += error.wait if error.wait > policy.patience / policy.attempts else 0
-                # A rate limit clears with time, so it gets all the patience there is.
-                exhausted = failures >= policy.attempts * (2 if error.throttled else 1)
-                if exhausted or time.monotonic() + wait >= deadline:
-                    kind = ThrottledError if error.throttled else FetchError
-                    raise kind(f"{error} (tried {failures} times)") from error
-                time.sleep(wait)
+                if request.divisible and isinstance(error, TooMuchError):
+                    raise
+                tries += 1
+                pause = self._pause(error, tries)
+                if (error.wait or 0) > policy.patience / policy.attempts:
+                    deadline += pause  # The service itself asked for this much.
+                # A rate limit clears with time, so it gets twice the tries.
+                most = policy.attempts * (2 if isinstance(error, RateLimitError) else 1)
+                if tries >= most or time.monotonic() + pause >= deadline:
+                    raise self._final(error, request, tries) from error
+                time.sleep(pause)
 
-    def _follow(
-        self, url: str, query: str, form: Mapping[str, str] | None, deadline: float
-    ) -> Reply:
-        address = self._moved.get(url, url)
-        target = f"{address}?{query}" if query else address
+    def _pause(self, error: BadReplyError, tries: int) -> float:
+        if (error.wait or 0) > _LONGEST_RETRY_AFTER_SECONDS:
+            raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
+        backoff = self.policy.first_backoff * 2.0 ** min(tries - 1, _MOST_DOUBLINGS)
+        if isinstance(error, NoConnectionError):
+            backoff *= _UNCONNECTED_BACKOFF_SHARE
+        return max(backoff, error.wait or 0)
+
+    def _final(self, error: BadReplyError, request: Request, tries: int) -> FetchError:
+        message = f"{error} (tried {'once' if tries == 1 else f'{tries} times'})"
+        if isinstance(error, NoConnectionError):
+            self._given_up[urlsplit(request.url).netloc] = message
+            return UnreachableError(message)
+        final = (ThrottledError if isinstance(error, RateLimitError) else FetchError)(message)
+        final.reply = error.reply
+        return final
+
+    def _follow(self, request: Request) -> Reply:
+        address = self._moved.get(request.url, request.url)
+        query, form = request.query, request.form
         for _ in range(_MOST_REDIRECTS):
-            with self._send(target, form, deadline) as response:
+            with self._send(f"{address}?{query}" if query else address, form) as response:
                 if not response.is_redirect:
-                    _check_status(response)
-                    return self._read(response)
-                target = urljoin(target, response.headers["Location"])
+                    _check_for_passing_fault(response)
+                    diverted = (
+                        _page(address) != _page(request.url)
+                        or bool(request.query and not query)
+                        or form != request.form
+                    )
+                    body, whole = self._read(response, request.first_bytes)
+                    return Reply(response.url, response.status_code, body, whole, diverted)
+                target = urljoin(address, response.headers["Location"])
                 address, _, new_query = target.partition("?")
-                if query and not new_query and response.status_code in (301, 308):
-                    target = f"{address}?{query}"
-                if response.status_code in (301, 308):
-                    self._moved[url] = address
-                form = None if response.status_code in (302, 303) else form
-        raise FetchError(f"{urlsplit(url).netloc} redirects in circles")
+                if response.status_code in _MOVED_FOR_GOOD:
+                    self._moved[request.url], new_query = address, new_query or query
+                query, form = new_query, None if response.status_code in _DROPS_THE_FORM else form
+        raise FetchError(f"{urlsplit(request.url).netloc} redirects in circles")
 
-    def _send(self, url: str, form: Mapping[str, str] | None, deadline: float) -> requests.Response:
-        host, policy = urlsplit(url).netloc, self.policy
-        if host in self._unreachable:
-            raise UnreachableError(f"cannot connect to {host}")
-        self._pace(host)
-        longest = policy.form_timeout if form else policy.read_timeout
-        patience = min(longest, max(deadline - time.monotonic(), policy.read_timeout / 4))
+    def _send(self, url: str, form: Mapping[str, str] | None) -> requests.Response:
+        host = urlsplit(url).netloc
+        self.pacer.wait()
         try:
             response = self._session.request(
                 "POST" if form else "GET",
                 url,
                 data=form,
-                timeout=(policy.connect_timeout, patience),
+                timeout=(self.policy.connect_timeout, self.policy.read_timeout),
                 stream=True,
                 allow_redirects=False,
             )
         except requests.RequestException as error:
             if host not in self._answered and _never_connected(error):
-                self._unreachable.add(host)
-                raise UnreachableError(f"cannot connect to {host}") from error
+                raise NoConnectionError(f"cannot connect to {host}") from error
             if isinstance(error, ValueError | requests.exceptions.SSLError):
                 raise FetchError(f"cannot ask {url}: {error}") from error
-            raise BadReplyError(f"{host} did not answer") from error
+            kind = TooMuchError if isinstance(error, requests.ReadTimeout) else BadReplyError
+            raise kind(f"{host} did not answer") from error
         finally:
             # The service counts a request when it arrives, which may be as late as this.
-            self._sent[host].append(time.monotonic())
+            self.pacer.count()
         self._answered.add(host)
         return response
 
-    def _read(self, response: requests.Response) -> Reply:
+    def _read(self, response: requests.Response, first_bytes: int | None) -> tuple[bytes, bool]:
+        """The body, and whether its end was announced."""
         body, began = bytearray(), time.monotonic()
         try:
-            while chunk := response.raw.read1(1 << 16, decode_content=True):
+            while chunk := response.raw.read1(_CHUNK_BYTES, decode_content=True):
                 body += chunk
+                if first_bytes and len(body) > first_bytes:
+                    return bytes(body[: body.rfind(b"\n") + 1]), False
                 allowed = self.policy.read_timeout + len(body) / _SLOWEST_BYTES_A_SECOND
                 if time.monotonic() - began > allowed:
                     raise BadReplyError("the reply stalled")
-                if len(body) > _LARGEST_REPLY_BYTES:
-                    raise FetchError("the reply is far larger than any record")
+                if len(body) > self.policy.largest_reply:
+                    raise TooMuchError("the reply is far larger than expected")
         except (urllib3.exceptions.HTTPError, OSError) as error:
             raise BadReplyError("the reply stalled or was cut off") from error
-        framed = "Content-Length" in response.headers or "Transfer-Encoding" in response.headers
-        return Reply(response.url, bytes(body), framed)
-
-    def seconds_for(self, requests_left: int) -> float:
-        """The least time that the rate limits leave for more requests to the latest host."""
-        now = time.monotonic()
-        sent = list(max(self._sent.values(), key=lambda times: times[-1:], default=[]))
-        for _ in range(requests_left):
-            sent.append(max(now, self._free_at(sent)))
-        return sent[-1] - now if requests_left else 0
-
-    def _pace(self, host: str) -> None:
-        """Wait until one more request to `host` is within every limit."""
-        sent = self._sent.setdefault(host, [])
-        time.sleep(max(self._free_at(sent) - time.monotonic(), 0))
-
-    def _free_at(self, sent: list[float]) -> float:
-        limits = self.policy.rates
-        return max(
-            (sent[-most] + window for most, window in limits if len(sent) >= most), default=0
-        )
+        headers = response.headers
+        return bytes(body), "Content-Length" in headers or "Transfer-Encoding" in headers
 
 
 def service_url(variable: str, origin: str, path: str) -> str:
@@ -202,28 +182,45 @@ def service_url(variable: str, origin: str, path: str) -> str:
     The base stands for the origin, and may include the first parts of the path.
     """
     base, parts = (os.environ.get(variable) or origin).rstrip("/"), path.strip("/").split("/")
-    last = urlsplit(base).path.rpartition("/")[2]
+    last = _page(base)
     return "/".join([base, *parts[parts.index(last) + 1 if last in parts else 0 :]])
+
+
+def _page(url: str) -> str:
+    """The last part of the path, which stays the same when a service moves."""
+    return urlsplit(url).path.rpartition("/")[2]
+
+
+def _understood(reply: Reply, request: Request, parse: Callable[[Reply], T]) -> T:
+    try:
+        if reply.status != HTTPStatus.OK and not request.is_answer(reply):
+            message = f"{urlsplit(reply.url).netloc} answered {reply.status}"
+            with contextlib.suppress(ValueError, KeyError, TypeError):
+                message += f": {'; '.join(json.loads(reply.body)['errors'])[:200]}"
+            raise (GoneError if reply.status in _NO_SUCH_PAGE else FetchError)(message)
+        return parse(reply)
+    except FetchError as error:
+        error.reply = reply
+        raise
 
 
 def _never_connected(error: requests.RequestException) -> bool:
     reason = getattr(error.args[0], "reason", None) if error.args else None
-    return isinstance(
+    return isinstance(error, requests.ConnectTimeout) or isinstance(
         reason, urllib3.exceptions.ConnectTimeoutError | urllib3.exceptions.ProxyError
     )
 
 
-def _check_status(response: requests.Response) -> None:
+def _check_for_passing_fault(response: requests.Response) -> None:
     status = response.status_code
-    message = f"{urlsplit(response.url).netloc} answered {status} {response.reason}"
-    if status in (408, 429) or status >= 500:
-        raise BadReplyError(message, wait=_retry_after(response), throttled=status == 429)
-    if status in (404, 405, 410):
-        raise GoneError(message)
-    if status != 200:
-        with contextlib.suppress(ValueError, KeyError, TypeError, requests.RequestException):
-            message += f": {'; '.join(response.json()['errors'])[:200]}"
-        raise FetchError(message)
+    kinds: dict[int, type[BadReplyError]] = {
+        HTTPStatus.REQUEST_TIMEOUT: BadReplyError,
+        HTTPStatus.TOO_MANY_REQUESTS: RateLimitError,
+        HTTPStatus.GATEWAY_TIMEOUT: TooMuchError,
+    }
+    if status in kinds or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+        message = f"{urlsplit(response.url).netloc} answered {status} {response.reason}"
+        raise kinds.get(status, BadReplyError)(message, wait=_retry_after(response))
 
 
 def _retry_after(response: requests.Response) -> float | None:

@@ -1,35 +1,49 @@
 """The Canadian Hydrographic Service's IWLS API, which has the recent years."""
 
+import contextlib
+import datetime as dt
+import functools
 import json
+import math
 import os
+import time
+from collections.abc import Iterator
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import numpy as np
 import pandas as pd
 
-from surge.core.intervals import Interval
+from surge.core.facts import Height, StationFacts
+from surge.core.intervals import DAY, HOUR, Interval
 from surge.core.record import Station, at_minute, iso_text, to_minutes
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import BadReplyError, Client, FetchError, Reply, ThrottledError
-from surge.fetch.readings import no_readings, readings
+from surge.fetch.http import Client, Request
+from surge.fetch.policy import Policy
+from surge.fetch.provider import Probe
+from surge.fetch.readings import CHART_DATUM, Delivery, no_readings, readings
+from surge.fetch.replies import BadReplyError, FetchError, Reply, ThrottledError
 from surge.read.observations import station_code
+
+# The windows are a little longer than the service's second and minute, whose clock may be coarse.
+POLICY = Policy(rates=((3, 1.15), (30, 61.0)), read_timeout=30, patience=60, failures_in_a_row=4)
 
 _BASE = "https://api-iwls.dfo-mpo.gc.ca/api/v1"
 _OBSERVED = "wlo"
+_QUESTIONABLE = "3"
+# Heights above an ellipsoid are listed among the datums, but nothing on land is levelled to them.
+_ELLIPSOIDS = ("NAD83", "ITRF", "WGS")
 
 
-def listings(client: Client, code: str | None = None) -> list[Listing]:
-    query = {"code": code} if code else None
-    try:
-        found = client.fetch(_url("stations"), _listings, query=query)
-    except ThrottledError:
-        # An earlier run can hold the limit for a minute, and nothing starts without this.
-        found = client.fetch(_url("stations"), _listings, query=query)
-    return [entry for entry in found if code in (None, entry.station.code)]
+def catalogue(client: Client) -> list[Listing]:
+    return _stations(client)
 
 
-def month(client: Client, listing: Listing, interval: Interval) -> pd.DataFrame:
+def look_up(client: Client, code: str) -> Listing | None:
+    return next((e for e in _stations(client, code=code) if e.station.code == code), None)
+
+
+def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
     """Hourly readings for up to 31 days."""
     start, end = interval
     query = {
@@ -38,30 +52,72 @@ def month(client: Client, listing: Listing, interval: Interval) -> pd.DataFrame:
         "to": iso_text(at_minute(end - 1)),  # The service includes both ends.
         "resolution": "SIXTY_MINUTES",
     }
-    url = _url(f"stations/{quote(listing.id, safe='')}/data")
-    received = client.fetch(url, _readings, query=query)
-    if not received["minute"].between(start - 60, end + 60).all():
-        raise FetchError("the service sent other dates than were asked for")
-    return received[received["minute"].between(start, end - 1)]
+    request = _request(f"stations/{quote(listing.id, safe='')}/data", **query)
+    return Delivery(client.fetch(request, lambda reply: _readings(reply, interval)))
 
 
-def _url(route: str) -> str:
-    return f"{(os.environ.get('SURGE_IWLS_URL') or _BASE).rstrip('/')}/{route}"
+def facts(client: Client, listing: Listing) -> StationFacts:
+    """The station's land datums and reference heights."""
+    request = _request(f"stations/{quote(listing.id, safe='')}/metadata")
+    datums, heights = client.fetch(request, _metadata)
+    codes = _height_codes(client) if heights else {}
+    return StationFacts(datums, {codes[id_]: heights[id_] for id_ in heights if id_ in codes})
+
+
+def rejected(quality: pd.Series) -> pd.Series:
+    return quality == _QUESTIONABLE
+
+
+def _request(route: str, **query: str) -> Request:
+    base = (os.environ.get("SURGE_IWLS_URL") or _BASE).rstrip("/")
+    return Request(f"{base}/{route}", urlencode(query, safe=":"))
+
+
+def _stations(client: Client, **query: str) -> list[Listing]:
+    try:
+        return client.fetch(_request("stations", **query), _listings)
+    except ThrottledError:
+        # An earlier run can hold the limit for a minute, and nothing starts without this.
+        return client.fetch(_request("stations", **query), _listings)
+
+
+@functools.lru_cache(maxsize=1)
+def _height_codes(client: Client) -> dict[str, str]:
+    def parse(reply: Reply) -> dict[str, str]:
+        with _expecting("the list of height types"):
+            return {str(row["id"]): str(row["code"]) for row in _rows(reply)}
+
+    return client.fetch(_request("height-types"), parse)
+
+
+@contextlib.contextmanager
+def _expecting(what: str) -> Iterator[None]:
+    try:
+        yield
+    except FetchError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise BadReplyError(f"{what} has an unknown form ({error})") from error
+
+
+def _json(reply: Reply) -> Any:
+    try:
+        return json.loads(reply.body)
+    except ValueError as error:
+        raise BadReplyError("the reply is a web page or cut off, not data") from error
 
 
 def _rows(reply: Reply) -> list[dict[str, Any]]:
-    try:
-        rows = json.loads(reply.body)
-    except ValueError as error:
-        raise BadReplyError("the reply is a web page or cut off, not data") from error
+    rows = _json(reply)
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise BadReplyError("the reply is not the expected list")
+    if reply.diverted and not rows:
+        raise BadReplyError("the request was redirected to another page")
     return rows
 
 
 def _listings(reply: Reply) -> list[Listing]:
-    rows = _rows(reply)
-    try:
+    with _expecting("the station list"):
         return [
             Listing(
                 Station(
@@ -71,30 +127,71 @@ def _listings(reply: Reply) -> list[Listing]:
                     row.get("longitude"),
                 ),
                 str(row["id"]),
-                row.get("alternativeName"),
-                row.get("operating"),
-                any(series["code"] == _OBSERVED for series in row.get("timeSeries") or []),
+                other_name=row.get("alternativeName"),
+                operating=row.get("operating"),
+                observes=any(series["code"] == _OBSERVED for series in row.get("timeSeries") or []),
             )
-            for row in rows
+            for row in _rows(reply)
         ]
-    except (KeyError, TypeError) as error:
-        raise BadReplyError(f"the station list has an unknown form ({error})") from error
 
 
-def _readings(reply: Reply) -> pd.DataFrame:
-    rows = _rows(reply)
+def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:
+    rows, (start, end) = _rows(reply), interval
     if not rows:
         return no_readings()
-    try:
+    with _expecting("the data"):
         times = pd.to_datetime([row["eventDate"] for row in rows], utc=True, format="ISO8601")
         if times.hasnans or not any("value" in row for row in rows):
             raise ValueError("no time or no value")
-        return readings(
+        received = readings(
             to_minutes(times),
             np.array([row.get("value") for row in rows], dtype=float),
-            "CD",
+            CHART_DATUM,
             [None if row.get("qcFlagCode") is None else str(row["qcFlagCode"]) for row in rows],
             [row.get("reviewed") for row in rows],
         )
-    except (KeyError, TypeError, ValueError) as error:
-        raise BadReplyError(f"the data has an unknown form ({error})") from error
+    if not received["minute"].between(start - HOUR, end + HOUR).all():
+        raise FetchError("the service sent other dates than were asked for")
+    return received[received["minute"].between(start, end - 1)]
+
+
+def _metadata(reply: Reply) -> tuple[dict[str, float], dict[str, Height]]:
+    """Offsets by datum, and heights by the id of their type."""
+    with _expecting("the station's description"):
+        described = _json(reply)
+        if not described.keys() & {"id", "code", "datums", "heights"}:
+            raise ValueError("it names no station")
+        datums = {
+            row["code"]: float(row["offset"])
+            for row in described.get("datums") or []
+            if _is_number(row.get("offset")) and not row["code"].upper().startswith(_ELLIPSOIDS)
+        }
+        heights = {
+            str(row["heightTypeId"]): Height(float(row["value"]), _day(row.get("date")))
+            for row in described.get("heights") or []
+            if _is_number(row.get("value"))
+        }
+    return datums, heights
+
+
+def _is_number(value: Any) -> bool:
+    return value is not None and math.isfinite(float(value))
+
+
+def _day(text: object) -> dt.date | None:
+    """A height is worth keeping even if its date cannot be read."""
+    try:
+        return dt.date.fromisoformat(str(text)[: len("1976-02-02")])
+    except ValueError:
+        return None
+
+
+def _one_day(client: Client) -> pd.DataFrame:
+    listing = look_up(client, "00065")
+    if listing is None:
+        raise FetchError("the service lists no station 00065")
+    start = (int(time.time()) // 60 // DAY - 30) * DAY
+    return download(client, listing, (start, start + DAY)).readings
+
+
+PROBE = Probe("Saint John's levels 30 days ago", _one_day)

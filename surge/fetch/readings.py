@@ -1,9 +1,25 @@
 """What every source delivers."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-QUESTIONABLE = "3"
+from surge.core.record import Station
+
+CHART_DATUM = "CD"
+TEXT = pd.StringDtype("pyarrow")
+
+
+class Delivery(NamedTuple):
+    """The answer to one request: its `readings`, and anything that it says of the station.
+
+    If the reply may have stopped early, `until` is the minute before which it is complete.
+    """
+
+    readings: pd.DataFrame
+    station: Station = Station()
+    until: int | None = None
 
 
 def readings(
@@ -16,13 +32,7 @@ def readings(
     """Readings as received, with the service's own quality flag where it gives one."""
     columns = {"minute": minutes, "level_m": levels, "quality": quality, "reviewed": reviewed}
     return pd.DataFrame(columns | {"datum": datum}, index=range(len(minutes))).astype(
-        {
-            "minute": "int64",
-            "level_m": float,
-            "quality": "string",
-            "reviewed": "boolean",
-            "datum": "string",
-        }
+        {"minute": "int64", "level_m": float, "quality": TEXT, "reviewed": "boolean", "datum": TEXT}
     )
 
 

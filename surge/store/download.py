@@ -1,111 +1,140 @@
 """One source's download for one station: each answer is stored as soon as it arrives."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from surge.core.intervals import Interval, Intervals
-from surge.core.record import Station
-from surge.fetch.http import Client, FetchError, GoneError, ThrottledError, UnreachableError
+from surge.core.intervals import DAY, Interval, Intervals
+from surge.fetch.catalogue import Listing
+from surge.fetch.http import Client
+from surge.fetch.provider import Provider, Role
+from surge.fetch.readings import Delivery
+from surge.fetch.replies import (
+    FetchError,
+    GoneError,
+    ThrottledError,
+    TooMuchError,
+    UnreachableError,
+)
 from surge.read.sources import merged_station
 from surge.store.folder import Store
-from surge.store.ledger import DATA, DAY, EMPTY, IWLS, UNREVIEWED, Entry
-from surge.store.parquet import Holding
+from surge.store.holding import Holding, with_rows
+from surge.store.ledger import Entry, State
 from surge.support.progress import Progress
 
 # Values that do not say whether they are reviewed are taken to be, after this long.
 REVIEW_MINUTES = 60 * DAY
 
-_MOST_FAILURES_IN_A_ROW = 4
-
-Request = Callable[[], pd.DataFrame]
-
-
-def wanting(holding: Holding, plan: dict[str, Intervals], station: Station, now: int) -> Holding:
-    ledger = holding.ledger
-    for source, intervals in plan.items():
-        ledger = ledger.wanting(source, intervals, now)
-    return replace(_described(holding, station), ledger=ledger)
-
-
-def _described(holding: Holding, station: Station) -> Holding:
-    return replace(holding, station=merged_station([holding.station, station]))
+# The last hours of a month may arrive this late.
+_ARRIVAL_MINUTES = 2 * DAY
+# A service is given up on once failures in a row have taken this many times its patience.
+_MOST_PATIENCES = 1.5
 
 
 @dataclass
 class Download:
     store: Store
+    provider: Provider
     client: Client
-    code: str
-    source: str
+    listing: Listing
+    holding: Holding
     now: int
     progress: Progress
-    holding: Holding
     failures: list[FetchError] = field(default_factory=list)
     asked: int = 0
-    _failing: list[float] = field(default_factory=list)
-    _throttled: list[tuple[FetchError, Interval, Request]] = field(default_factory=list)
+    _failing_seconds: list[float] = field(default_factory=list)
+    _throttled: list[tuple[FetchError, Interval]] = field(default_factory=list)
 
-    def describe(self, station: Station) -> None:
-        """Fill in what the store does not yet know of the station."""
-        self.holding = self.store.update(self.code, lambda held: _described(held, station))
+    @property
+    def source(self) -> str:
+        return self.provider.name.value
 
-    def ask(self, interval: Interval, request: Request, left: int, again: bool = False) -> bool:
-        """Make one request and store its answer. Raises once the source is not worth asking."""
-        label, began = f"{self.code} from {self.source.upper()}", time.monotonic()
-        self.progress(label, self.asked, self.asked + max(left, 1), self.client.seconds_for(left))
+    def ask(self, interval: Interval, left: int, *, again: bool = False) -> int | None:
+        """Make one request of about `left` that remain, and store its answer.
+
+        Returns the minute up to which it was answered, or None if it failed. Raises once the
+        source is not worth asking, and TooMuchError if the caller should ask for less.
+        """
+        self._show(max(left, 1))
         self.asked += 1
+        began = time.monotonic()
         try:
-            received = request()
+            delivery = self.provider.download(self.client, self.listing, interval)
+        except TooMuchError:
+            raise
         except FetchError as error:
-            self._failing.append(time.monotonic() - began)
-            hopeless = isinstance(error, UnreachableError | GoneError)
-            # Only IWLS is asked so often that going on after a failure is worth the wait.
-            most = _MOST_FAILURES_IN_A_ROW if self.source == IWLS else 2
-            too_long = sum(self._failing) > 1.5 * self.client.policy.patience
-            if hopeless or too_long or len(self._failing) >= most:
+            self._failing_seconds.append(time.monotonic() - began)
+            if isinstance(error, UnreachableError | GoneError) or self._is_hopeless():
                 raise
             self.failures.append(error)
             if isinstance(error, ThrottledError) and not again:
-                self._throttled.append((error, interval, request))
-            return False
-        self._failing.clear()
+                self._throttled.append((error, interval))
+            return None
+        self._failing_seconds.clear()
+        start, end = interval[0], interval[1] if delivery.until is None else delivery.until
         self.holding = self.store.update(
-            self.code, lambda held: self._with(held, interval, received)
+            self._code, lambda held: self._with(held, (start, end), delivery)
         )
         if self._throttled:
             # The limit has cleared, so what it turned away is worth one more try.
-            refusal, interval, request = self._throttled.pop()
-            self.failures.remove(refusal)
-            self.ask(interval, request, left, again=True)
-        return True
+            self._ask_again(*self._throttled.pop(), left)
+        return end
 
-    def note(self, intervals: Intervals, state: str) -> None:
+    def skip(self, intervals: Intervals) -> None:
+        """Note that the source is known to have nothing then, though it was not asked."""
+
         def noted(holding: Holding) -> Holding:
             for start, end in intervals:
-                entry = Entry(self.source, state, start, end, self.now)
+                entry = Entry(self.source, State.SKIPPED, start, end, self.now)
                 holding = replace(holding, ledger=holding.ledger.answering(entry))
             return holding
 
-        self.holding = self.store.update(self.code, noted)
+        self.holding = self.store.update(self._code, noted)
 
-    def _with(self, holding: Holding, interval: Interval, received: pd.DataFrame) -> Holding:
+    def finish(self) -> None:
+        if self.asked:
+            self._show(0)
+
+    @property
+    def _code(self) -> str:
+        return self.holding.station.code or ""
+
+    def _ask_again(self, refusal: FetchError, interval: Interval, left: int) -> None:
+        self.failures.remove(refusal)
         start, end = interval
-        rows = holding.rows
+        try:
+            while (until := self.ask((start, end), left, again=True)) is not None and until < end:
+                start = until
+        except TooMuchError as error:
+            self.failures.append(error)
+
+    def _show(self, left: int) -> None:
+        label = f"{self._code} from {self.provider.label}"
+        self.progress(label, self.asked, self.asked + left, self.client.pacer.seconds_for(left))
+
+    def _is_hopeless(self) -> bool:
+        policy, seconds = self.client.policy, self._failing_seconds
+        too_long = sum(seconds) > _MOST_PATIENCES * policy.patience
+        return too_long or len(seconds) >= policy.failures_in_a_row
+
+    def _with(self, holding: Holding, interval: Interval, delivery: Delivery) -> Holding:
+        (start, end), rows, received = interval, holding.rows, delivery.readings
         earlier = (rows["source"] == self.source) & rows["minute"].between(start, end - 1)
         if received.empty:
             # Readings do not vanish. If the service now shows none, keep ours and ask again.
-            state = UNREVIEWED if earlier.any() else EMPTY
+            state = State.UNREVIEWED if earlier.any() else State.EMPTY
         else:
-            state = DATA if self._is_final(received, end) else UNREVIEWED
-            added = received.assign(source=self.source, batch=0)
-            rows = pd.concat([rows[~earlier], added], ignore_index=True)
-        entry = Entry(self.source, state, start, end, self.now)
-        return replace(holding, rows=rows, ledger=holding.ledger.answering(entry))
+            state = State.DATA if self._is_final(received, end) else State.UNREVIEWED
+            rows = with_rows(rows[~earlier], received, self.source)
+        return replace(
+            holding,
+            station=merged_station([holding.station, delivery.station]),
+            rows=rows,
+            ledger=holding.ledger.answering(Entry(self.source, state, start, end, self.now)),
+        )
 
     def _is_final(self, received: pd.DataFrame, end: int) -> bool:
         age = self.now - end
         reviewed = received["reviewed"].fillna(age > REVIEW_MINUTES).all()
-        return self.source != IWLS or bool(reviewed and age > 2 * DAY)
+        return self.provider.role is not Role.RECENT or bool(reviewed and age > _ARRIVAL_MINUTES)

@@ -1,18 +1,21 @@
 """Finding, locking and replacing the stations' files."""
 
+import contextlib
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from surge.core.errors import SurgeError
 from surge.read.observations import station_code
-from surge.store.parquet import Holding, decode, encode
+from surge.store.holding import Holding
+from surge.store.parquet import decode, empty_holding, encode
 from surge.support.atomic import replace_files
 
-_CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}")
+# A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
+_CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-\w{1,20}")
 _LOCK_SECONDS = 120
 
 
@@ -22,7 +25,7 @@ def store_code(text: str | int) -> str:
     if not _CODE.fullmatch(code):
         raise SurgeError(
             f"{text!r} is not a station code: use digits, letters, - and _, such as 00065. "
-            "`surge stations NAME` finds a Canadian station's code."
+            "`surge stations NAME` finds a station's code."
         )
     return code
 
@@ -40,7 +43,7 @@ class Store:
     def get(self, code: str) -> Holding:
         """A station that is not stored has an empty holding."""
         path = self._path(code)
-        return decode(path) if path.exists() else Holding.empty(store_code(code))
+        return decode(path) if path.exists() else empty_holding(store_code(code))
 
     def require(self, code: str) -> Holding:
         if not self._path(code).exists():
@@ -53,16 +56,29 @@ class Store:
     def update(self, code: str, change: Callable[[Holding], Holding]) -> Holding:
         """Read, change and replace a station under its lock, so that no writer undoes another."""
         path = self._path(code)
-        self.folder.mkdir(parents=True, exist_ok=True)
-        try:
-            with FileLock(path.with_name(f".{path.stem}.lock"), timeout=_LOCK_SECONDS):
-                before = self.get(code)
-                after = change(before)
-                if after is not before:
-                    replace_files({path: encode(after)})
-                return after
-        except Timeout as error:
-            raise SurgeError(f"Another process keeps {path} locked. Try again later.") from error
+        with _locked(path):
+            before = self.get(code)
+            after = change(before)
+            if after is not before:
+                replace_files({path: encode(after)})
+            return after
+
+    def write(self, name: str, content: bytes) -> Path:
+        """Replace a file of the folder that is no station's, and return its path."""
+        path = self.folder / name
+        with _locked(path):
+            replace_files({path: content})
+        return path
 
     def _path(self, code: str) -> Path:
         return self.folder / f"{store_code(code)}.parquet"
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(path.with_name(f".{path.stem}.lock"), timeout=_LOCK_SECONDS):
+            yield
+    except Timeout as error:
+        raise SurgeError(f"Another process keeps {path} locked. Try again later.") from error

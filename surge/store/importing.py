@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from surge.core.errors import SurgeError
+from surge.core.intervals import HOUR
 from surge.core.record import Station
 from surge.fetch.catalogue import KNOWN
 from surge.fetch.readings import readings
@@ -18,8 +18,8 @@ from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.sources import merged_station, read_observations
 from surge.store.folder import Store, store_code
-from surge.store.ledger import DATA, HOUR, IMPORT, Entry
-from surge.store.parquet import Holding
+from surge.store.holding import Holding, with_rows
+from surge.store.ledger import IMPORT, Entry, State
 
 
 class Imported(NamedTuple):
@@ -39,23 +39,19 @@ def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
     added: list[str] = []
 
     def add(holding: Holding) -> Holding:
-        stored = holding.ledger.of(IMPORT, DATA)
+        stored = holding.ledger.of(IMPORT, State.DATA)
         added.extend(digest for digest in by_digest if all(e.digest != digest for e in stored))
         given = Station(code, options.name, options.lat)
         merged = merged_station([given, holding.station, station, KNOWN.get(code, given)])
         if not added and merged == holding.station:
             return holding
         batch = 1 + max((entry.batch for entry in stored), default=0)
-        ledger, rows = holding.ledger, [holding.rows]
+        ledger, rows = holding.ledger, holding.rows
         for digest in added:
             part = by_digest[digest]
             ledger = ledger.answering(_entry(part, digest, batch))
-            rows.append(
-                readings(part.minutes, part.levels, part.datum).assign(source=IMPORT, batch=batch)
-            )
-        return replace(
-            holding, station=merged, ledger=ledger, rows=pd.concat(rows, ignore_index=True)
-        )
+            rows = with_rows(rows, readings(part.minutes, part.levels, part.datum), IMPORT, batch)
+        return replace(holding, station=merged, ledger=ledger, rows=rows)
 
     store.update(code, add)
     return Imported(code, len(added), len(by_digest) - len(added))
@@ -67,7 +63,9 @@ def _entry(part: Observations, digest: str, batch: int) -> Entry:
         int(part.minutes.max()) + HOUR,
         int(time.time() // 60),
     )
-    return Entry(IMPORT, DATA, start, end, now, digest, batch, part.layout, part.credit, part.notes)
+    return Entry(
+        IMPORT, State.DATA, start, end, now, digest, batch, part.layout, part.credit, part.notes
+    )
 
 
 def _digest(part: Observations) -> str:

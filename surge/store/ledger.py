@@ -1,25 +1,25 @@
 """What was asked of each source and what came back, so that no failure looks like a gap."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 
-import numpy as np
+from surge.core.intervals import Intervals
 
-from surge.core.intervals import Interval, Intervals
-
-IWLS, MEDS, UHSLC, IMPORT = "iwls", "meds", "uhslc", "import"
-
-# WANTED is written before a download starts. Whatever no other entry answers is not fetched.
-WANTED = "wanted"
-DATA, EMPTY = "data", "empty"
-UNREVIEWED = "unreviewed"  # had data, which the service may yet change
-SKIPPED = "skipped"  # not asked for, because samples show that the source begins later
-ANSWERED = (DATA, UNREVIEWED, EMPTY, SKIPPED)
-
-HOUR, DAY = 60, 1440
+# The source of the user's own files. Every other source is a provider's name.
+IMPORT = "import"
 
 
-def year_start(year: int) -> int:
-    return int(np.datetime64(f"{year:04}", "m").astype(int))
+class State(StrEnum):
+    """What is known of a span of time at one source."""
+
+    WANTED = "wanted"  # Noted before a download. What no other entry answers is not fetched.
+    DATA = "data"
+    UNREVIEWED = "unreviewed"  # It had data, which the service may yet change.
+    EMPTY = "empty"
+    SKIPPED = "skipped"  # Not asked for, because samples show that the source begins later.
+
+
+ANSWERED = (State.DATA, State.UNREVIEWED, State.EMPTY, State.SKIPPED)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Entry:
     """
 
     source: str
-    state: str
+    state: State
     start: int
     end: int
     asked: int
@@ -45,47 +45,37 @@ class Entry:
 class Ledger:
     entries: tuple[Entry, ...] = ()
 
-    def of(self, source: str, *states: str) -> list[Entry]:
+    def of(self, source: str, *states: State) -> list[Entry]:
         return [e for e in self.entries if e.source == source and e.state in states]
 
-    def intervals(self, source: str, *states: str) -> Intervals:
+    def intervals(self, source: str, *states: State) -> Intervals:
         return Intervals((entry.start, entry.end) for entry in self.of(source, *states))
 
+    def wanted(self, source: str) -> Intervals:
+        return self.intervals(source, State.WANTED)
+
+    def answered(self, source: str) -> Intervals:
+        return self.intervals(source, *ANSWERED)
+
     def outstanding(self, source: str) -> Intervals:
-        return self.intervals(source, WANTED) - self.intervals(source, *ANSWERED)
+        return self.wanted(source) - self.answered(source)
+
+    def last_answer(self, source: str) -> int | None:
+        """The minute at which the source last answered, if it ever has."""
+        return max((entry.asked for entry in self.of(source, *ANSWERED)), default=None)
 
     def wanting(self, source: str, intervals: Intervals, now: int) -> "Ledger":
-        others = [e for e in self.entries if (e.source, e.state) != (source, WANTED)]
-        wanted = self.intervals(source, WANTED) | intervals
-        return Ledger((*others, *(Entry(source, WANTED, *part, now) for part in wanted)))
+        others = [e for e in self.entries if (e.source, e.state) != (source, State.WANTED)]
+        wanted = self.wanted(source) | intervals
+        return Ledger((*others, *(Entry(source, State.WANTED, *part, now) for part in wanted)))
 
     def answering(self, answer: Entry) -> "Ledger":
         """`answer` replaces what its source said before about the same time."""
         entries = []
         for entry in self.entries:
-            if entry.source != answer.source or entry.state == WANTED or entry.digest:
+            if entry.source != answer.source or entry.state is State.WANTED or entry.digest:
                 entries.append(entry)
                 continue
             rest = Intervals([(entry.start, entry.end)]) - [(answer.start, answer.end)]
             entries += [replace(entry, start=start, end=end) for start, end in rest]
         return Ledger((*entries, answer))
-
-    def known(self, extents: dict[str, Interval]) -> Intervals:
-        """The time in which a missing reading is a real gap at the gauge.
-
-        An empty reply proves a gap only within the era that its source holds: IWLS has nothing
-        before it begins, and the archive lags by months. `extents` is each source's first and
-        last reading.
-        """
-        nowhere = (0, 0)
-        recent, archive = (
-            self.intervals(IWLS, DATA, UNREVIEWED, EMPTY),
-            self.intervals(MEDS, *ANSWERED),
-        )
-        known = self.intervals(IMPORT, DATA) | (archive & self.intervals(IWLS, *ANSWERED))
-        known |= self.intervals(UHSLC, DATA) & [extents.get(UHSLC, nowhere)]
-        if IWLS in extents:
-            known |= recent & [(extents[IWLS][0], np.iinfo(np.int64).max)]
-        if MEDS in extents:
-            known |= archive & [(np.iinfo(np.int64).min, extents[MEDS][1])]
-        return known

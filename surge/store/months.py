@@ -1,34 +1,59 @@
-"""Which months to ask IWLS for."""
+"""Which months to ask a service of recent years for."""
 
-import functools
 import itertools
 
 import numpy as np
 
-from surge.core.intervals import Interval, Intervals
-from surge.fetch import iwls
-from surge.fetch.catalogue import Listing
-from surge.store.assemble import EARLIEST_IWLS_YEAR, extents
+from surge.core.intervals import DAY, YEAR, Interval, Intervals, year_start
+from surge.store.coverage import EARLIEST_RECENT_YEAR
 from surge.store.download import REVIEW_MINUTES, Download
-from surge.store.ledger import ANSWERED, DATA, DAY, EMPTY, IWLS, SKIPPED, UNREVIEWED, year_start
+from surge.store.ledger import Entry, State
 
 _USUAL_START = year_start(2019)
+# After this many empty months in a row, only every so many is asked for, and then none.
 _QUIET_MONTHS, _SAMPLE_EVERY, _SILENT_MONTHS = 6, 4, 36
+# A review is expected until a month is this old, and given up on once it is that old.
+_REVIEW_EXPECTED, _REVIEW_GIVEN_UP = 180 * DAY, 2 * YEAR
 
 
-def download_months(download: Download, listing: Listing, interval: Interval) -> None:
-    """Walk back from the newest month.
+def download_months(download: Download, wanted: Intervals, *, all_unreviewed: bool) -> None:
+    """Ask for the months that are new, failed or may yet change, the newest first.
 
-    Past a run of empty months, only a sample is asked for. Data in one of those brings in all the
-    months passed over; years of silence before the service's time end the walk.
+    Old months that are still unreviewed are seldom asked for again, unless `all_unreviewed`.
     """
-    months = _months(interval)[::-1]
+    for interval in sorted(wanted, reverse=True):
+        _walk_back(download, interval, _settled(download, all_unreviewed))
+
+
+def _settled(download: Download, all_unreviewed: bool) -> Intervals:
+    def is_settled(entry: Entry) -> bool:
+        age_when_asked = entry.asked - entry.end
+        if entry.state is State.EMPTY:
+            return age_when_asked > REVIEW_MINUTES  # An empty month may fill in while it is fresh.
+        if entry.state is State.UNREVIEWED:
+            if all_unreviewed or age_when_asked < _REVIEW_EXPECTED:
+                return False
+            age_has_doubled = download.now - entry.asked >= age_when_asked
+            return age_when_asked > _REVIEW_GIVEN_UP or not age_has_doubled
+        return True
+
+    entries = download.holding.ledger.of(download.source, State.DATA, State.UNREVIEWED, State.EMPTY)
+    return Intervals((entry.start, entry.end) for entry in entries if is_settled(entry))
+
+
+def _walk_back(download: Download, interval: Interval, settled: Intervals) -> None:
+    """Past a run of empty months, only a sample is asked for.
+
+    Data in one of those brings in all the months passed over. Years of silence before the
+    service's time end the walk.
+    """
+    months, observes = _months(interval)[::-1], download.listing.observes
     searching = interval[0] < _USUAL_START and len(months) > _SILENT_MONTHS
-    walk = _Walk(download, listing, months)
+    walk = _Walk(download, months, settled)
     passed: list[Interval] = []
     quiet = 0
-    for month in months if listing.observes else []:
-        if searching and quiet >= _SILENT_MONTHS and month[0] < year_start(EARLIEST_IWLS_YEAR):
+    for month in months if observes else []:
+        if searching and quiet >= _SILENT_MONTHS and month[0] < year_start(EARLIEST_RECENT_YEAR):
             break
         if searching and quiet >= _QUIET_MONTHS and _number(month[0]) % _SAMPLE_EVERY:
             passed.append(month)
@@ -40,30 +65,22 @@ def download_months(download: Download, listing: Listing, interval: Interval) ->
                 walk.visit(passed.pop())
     walk.look_past_the_last_reading()
 
-    ledger = download.holding.ledger
-    begins = extents(download.holding).get(IWLS, interval[::-1])[0]
-    if (searching or not listing.observes) and not download.failures:
-        download.note(
-            Intervals([(interval[0], min(begins, interval[1]))])
-            - ledger.intervals(IWLS, *ANSWERED),
-            SKIPPED,
-        )
+    if (searching or not observes) and not download.failures:
+        (start, end), holding = interval, download.holding
+        begins = holding.extents[download.source][0] if download.source in holding.extents else end
+        before = Intervals([(start, min(begins, end))])
+        download.skip(before - holding.ledger.answered(download.source))
 
 
 class _Walk:
-    def __init__(self, download: Download, listing: Listing, months: list[Interval]) -> None:
-        self._download, self._listing, self._months = download, listing, months
+    def __init__(self, download: Download, months: list[Interval], settled: Intervals) -> None:
+        self._download, self._months = download, months
         self._asked: set[Interval] = set()
-        ledger = download.holding.ledger
-        # An empty month may still fill in while it is fresh.
-        empty = [
-            (e.start, e.end) for e in ledger.of(IWLS, EMPTY) if e.asked - e.end > REVIEW_MINUTES
-        ]
-        settled = ledger.intervals(IWLS, DATA) | empty
         self._due = {month for month in months if Intervals([month]) - settled}
 
     def has_data(self, month: Interval) -> bool:
-        return bool(self._download.holding.ledger.intervals(IWLS, DATA, UNREVIEWED) & [month])
+        ledger, source = self._download.holding.ledger, self._download.source
+        return bool(ledger.intervals(source, State.DATA, State.UNREVIEWED) & [month])
 
     def visit(self, month: Interval) -> bool | None:
         """Whether the month has data, asking if need be; None if that fails."""
@@ -73,7 +90,7 @@ class _Walk:
 
     def look_past_the_last_reading(self) -> None:
         """A gauge's data can arrive late, so ask again for as long as there is more."""
-        while held := extents(self._download.holding).get(IWLS):
+        while held := self._download.holding.extents.get(self._download.source):
             following = [m for m in self._months if m[0] <= held[1] + DAY < m[1]]
             if not following or following[0] in self._asked or not self._ask(following[0]):
                 return
@@ -81,8 +98,7 @@ class _Walk:
     def _ask(self, month: Interval) -> bool:
         self._asked.add(month)
         ahead = [m for m in self._due if _USUAL_START <= m[0] <= month[0]]
-        request = functools.partial(iwls.month, self._download.client, self._listing, month)
-        return self._download.ask(month, request, len(ahead))
+        return self._download.ask(month, len(ahead)) is not None
 
 
 def _number(minute: int) -> int:

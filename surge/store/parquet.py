@@ -1,7 +1,8 @@
 """The file format: readings as rows, with the station and the ledger in the metadata."""
 
+import datetime as dt
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from surge.core.errors import SurgeError
+from surge.core.facts import Height, StationFacts
+from surge.core.messages import Message, RecordNote, Severity
 from surge.core.record import Station, from_minutes, to_minutes
-from surge.store.ledger import Entry, Ledger
+from surge.fetch.catalogue import Listing
+from surge.fetch.providers import PROVIDERS
+from surge.fetch.readings import TEXT
+from surge.store.holding import Holding
+from surge.store.ledger import IMPORT, Entry, Ledger, State
+from surge.support.atomic import patiently
 
 FORMAT_VERSION = 1
 
@@ -32,65 +40,104 @@ _METADATA_KEY = b"PANDAS_ATTRS"
 _TIMES = ("start", "end", "asked")
 
 
-@dataclass(frozen=True, eq=False)
-class Holding:
-    """All that is stored of a station. `rows` has `minute` in place of the file's `time`."""
-
-    station: Station
-    ledger: Ledger
-    rows: pd.DataFrame
-
-    @classmethod
-    def empty(cls, code: str) -> "Holding":
-        return cls(Station(code), Ledger(), _rows(_SCHEMA.empty_table()))
+def empty_holding(code: str) -> Holding:
+    return Holding(Station(code), Ledger(), _rows(_SCHEMA.empty_table()))
 
 
 def encode(holding: Holding) -> bytes:
     rows = holding.rows.sort_values("minute", kind="stable")
     rows = rows.assign(time=from_minutes(rows["minute"].to_numpy()))
+    notes = (note for entry in holding.ledger.entries for note in entry.notes)
     metadata = {
         "format_version": FORMAT_VERSION,
         "station": asdict(holding.station),
         "spans": [_entry_dict(entry) for entry in holding.ledger.entries],
+        "gaps_verified": True,
+        "facts": asdict(holding.facts),
+        "listings": {source: asdict(listing) for source, listing in holding.listings.items()},
+        "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
-    table = pa.Table.from_pandas(rows, _SCHEMA, preserve_index=False)
-    sink = pa.BufferOutputStream()
-    pq.write_table(table.replace_schema_metadata({_METADATA_KEY: json.dumps(metadata)}), sink)
+    table = pa.Table.from_pandas(rows, _SCHEMA, preserve_index=False, nthreads=1)
+    text, sink = json.dumps(metadata, default=_plain), pa.BufferOutputStream()
+    pq.write_table(table.replace_schema_metadata({_METADATA_KEY: text}), sink)
     return bytes(sink.getvalue())
 
 
 def decode(path: Path) -> Holding:
+    # One read, so that a writer replacing the file cannot give us halves of two.
+    content = patiently(path.read_bytes, f"{path} cannot be read")
     try:
-        # One read, so that a writer replacing the file cannot give us halves of two.
-        file = pq.ParquetFile(pa.BufferReader(path.read_bytes()))
+        file = pq.ParquetFile(pa.BufferReader(content))
         metadata = json.loads(file.schema_arrow.metadata[_METADATA_KEY])
-        if (version := metadata["format_version"]) <= FORMAT_VERSION:
-            ledger = Ledger(tuple(map(_entry, metadata["spans"])))
-            return Holding(Station(**metadata["station"]), ledger, _rows(file.read()))
-    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
+        if not (novelty := _novelty(metadata)):
+            return _holding(metadata, _rows(file.read(use_threads=False)))
+    except (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
             "restore it from a backup, or move it away and fetch the station again."
         ) from error
     raise SurgeError(
-        f"{path} is in store format {version}, written by a newer surge; this one reads up to "
-        f"format {FORMAT_VERSION}. It was left as it is. Upgrade surge."
+        f"{path} was written by a newer surge: {novelty}. It was left as it is. Upgrade surge."
+    )
+
+
+def _novelty(metadata: dict[str, Any]) -> str | None:
+    """What this version does not know of the file, if anything."""
+    if (version := metadata["format_version"]) > FORMAT_VERSION:
+        return f"it is in store format {version}, and this one reads up to {FORMAT_VERSION}"
+    if unknown := {span["source"] for span in metadata["spans"]} - {IMPORT, *PROVIDERS}:
+        return f"it has the source {min(unknown)!r}"
+    return None
+
+
+def _holding(metadata: dict[str, Any], rows: pd.DataFrame) -> Holding:
+    """The first release wrote only `station` and `spans`."""
+    notes = {
+        stored["text"]: RecordNote.of(
+            Message(**stored | {"severity": Severity(stored["severity"])})
+        )
+        for stored in metadata.get("messages", [])
+    }
+    entries = [_entry(stored) for stored in metadata["spans"]]
+    entries = [replace(e, notes=tuple(notes.get(text, text) for text in e.notes)) for e in entries]
+    if not metadata.get("gaps_verified"):
+        doubted = [name for name, row in PROVIDERS.items() if not row.trust_unverified_gaps]
+        entries = [e for e in entries if not (e.source in doubted and e.state is State.EMPTY)]
+    return Holding(
+        Station(**metadata["station"]),
+        Ledger(tuple(entries)),
+        rows,
+        _facts(metadata["facts"]) if "facts" in metadata else StationFacts(),
+        {name: Listing.from_dict(entry) for name, entry in metadata.get("listings", {}).items()},
     )
 
 
 def _rows(table: pa.Table) -> pd.DataFrame:
-    kinds = {pa.string(): pd.StringDtype("pyarrow"), pa.bool_(): pd.BooleanDtype()}
-    rows = table.replace_schema_metadata().to_pandas(types_mapper=kinds.get)
+    kinds = {pa.string(): TEXT, pa.bool_(): pd.BooleanDtype()}
+    rows = table.replace_schema_metadata().to_pandas(types_mapper=kinds.get, use_threads=False)
     return rows.assign(minute=to_minutes(pd.DatetimeIndex(rows["time"]))).drop(columns="time")
+
+
+def _plain(value: Any) -> Any:
+    """For JSON: NumPy's numbers as Python's, and dates as text."""
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
 
 
 def _entry_dict(entry: Entry) -> dict[str, Any]:
     times = {key: f"{np.datetime64(getattr(entry, key), 'm')}Z" for key in _TIMES}
-    return {key: value for key, value in (asdict(entry) | times).items() if value}
+    return {key: value for key, value in (vars(entry) | times).items() if value}
 
 
 def _entry(stored: dict[str, Any]) -> Entry:
-    fields: dict[str, Any] = stored | {"notes": tuple(stored.get("notes", ()))}
+    fields: dict[str, Any] = stored | {"state": State(stored["state"])}
     for key in _TIMES:
         fields[key] = int(np.datetime64(stored[key].removesuffix("Z"), "m").astype(int))
     return Entry(**fields)
+
+
+def _facts(stored: dict[str, Any]) -> StationFacts:
+    heights = {
+        code: Height(height["value"], height["date"] and dt.date.fromisoformat(height["date"]))
+        for code, height in stored["heights"].items()
+    }
+    return StationFacts(stored["datums"], heights)

@@ -1,52 +1,33 @@
 """Bringing a stored station up to date from the services."""
 
-import functools
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-
-import pandas as pd
+import contextlib
+from dataclasses import dataclass, field, replace
 
 from surge.core.errors import SurgeError
-from surge.core.intervals import Interval, Intervals
+from surge.core.intervals import EARLIEST, LATEST, Intervals
 from surge.core.record import Station
-from surge.fetch import iwls, meds, uhslc
-from surge.fetch.catalogue import KNOWN, UHSLC_IDS, Listing, is_canadian
-from surge.fetch.http import Client, FetchError, UnreachableError
+from surge.fetch.catalogue import KNOWN, Listing
+from surge.fetch.provider import Provider, Role
+from surge.fetch.providers import PROVIDERS, in_roles
+from surge.fetch.replies import FetchError
 from surge.read.sources import merged_station
-from surge.store.assemble import extents
-from surge.store.download import Download, wanting
-from surge.store.folder import Store, store_code
-from surge.store.ledger import ANSWERED, DAY, IWLS, MEDS, UHSLC, WANTED, year_start
+from surge.store.coverage import unanswered
+from surge.store.decades import download_decades
+from surge.store.download import Download
+from surge.store.folder import store_code
+from surge.store.holding import Holding
 from surge.store.months import download_months
+from surge.store.outcome import Synced, judged
+from surge.store.plan import Plan, fetch_plan, refresh_plan, start_of_history
+from surge.store.services import Services
+from surge.support.phrases import listed
 from surge.support.progress import Progress, silent
-
-# Canada's oldest hourly records begin in the 1890s.
-FIRST_ARCHIVE_YEAR = 1890
-
-_ARCHIVE_REST = 30 * DAY
-
-
-@dataclass
-class Synced:
-    """What went wrong with each source, if anything."""
-
-    code: str
-    sources: list[str] = field(default_factory=list)
-    failures: dict[str, list[FetchError]] = field(default_factory=dict)
-
-    @property
-    def offline(self) -> bool:
-        last_errors = [self.failures.get(source, [None])[-1] for source in self.sources]
-        return bool(last_errors) and all(isinstance(e, UnreachableError) for e in last_errors)
 
 
 @dataclass(frozen=True)
 class Fetcher:
-    store: Store
-    client: Client = field(default_factory=Client)
+    services: Services
     progress: Progress = silent
-    now: int = field(default_factory=lambda: int(time.time() // 60))
 
     def fetch(
         self,
@@ -56,130 +37,166 @@ class Fetcher:
         last_year: int | None = None,
         source: str | None = None,
     ) -> Synced:
-        """Download these years from `source`, or from every source that has the station."""
-        code = store_code(code)
-        if not is_canadian(code):
-            raise SurgeError(
-                f"{code!r} is not a Canadian station code. Find it with `surge stations {code}`."
-            )
-        if source == UHSLC and code not in UHSLC_IDS:
-            raise SurgeError(
-                f"The UHSLC mirror is known to hold only {' and '.join(UHSLC_IDS)}, not {code}. "
-                "Leave out --source to use the Canadian services."
-            )
-        years = Intervals([(year_start(first_year or FIRST_ARCHIVE_YEAR), self._end(last_year))])
-        if not years:
-            raise SurgeError("--from must not be later than --to, or than this year.")
-        sources = [source] if source else [IWLS, MEDS, *([UHSLC] if code in UHSLC_IDS else [])]
-        return self._sync(code, dict.fromkeys(sources, years))
+        """Download these years from `source`, or from the providers that have the station."""
+        plan = fetch_plan(store_code(code), self.services.now, first_year, last_year, source)
+        return _Run(self.services, self.progress, plan, self.services.store.get(code)).run()
 
     def refresh(self, code: str, *, last_year: int | None = None) -> Synced:
         """Ask the station's own sources for what is new, failed or unreviewed."""
-        ledger, end = self.store.require(code).ledger, self._end(last_year)
-        plan = {}
-        for source in (IWLS, MEDS, UHSLC):
-            if wanted := ledger.intervals(source, WANTED):
-                plan[source] = (wanted | [(max(wanted)[1], end)]) & [(min(wanted)[0], end)]
-        return self._sync(store_code(code), plan)
+        holding = self.services.store.require(code)
+        plan = replace(refresh_plan(holding, self.services.now, last_year), code=store_code(code))
+        return _Run(self.services, self.progress, plan, holding).run()
 
-    def _end(self, last_year: int | None) -> int:
-        return min(self.now // 60 * 60, year_start(last_year + 1) if last_year else self.now)
 
-    def _sync(self, code: str, plan: dict[str, Intervals]) -> Synced:
-        station = merged_station([self.store.get(code).station, KNOWN.get(code, Station())])
-        listing: Listing | FetchError | None = None
-        if IWLS in plan or (plan and station.latitude is None):
-            listing = self._look_up(code, station, needed=IWLS in plan)
-            station = (
-                merged_station([station, listing.station])
-                if isinstance(listing, Listing)
-                else station
-            )
+@dataclass
+class _Run:
+    """One station's plan, carried out. `failures` has a list for each provider that was tried."""
 
-        synced = Synced(code, list(plan))
-        if not plan:
-            return synced
-        # The intention is noted first, so that a killed run leaves these spans as not fetched.
-        holding = self.store.update(code, lambda held: wanting(held, plan, station, self.now))
-        for source in plan:
-            download = Download(
-                self.store, self.client, code, source, self.now, self.progress, holding
-            )
-            try:
-                if source != IWLS:
-                    _ARCHIVES[source](download, _archive_due(download, plan[source]))
-                elif isinstance(listing, Listing):
-                    for interval in sorted(plan[source], reverse=True):
-                        download_months(download, listing, interval)
-                elif listing:
-                    raise listing
-            except FetchError as error:
-                download.failures.append(error)
-            holding = download.holding
-            if download.asked:
-                self.progress(f"{code} from {source.upper()}", download.asked, download.asked)
-            if download.failures:
-                synced.failures[source] = download.failures
-        return synced
+    services: Services
+    progress: Progress
+    plan: Plan
+    holding: Holding
+    listings: dict[str, Listing] = field(default_factory=dict)
+    failures: dict[str, list[FetchError]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
-    def _look_up(self, code: str, station: Station, *, needed: bool) -> Listing | FetchError:
+    def run(self) -> Synced:
+        if not self.plan.first:
+            return Synced()
+        first, reserve = dict(self.plan.first), self.plan.reserve
+        for name in first:
+            self._look_up(PROVIDERS[name])
+        if not self._is_known():
+            return judged(self.services, self.plan, None, self.failures, [])
+        for archive in in_roles(Role.ARCHIVE):
+            if archive.name in first and archive.name not in self.listings:
+                del first[archive.name]
+                first, reserve = first | reserve, {}
+        self._download(first)
+        self._download(self._left_for(reserve))
+        return judged(self.services, self.plan, self.holding, self.failures, self.warnings)
+
+    def _look_up(self, provider: Provider) -> None:
+        name, listing = provider.name, None
         try:
-            found = iwls.listings(self.client, code)
+            if provider.catalogue and name not in self.holding.listings:
+                listing = self.services.find(provider, self.plan.code)
+            else:
+                listing = self.holding.listing(name)
         except FetchError as error:
-            if needed and station.name is None:
-                raise
-            return error
-        if found:
-            return found[0]
-        if needed and not self.store.holds(code):
-            raise SurgeError(
-                f"The tides service lists no station {code}. Find the code with `surge stations "
-                "NAME`. A gauge that closed long ago may be in the archive alone: --source meds."
+            self.failures[name] = [error]
+        if listing:
+            self.listings[name] = listing
+        elif name in self.holding.extents and name not in self.failures:
+            self.failures[name] = [FetchError(f"it no longer lists station {self.plan.code}")]
+
+    def _is_known(self) -> bool:
+        """Whether the station exists. False if that cannot be told now; an error if it does not."""
+        code, plan = self.plan.code, self.plan
+        if self.listings or plan.is_refresh:
+            return True
+        if (plan.reserve or self.failures) and (self.holding.ledger.entries or code in KNOWN):
+            return True
+        if self.failures:
+            return False
+        unasked = [p for p in in_roles(Role.FALLBACK) if p.whole_history and p.serves(code)]
+        raise SurgeError(
+            f"There is no station {code} at {listed(PROVIDERS[n].label for n in plan.first)}. "
+            "Find its code with `surge stations NAME`."
+            + "".join(f" The {p.title} may have it: try --source {p.name}." for p in unasked)
+        )
+
+    def _left_for(self, reserve: dict[str, Intervals]) -> dict[str, Intervals]:
+        """What the archive failed to give, or everything if it listed the station in vain."""
+        left = Intervals()
+        for archive in in_roles(Role.ARCHIVE):
+            since = [(EARLIEST, start_of_history(self.plan.code) + 1)]
+            if self.failures.get(archive.name):
+                left |= unanswered(self.holding, [archive])
+            elif archive.name not in self.holding.extents and (
+                self.holding.ledger.answered(archive.name) & since
+            ):
+                left |= [(EARLIEST, LATEST)]
+        return {name: span & left for name, span in reserve.items() if span & left}
+
+    def _download(self, spans: dict[str, Intervals]) -> None:
+        if not spans:
+            return
+        station = self._station()
+        # The intention is noted first, so that a killed run leaves these spans as not fetched.
+        self.holding = self.services.store.update(
+            self.plan.code, lambda held: self._wanting(held, spans, station)
+        )
+        for name, span in spans.items():
+            if not self.failures.setdefault(name, []):
+                self._download_from(PROVIDERS[name], span)
+
+    def _wanting(self, holding: Holding, spans: dict[str, Intervals], station: Station) -> Holding:
+        ledger, listings = holding.ledger, dict(holding.listings)
+        for name, span in spans.items():
+            ledger = ledger.wanting(name, span, self.services.now)
+            if PROVIDERS[name].role is Role.ARCHIVE:
+                listings[name] = self.listings[name]
+        station = merged_station([holding.station, station])
+        return replace(holding, station=station, ledger=ledger, listings=listings)
+
+    def _station(self) -> Station:
+        """The tide needs a latitude, so a provider that is not otherwise asked may supply it."""
+        code = self.plan.code
+        known = [self.holding.station, KNOWN.get(code, Station())]
+        known += [listing.station for listing in self.listings.values()]
+        for provider in PROVIDERS.values():
+            unasked = provider.name not in self.plan.first and provider.serves(code)
+            if merged_station(known).latitude is None and provider.look_up and unasked:
+                with contextlib.suppress(FetchError):
+                    listing = self.services.find(provider, code)
+                    known += [listing.station] if listing else []
+        return merged_station(known)
+
+    def _download_from(self, provider: Provider, span: Intervals) -> None:
+        services, name = self.services, provider.name
+        unlisted = Listing(self.holding.station, observes=False)
+        listing = self.listings.get(name, unlisted if provider.look_up else None)
+        download = Download(
+            services.store,
+            provider,
+            services.client(provider),
+            listing or self.holding.listing(name),
+            self.holding,
+            services.now,
+            self.progress,
+            self.failures[name],
+        )
+        try:
+            if provider.role is Role.RECENT:
+                download_months(download, span, all_unreviewed=not self.plan.is_refresh)
+            else:
+                download_decades(download, span)
+        except FetchError as error:
+            download.failures.append(error)
+        else:
+            self._keep_facts(download)
+        finally:
+            download.finish()
+        self.holding = download.holding
+        if not (download.asked or download.failures or provider.look_up):
+            del self.failures[name]  # Nothing was due, so it says nothing about the network.
+
+    def _keep_facts(self, download: Download) -> None:
+        """They are worth a warning, but the record is whole without them."""
+        provider, code = download.provider, self.plan.code
+        if not provider.facts or not download.listing.id:
+            return
+        try:
+            facts = provider.facts(download.client, download.listing)
+        except FetchError as error:
+            self.warnings.append(
+                f"{code}: its datums and heights could not be fetched from {provider.label}: "
+                f"{self.services.explain(provider, f'{code}-facts', error)}. "
+                "The next refresh asks again."
             )
-        return FetchError(f"the service no longer lists station {code}")
-
-
-def _archive_due(download: Download, wanted: Intervals) -> Intervals:
-    """What an archive has not answered, and what it may have added since its last reading."""
-    ledger, source, held = download.holding.ledger, download.source, extents(download.holding)
-    answers = ledger.of(source, *ANSWERED)
-    due = wanted - ledger.intervals(source, *ANSWERED)
-    newest = max(wanted, default=(0, 0))[1]
-    if source in held and answers and download.now - newest < 5 * 365 * DAY:
-        rested = download.now - max(entry.asked for entry in answers) > _ARCHIVE_REST
-        if rested or IWLS not in held:
-            return due | (wanted & [(held[source][1], newest)]).longer_than(DAY)
-        due = Intervals(part for part in due if part[0] < download.now - _ARCHIVE_REST - DAY)
-    return due
-
-
-def _download_decades(download: Download, due: Intervals) -> None:
-    step = meds.LONGEST_REQUEST
-    decades = [(max(start, to - step), to) for start, end in due for to in range(end, start, -step)]
-    stations: list[Station] = []
-
-    def request(decade: Interval) -> pd.DataFrame:
-        received, station = meds.decade(download.client, download.code, decade)
-        stations.append(station)
-        return received
-
-    for done, decade in enumerate(sorted(decades, reverse=True)):
-        download.ask(decade, functools.partial(request, decade), len(decades) - done)
-        if download.holding.station.latitude is None and stations:
-            download.describe(stations[-1])
-
-
-def _download_mirror(download: Download, due: Intervals) -> None:
-    whole = functools.cache(lambda: uhslc.whole_record(download.client, download.code))
-
-    def request(start: int, end: int) -> pd.DataFrame:
-        return whole()[whole()["minute"].between(start, end - 1)]
-
-    for interval in due:
-        download.ask(interval, functools.partial(request, *interval), 1)
-
-
-_ARCHIVES: dict[str, Callable[[Download, Intervals], None]] = {
-    MEDS: _download_decades,
-    UHSLC: _download_mirror,
-}
+            return
+        if (facts.datums or facts.heights) and facts != download.holding.facts:
+            download.holding = self.services.store.update(
+                code, lambda held: replace(held, facts=facts)
+            )

@@ -3,6 +3,7 @@
 import contextlib
 import multiprocessing
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from typing import TypeVar
@@ -12,11 +13,16 @@ from surge.support.progress import Progress, silent
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+# Python refuses a larger pool there.
+_MOST_WORKERS_ON_WINDOWS = 61
+
 
 @contextlib.contextmanager
 def workers(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
     """A pool of `jobs` processes, by default one for each core; None where one would do."""
     count = min(jobs or os.cpu_count() or 1, tasks)
+    if sys.platform == "win32":
+        count = min(count, _MOST_WORKERS_ON_WINDOWS)
     if count <= 1:
         yield None
         return

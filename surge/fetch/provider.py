@@ -1,0 +1,107 @@
+"""What the store needs to know of a data provider."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from surge.core.choices import SourceName
+from surge.core.facts import StationFacts
+from surge.core.intervals import Interval
+from surge.core.messages import Message
+from surge.fetch.catalogue import Listing
+from surge.fetch.http import Client
+from surge.fetch.policy import Policy
+from surge.fetch.readings import Delivery
+
+
+class Role(StrEnum):
+    """When a provider is asked, and how."""
+
+    RECENT = "recent"  # Has the last years. Asked month by month, and at every refresh.
+    ARCHIVE = "archive"  # Has the decades. Asked for many years at a time.
+    FALLBACK = "fallback"  # Asked like the archive, but only where that lacks the station or fails.
+
+
+class Silence(StrEnum):
+    """When a provider's having no reading proves a gap at the gauge."""
+
+    AFTER_FIRST_READING = "after its first reading"
+    BEFORE_LAST_READING = "before its last reading"
+    BETWEEN_READINGS = "between its first and last readings"
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One small question whose answer is hourly readings, to see whether a service works."""
+
+    question: str
+    ask: Callable[[Client], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A row of the provider table.
+
+    Attributes
+    ----------
+    name, title
+        What `--source` and the store call it, and what a report does.
+    holds, serves
+        Which stations it may have: in words, and as a test of a code.
+    download
+        Makes one request, for a listed station and a span of time.
+    request_years
+        How many calendar years an archive is asked for at once, and the smaller numbers to use
+        if that is too much for it.
+    credit
+        Whom to credit for a listed station's readings.
+    catalogue
+        Its whole list of stations, if it has one.
+    look_up
+        Finds one station. Without it, the saved `catalogue` is searched.
+    facts
+        A listed station's datums and heights.
+    rejected
+        Which values of the `quality` column mark a reading as not to be used.
+    doubts
+        What is known against those of a station's readings that enter its record.
+    advice
+        What the user can do when it fails.
+    whole_history
+        It has all of a station's past, so no other archive need answer for the same years.
+    own_zero
+        Its levels have a zero of their own, so a constant offset from the others is no fault.
+    trust_unverified_gaps
+        False if the first release could store a foreign page as this provider's empty reply.
+    """
+
+    name: SourceName
+    title: str
+    role: Role
+    silence: Silence
+    holds: str
+    serves: Callable[[str], bool]
+    policy: Policy
+    download: Callable[[Client, Listing, Interval], Delivery]
+    credit: Callable[[Listing], str]
+    probe: Probe
+    request_years: tuple[int, ...] = ()
+    catalogue: Callable[[Client], list[Listing]] | None = None
+    look_up: Callable[[Client, str], Listing | None] | None = None
+    facts: Callable[[Client, Listing], StationFacts] | None = None
+    rejected: Callable[[pd.Series], pd.Series] | None = None
+    doubts: Callable[[Listing, np.ndarray], list[Message]] = lambda listing, minutes: []
+    advice: Callable[[str], str] = lambda code: "Run the command again to resume."
+    whole_history: bool = False
+    own_zero: bool = False
+    trust_unverified_gaps: bool = True
+
+    @property
+    def label(self) -> str:
+        return self.name.upper()
+
+    def connect(self) -> Client:
+        return Client(self.policy)

@@ -1,0 +1,107 @@
+"""The providers as one run sees them: a connection to each, their lists, and their odd replies."""
+
+import contextlib
+import json
+import time
+from dataclasses import asdict, dataclass, field
+from typing import NamedTuple
+
+from surge.core.errors import SurgeError
+from surge.core.intervals import DAY
+from surge.fetch.catalogue import Listing
+from surge.fetch.http import Client
+from surge.fetch.provider import Provider, Role
+from surge.fetch.replies import FetchError
+from surge.store.folder import Store
+
+# An archive's list changes once in years. A station that the saved list lacks renews it at once.
+_LIST_LIFETIME = 30 * DAY
+
+
+class StationList(NamedTuple):
+    """`saved` is the minute at which it was downloaded. `error` is why it is no newer."""
+
+    listings: list[Listing]
+    saved: int
+    error: FetchError | None = None
+
+
+@dataclass(frozen=True)
+class Services:
+    store: Store
+    now: int = field(default_factory=lambda: int(time.time() // 60))
+    _clients: dict[str, Client] = field(default_factory=dict)
+    _downloaded: dict[str, list[Listing] | FetchError] = field(default_factory=dict)
+
+    def client(self, provider: Provider) -> Client:
+        """The same one for every station, so that together they keep to the provider's limits."""
+        if provider.name not in self._clients:
+            self._clients[provider.name] = provider.connect()
+        return self._clients[provider.name]
+
+    def station_list(self, provider: Provider) -> StationList:
+        """The provider's whole list. The saved copy serves if the provider cannot be asked."""
+        saved = self._saved_list(provider)
+        if saved and provider.role is Role.ARCHIVE and self.now - saved.saved < _LIST_LIFETIME:
+            return saved
+        try:
+            return StationList(self._download_list(provider), self.now)
+        except FetchError as error:
+            if not saved:
+                raise
+            return saved._replace(error=error)
+
+    def find(self, provider: Provider, code: str) -> Listing | None:
+        """The provider's entry for a station, or None if its list has none."""
+        if provider.look_up:
+            return provider.look_up(self.client(provider), code)
+
+        def entry_in(listings: list[Listing]) -> Listing | None:
+            return next((e for e in listings if code in (e.station.code, e.canadian_code)), None)
+
+        listed = entry_in(self.station_list(provider).listings)
+        return listed or entry_in(self._download_list(provider))
+
+    def explain(self, provider: Provider, subject: str, error: FetchError) -> str:
+        """The error in words, without a full stop. A reply behind it is saved, and its file named.
+
+        Each `subject` has one file, so that a scheduled job that fails daily fills no disk.
+        """
+        if error.reply is None:
+            return str(error)
+        heading = f"{error.reply.url}\nStatus {error.reply.status}\n\n".encode()
+        name = f"replies/{provider.name}-{subject}.txt"
+        try:
+            path = self.store.write(name, heading + error.reply.body)
+        except (OSError, SurgeError) as failure:
+            return f"{error}. The reply could not be saved ({failure})"
+        return f"{error}. The reply is saved in {path} for a fault report"
+
+    def _download_list(self, provider: Provider) -> list[Listing]:
+        """At most once in a run, whether it works or not."""
+        if provider.catalogue and provider.name not in self._downloaded:
+            try:
+                listings = provider.catalogue(self.client(provider))
+            except FetchError as error:
+                self._downloaded[provider.name] = error
+            else:
+                self._downloaded[provider.name] = listings
+                content = json.dumps({"saved": self.now, "stations": list(map(asdict, listings))})
+                # A folder that cannot be written to can still be searched from.
+                with contextlib.suppress(OSError, SurgeError):
+                    self.store.write(_list_file(provider), content.encode())
+        outcome = self._downloaded.get(provider.name, [])
+        if isinstance(outcome, FetchError):
+            raise outcome
+        return outcome
+
+    def _saved_list(self, provider: Provider) -> StationList | None:
+        """None if it is absent or damaged: it is only a copy."""
+        with contextlib.suppress(OSError, KeyError, TypeError, ValueError):
+            saved = json.loads((self.store.folder / _list_file(provider)).read_bytes())
+            return StationList(list(map(Listing.from_dict, saved["stations"])), int(saved["saved"]))
+        return None
+
+
+def _list_file(provider: Provider) -> str:
+    return f".lists/{provider.name}.json"

@@ -1,0 +1,132 @@
+import datetime as dt
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import surge
+from surge.core.facts import Height
+from tests.fetching import (
+    IWLS_2021,
+    assert_holds,
+    hours,
+    in_month,
+    not_fetched,
+    note_codes,
+)
+from tests.standin import (
+    STALLS,
+    Page,
+    hurry,
+    level_at,
+    moved,
+)
+
+
+def test_a_year_arrives_whole_and_is_not_asked_for_twice(service, run):
+    run("fetch", 65, *IWLS_2021)
+    record = surge.load("00065")
+    assert_holds(record, hours("2021-01-01", "2021-12-31 23:00"))
+    assert (record.station.name, record.datum, record.not_fetched) == ("Saint John", "CD", ())
+    run("fetch", "00065", *IWLS_2021)
+    assert len(service.months_asked()) == 12
+
+
+def test_the_start_is_found_without_asking_for_decades_of_nothing(service, run):
+    service.iwls.start, service.iwls.end = "2020-03-10", "2023-06-30 23:00"
+    service.iwls.gaps = [("2021-01-01", "2022-03-31 23:00")]
+    run("fetch", 65, "--source", "iwls", "--from", 1941, "--to", 2023)
+    times = hours("2020-03-10", "2020-12-31 23:00").union(hours("2022-04-01", service.iwls.end))
+    assert_holds(surge.load(65), times)
+    assert not_fetched() == []
+    assert len(service.months_asked()) < 46 + 18
+
+
+def test_a_service_that_began_early_is_followed_back(service, run):
+    service.iwls.start, service.iwls.end = "2015-11-01", "2018-01-31 23:00"
+    run("fetch", 65, "--source", "iwls", "--to", 2018)
+    assert_holds(surge.load(65), hours("2015-11-01", "2018-01-31 23:00"))
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        503,
+        400,
+        404,
+        429,
+        "html",
+        "cut",
+        "cut-unannounced",
+        *STALLS,
+        "hang-up",
+        "wrong-dates",
+    ],
+)
+def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, run_json, monkeypatch, fault):
+    service.iwls.gaps = [("2021-09-01", "2021-09-30 23:00")]
+    service.fault = in_month("2021-04", fault)
+    with monkeypatch.context() as hurried:
+        if fault in STALLS:
+            hurry(hurried.setattr, read_timeout=1, attempts=2)
+        assert "not fetched" in run("fetch", 65, *IWLS_2021, status=1).stderr
+    assert not_fetched()[0][1] == "2021-04-30"
+    result = run_json("analyse", 65)
+    assert result["warnings"][0].startswith("NOT FETCHED")
+    assert [outage["start"][:7] for outage in result["outages"]] == ["2021-09"]
+
+    service.fault, service.requests = lambda *_: None, []
+    run("fetch", 65, *IWLS_2021)
+    assert max(service.months_asked()) == "2021-04"
+    assert not_fetched() == []
+    assert len(surge.load(65).levels) == 8760 - 720
+
+
+def test_questionable_values_are_stored_but_not_analysed(service, run):
+    service.questionable = ["2021-05-05T05:00:00"]
+    service.iwls.values = {"2021-05-05 05:00": 9.5, "2021-05-06 00:00": np.nan}
+    run("fetch", 65, *IWLS_2021)
+    assert len(surge.load(65).levels) == 8758
+    stored = pd.read_parquet("data/00065.parquet").set_index("time")
+    assert stored.loc["2021-05-05 05:00", ["level_m", "quality", "source"]].tolist() == [
+        9.5,
+        "3",
+        "iwls",
+    ]
+
+
+def test_export_reads_back_the_same(service, run):
+    run("fetch", 65, *IWLS_2021)
+    table = pd.read_csv(io.StringIO(run("export", 65).stdout))
+    assert table.columns.tolist() == ["time", "level_m"]
+    assert table["time"][0] == "2021-01-01T00:00:00Z"
+    assert table["level_m"].tolist() == surge.load(65).levels.tolist()
+
+
+def test_another_pages_empty_list_is_no_empty_month(service, run):
+    service.fault = moved("id00065/data", Page("[]"))
+    assert "redirected" in run("fetch", 65, *IWLS_2021, status=1).stderr
+
+
+def test_the_stations_datums_and_heights_are_kept(service, run):
+    run("fetch", 65, *IWLS_2021)
+    facts = surge.load(65).facts
+    assert facts.datums == {"CGVD28": -4.19, "CGVD2013": -4.6}
+    assert facts.heights == {
+        "HHWLT": Height(4.2),
+        "MWL": Height(3.0),
+        "HRWL": Height(4.3, dt.date(1976, 2, 2)),
+    }
+    service.fault = lambda path, query: "html" if path.endswith("/metadata") else None
+    assert "datums and heights could not be" in run("fetch", 65, *IWLS_2021).stderr
+    assert surge.load(65).facts == facts
+
+
+@pytest.mark.parametrize(("above", "codes"), [(0.15, []), (0.5, ["highest-level-missing"])])
+def test_a_record_without_the_highest_recorded_level_says_so(service, run, run_json, above, codes):
+    highest = level_at(hours("2021-01-01", "2021-12-31 23:00")).max()
+    service.heights["HRWL"] = (highest + above, "1976-02-02T16:00:00Z")
+    run("fetch", 65, *IWLS_2021)
+    assert note_codes() == codes
+    assert any("1976-02-02" in text for text in run_json("analyse", 65)["warnings"]) == bool(codes)
