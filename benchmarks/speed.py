@@ -1,10 +1,10 @@
 """Speed and memory, each beside its peer in the same run. Exits 1 if a requirement is missed."""
 
 import argparse
-import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +12,11 @@ from scipy.stats import genextreme
 
 import surge
 from benchmarks import SHARED
+from benchmarks.measure import process
 from benchmarks.peer import utide_residual
-from surge.blocks import sample_of
+from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.settings import Settings
+from surge.estimators.table import ESTIMATORS as ALL_ESTIMATORS
 from surge.gev import ESTIMATORS
 from surge.gev.bootstrap import refit, resamples
 from surge.read.plain import write_levels
@@ -21,14 +24,6 @@ from surge.study.synthetic import synthetic_record
 from surge.tide import fit_tide
 
 LATITUDE = 41.807
-# A child inherits its parent's peak memory, so a small process stands between them.
-MEASURE = """
-import resource, subprocess, sys, time
-began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
-"""
 
 
 def timed(work, repeats=5):
@@ -41,13 +36,6 @@ def timed(work, repeats=5):
     return np.median(times), result
 
 
-def process(*arguments, repeats=5):
-    """Median seconds and peak megabytes of `python -m ...`."""
-    command = [sys.executable, "-c", MEASURE, sys.executable, "-m", *map(str, arguments)]
-    runs = [subprocess.check_output(command, text=True).split() for _ in range(repeats)]
-    return np.median(np.array(runs, dtype=float), axis=0)
-
-
 def tide_removal(record):
     ours, tide = timed(lambda: fit_tide(record, mean_level="linear"))
     peer, residual = timed(lambda: utide_residual(record.levels, LATITUDE), 1)
@@ -57,10 +45,30 @@ def tide_removal(record):
 
 
 def bootstrap(record):
-    sample, estimator = sample_of(surge.analyse(record).fitted_years), ESTIMATORS["mle-obs"]
+    sample, estimator = surge.analyse(record).evidence.sample, ESTIMATORS["mle-obs"]
     ours, _ = timed(lambda: refit(estimator, resamples(sample, 1000, 0), estimator.fit(sample)))
     peer, _ = timed(lambda: [genextreme.fit(row) for row in resamples(sample, 1000, 0).maxima], 1)
     yield f"1,000 refits: {ours:.3f} s, SciPy {peer:.1f} s, {peer / ours:.0f}x", peer / ours >= 200
+
+
+def estimators_with_a_prior(record):
+    """All three, for the water level, from finding the storms to the levels without the prior."""
+    settings = Settings.of(variable="level")
+    record, _, screening = screenings(record, settings)
+    evidences = [before_fitting(record, screening, settings).evidence for _ in range(6)]
+
+    def fit():
+        evidence = evidences.pop()  # A fresh one, since evidence keeps the storms that it found.
+        for name in ("bayes-adjusted", "storms", "joint"):
+            ALL_ESTIMATORS[name].estimate(evidence, settings.request)
+
+    seconds, _ = timed(fit)
+    tracemalloc.start()
+    fit()
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    yield f"The three estimators with a prior: {seconds:.2f} s", seconds <= 0.5
+    yield f"Their memory: {megabytes:.0f} MB", megabytes <= 100
 
 
 def whole_process(path, folder):
@@ -69,21 +77,23 @@ def whole_process(path, folder):
         process(*analyse),
         process("benchmarks.peer", path, LATITUDE, repeats=1),
     )
-    yield f"Whole process: {ours:.1f} s, peer {peer:.1f} s, {peer / ours:.0f}x", peer / ours >= 10
+    yield f"Whole process: {ours:.1f} s, peer {peer:.1f} s, {peer / ours:.0f}x", peer / ours >= 25
     yield f"Its memory: {memory:.0f} MB, peer {peer_memory:.0f} MB", memory < 600
+    level, memory = process(*analyse, "--variable", "level")
+    yield f"With joint too: {level:.1f} s, {peer / level:.0f}x, {memory:.0f} MB", peer / level >= 25
     page, _ = process(*analyse, "--out", folder)
     yield f"File to finished page: {page:.1f} s, allowed {2 * ours + 3:.1f} s", page <= 2 * ours + 3
 
 
 def growth(folder):
     costs = []
-    for years in (16, 160):
+    for years in (33, 330):
         with (path := folder / f"synthetic-{years}.csv").open("wb") as stream:
             write_levels(synthetic_record(years=years).levels, stream)
         costs.append(process("surge", "analyse", path, "--lat", 45.25))
     for short, long, unit in zip(*costs, ("s", "MB"), strict=True):
         yield (
-            f"16 and 160 years: {short:.1f} and {long:.1f} {unit}, {long / short:.1f}x",
+            f"33 and 330 years: {short:.1f} and {long:.1f} {unit}, {long / short:.1f}x",
             long < 10 * short,
         )
 
@@ -104,6 +114,7 @@ def main():
         for checks in (
             tide_removal(record),
             bootstrap(record),
+            estimators_with_a_prior(record),
             whole_process(path, folder),
             growth(Path(folder)),
             commands(),

@@ -12,7 +12,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from surge._moved import keep_old_names
+from surge._moved import MOVED, keep_old_names
 
 # `design` and `read` name both a package and its function. Python binds a package's name only when
 # it first loads it, so loading them here leaves the functions in place for good. Both are light.
@@ -63,6 +63,8 @@ keep_old_names()
 
 
 def __getattr__(name: str) -> Any:
+    if f"surge.{name}" in MOVED:
+        return importlib.import_module(f"surge.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'surge' has no attribute {name!r}")
     return getattr(importlib.import_module(_HOMES[name]), name)

@@ -71,7 +71,7 @@ def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
 
 @np.errstate(all="ignore")
 def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An uphill step, and the gain that it promises (infinite where the surface is not concave).
+    """An uphill step, and its promised gain (infinite if the surface is not concave).
 
     Gaussian elimination, with each pivot made positive so that the step always goes uphill. The shape
     is eliminated last, so holding it at a bound leaves the Newton step of the other parameters.
