@@ -32,7 +32,7 @@ def tables_in(path: Path) -> list[TextFile]:
     if zipfile.is_zipfile(path):
         with contextlib.suppress(*failures), pd.ExcelFile(path, engine="openpyxl") as book:
             for name in (name for name in ("Total", "Total Rates") if name in book.sheet_names):
-                return [TextFile(name, book.parse(name).to_csv(index=False))]
+                return [TextFile(name, pd.read_excel(book, name).to_csv(index=False))]
     try:
         return list(text_files(path))
     except SurgeError as error:
