@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import surge
+from tests.standin import Holdings
 from tests.test_notebooks import ROOT, executed
 
 RISE = "year,p17_cm,p50_cm,p83_cm\n2000,0,0,0\n2100,60,100,150\n"
@@ -93,6 +94,16 @@ def test_a_bad_entry_is_blamed_on_its_file(run, levels, line, complaint):
     error = run("design", *levels, status=1).stderr
     assert "stations.toml, under [stations.00065.design]" in error
     assert complaint in error
+
+
+def test_a_fetched_station_brings_its_own_offset(service, run, run_json):
+    service.gesla = Holdings("2014-01-01", "2021-12-15")
+    run("fetch", 65, "--from", 2014, "--to", 2021)
+    result = run_json("design", 65, "--datum", "CGVD2013")
+    on_chart_datum = result["estimates"][result["headline"]]["return_levels"]["100"]["level"]
+    expected = on_chart_datum + service.datums["CGVD2013"]
+    assert result["design"]["levels"][-1]["level"] == pytest.approx(expected, abs=1e-6)
+    assert "CGVD28" in run("design", 65, "--datum", "NAD83_CSRS", status=1).stderr
 
 
 def test_out_writes_a_report(run, levels):
