@@ -60,6 +60,8 @@ class Exceedance:
         """Such as `2.9%`; empty where it is too small to quote."""
         if not self.period <= RAREST_QUOTED_PERIOD:
             return ""
+        if self.yearly_chance >= EVERY_YEAR_CHANCE:
+            return f"over {EVERY_YEAR_CHANCE:.0%}"
         return f"{float(f'{100 * self.yearly_chance:.2g}'):g}%"
 
     @property

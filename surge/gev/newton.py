@@ -73,8 +73,8 @@ def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
 def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """An uphill step, and its promised gain (infinite if the surface is not concave).
 
-    Gaussian elimination, with each pivot made positive so that the step always goes uphill. The shape
-    is eliminated last, so holding it at a bound leaves the Newton step of the other parameters.
+    Gaussian elimination, with each pivot made positive so that the step always goes uphill. The
+    shape is eliminated last, so holding it at a bound leaves the Newton step of the others.
     """
     curvature, slope = -surface.hessian, surface.gradient.copy()
     size = len(slope)
