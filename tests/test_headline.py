@@ -33,7 +33,11 @@ def test_the_rule_follows_length_and_gaps(forty_years):
     long_outages = replace(
         forty_years, levels=levels[(levels.index.year % 4 > 0) | (levels.index.month > 6)]
     )
+    peaks = quick(forty_years).years.nlargest(4, "maximum")["time"]
+    hours_after = pd.to_timedelta(np.arange(100), "h")
+    dying = replace(forty_years, levels=levels.drop([p + h for p in peaks for h in hours_after]))
     for record, name, why in (
+        (dying, "storms", "cut off 4 of the 40"),
         (forty_years, "mle-cond", "40 years"),
         (forty_years.between(1996), "storms", "has 29"),
         (without_months(forty_years, 7), "storms", "typical year lacks 8%"),

@@ -20,6 +20,9 @@ LONG_RECORD_YEARS = 30
 # most years, and the second long outages that come in many.
 MOST_MISSING_IN_A_TYPICAL_YEAR = 0.03
 MOST_MISSING_IN_ALL = 0.08
+# A gauge that fails in storms pulls the level down however few hours it loses. Chance alone cuts
+# off under 1% of storms, even with several outages a year.
+MOST_STORMS_CUT_OFF = 0.05
 
 # Where the paper's estimator is not sound, the first of these that has a fit leads.
 _ALTERNATIVES = {
@@ -66,4 +69,11 @@ def harm_of_gaps(evidence: Evidence) -> str | None:
         return f"a typical year lacks {typical:.0%} of its readings, which pushes {HEADLINE} up"
     if in_all > MOST_MISSING_IN_ALL:
         return f"the years lack {in_all:.0%} of their readings, which pushes {HEADLINE} up"
+    if storms := evidence.readings and evidence.readings.storms:
+        count = len(evidence.years)
+        cut_off = storms.censored[np.argsort(-storms.peaks)[:count]].sum()
+        if cut_off > MOST_STORMS_CUT_OFF * max(count, LONG_RECORD_YEARS):
+            return (
+                f"gaps cut off {cut_off} of the {count} largest storms, which pulls {HEADLINE} down"
+            )
     return None

@@ -59,7 +59,9 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
         text += headline.unreliable
         yield critical("unreliable", text + _steadier_alternative(findings))
     if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
-        text = f"The headline is likely too high: {harm}.{_steadier_alternative(findings)}"
+        text = (
+            f"This record's gaps do not suit the headline: {harm}.{_steadier_alternative(findings)}"
+        )
         yield caution("harmful-gaps", text)
     if headline.interval == Interval.PERCENTILE:
         yield caution(
