@@ -159,3 +159,14 @@ def with_estuary_storms(record, tide, count, rng):
         levels[span] += added
         peaks.append(span[np.argmax(residual[span] + added)])
     return replace(record, levels=pd.Series(levels, record.levels.index)), np.array(peaks)
+
+
+def changed(record, start, end, change):
+    levels = record.levels.copy()
+    levels[start:end] = change(levels[start:end])
+    return replace(record, levels=levels)
+
+
+def excluded(screening):
+    """Whether each reading is excluded, by time."""
+    return pd.Series(~screening.used, screening.tide.observed.index)

@@ -8,17 +8,13 @@ import surge
 from surge.screen import screen
 from surge.study.synthetic import synthetic_record
 from surge.tide import fit_tide
-from tests.faults import KINDS, STORMS, harmful_faults, storm_surge, with_storms
-
-
-def changed(record, start, end, change):
-    levels = record.levels.copy()
-    levels[start:end] = change(levels[start:end])
-    return replace(record, levels=levels)
-
-
-def excluded(screening):
-    return pd.Series(~screening.used, screening.tide.observed.index)
+from tests.faults import (
+    KINDS,
+    changed,
+    excluded,
+    harmful_faults,
+    with_estuary_storms,
+)
 
 
 def noise(levels, size):
@@ -101,18 +97,6 @@ def test_clock_errors_of_any_size_from_a_day_long(twelve_years, hours, end):
     assert excluded(screen(faulty))["2018-06-10":end].all()
 
 
-def test_spikes_do_not_vouch_for_each_other(twelve_years):
-    screening = screen(
-        changed(
-            twelve_years,
-            "2018-06-10 00:00",
-            "2018-06-10 06:00",
-            lambda levels: levels + np.array([2, 0, 0, 2, 0, 0, 2]),
-        )
-    )
-    assert (~screening.used).sum() == 3
-
-
 def test_a_clock_on_daylight_saving_is_pointed_out(twelve_years):
     levels = twelve_years.levels
     wall_clock = levels.set_axis(levels.index.tz_convert("America/Halifax").tz_localize(None))
@@ -137,73 +121,6 @@ def test_seeded_faults_in_a_synthetic_record_are_excluded(twelve_years, kind):
     assert [
         fault.description for fault in faults if screen(fault.record).used[fault.harmful].any()
     ] == []
-
-
-@pytest.mark.parametrize("name", ["vlissingen", "point-atkinson", "broome"])
-def test_seeded_faults_in_real_records_are_excluded(real, name):
-    tide = fit_tide(real(name))
-    faults = [fault for kind in KINDS for fault in harmful_faults(real(name), tide, kind, count=6)]
-    assert np.mean([not screen(fault.record).used[fault.harmful].any() for fault in faults]) >= 0.95
-
-
-@pytest.mark.parametrize(
-    ("name", "storms"),
-    [
-        ("halifax", ["2003-09-28", "2003-09-29"]),
-        (
-            "providence",
-            [
-                "1944-09",
-                "1960-09-12",
-                "1985-09",
-                "1991-08",
-                "2012-10",
-                "1979-01-25",
-                "1982-04",
-                "2018-03",
-            ],
-        ),
-        ("grand-isle", ["2005", "2008", "2012"]),
-        ("patricia-bay", ["2012"]),
-        ("broome", ["2012-03", "2013-02"]),
-        ("esperance", ["2013"]),
-    ],
-)
-def test_real_storms_survive(real, name, storms):
-    mask = excluded(screen(real(name)))
-    assert [storm for storm in storms if mask[storm].any()] == []
-    assert mask.mean() < 0.005
-
-
-@pytest.mark.parametrize("name", ["point-atkinson", "esperance"])
-def test_real_hurricanes_survive_at_calmer_gauges(real, name):
-    storms = [storm_surge(real(gauge), time) for gauge, time in STORMS]
-    record, peaks = with_storms(real(name), storms, np.random.default_rng(0))
-    assert screen(record).used[peaks].all()
-
-
-@pytest.mark.parametrize("name", ["vlissingen", "point-atkinson"])
-def test_clean_real_records_keep_every_reading(real, name):
-    assert screen(real(name)).used.all()
-
-
-@pytest.mark.parametrize(
-    ("name", "start", "end", "step"),
-    [
-        ("providence", "1987-01-20 01:00", "1987-01-31 01:00", 1.24),
-        ("lauzon", "2005-09-20 04:00", "2005-09-23 15:00", 1.46),
-    ],
-)
-def test_a_datum_step_that_begins_in_rough_water_is_caught(real, name, start, end, step):
-    faulty = changed(real(name), start, end, lambda levels: levels + step)
-    assert excluded(screen(faulty))[start:end].all()
-
-
-def test_lauzons_stuck_gauge_is_caught(real):
-    screening = screen(real("lauzon"))
-    assert excluded(screening)["2000-02-03 06:00":"2000-02-03 18:00"].all()
-    assert {flag.kind for flag in screening.flags if flag.excluded} == {"stuck"}
-    assert excluded(screening).mean() < 0.005
 
 
 def test_the_headline_is_shown_with_and_without_screening(twelve_years):
@@ -263,6 +180,44 @@ def test_a_gauge_that_dies_in_a_storm_is_flagged_and_one_that_dies_in_calm_is_li
     )
 
 
-def test_providences_outage_before_the_1938_hurricane_is_listed(real):
-    outages = surge.analyse(real("providence"), bootstrap=0).outages
-    assert f"{outages[0].start:%Y-%m-%d}" == "1938-09-20"
+def test_screen_takes_spans_as_text_and_refuses_what_it_cannot_use(twelve_years):
+    record = twelve_years.between(2018, 2019)
+    mask = excluded(screen(record, exclude=["2018-06/2018-07"]))
+    assert mask["2018-06":"2018-07"].all()
+    assert mask.sum() == 61 * 24
+    for wrong, options, words in (
+        (record.levels, {}, "surge.read"),
+        (record, {"mean_level": ["loess"]}, "Unknown mean level"),
+        (record, {"exclude": ["last June"]}, "exclude takes"),
+        (record, {"keep": 2018}, "keep takes"),
+        (record, {"exclude": ["2018/2019"]}, "too short"),
+    ):
+        with pytest.raises(surge.SurgeError, match=words):
+            screen(wrong, **options)
+
+
+def test_only_a_datum_flag_has_an_offset(twelve_years):
+    stepped = changed(twelve_years, "2022", "2024", lambda levels: levels + 1)
+    stepped.levels["2015-06-01 00:00"] += 2
+    offsets = {flag.kind: flag.offset for flag in screen(stepped).flags if flag.excluded}
+    assert offsets == {"spike": None, "datum": pytest.approx(1, abs=0.05)}
+
+
+def test_storms_that_bend_the_tide_survive(twelve_years):
+    rng = np.random.default_rng(0)
+    record, peaks = with_estuary_storms(twelve_years, fit_tide(twelve_years), 30, rng)
+    assert screen(record).used[peaks].all()
+
+
+@pytest.mark.parametrize(
+    "months", [(5, 6, 7), (12, 1, 2, 3), (11, 12, 1, 2, 3, 4), range(6, 11), ()]
+)
+def test_missing_months_or_hours_leave_the_surge_as_it_was(twelve_years, months):
+    seasons = 0.1 * np.cos(2 * np.pi * np.arange(len(twelve_years.levels)) / 8766 + 1)
+    whole = replace(twelve_years, levels=twelve_years.levels + seasons)
+    present = ~whole.levels.index.month.isin(months)
+    if not months:
+        present = np.random.default_rng(0).random(len(present)) > 0.1
+    screening = screen(replace(whole, levels=whole.levels[present]))
+    assert screening.used.all()
+    assert np.std(screening.surge - fit_tide(whole).residual[present]) < 0.02

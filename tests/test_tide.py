@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import utide
+from scipy.interpolate import CubicSpline
 
 import surge
 from surge.core.record import from_minutes, to_minutes
@@ -128,3 +129,22 @@ def test_what_cannot_be_resolved_is_refused():
         fit_tide(known_tide(times[times.hour < 2])[0])
     with pytest.raises(surge.SurgeError, match="--lat"):
         fit_tide(surge.read(pd.Series(1.0, times)))
+
+
+def test_what_is_no_record_or_no_time_is_refused(twelve_years):
+    with pytest.raises(surge.SurgeError, match=r"not to a Series.*surge\.read"):
+        fit_tide(twelve_years.levels)
+    with pytest.raises(surge.SurgeError, match="Unknown mean level"):
+        fit_tide(twelve_years, mean_level=None)
+    with pytest.raises(surge.SurgeError, match="-90 to 90"):
+        fit_tide(replace(twelve_years, station=replace(twelve_years.station, latitude=145)))
+    with pytest.raises(surge.SurgeError, match="minutes since 1970"):
+        fit_tide(twelve_years).predict(twelve_years.levels.index)
+
+
+def test_the_tide_between_the_hours_follows_on_from_the_hours(twelve_years):
+    tide = fit_tide(twelve_years)
+    hours = to_minutes(tide.predicted.index[:200])
+    minutes = np.arange(hours[20], hours[-20], 7)
+    spline = CubicSpline(hours, tide.predicted[:200])
+    np.testing.assert_allclose(tide.predict(minutes), spline(minutes), atol=0.002)

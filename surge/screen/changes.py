@@ -15,8 +15,10 @@ from scipy.ndimage import uniform_filter1d
 
 from surge.screen.grid import DAY, Grid, spread
 
-# Windows start every so many hours, and their lengths are multiples of it.
+# Sums are kept by blocks of so many hours, and the lengths of windows are multiples of it.
 BLOCK = 6
+# Windows of one length are scored every such share of it. Closer ones would differ little.
+SPACING = 1 / 8
 # From one tide, to a month, in which a shift of half an hour shows even in a small tide.
 WINDOW_HOURS = (12, DAY, 2 * DAY, 4 * DAY, 8 * DAY, 16 * DAY, 32 * DAY)
 # What is usual for windows of one length can be learned only from several of them.
@@ -44,6 +46,7 @@ class Scores(NamedTuple):
     `error_share` is the size of the false surge that they imply, as a share of the tide.
     """
 
+    start: np.ndarray
     size: np.ndarray
     timing: np.ndarray
     error_share: np.ndarray
@@ -102,10 +105,12 @@ class Changes:
         scores = {}
         for hours in WINDOW_HOURS:
             if hours <= max(self.known.sum() / FEWEST_WINDOWS, DAY):
-                xx, ss, xy, sy = _window_totals(running, hours)
+                stride = max(int(SPACING * hours) // BLOCK, 1)
+                xx, ss, xy, sy = _window_totals(running, hours, stride)
+                start = np.arange(len(xx)) * stride * BLOCK
                 with np.errstate(all="ignore"):
                     size, timing = xy / np.sqrt(xx), sy / np.sqrt(ss)
-                    scores[hours] = Scores(size, timing, np.sqrt((size**2 + timing**2) / xx))
+                    scores[hours] = Scores(start, size, timing, np.sqrt((size**2 + timing**2) / xx))
         return scores
 
     def usual_scores(self, hours: int) -> tuple[float, float]:
@@ -116,13 +121,7 @@ class Changes:
 
     @cached_property
     def _score_spreads(self) -> np.ndarray:
-        # Windows that overlap by more than half add nothing to a spread.
-        return np.array(
-            [
-                [spread(score[:: hours // BLOCK // 2]) for score in (scores.size, scores.timing)]
-                for hours, scores in self.scores.items()
-            ]
-        ).T
+        return np.array([[spread(s.size), spread(s.timing)] for s in self.scores.values()]).T
 
     @cached_property
     def _surge_or_nan(self) -> np.ndarray:
@@ -163,5 +162,6 @@ def _running(block_sums: np.ndarray) -> np.ndarray:
     return np.cumsum(np.pad(block_sums, ((0, 0), (1, 0))), axis=1)
 
 
-def _window_totals(running: np.ndarray, hours: int) -> np.ndarray:
-    return running[:, hours // BLOCK :] - running[:, : -hours // BLOCK]
+def _window_totals(running: np.ndarray, hours: int, stride: int = 1) -> np.ndarray:
+    blocks = hours // BLOCK
+    return running[:, blocks::stride] - running[:, :-blocks:stride]

@@ -8,8 +8,9 @@ There are four steps. `changes` finds the windows in which the surge moves like 
 import numpy as np
 from scipy.ndimage import grey_closing, maximum_filter1d
 
-from surge.screen.changes import BLOCK, Changes
+from surge.screen.changes import Changes
 from surge.screen.distortion_evidence import (
+    BLOCKED_GAIN,
     STORM_SPREADS,
     Evidence,
     Verdict,
@@ -38,8 +39,6 @@ END_HOURS = 3
 # distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and
 # a gap would do more harm than it does. From the third, even its fringes could make a maximum.
 NEGLIGIBLE_SIZE, EVERYDAY_SIZE, GROSS_SIZE = 0.5, 1.5, 3
-# However small the tide, a gauge that shows only this share of it would damp a storm too.
-BLOCKED_GAIN = 0.5
 # A small fault never costs a storm of so many spreads, if it adds under this share to the peak.
 GREAT_STORM_SPREADS, GREAT_STORM_ERROR = 8, 0.1
 
@@ -68,12 +67,12 @@ def distortions(grid: Grid) -> list[Fault]:
 def _suspects(changes: Changes) -> list[tuple[slice, float]]:
     """The windows that are unusually like the tide, with their errors; the most unusual first."""
     scored: list[tuple[float, slice, float]] = []
-    for hours, (size, timing, error_share) in changes.scores.items():
+    for hours, (start, size, timing, error_share) in changes.scores.items():
         usual_size, usual_timing = changes.usual_scores(hours)
         score = np.sqrt((size / usual_size) ** 2 + (timing / usual_timing) ** 2)
         found = np.flatnonzero((score > SUSPECT_SCORE) & (error_share > SUSPECT_ERROR_SHARE))
         scored += (
-            (score[i], slice(i * BLOCK, i * BLOCK + hours), error_share[i]) for i in found.tolist()
+            (score[i], slice(start[i], start[i] + hours), error_share[i]) for i in found.tolist()
         )
     return [(window, error) for _, window, error in sorted(scored, key=lambda row: -row[0])]
 
@@ -99,6 +98,7 @@ def _faults(
     hours = np.arange(wide.start, wide.stop)
     core = (hours >= span.start - END_HOURS) & (hours <= span.stop + END_HOURS)
     excluded = _inflated_maxima(grid, distortion, wide)
+    # However small the tide, a blocked gauge would damp a storm too.
     excluded |= core & (size >= EVERYDAY_SIZE or distortion.gain <= BLOCKED_GAIN)
     excluded |= size >= GROSS_SIZE
     if slight:

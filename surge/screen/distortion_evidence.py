@@ -43,6 +43,8 @@ EXACT_EXPLAINED, EXACT_STRENGTH, EXACT_ERROR_SHARE = 0.9, 5, 0.4
 # shift needs no calm hours, provided that what it leaves is no rougher than a gale.
 STORM_LAGS = (-0.75, 2.5)
 GALE_MISFIT = 2.5
+# A gauge that shows no more than this share of the tide is blocked, unless a river is in flood.
+BLOCKED_GAIN = 0.5
 
 # Under two tides, only a large error that explains nearly everything in calm weather is a fault.
 BRIEF_EXPLAINED, BRIEF_ERROR_SHARE = 0.8, 0.25
@@ -149,13 +151,18 @@ def _lasting_verdict(grid: Grid, distortion: Distortion, found: Evidence) -> Ver
         and found.error_share >= EXACT_ERROR_SHARE
     )
     if shown_in_calm or (
-        distinct and (_beyond_a_storm(distortion, found) or (exact and not stormy))
+        distinct and (_beyond_a_storm(grid, distortion, found) or (exact and not stormy))
     ):
         return Verdict.FAULT
     return Verdict.DOUBTFUL if well_explained else Verdict.WEATHER
 
 
-def _beyond_a_storm(distortion: Distortion, found: Evidence) -> bool:
+def _beyond_a_storm(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
+    if distortion.gain >= SLIGHT_GAINS[1]:
+        return True
+    if distortion.gain <= BLOCKED_GAIN:
+        # A flood damps the tide by lifting low water. It does not lower high water.
+        return found.highest_level * grid.surge_spread < (1 - distortion.gain) * grid.tide_size
     if distortion.gain != 1 or STORM_LAGS[0] < distortion.lag < STORM_LAGS[1]:
         return False
     # A shift of about a whole tide looks like a small one, unless it misplaces all of the tide.

@@ -22,6 +22,8 @@ LEAST_GAIN_ERROR = 0.15
 GAIN_SHARE_OF_EXPLAINED, GAIN_SHARE_OF_MISFIT = 0.25, 0.5
 # A smaller lag, or a span of under half a tide, is not followed up.
 LEAST_LAG, FEWEST_HOURS = 0.15, 6
+# The middle two months of a longer span fix its distortion well enough, in far less memory.
+MOST_FITTED_HOURS = 60 * DAY
 
 # Evidence is a log-likelihood ratio, summed over the hours. A fault has ended once the sum has
 # fallen this far below its highest, or has not risen for longer than a small tide's neaps last.
@@ -53,9 +55,11 @@ def traced(changes: Changes, window: slice) -> tuple[Distortion, slice] | None:
 
     Each depends on the other, so they are found in turn, twice.
     """
-    span = window
+    span, distortion = window, Distortion(np.nan, np.nan)
     for _ in range(2):
-        distortion = _best_distortion(changes, span)
+        earlier, distortion = distortion, _best_distortion(changes, span)
+        if distortion == earlier:
+            break
         if distortion.gain == 1 and abs(distortion.lag) < LEAST_LAG:
             return None
         span = extent(changes, distortion, _best_part(changes, distortion, span))
@@ -76,6 +80,8 @@ def _best_part(changes: Changes, distortion: Distortion, span: slice) -> slice:
 
 def _best_distortion(changes: Changes, span: slice) -> Distortion:
     """By weighted least squares, at every lag at once."""
+    spare = max(span.stop - span.start - MOST_FITTED_HOURS, 0) // 2
+    span = slice(span.start + spare, span.stop - spare)
     weights, recorded = changes.weights[span], changes.surge[span] + changes.tide[span]
     shifted = sliding_window_view(_with_margins(changes.tide, span), len(recorded))
     weighted = shifted * weights
@@ -119,9 +125,9 @@ def extent(
 
 def _hours_supported(evidence: np.ndarray, margin: float) -> tuple[int, bool]:
     """How many hours the evidence supports, and whether it shows that the fault ends."""
-    running = np.concatenate([[0], np.cumsum(evidence)])
+    running = np.concatenate([[0], evidence]).cumsum()
     best, hours = np.maximum.accumulate(running), np.arange(len(running))
-    last_rise = np.maximum.accumulate(hours * (np.diff(best, prepend=0) > 0))
+    last_rise = np.searchsorted(best, best)
     ended = np.flatnonzero(
         (best - running > EVIDENCE_OF_AN_END) | (hours - last_rise > LONGEST_LULL_HOURS)
     )

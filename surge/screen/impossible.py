@@ -3,7 +3,7 @@
 import numpy as np
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import Grid, runs
+from surge.screen.grid import Grid, runs, thinned
 
 # The usual range lies between these quantiles, which garbage in a tenth of the hours cannot move.
 USUAL_RANGE = (0.1, 0.9)
@@ -26,7 +26,7 @@ UNCHECKABLE_READINGS = 2
 
 def impossible_values(levels: np.ndarray, hours: np.ndarray) -> list[Fault]:
     """Found from the levels alone, since they would spoil the tide."""
-    low, middle, high = np.quantile(levels, [USUAL_RANGE[0], 0.5, USUAL_RANGE[1]])
+    low, middle, high = np.quantile(thinned(levels), [USUAL_RANGE[0], 0.5, USUAL_RANGE[1]])
     return [
         Fault(
             FlagKind.RANGE,

@@ -1,6 +1,7 @@
 """UTide's constituents and astronomy, evaluated once a day instead of once an hour."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from utide import ut_constants
@@ -56,9 +57,9 @@ class Waves:
         """The products of all pairs of columns, over the `used` times."""
         present = self._grid(used) > 0
         mostly_present = present.sum(axis=1) > 12
-        rows = _pairs(self.at_row[mostly_present])
+        rows = _pairs(self.at_row[~mostly_present])
         # Each hour turns every cosine and sine pair by a fixed angle.
-        whole_days, gram = rows.T @ rows, np.zeros((rows.shape[1],) * 2)
+        whole_days, gram = self._all_days - rows.T @ rows, np.zeros((rows.shape[1],) * 2)
         for hour, turn in enumerate(self.advance):
             lacking = _pairs(self.at_row[mostly_present & ~present[:, hour]])
             extra = _pairs(self.at_row[~mostly_present & present[:, hour]])
@@ -66,6 +67,11 @@ class Waves:
             half_turned = _pairs(unturned.view(complex) * turn)
             gram += _pairs(np.ascontiguousarray(half_turned.T).view(complex) * turn)
         return gram
+
+    @cached_property
+    def _all_days(self) -> np.ndarray:
+        """The costly part of `gram`, which a refit without some readings can reuse."""
+        return _pairs(self.at_row).T @ _pairs(self.at_row)
 
     def _grid(self, values: np.ndarray) -> np.ndarray:
         grid = np.zeros(len(self.at_row) * 24)

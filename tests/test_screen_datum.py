@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from surge.screen.datum import datum_steps
+from tests.sea import Sea, covers
+
+YEAR = 8766
+
+
+@pytest.mark.parametrize("hours", [72, 500, 2000])
+@pytest.mark.parametrize("size", [0.4, -1])
+def test_a_step_up_and_back_is_measured_and_goes(hours, size):
+    sea = Sea(days=700)
+    sea.level[3000 : 3000 + hours] += size
+    (fault,) = datum_steps(sea.grid)
+    assert covers([fault], 3000, 3000 + hours)
+    assert fault.offset == pytest.approx(size, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("at", "first", "stop", "offset"), [(3000, 0, 3000, -1), (14000, 14000, 16800, 1)]
+)
+def test_after_a_lasting_step_the_shorter_side_goes(at, first, stop, offset):
+    sea = Sea(days=700)
+    sea.level[at:] += 1
+    (fault,) = datum_steps(sea.grid)
+    assert covers([fault], first, stop)
+    assert fault.offset == pytest.approx(offset, abs=0.05)
+
+
+def test_a_step_is_caught_when_a_squall_blurs_one_end():
+    sea = Sea(days=700)
+    sea.level[3000:3107] += 1.1
+    sea.level[3097:3117] += 0.16 * (-1) ** np.arange(20)
+    assert covers(datum_steps(sea.grid), 3000, 3107, spare=26)
+
+
+@pytest.mark.parametrize("days", [1, 4, 20])
+def test_a_storm_or_flood_is_left_even_if_the_gauge_fails_in_it(days):
+    sea = Sea(days=700)
+    sea.level += 1.5 * sea.swell(3000, 24 * days)
+    assert datum_steps(sea.grid) == []
+    sea.level[3001:3600] = np.nan
+    assert datum_steps(sea.grid) == []
+
+
+@pytest.mark.parametrize(("years_each_side", "metres_a_year"), [(3, 0.008), (8, 0.02), (8, -0.01)])
+@pytest.mark.parametrize("step", [0, 1])
+def test_sea_level_change_across_a_long_gap_is_no_step_and_hides_none(
+    years_each_side, metres_a_year, step
+):
+    sea = Sea(days=366 * (2 * years_each_side + 31))
+    sea.level += metres_a_year * sea.hours / YEAR
+    resumes = (years_each_side + 30) * YEAR
+    sea.level[years_each_side * YEAR : resumes] = np.nan
+    sea.level[resumes:] += step
+    offsets = [fault.offset for fault in datum_steps(sea.grid)]
+    assert offsets == pytest.approx([-step] if step else [], abs=0.3)
