@@ -25,9 +25,8 @@ def main():
     groups |= {f"  with a surge beyond {m} m": flagged & (size > m) for m in (0.5, 1, 1.5)}
     for title, group in groups.items():
         excluded = ~screening.used[group]
-        print(
-            f"{title:30}{group.sum():8,} hours; we exclude {excluded.sum():,} ({excluded.mean():.2%})"
-        )
+        count = f"{excluded.sum():,} ({excluded.mean():.2%})"
+        print(f"{title:30}{group.sum():8,} hours; we exclude {count}")
 
     blocks = {
         "BODC's flags": annual_blocks(fit_tide(accepted).residual),

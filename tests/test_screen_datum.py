@@ -44,6 +44,13 @@ def test_a_storm_or_flood_is_left_even_if_the_gauge_fails_in_it(days):
     assert datum_steps(sea.grid) == []
 
 
+def test_a_flood_that_comes_suddenly_and_drains_in_a_gale_is_flagged_but_kept():
+    sea = Sea(days=1400)
+    sea.level += np.interp(sea.hours, [2999, 3000, 4400, 4430], [0, 0.5, 0.5, 0])
+    sea.level[4350:4480] += 0.1 * (-1) ** np.arange(130)
+    assert [fault.clear for fault in datum_steps(sea.grid)] == [False]
+
+
 @pytest.mark.parametrize(("years_each_side", "metres_a_year"), [(3, 0.008), (8, 0.02), (8, -0.01)])
 @pytest.mark.parametrize("step", [0, 1])
 def test_sea_level_change_across_a_long_gap_is_no_step_and_hides_none(

@@ -25,6 +25,13 @@ def test_a_shifted_or_scaled_tide_is_measured_and_goes(lag, gain, kind, words):
     assert (faults[0].kind, words in faults[0].reason) == (kind, True)
 
 
+def test_a_wrong_clock_is_found_in_readings_three_hours_apart():
+    sea = Sea()
+    sea.distort(slice(1000, 1240), lag=1)
+    sea.level[sea.hours % 3 > 0] = np.nan
+    assert covers(distortions(sea.grid), 1002, 1240, spare=12)
+
+
 def test_a_drifting_clock_goes_from_where_it_does_harm():
     sea = Sea()
     sea.distort(slice(1000, 1500), lag=2 * (sea.hours - 1000) / 500)

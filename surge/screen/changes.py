@@ -11,9 +11,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from surge.screen.grid import DAY, Grid, spread
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, Grid, spread
 
 # Sums are kept by blocks of so many hours, and the lengths of windows are multiples of it.
 BLOCK = 6
@@ -25,6 +26,8 @@ WINDOW_HOURS = (12, DAY, 2 * DAY, 4 * DAY, 8 * DAY, 16 * DAY, 32 * DAY)
 FEWEST_WINDOWS = 8
 # Added to each day's variance, as a share of the usual one, so that no quiet day outweighs all.
 LEAST_VARIANCE = 0.5
+# A gap of an hour or two is filled by a spline through so many readings around it.
+SPLINE_READINGS = 7
 
 
 class Windows(NamedTuple):
@@ -125,7 +128,7 @@ class Changes:
 
     @cached_property
     def _surge_or_nan(self) -> np.ndarray:
-        return np.diff(self.grid.surge)
+        return np.diff(_with_short_gaps_filled(self.grid))
 
     @cached_property
     def _block_weights(self) -> np.ndarray:
@@ -156,6 +159,21 @@ class Changes:
     @cached_property
     def _running_sums(self) -> np.ndarray:
         return _running(self._block_sums)
+
+
+def _with_short_gaps_filled(grid: Grid) -> np.ndarray:
+    """The surge, so that a record with a reading every two or three hours has hourly changes."""
+    hours, apart = grid.present, np.diff(grid.present, append=grid.present[-1] + 1)
+    before_gap = (apart > 1) & (apart <= LONGEST_STEP_HOURS)
+    if not before_gap.any():
+        return grid.surge
+    knots = hours[maximum_filter1d(before_gap, SPLINE_READINGS)]
+    missing = np.concatenate(
+        [hours[before_gap & (apart > k)] + k for k in range(1, LONGEST_STEP_HOURS)]
+    )
+    surge = grid.surge.copy()
+    surge[missing] = CubicSpline(knots, surge[knots])(missing)
+    return surge
 
 
 def _running(block_sums: np.ndarray) -> np.ndarray:

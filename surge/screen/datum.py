@@ -27,6 +27,8 @@ STRONG_LEVEL, SUPPORTING_LEVEL, FAINT_LEVEL = 5.5, 3.5, 2.25
 # counts for nothing in a span shorter than the first, and for a share until the second.
 STORM_HOURS, RUN_OF_STORMS_HOURS, STORMY_SEASON_HOURS = 3 * DAY, MONTH / 2, 1.5 * MONTH
 STORMY_SEASON_SHARE = 0.7
+# No flood lasts longer than this.
+FLOOD_HOURS = 6 * MONTH
 # Estimates agree if they lie within so many times their noise, plus this share of the step.
 AGREEING_NOISE, AGREEING_SHARE = 3, 0.15
 # At each end the level must change by at least this share of the step.
@@ -56,7 +58,7 @@ class _Pairs(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """The span between two edges. It is not `sure` if a long storm could just have made it."""
+    """The span between two edges. It is not `sure` if a storm or a flood could have made it."""
 
     opening: int
     closing: int
@@ -132,7 +134,8 @@ def _beyond_chance(pairs: _Pairs, edges: Edges) -> list[_Step]:
     """The spans whose estimates are too strong to be weather, the strongest first."""
     jumps, level, length = pairs.strength[:2], pairs.strength[2], pairs.length
     observed = edges.observed[[pairs.opening, pairs.closing]]
-    two_jumps = jumps.min(axis=0) >= np.where(level >= FAINT_LEVEL, NEARLY_SHARP_JUMP, SHARP_JUMP)
+    supported = (level >= FAINT_LEVEL) & (length >= STORM_HOURS)
+    two_jumps = jumps.min(axis=0) >= np.where(supported, NEARLY_SHARP_JUMP, SHARP_JUMP)
     two_jumps &= observed.any(axis=0)
     lasting_level = level * np.select(
         [length < RUN_OF_STORMS_HOURS, length < STORMY_SEASON_HOURS], [0, STORMY_SEASON_SHARE], 1
@@ -144,6 +147,12 @@ def _beyond_chance(pairs: _Pairs, edges: Edges) -> list[_Step]:
     blurred = ((jumps >= needed) | ~observed).all(axis=0) & observed.any(axis=0)
     blurred &= (level >= STRONG_LEVEL) & (length >= STORM_HOURS)
     sure = proved | (jumps.sum(axis=0) >= needed + SHARP_JUMP)
+    # A river's flood holds the level up for months, but rises or falls gradually.
+    gradual = ((jumps < NOTABLE_JUMP) & observed).any(axis=0)
+    gradual |= observed.all(axis=0) & (jumps.sum(axis=0) < NOTABLE_JUMP + SHARP_JUMP)
+    sure &= ~(
+        gradual & (pairs.offset > 0) & (length >= RUN_OF_STORMS_HOURS) & (length < FLOOD_HOURS)
+    )
     found = np.flatnonzero(proved | blurred)
     order = np.lexsort([-(pairs.strength[:, found] ** 2).sum(axis=0), ~sure[found]])
     return [
