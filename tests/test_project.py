@@ -95,3 +95,11 @@ def test_modules_and_functions_stay_small():
 
 def test_the_citation_names_this_version():
     assert f"version: {surge.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_the_docs_list_every_message_code():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "surge").rglob("*.py"))
+    codes = set(re.findall(r'(?:critical|caution|note)\)?\(\s*"([a-z-]+)",', source))
+    page = (ROOT / "docs/messages.md").read_text(encoding="utf-8")
+    assert len(codes) > 50
+    assert [code for code in codes if f"`{code}`" not in page] == []
