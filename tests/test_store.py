@@ -169,3 +169,38 @@ def test_intervals_behave_like_sets(a, b):
     assert minutes(Intervals(a) | Intervals(b)) == minutes(a) | minutes(b)
     assert minutes(Intervals(a) & Intervals(b)) == minutes(a) & minutes(b)
     assert minutes(Intervals(a) - Intervals(b)) == minutes(a) - minutes(b)
+
+
+def test_a_source_that_only_a_later_surge_knows_is_refused(run):
+    run("import", write_archive("a.csv"))
+    table = pq.read_table("data/00123.parquet")
+    metadata = table.schema.metadata[b"PANDAS_ATTRS"].replace(b'"import"', b'"noaa"')
+    pq.write_table(table.replace_schema_metadata({"PANDAS_ATTRS": metadata}), "data/00123.parquet")
+    assert "newer surge: it has the source 'noaa'" in run("export", 123, status=1).stderr
+
+
+def test_an_imported_files_notes_keep_their_codes(run):
+    Path("files").mkdir()
+    write_archive("files/a.csv")
+    Path("files/notes.txt").write_text("Nothing but words.\n")
+    run("import", "files")
+    (read,), (loaded,) = surge.read("files").notes, surge.load(123).notes
+    assert (loaded.message.code, loaded.message.severity) == (
+        read.message.code,
+        read.message.severity,
+    )
+
+
+@pytest.mark.parametrize(("datum", "notes"), [("Chart Datum (CD)", 0), ("CGVD28", 1)])
+def test_datums_are_compared_by_meaning(run, datum, notes):
+    run("import", write_archive("a.csv"))
+    later = Path(write_archive("b.csv", "2020-04-01", "2020-04-30"))
+    later.write_text(later.read_text().replace("Datum,CD", f"Datum,{datum}"))
+    run("import", later)
+    assert [note.message.code for note in surge.load(123).notes] == ["datums-differ"] * notes
+
+
+@pytest.mark.parametrize("arguments", [{"code": None}, {"code": 6.5}, {"code": 65, "data_dir": 1}])
+def test_load_refuses_what_is_no_code_or_folder(arguments):
+    with pytest.raises(surge.SurgeError, match="must be"):
+        surge.load(**arguments)

@@ -84,7 +84,7 @@ def credit(listing: Listing) -> str:
 
 
 def rejected(quality: pd.Series) -> pd.Series:
-    return ~quality.str.endswith(_FOR_USE)
+    return ~quality.str.endswith(_FOR_USE, na=False)
 
 
 def doubts(listing: Listing, minutes: np.ndarray) -> list[Message]:

@@ -65,7 +65,7 @@ def facts(client: Client, listing: Listing) -> StationFacts:
 
 
 def rejected(quality: pd.Series) -> pd.Series:
-    return quality == _QUESTIONABLE
+    return quality.isin([_QUESTIONABLE])
 
 
 def _request(route: str, **query: str) -> Request:

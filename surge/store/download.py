@@ -126,7 +126,7 @@ class Download:
             state = State.UNREVIEWED if earlier.any() else State.EMPTY
         else:
             state = State.DATA if self._is_final(received, end) else State.UNREVIEWED
-            rows = with_rows(rows[~earlier], received, self.source)
+            rows = with_rows(rows[~earlier] if earlier.any() else rows, received, self.source)
         return replace(
             holding,
             station=merged_station([holding.station, delivery.station]),

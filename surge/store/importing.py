@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.core.intervals import HOUR
 from surge.core.record import Station
 from surge.fetch.catalogue import KNOWN
-from surge.fetch.readings import readings
+from surge.fetch.readings import no_readings, readings
 from surge.read.files import Paths
 from surge.read.hourly import to_record
 from surge.read.observations import Observations
@@ -46,11 +47,12 @@ def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
         if not added and merged == holding.station:
             return holding
         batch = 1 + max((entry.batch for entry in stored), default=0)
-        ledger, rows = holding.ledger, holding.rows
+        ledger, received = holding.ledger, [no_readings()]
         for digest in added:
             part = by_digest[digest]
             ledger = ledger.answering(_entry(part, digest, batch))
-            rows = with_rows(rows, readings(part.minutes, part.levels, part.datum), IMPORT, batch)
+            received.append(readings(part.minutes, part.levels, part.datum))
+        rows = with_rows(holding.rows, pd.concat(received, ignore_index=True), IMPORT, batch)
         return replace(holding, station=merged, ledger=ledger, rows=rows)
 
     store.update(code, add)

@@ -41,7 +41,7 @@ class Layer:
 
 def layers_of(holding: Holding) -> list[Layer]:
     """The best first."""
-    groups = holding.rows.groupby(["source", "batch"]).indices
+    groups = holding.rows.groupby(["source", "batch"], observed=True).indices
     ranked = sorted(groups, key=lambda key: (_RANKED.index(key[0]), -key[1]))
     layers = (_layer(holding, s, batch, holding.rows.take(groups[s, batch])) for s, batch in ranked)
     return [layer for layer in layers if layer]
@@ -53,7 +53,7 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
         name: str = provider.title
         credit: str | None = provider.credit(holding.listing(source))
         if provider.rejected:
-            usable &= ~provider.rejected(rows["quality"].fillna("")).to_numpy(bool)
+            usable &= ~provider.rejected(rows["quality"]).to_numpy(bool)
     else:
         files = [entry for entry in holding.ledger.of(IMPORT, State.DATA) if entry.batch == batch]
         name, credit = f"Imported: {files[0].layout}", files[0].credit

@@ -1,6 +1,7 @@
 """The file format: readings as rows, with the station and the ledger in the metadata."""
 
 import datetime as dt
+import io
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -17,8 +18,7 @@ from surge.core.messages import Message, RecordNote, Severity
 from surge.core.record import Station, from_minutes, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.providers import PROVIDERS
-from surge.fetch.readings import TEXT
-from surge.store.holding import Holding
+from surge.store.holding import LABELS, Holding, joined
 from surge.store.ledger import IMPORT, Entry, Ledger, State
 from surge.support.atomic import patiently
 
@@ -38,6 +38,8 @@ _SCHEMA = pa.schema(
 # pandas shows what is under this key as the DataFrame's `attrs`.
 _METADATA_KEY = b"PANDAS_ATTRS"
 _TIMES = ("start", "end", "asked")
+# Converting a century in one piece would take several copies of it.
+_ROWS_AT_A_TIME = 65_536
 
 
 def empty_holding(code: str) -> Holding:
@@ -45,8 +47,6 @@ def empty_holding(code: str) -> Holding:
 
 
 def encode(holding: Holding) -> bytes:
-    rows = holding.rows.sort_values("minute", kind="stable")
-    rows = rows.assign(time=from_minutes(rows["minute"].to_numpy()))
     notes = (note for entry in holding.ledger.entries for note in entry.notes)
     metadata = {
         "format_version": FORMAT_VERSION,
@@ -57,10 +57,15 @@ def encode(holding: Holding) -> bytes:
         "listings": {source: asdict(listing) for source, listing in holding.listings.items()},
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
-    table = pa.Table.from_pandas(rows, _SCHEMA, preserve_index=False, nthreads=1)
-    text, sink = json.dumps(metadata, default=_plain), pa.BufferOutputStream()
-    pq.write_table(table.replace_schema_metadata({_METADATA_KEY: text}), sink)
-    return bytes(sink.getvalue())
+    schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
+    order, sink = np.argsort(holding.rows["minute"].to_numpy(), kind="stable"), io.BytesIO()
+    with pq.ParquetWriter(sink, schema) as writer:
+        for start in range(0, len(order), _ROWS_AT_A_TIME):
+            rows = holding.rows.take(order[start : start + _ROWS_AT_A_TIME])
+            rows = rows.assign(time=from_minutes(rows["minute"].to_numpy()))
+            columns = [pa.array(rows[field.name]).cast(field.type) for field in schema]
+            writer.write_table(pa.table(columns, schema=schema))
+    return sink.getvalue()
 
 
 def decode(path: Path) -> Holding:
@@ -70,7 +75,9 @@ def decode(path: Path) -> Holding:
         file = pq.ParquetFile(pa.BufferReader(content))
         metadata = json.loads(file.schema_arrow.metadata[_METADATA_KEY])
         if not (novelty := _novelty(metadata)):
-            return _holding(metadata, _rows(file.read(use_threads=False)))
+            batches = file.iter_batches(_ROWS_AT_A_TIME, use_threads=False)
+            parts = [_rows(batch) for batch in batches] or [_rows(_SCHEMA.empty_table())]
+            return _holding(metadata, joined(parts))
     except (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
@@ -112,10 +119,12 @@ def _holding(metadata: dict[str, Any], rows: pd.DataFrame) -> Holding:
     )
 
 
-def _rows(table: pa.Table) -> pd.DataFrame:
-    kinds = {pa.string(): TEXT, pa.bool_(): pd.BooleanDtype()}
-    rows = table.replace_schema_metadata().to_pandas(types_mapper=kinds.get, use_threads=False)
-    return rows.assign(minute=to_minutes(pd.DatetimeIndex(rows["time"]))).drop(columns="time")
+def _rows(table: pa.Table | pa.RecordBatch) -> pd.DataFrame:
+    rows = table.replace_schema_metadata().to_pandas(
+        categories=LABELS, types_mapper={pa.bool_(): pd.BooleanDtype()}.get, use_threads=False
+    )
+    rows["minute"] = to_minutes(pd.DatetimeIndex(rows.pop("time")))
+    return rows
 
 
 def _plain(value: Any) -> Any:

@@ -41,7 +41,9 @@ def _highest_level_missing(record: Record) -> Iterator[Message]:
         return
     if recorded.value - highest > _MOST_SAMPLING_LOSS_METRES:
         day = recorded.date
-        advice = f" If you know its surge, give --lower-bound {day.year}=HEIGHT." if day else ""
+        advice = ""
+        if day and record.span.start.year <= day.year <= record.span.end.year:
+            advice = f" If you know its surge, give --lower-bound {day.year}=HEIGHT."
         yield caution(
             "highest-level-missing",
             f"The highest recorded water level at this station is {recorded.value:.2f} m"
