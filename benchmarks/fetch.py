@@ -29,7 +29,7 @@ def main():
                 missed |= memory > MOST_MEGABYTES
                 command = " ".join(map(str, [code, *years]))
                 print(f"{command} (step {step}): {hours:,} hours, {seconds:.0f} s, {memory:.0f} MB")
-    sys.exit(missed)
+    sys.exit(int(missed))
 
 
 if __name__ == "__main__":

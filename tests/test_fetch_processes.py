@@ -16,10 +16,16 @@ from tests.standin import Holdings
 
 
 def start_fetch(source, first_year, last_year):
-    script = "from tests.standin import hurry; from surge.cli import main; hurry(); main()"
-    arguments = ["fetch", "65", "--source", source, f"--from={first_year}", f"--to={last_year}"]
+    script = f"""
+from tests.fetching import fetcher_at
+from tests.standin import hurry, now
+hurry()
+fetcher = fetcher_at(now())
+synced = fetcher.fetch("65", source="{source}", first_year={first_year}, last_year={last_year})
+assert not synced.errors
+"""
     path = {"PYTHONPATH": str(Path(__file__).parents[1])}
-    return subprocess.Popen([sys.executable, "-c", script, *arguments], env=os.environ | path)
+    return subprocess.Popen([sys.executable, "-c", script], env=os.environ | path)
 
 
 def signal_then_stall(event, moment):

@@ -35,6 +35,7 @@ _MOST_PATIENCES = 1.5
 @dataclass
 class Download:
     store: Store
+    code: str
     provider: Provider
     client: Client
     listing: Listing
@@ -74,7 +75,7 @@ class Download:
         self._failing_seconds.clear()
         start, end = interval[0], interval[1] if delivery.until is None else delivery.until
         self.holding = self.store.update(
-            self._code, lambda held: self._with(held, (start, end), delivery)
+            self.code, lambda held: self._with(held, (start, end), delivery)
         )
         if self._throttled:
             # The limit has cleared, so what it turned away is worth one more try.
@@ -90,15 +91,11 @@ class Download:
                 holding = replace(holding, ledger=holding.ledger.answering(entry))
             return holding
 
-        self.holding = self.store.update(self._code, noted)
+        self.holding = self.store.update(self.code, noted)
 
     def finish(self) -> None:
         if self.asked:
             self._show(0)
-
-    @property
-    def _code(self) -> str:
-        return self.holding.station.code or ""
 
     def _ask_again(self, refusal: FetchError, interval: Interval, left: int) -> None:
         self.failures.remove(refusal)
@@ -110,7 +107,7 @@ class Download:
             self.failures.append(error)
 
     def _show(self, left: int) -> None:
-        label = f"{self._code} from {self.provider.label}"
+        label = f"{self.code} from {self.provider.label}"
         self.progress(label, self.asked, self.asked + left, self.client.pacer.seconds_for(left))
 
     def _is_hopeless(self) -> bool:

@@ -52,12 +52,12 @@ def fetch_plan(
     return Plan(code, {chosen.name: years}, {})
 
 
-def refresh_plan(holding: Holding, now: int, last_year: int | None) -> Plan:
+def refresh_plan(code: str, holding: Holding, now: int, last_year: int | None) -> Plan:
     """The station's own sources, from the first year ever asked of them.
 
     What a fallback has left unanswered is asked of the archive instead.
     """
-    code, ledger, end = holding.station.code or "", holding.ledger, _end(now, last_year)
+    ledger, end = holding.ledger, _end(now, last_year)
 
     def to_the_end(providers: list[Provider]) -> Intervals:
         starts = [start for provider in providers for start, _ in ledger.wanted(provider.name)]

@@ -44,7 +44,7 @@ class Fetcher:
     def refresh(self, code: str, *, last_year: int | None = None) -> Synced:
         """Ask the station's own sources for what is new, failed or unreviewed."""
         holding = self.services.store.require(code)
-        plan = replace(refresh_plan(holding, self.services.now, last_year), code=store_code(code))
+        plan = refresh_plan(store_code(code), holding, self.services.now, last_year)
         return _Run(self.services, self.progress, plan, holding).run()
 
 
@@ -159,6 +159,7 @@ class _Run:
         listing = self.listings.get(name, unlisted if provider.look_up else None)
         download = Download(
             services.store,
+            self.plan.code,
             provider,
             services.client(provider),
             listing or self.holding.listing(name),
@@ -184,7 +185,7 @@ class _Run:
 
     def _keep_facts(self, download: Download) -> None:
         """They are worth a warning, but the record is whole without them."""
-        provider, code = download.provider, self.plan.code
+        provider, code = download.provider, download.code
         if not provider.facts or not download.listing.id:
             return
         try:
