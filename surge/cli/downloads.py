@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection
 
+from surge.analysis.checks.data import record_messages
 from surge.analysis.serialise import plain
-from surge.analysis.trust import record_warnings
-from surge.cli.terminal import print_json, progress_bars, say, warn
+from surge.cli.terminal import print_json, progress_bars, say, tell, warn
 from surge.core.errors import SurgeError
 from surge.core.record import days_text
 from surge.fetch.catalogue import is_canadian
@@ -60,14 +60,14 @@ def show_holdings(
         except SurgeError as error:
             warn([] if code in failed else [str(error)], "Error")
             continue
-        years, warnings = years_by_source(record), record_warnings(record)
+        years, messages = years_by_source(record), list(record_messages(record))
         summaries.append(
             {
                 "station": vars(record.station),
                 "hours": len(record.levels),
                 "years": years,
                 "not_fetched": record.not_fetched,
-                "warnings": warnings,
+                "warnings": [message.text for message in messages],
             }
         )
         if not as_json:
@@ -77,7 +77,7 @@ def show_holdings(
             )
             for source, held in years.items():
                 say(f"  {held} from {source}")
-        warn(warnings)
+        tell(messages)
     if as_json:
         print_json(plain(summaries))
     return len(summaries) == len(codes)

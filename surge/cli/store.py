@@ -95,13 +95,13 @@ def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any
 @options.data_dir
 def export(code: str, data_dir: Path) -> None:
     """Write a stored record to standard output as time,level_m CSV."""
-    from surge.analysis.trust import record_warnings
-    from surge.cli.terminal import warn
+    from surge.analysis.checks.data import record_messages
+    from surge.cli.terminal import tell
     from surge.read.plain import write_levels
     from surge.store import load
 
     record = load(code, data_dir=data_dir)
-    warn(record_warnings(record))
+    tell(record_messages(record))
     write_levels(record.levels, sys.stdout.buffer)
 
 
