@@ -119,6 +119,12 @@ def test_the_adjusted_posterior_is_that_of_a_grid_in_the_usual_parameters(years,
     assert_same_quantiles(curve, expected)
 
 
+def test_maxima_that_were_rounded_coarsely_keep_their_spread():
+    maxima = np.array([[1, 1, 1, 1, 1, 1, 1.1, 1.2, 1.3]])
+    curve = adjusted_posterior(Sample(maxima, maxima**0, maxima**0), DEFAULT_PRIOR)
+    assert 1.3 < curve.level([100])[0] < 1.8
+
+
 @pytest.mark.parametrize("mean", [-0.2, 0.4])
 def test_a_tight_prior_fixes_the_shape(mean):
     storms = storms_above(np.random.default_rng(0).exponential(size=80), 0, 20)

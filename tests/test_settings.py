@@ -48,6 +48,14 @@ def test_a_results_settings_give_the_same_result_again(twelve_years):
     assert again.to_json() == first.to_json()
 
 
+def test_import_takes_its_reading_options_from_stations_toml(run):
+    Path("data").mkdir()
+    Path("data/stations.toml").write_text('[stations.00007]\nforce_units = "cm"')
+    Path("gauge.csv").write_text("time_utc,level_m\n2020-01-01 00:00,150\n2020-01-01 01:00,160\n")
+    run("import", "gauge.csv", "--station", 7)
+    assert surge.load(7).levels.tolist() == [1.5, 1.6]
+
+
 def test_from_and_to_cut_whole_winters(configured):
     years = configured("year_start = 7", "--from", 2020, "--to", 2022)["years"]
     assert [(year["year"], year["weight_unconditional"]) for year in years] == [

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import block_year, to_minutes
 from surge.curves.estimate import Estimate
@@ -54,7 +55,9 @@ def sea_level_rise_since(year: int, findings: Findings) -> float:
 
     Outside the record the mean level is unknown, and is taken as that of the nearer end.
     """
-    if not (findings.tide and findings.reference and findings.settings.variable == "level"):
+    if not (
+        findings.tide and findings.reference and findings.settings.variable == VariableName.LEVEL
+    ):
         return 0.0
     mean_level, middle = findings.tide.mean_level, 60 * np.mean(findings.evidence.hours_of(year))
     then = np.interp(middle, to_minutes(mean_level.index), mean_level.to_numpy())

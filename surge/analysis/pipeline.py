@@ -12,6 +12,7 @@ from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.blocks.annual import blocks_of, table_blocks
 from surge.blocks.variables import VARIABLES, last_mean_level
+from surge.core.choices import VariableName
 from surge.core.intervals import Intervals
 from surge.core.record import Record, Station, to_minutes
 from surge.curves.estimate import Estimate
@@ -63,7 +64,9 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
     evidence = replace(
         Evidence.of_table(blocks.fitted),
         readings=Readings.of(values, watch),
-        water_level=WaterLevel(tide, used, watch) if settings.variable == "level" else None,
+        water_level=WaterLevel(tide, used, watch)
+        if settings.variable == VariableName.LEVEL
+        else None,
         year_start=settings.year_start,
     )
     return Analysis(

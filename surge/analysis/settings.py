@@ -15,11 +15,12 @@ from surge.core.arguments import (
     as_periods,
     as_seed,
     finite_numbers,
+    member_of,
     one_of,
     switch,
     whole_number,
 )
-from surge.core.choices import DEFAULT_PERIODS, MEAN_LEVEL_NAMES, VARIABLE_NAMES
+from surge.core.choices import DEFAULT_PERIODS, MeanLevelName, VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Span, iso_text
 from surge.core.spans import as_spans, as_time
@@ -93,8 +94,8 @@ def _setting(default: Any, check: Callable[[Any], Any]) -> Any:
 class Settings:
     """The keyword arguments of `surge.analyse`, checked and in their final form."""
 
-    variable: str = _setting("residual", partial(one_of, "variable", choices=VARIABLE_NAMES))
-    mean_level: str = _setting("loess", partial(one_of, "mean_level", choices=MEAN_LEVEL_NAMES))
+    variable: VariableName = _setting("residual", partial(member_of, "variable", VariableName))
+    mean_level: MeanLevelName = _setting("loess", partial(member_of, "mean_level", MeanLevelName))
     year_start: int = _setting(1, partial(whole_number, "year_start", least=1, most=12))
     periods: tuple[float, ...] = _setting(DEFAULT_PERIODS, as_periods)
     bootstrap: int = _setting(Request.bootstrap, as_bootstrap)

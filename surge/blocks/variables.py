@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
+from surge.core.choices import VariableName
 from surge.core.record import from_minutes, to_minutes
 from surge.tide import Tide
 
@@ -99,7 +100,7 @@ def highest_between(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
 
 
 VARIABLES: dict[str, Callable[[Tide, np.ndarray], Variable]] = {
-    "residual": residual,
-    "skew": skew,
-    "level": level,
+    VariableName.RESIDUAL: residual,
+    VariableName.SKEW: skew,
+    VariableName.LEVEL: level,
 }

@@ -8,7 +8,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from surge.core.choices import MEAN_LEVEL_NAMES, VARIABLE_NAMES
+from surge.core.choices import MeanLevelName, VariableName
 from surge.core.errors import SurgeError
 
 Decorator = Callable[[Any], Any]
@@ -68,9 +68,13 @@ fitting = together(
 )
 blocking = together(
     click.option(
-        "--variable", type=click.Choice(list(VARIABLE_NAMES)), help="What to fit [residual]."
+        "--variable",
+        type=click.Choice(list(map(str, VariableName))),
+        help="What to fit [residual].",
     ),
-    click.option("--mean-level", type=click.Choice(MEAN_LEVEL_NAMES), help="Its model [loess]."),
+    click.option(
+        "--mean-level", type=click.Choice(list(map(str, MeanLevelName))), help="Its model [loess]."
+    ),
     click.option(
         "--year-start", type=int, metavar="MONTH", help="First month of a year, 1-12 [1]."
     ),

@@ -8,7 +8,7 @@ import click
 
 from surge.cli import options
 from surge.cli.check import check
-from surge.cli.reading import reading_options
+from surge.cli.reading import file_options, reading_options
 from surge.core.choices import SourceName
 from surge.core.errors import SurgeError
 
@@ -76,13 +76,12 @@ def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any
     """Put one station's files into the store."""
     from surge.cli.downloads import show_holdings
     from surge.cli.terminal import say
-    from surge.read.options import ReadOptions
     from surge.store.folder import Store
     from surge.store.importing import import_files
     from surge.support.phrases import counted
 
     store = Store(data_dir)
-    code, new, known = import_files(store, paths, ReadOptions(**chosen))
+    code, new, known = import_files(store, paths, file_options(paths, data_dir, chosen))
     say(
         f"Imported {counted(new, 'file')}{f'; {known} already stored' if known else ''}.",
         err=as_json,

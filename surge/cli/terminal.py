@@ -53,8 +53,7 @@ def say(text: str = "", *, style: str | None = None, err: bool = False) -> None:
 
 def warn(warnings: Iterable[str], prefix: str = "Warning") -> None:
     for warning in warnings:
-        grave = warning.startswith("NOT FETCHED") or prefix != "Warning"
-        say(f"{prefix}: {warning}", style="bold red" if grave else "yellow", err=True)
+        say(f"{prefix}: {warning}", style="yellow" if prefix == "Warning" else "bold red", err=True)
 
 
 def tell(messages: Iterable[Message], *, err: bool = True) -> None:

@@ -3,12 +3,15 @@
 import math
 import numbers
 from collections.abc import Iterable
-from typing import Any
+from enum import StrEnum
+from typing import Any, TypeVar
 
 from surge.core.errors import SurgeError
 
 MAX_BOOTSTRAP = 100_000
 MAX_PERIOD = 1e6
+
+Kind = TypeVar("Kind", bound=StrEnum)
 
 
 def one_of(name: str, value: object, choices: Iterable[str]) -> str:
@@ -16,6 +19,10 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise SurgeError(f"Unknown {name} {value!r}. Choose from {', '.join(choices)}.")
     return value
+
+
+def member_of(name: str, kinds: type[Kind], value: object) -> Kind:
+    return kinds(one_of(name, value, kinds))
 
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:

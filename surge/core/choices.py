@@ -2,9 +2,23 @@
 
 from enum import StrEnum
 
-VARIABLE_NAMES = {"residual": "surge", "skew": "skew surge", "level": "water level"}
-MEAN_LEVEL_NAMES = ("loess", "linear", "annual")
 DEFAULT_PERIODS = (20, 50, 100)
+
+
+class VariableName(StrEnum):
+    """The quantities whose extremes can be fitted."""
+
+    RESIDUAL = "residual"
+    SKEW = "skew"
+    LEVEL = "level"
+
+
+class MeanLevelName(StrEnum):
+    """The models of the slowly changing mean sea level."""
+
+    LOESS = "loess"
+    LINEAR = "linear"
+    ANNUAL = "annual"
 
 
 class SourceName(StrEnum):
@@ -14,3 +28,11 @@ class SourceName(StrEnum):
     IWLS = "iwls"
     MEDS = "meds"
     UHSLC = "uhslc"
+
+
+# What each variable is called in a sentence.
+VARIABLE_NAMES: dict[str, str] = {
+    VariableName.RESIDUAL: "surge",
+    VariableName.SKEW: "skew surge",
+    VariableName.LEVEL: "water level",
+}

@@ -31,7 +31,7 @@ _DEPENDENT_RANK_SHIFT = 0.05
 
 class Bayesian(Estimator):
     fewest_years = FEWEST_YEARS
-    why_no_fit = "The record has too few distinct storms."
+    why_no_fit = "The record has too few storms that were seen whole."
 
     @abstractmethod
     def posterior(

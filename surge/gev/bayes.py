@@ -24,6 +24,7 @@ def adjusted_posterior(sample: Sample, prior: ShapePrior) -> GevPosterior:
     maxima, share = sample.maxima[0][present], sample.observed_share[0][present]
     censored = np.zeros_like(present) if sample.censored is None else sample.censored[0]
     is_bound = censored[present]
+    maxima[~is_bound] = _without_ties(maxima[~is_bound])
     centre, spread = np.median(maxima[~is_bound]), maxima[~is_bound].std()
     standard = (maxima - centre) / spread
 
@@ -45,3 +46,13 @@ def adjusted_posterior(sample: Sample, prior: ShapePrior) -> GevPosterior:
         log_density, [prior.bounds, _LOG_SCALES, _LOG_RATES], _DRAWS
     )
     return GevPosterior(Gev.of_peaks(centre, np.exp(log_rate), spread * np.exp(log_scale), shape))
+
+
+def _without_ties(maxima: np.ndarray) -> np.ndarray:
+    """Spread equal maxima evenly over the step to which they were rounded.
+
+    Many exact ties would otherwise draw the whole posterior to a scale of zero.
+    """
+    values, group, counts = np.unique(maxima, return_inverse=True, return_counts=True)
+    place_in_group = np.tril(group[:, None] == group, -1).sum(axis=1)
+    return maxima + np.diff(values).min() * ((place_in_group + 0.5) / counts[group] - 0.5)

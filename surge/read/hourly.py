@@ -13,7 +13,7 @@ from surge.read.observations import Observations
 from surge.read.sampling import hourly, sampling_messages
 from surge.support.phrases import counted, listed
 
-__all__ = ["AGREEMENT_METRES", "conflict_notes", "hourly", "merged", "to_record", "without_strays"]
+__all__ = ["AGREEMENT_METRES", "conflict_notes", "merged", "to_record", "without_strays"]
 
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
 AGREEMENT_METRES = 0.0101

@@ -58,8 +58,10 @@ class Storms:
 
     @property
     def can_be_fitted(self) -> bool:
-        whole = self.peaks[~self.censored & (self.peaks > self.thresholds[0])]
-        return len(np.unique(whole)) >= FEWEST_STORMS // 2
+        """Lower bounds alone fix no tail, so most of the largest storms must be whole."""
+        largest = self.peaks > self.thresholds[0]
+        whole = self.peaks[largest & ~self.censored]
+        return len(np.unique(whole)) >= FEWEST_STORMS // 2 and 2 * len(whole) >= largest.sum()
 
     def with_largest_censored(self, among: np.ndarray) -> "Storms":
         censored = self.censored.copy()

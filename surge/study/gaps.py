@@ -10,6 +10,7 @@ import pandas as pd
 
 from surge.analysis import Analysis
 from surge.blocks.annual import block_starts
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import to_minutes
 from surge.estimators.base import Request
@@ -48,7 +49,7 @@ class Years:
     @classmethod
     def of(cls, analysis: Analysis) -> "Years":
         values, years = analysis.surge, analysis.fitted_years.index
-        if values is None or analysis.settings.variable == "skew" or years.empty:
+        if values is None or analysis.settings.variable == VariableName.SKEW or years.empty:
             raise SurgeError("The study needs years of hourly values: use --variable residual.")
         hours = to_minutes(values.index) // 60
         starts = block_starts(years.to_numpy(), analysis.settings.year_start) // 60

@@ -14,6 +14,7 @@ from surge.analysis import Analysis
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.analysis.settings import Settings
 from surge.blocks.annual import table_blocks
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Station
 from surge.estimators.evidence import Evidence
@@ -102,7 +103,7 @@ def _unfitted(data: Data, settings: Settings) -> Analysis:
 
 def _zero(analysis: Analysis) -> float:
     """Each window's water levels stand at its own last sea level."""
-    is_level = analysis.settings.variable == "level"
+    is_level = analysis.settings.variable == VariableName.LEVEL
     return analysis.reference.mean_level if is_level and analysis.reference else 0.0
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, days_text, to_minutes
 from surge.screen.grid import spread
@@ -94,7 +95,7 @@ def about_the_spans(findings: Findings) -> Iterator[Message]:
 
 
 def about_the_variable(findings: Findings) -> Iterator[Message]:
-    if findings.tide is None or findings.settings.variable != "residual":
+    if findings.tide is None or findings.settings.variable != VariableName.RESIDUAL:
         return
     predicted = findings.tide.predicted
     hourly = np.diff(to_minutes(predicted.index)) == 60

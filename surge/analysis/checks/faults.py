@@ -6,6 +6,7 @@ import pandas as pd
 
 from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
+from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.screen.flags import Flag, FlagKind
 from surge.support.phrases import counted, period_text, year_ranges
@@ -31,7 +32,7 @@ def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Finding
     direction = "higher" if size > 0 else "lower"
     text = f"The datum steps on {time:%Y-%m-%d}: from then on the gauge reads {abs(size):.2f} m "
     text += f"{direction}. "
-    is_level = findings.settings.variable == "level"
+    is_level = findings.settings.variable == VariableName.LEVEL
     if not flag.excluded:
         text += "Both sides were kept as they are"
         text += ", so the levels may mix the old datum and the new." if is_level else "."

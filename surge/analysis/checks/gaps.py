@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years
 from surge.analysis.findings import Findings
+from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.support.phrases import listed, month_names, year_ranges
@@ -73,7 +74,7 @@ def _outside_text(year: int, findings: Findings) -> str:
         f"The lower bound for {year} lies {side} the record of {first}-{last}. It counts as one "
         "more year, without the quieter years around it, which biases that fit upwards."
     )
-    if findings.record and findings.settings.variable == "level":
+    if findings.record and findings.settings.variable == VariableName.LEVEL:
         text += (
             f" The mean level of {year} is unknown, so that of {nearest} was used, which moved the "
             f"bound by {sea_level_rise_since(year, findings):+.2f} m. Adjust the height yourself "
