@@ -1,6 +1,5 @@
 """One simulated record, as the estimators and the headline rule see it."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -38,7 +37,8 @@ class HighHours:
         np.maximum.at(maxima, places // HOURS, values)
         weights = conditional_weights(maxima, missing, values, lost.size - missing.sum())
         sample = Sample(maxima[None], 1 - missing[None] / HOURS, weights[None])
-        watch = Watch.of(_calendar_hours(np.flatnonzero(~lost)))
+        stretches = Watch.of(np.flatnonzero(~lost))
+        watch = Watch(_calendar_hours(stretches.starts), _calendar_hours(stretches.ends))
         readings = Readings(_calendar_hours(places), values, watch)
         return Evidence(1970 + np.arange(len(lost)), sample, readings)
 
@@ -47,20 +47,24 @@ class Fits:
     """The curves of one record, each fitted when it is first asked for."""
 
     def __init__(self, evidence: Evidence, request: Request) -> None:
-        self._evidence = evidence
-        self._estimate = functools.cache(lambda name: ESTIMATORS[name].estimate(evidence, request))
-        self._curve = functools.cache(lambda name: ESTIMATORS[name].curve(evidence, request))
+        self._evidence, self._request = evidence, request
+        self._curves: dict[str, Curve | None] = {}
 
     def curve(self, name: str) -> Curve | None:
         """`name` is an estimator's, or `RULE` for whichever the rule picks."""
-        if name != RULE:
-            return self._curve(name)
-        choice = choose_headline(
-            self._evidence,
-            has_fit=lambda name: self._curve(name) is not None,
-            is_reliable=lambda name: not self._estimate(name).unreliable,
-        )
-        return self._curve(choice.name)
+        if name == RULE:
+            name = choose_headline(self._evidence, self._has_fit, self._is_reliable).name
+        if name not in self._curves:
+            self._curves[name] = ESTIMATORS[name].curve(self._evidence, self._request)
+        return self._curves[name]
+
+    def _has_fit(self, name: str) -> bool:
+        return self.curve(name) is not None
+
+    def _is_reliable(self, name: str) -> bool:
+        estimate = ESTIMATORS[name].estimate(self._evidence, self._request)
+        self._curves[name] = estimate.curve
+        return not estimate.unreliable
 
 
 def stacked(records: Sequence[Evidence]) -> Sample:
