@@ -13,6 +13,7 @@ from surge.curves.prior import DEFAULT_PRIOR, NO_PRIOR, ShapePrior
 from surge.gev import Sample, formulas
 from surge.gev.bayes import adjusted_posterior
 from surge.gev.goodness import gev_p_value
+from surge.storms.clustering import clustering_factor
 from surge.storms.formulas import peaks_log_likelihood, storms_level
 from surge.storms.goodness import pareto_p_value
 from surge.storms.pareto import log_likelihood, storms_posterior, tail_posterior
@@ -27,7 +28,11 @@ def storms_above(peaks, threshold, years):
     peaks = np.asarray(peaks)[np.asarray(peaks) > threshold]
     count = len(peaks)
     return Storms(
-        np.arange(count), peaks, np.full(count, 1 / years), np.zeros(count, bool), (threshold,)
+        1000 * np.arange(count),
+        peaks,
+        np.full(count, 1 / years),
+        np.zeros(count, bool),
+        (threshold,),
     )
 
 
@@ -140,6 +145,14 @@ def test_peaks_are_the_highest_within_72_hours(seed):
     values = rng.normal(size=len(hours))
     expected = [i for i, h in enumerate(hours) if values[i] == values[abs(hours - h) <= 72].max()]
     assert local_peaks(hours, values).tolist() == expected
+
+
+@pytest.mark.parametrize(("followed", "factor"), [(0, 1), (0.3, 1 + 0.6 / 1.3), (1, 2)])
+def test_storms_in_families_count_for_less_but_a_season_does_not(followed, factor):
+    rng = np.random.default_rng(0)
+    hours = 8766 * rng.integers(5000, size=10_000) + rng.integers(4000, size=10_000)
+    hours = np.append(hours, hours[: int(10_000 * followed)] + 200)
+    assert clustering_factor(hours, 5000) == pytest.approx(factor, abs=0.1)
 
 
 def test_a_storm_weighs_more_in_a_season_that_was_seldom_watched():

@@ -10,12 +10,12 @@ from surge.analysis.trend import Trend, trend_in
 from surge.core.curve import Curve
 from surge.core.record import from_minutes, to_minutes
 from surge.curves.estimate import Estimate
+from surge.storms.clustering import SEPARATION_HOURS
 from surge.tide import Tide
 
 _EVENTS = 10
 _EVENT_HOURS = 36
-# Peaks closer than this belong to one storm.
-_SEPARATION = pd.Timedelta(hours=72)
+_SEPARATION = pd.Timedelta(hours=SEPARATION_HOURS)
 
 
 @dataclass(frozen=True, eq=False)

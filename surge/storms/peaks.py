@@ -1,13 +1,13 @@
 """Finding a record's storms, and weighting each for how seldom its season was watched."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from surge.storms.clustering import SEPARATION_HOURS, clustering_factor
 from surge.storms.watch import LONGEST_WATCHED_GAP_HOURS, Watch
 
-# Peaks closer than this belong to one storm.
-SEPARATION_HOURS = 72
 # Each threshold leaves this many storms for each watched year. No one threshold is right, and the
 # level jumps by several percent from one to the next, so the fits of all three are pooled.
 STORMS_A_YEAR = (3, 4, 6)
@@ -40,10 +40,14 @@ class Storms:
     def rate(self) -> float:
         return float(self.rates.sum())
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
-        """In proportion to `rates`, and summing to Kish's effective number of storms."""
-        return self.rates * self.rates.sum() / (self.rates**2).sum()
+        """In proportion to `rates`, and summing to the number of independent storms they are worth.
+
+        Unequal weights make that number smaller (Kish's formula), and so do storms in families.
+        """
+        clustering = clustering_factor(self.hours, years=1 / float(np.median(self.rates)))
+        return self.rates * self.rates.sum() / (self.rates**2).sum() / clustering
 
     def by_threshold(self) -> list["Storms"]:
         return [

@@ -17,7 +17,7 @@ from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
-from surge.screen.gaps import HIGH_SURGE_QUANTILE
+from surge.screen.gaps import HIGH_SURGE_QUANTILE, SHORTEST_STORM_GAP_HOURS
 from surge.study import outages
 from surge.study.outages import HOURS
 from surge.study.trials import RULE, Fits, HighHours, batches, stacked
@@ -109,7 +109,7 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
     for row in range(replicates):
         values = years.values[rng.integers(len(years.values), size=length)]
         lost = GAP_KINDS[kind](values, years, rng)
-        stopped[row] = (lost[:, 1:] & ~lost[:, :-1] & (values[:, :-1] > years.high)).any(axis=1)
+        stopped[row] = _stops_in_a_storm(values, lost, years.high)
         # The few hours that a nearly complete year lacks anyway count as observed, and calm.
         places = np.flatnonzero(values > years.calm)
         high_hours = HighHours(places, values.ravel()[places].astype(float))
@@ -133,6 +133,13 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
         for name, by_period in ratios.items()
         for period, ratio in zip(PERIODS, by_period.T, strict=True)
     )
+
+
+def _stops_in_a_storm(values: np.ndarray, lost: np.ndarray, high: float) -> np.ndarray:
+    """The years that screening would give a `storm-gap` flag."""
+    year, hour = np.nonzero((values > high) & ~lost)
+    following = (hour[:, None] + np.arange(1, SHORTEST_STORM_GAP_HOURS + 1)).clip(max=HOURS - 1)
+    return np.isin(np.arange(len(values)), year[lost[year[:, None], following].all(axis=1)])
 
 
 def _ratios_with_a_prior(whole: list[Evidence], gappy: list[Evidence]) -> dict[str, np.ndarray]:
