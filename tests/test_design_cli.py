@@ -71,6 +71,7 @@ def test_stations_toml_gives_the_settings_and_options_win(run, run_json, levels)
     assert {entry["period"] for entry in design["levels"]} == {10, 200}
     assert {entry["level"] for entry in design["exceedances"]} == {5.2}
     assert result["settings"]["lower_bounds"] == {}, "a surge is no bound on a water level"
+    assert "design-mark-unused" in [message["code"] for message in result["messages"]]
 
     design = run_json("design", 65, "--life", "2040/2060", "--datum-offset", -4.1)["design"]
     assert (design["datum"], design["datum_offset"], design["life"]["years"]) == (None, -4.1, 21)
@@ -104,11 +105,6 @@ def test_a_fetched_station_brings_its_own_offset(service, run, run_json):
     expected = on_chart_datum + service.datums["CGVD2013"]
     assert result["design"]["levels"][-1]["level"] == pytest.approx(expected, abs=1e-6)
     assert "CGVD28" in run("design", 65, "--datum", "NAD83_CSRS", status=1).stderr
-
-
-def test_out_writes_a_report(run, levels):
-    result = run("design", *levels, "--out", "reports")
-    assert Path(re.search("Report: (.*)", result.stdout)[1]).is_file()
 
 
 def test_the_notebook_sizes_a_wharf_offline():

@@ -64,4 +64,5 @@ def design(
     record, _ = record_and_settings(paths, data_dir, reading)
     rest = typed | {"lat": record.station.latitude, "name": record.station.name}
     result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
-    finish(result, as_json=as_json, out=out, command=options.command_line("design", *paths))
+    command = options.command_line("design", *paths)
+    finish(result, as_json=as_json, out=out, command=command, data_dir=data_dir)

@@ -8,12 +8,14 @@ from surge.design import display
 from surge.design.result import Design
 
 
-def finish(design: Design, *, as_json: bool, out: Path | None, command: str) -> None:
+def finish(
+    design: Design, *, as_json: bool, out: Path | None, command: str, data_dir: Path
+) -> None:
     # The report comes first, so that a pipe closed early, as by `head`, does not cost it.
     if out:
         from surge.report.folder import write_report  # matplotlib is slow to import.
 
-        page = write_report(design.analysis, out, command=command)
+        page = write_report(design, out, command=command, data_dir=data_dir)
     if as_json:
         print_json(design.to_dict())
     else:

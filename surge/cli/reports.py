@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from surge.cli import options
+from surge.cli.design import design_options
 from surge.core.errors import SurgeError
 from surge.core.messages import Severity
 
@@ -19,6 +20,7 @@ _shared = options.together(
     options.lat,
     options.blocking,
     options.fitting,
+    design_options,
     options.data_dir,
     options.out,
     options.jobs,
@@ -32,7 +34,8 @@ _shared = options.together(
 def report(codes: tuple[str, ...], data_dir: Path, **chosen: Any) -> None:
     """Write reports for stored stations, and their index.
 
-    Without CODES, for all of them.
+    Without CODES, for all of them. A station gets design levels if stations.toml has design
+    settings for it, or if you give any, such as --rise or --datum.
     """
     if not _write(_stored(codes, data_dir), data_dir, only_changed=False, **chosen):
         sys.exit(1)

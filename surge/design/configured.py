@@ -4,12 +4,16 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from surge.analysis.config import StationConfig
 from surge.analysis.configured import configured
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
+from surge.core.messages import RecordNote, caution
 from surge.core.record import Record
 from surge.design.settings import DesignSettings, for_total_level
+from surge.support.phrases import year_ranges
 
 # An option replaces these entries too: they would describe another file, or another datum.
 _ALSO_REPLACES = {
@@ -20,9 +24,16 @@ _ALSO_REPLACES = {
 
 
 def configured_design(
-    record: Record, config: dict[str, StationConfig], options: dict[str, Any], data_dir: Path
+    record: Record,
+    config: dict[str, StationConfig],
+    options: dict[str, Any],
+    data_dir: Path,
+    variable: str = "level",
 ) -> tuple[Record, Settings, DesignSettings]:
-    """The arguments of `design_record`. `options` are a design's, and those of `configured`."""
+    """The arguments of `design_record`.
+
+    `options` are a design's, and those of `configured`, which the user meant for `variable`.
+    """
     code = (record.station.code or "").lower()
     entry = config.get(code, StationConfig())
     try:
@@ -36,12 +47,39 @@ def configured_design(
         name
         for option in given
         for name in _ALSO_REPLACES.get(option, ())
-        if given[option] != listed.get(option)
+        if isinstance(given[option], pd.DataFrame) or given[option] != listed.get(option)
     }
     kept = {name: value for name, value in listed.items() if name not in replaced}
-    entry = replace(entry, settings=_about_levels(entry.settings) | for_analysis)
+    inherited, listed_marks = _for_levels(entry.settings, Settings.of(**entry.settings).variable)
+    analysis_options, given_marks = _for_levels(analysis_options, variable)
+    entry = replace(entry, settings=inherited | for_analysis)
     record, settings = configured(record, {code: entry}, for_total_level(analysis_options))
+    record = _with_note_on_marks(
+        record, (listed_marks | given_marks) - settings.lower_bounds.keys()
+    )
     return record, settings, DesignSettings.of(**kept | given)
+
+
+def _for_levels(settings: dict[str, Any], variable: str) -> tuple[dict[str, Any], set[int]]:
+    """Settings meant for `variable`, less any heights of surge, and the years of marks so lost."""
+    if variable == "level":
+        return settings, set()
+    kept = {name: value for name, value in settings.items() if name not in ("variable", "exceed")}
+    bounds = Settings.of(lower_bounds=kept.get("lower_bounds", ())).lower_bounds
+    marked = {year for year, height in bounds.items() if height is not None}
+    return kept | {"lower_bounds": sorted(bounds.keys() - marked)}, marked
+
+
+def _with_note_on_marks(record: Record, years: set[int]) -> Record:
+    if not years:
+        return record
+    text = (
+        f"The high-water mark of {year_ranges(years)} is a surge and not a water level, so the "
+        "design leaves it out and may be too low. Give the water level that was reached, as "
+        "lower_bounds in the station's design settings."
+    )
+    message = caution("design-mark-unused", text, years=sorted(years))
+    return replace(record, notes=(*record.notes, RecordNote.of(message)))
 
 
 def _checked(table: dict[str, Any], data_dir: Path) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -58,12 +96,3 @@ def _checked(table: dict[str, Any], data_dir: Path) -> tuple[dict[str, Any], dic
 def _split(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     own = {name: value for name, value in options.items() if name in DesignSettings.names()}
     return own, {name: value for name, value in options.items() if name not in own}
-
-
-def _about_levels(station_settings: dict[str, Any]) -> dict[str, Any]:
-    """The station's settings, less any heights that are surges and not water levels."""
-    settings = Settings.of(**station_settings)
-    if settings.variable == "level":
-        return station_settings
-    years = [year for year, height in settings.lower_bounds.items() if height is None]
-    return station_settings | {"exceed": (), "lower_bounds": years}

@@ -12,7 +12,7 @@ from surge.analysis import display as analysis_display
 from surge.analysis.display import Numbers
 from surge.core.messages import Message, Severity
 from surge.curves.estimate import ReturnLevel
-from surge.design.wording import chance_text, metres, percent_text
+from surge.design.wording import chance_text, metres, percent_text, rise_text
 from surge.support.phrases import counted, period_text, year_ranges
 
 if TYPE_CHECKING:
@@ -29,6 +29,23 @@ class Section(NamedTuple):
 
 def title(design: Design) -> str:
     return f"{analysis_display.title(design.analysis)}: design levels on {design.datum.label}"
+
+
+def design_sentence(design: Design) -> str:
+    """Today's level stands beside the future one, which is the lower where the sea falls."""
+    period, today = design.analysis.longest_period, int(design.reference_year)
+    rows = design.levels[design.levels["quantile"] == design.central_quantile]
+    levels = rows[rows["period"] == period].set_index("year")["level"]
+    start = (
+        f"On {design.datum.label}, the {period_text(period)}-year water level is "
+        f"{metres(levels[today])} m in {today}"
+    )
+    if design.projection is None or design.design_year == today:
+        return f"{start}, with no sea-level rise."
+    return (
+        f"{start}, and {metres(levels[design.design_year])} m in {design.design_year} with the "
+        f"{rise_text(design.central_quantile)}."
+    )
 
 
 def leading_messages(design: Design) -> list[Message]:
@@ -85,7 +102,7 @@ def floods_by_decade(design: Design, height: float) -> Section:
     if offset := design.datum.offset:
         caption += f" ({metres(height - offset)} m on {design.datum.record_label})"
     notes = [
-        f"Future years are at the {design.central_quantile:g}% rise. Their intervals carry the "
+        f"Future years are at the {rise_text(design.central_quantile)}. Their intervals carry the "
         "uncertainty of both the fit and the rise."
     ]
     table = pd.DataFrame(rows, columns=["Year", "Reached", "Yearly chance", "95% interval"])

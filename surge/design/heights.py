@@ -11,8 +11,7 @@ import pandas as pd
 
 from surge.core.record import to_minutes
 from surge.design.datum import on_chart_datum
-from surge.design.rise import MEDIAN
-from surge.design.wording import percent_text
+from surge.design.wording import percent_text, rise_text
 from surge.support.phrases import period_text
 
 if TYPE_CHECKING:
@@ -96,8 +95,7 @@ def _design_heights(design: "Design") -> Iterator[NamedHeight]:
     yield named(f"{name}, {today}", levels[today].iloc[0])
     if design.projection and year != today:
         for quantile in sorted({design.central_quantile, levels[year].index.max()}):
-            rise = "median rise" if quantile == MEDIAN else f"{quantile:g}% rise"
-            yield named(f"{name}, {year}, {rise}", levels[year, quantile])
+            yield named(f"{name}, {year}, {rise_text(quantile)}", levels[year, quantile])
     if design.life and design.allowance is not None:
         yield named(f"{name} with the allowance for {year}", design.allowance["level"].iloc[-1])
         span = f"{design.life.first_year}-{design.life.last_year}"

@@ -126,6 +126,7 @@ class Design:
         life, projection = self.life, self.projection
         return {
             "fit": "headline" if self.estimate is self.analysis.headline else "sensitivity",
+            "estimator": self.estimate.name,
             "datum": self.datum.name,
             "datum_offset": self.datum.offset,
             "reference_year": self.reference_year,

@@ -21,3 +21,7 @@ def chance_text(chance: float) -> str:
     if chance < 0.001:
         return "under 0.1%"
     return f"{100 * chance:.2g}%"
+
+
+def rise_text(quantile: float) -> str:
+    return "median rise" if quantile == 50 else f"{quantile:g}% quantile of the rise"

@@ -1,6 +1,7 @@
 """Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
 from surge.plots.comparison import plot_estimators, plot_stations
+from surge.plots.design import plot_design_levels, plot_heights
 from surge.plots.fit import (
     plot_influence,
     plot_probabilities,
@@ -19,8 +20,10 @@ from surge.plots.storms import plot_seasons, plot_storms
 __all__ = [
     "plot_availability",
     "plot_constituents",
+    "plot_design_levels",
     "plot_estimators",
     "plot_event",
+    "plot_heights",
     "plot_influence",
     "plot_mean_level",
     "plot_probabilities",

@@ -41,7 +41,7 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> from surge.plots.design import plot_design_levels
+    >>> from surge.plots import plot_design_levels
     >>> rise = pd.DataFrame({"year": [2020, 2100], "p17_m": [0, 0.5], "p83_m": [0, 1.1]})
     >>> design = surge.design(surge.demo_record().between(1995, 2024), rise=rise)
     >>> plot_design_levels(design).get_xlabel()
@@ -90,7 +90,7 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
 
     Examples
     --------
-    >>> from surge.plots.design import plot_heights
+    >>> from surge.plots import plot_heights
     >>> record = surge.demo_record().between(1995, 2024)
     >>> plot_heights(surge.design(record, datum="CGVD2013", datum_offset=-4.2)).get_ylabel()
     'Height on CGVD2013 (m)'
@@ -121,7 +121,7 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
         colour = _COLOURS[height.kind]
         ax.plot([0, 0.1], [height.level] * 2, color=colour, linewidth=1.6)
         ax.plot([0.1, 0.17], [height.level, place], color=colour, linewidth=0.6)
-        text = {"va": "center", "color": INK, "fontsize": "small"}
+        text = {"va": "center", "color": INK, "fontsize": "small" if is_narrow(ax) else "medium"}
         ax.text(text_start - 0.02, place, f"{height.level:.2f}", text, ha="right", weight="bold")
         ax.text(text_start, place, name, text, parse_math=False)
     return ax

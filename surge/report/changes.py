@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from surge.analysis.display import NOTICEABLE
+from surge.design.changes import describe_design_changes
 from surge.report.results import Result, headline_of
 from surge.support.phrases import year_ranges
 
@@ -10,6 +11,11 @@ from surge.support.phrases import year_ranges
 def describe_changes(before: Result | None, after: Result) -> list[str]:
     if before is None:
         return ["These are the first results for this station."]
+    changes = [*_analysis_changes(before, after), *describe_design_changes(before, after)]
+    return changes or ["Nothing changed since the previous results."]
+
+
+def _analysis_changes(before: Result, after: Result) -> list[str]:
     changes = [*_years(before, after), *_settings(before, after), *_estimator(before, after)]
     if before["not_fetched"] != after["not_fetched"]:
         changes.append(
@@ -18,7 +24,7 @@ def describe_changes(before: Result | None, after: Result) -> list[str]:
         )
     old, new = headline_of(before)["return_levels"], headline_of(after)["return_levels"]
     if not changes and old == new:
-        return ["Nothing changed since the previous results."]
+        return []
     for period, entry in new.items():
         was, now = _height(old.get(period, {}).get("level"), before), _height(entry["level"], after)
         changes.append(f"{period}-year level: {was} before, {now} now.")

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from surge import plots
 from surge.analysis import Analysis
 from surge.analysis.display import shown_estimates, variants
+from surge.design.result import Design
 from surge.plots.style import svg_of
 
 EVENTS_SHOWN = 4
@@ -62,4 +63,13 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
         figures["constituents"] = Drawing.half(of(plots.plot_constituents))
         for rank in range(1, min(len(record.events), EVENTS_SHOWN) + 1):
             figures[f"event-{rank}"] = Drawing.half(of(plots.plot_event, rank=rank))
+    return figures
+
+
+def design_figures(design: Design) -> dict[str, Drawing]:
+    ladder = functools.partial(plots.plot_heights, design)
+    figures = {"design-heights": Drawing.wide(ladder, max(3.0, 0.36 * len(design.heights)))}
+    if design.projection:
+        century = functools.partial(plots.plot_design_levels, design)
+        figures["design-levels"] = Drawing.wide(century, 3.8)
     return figures

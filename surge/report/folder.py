@@ -1,5 +1,6 @@
 """A station's folder of results."""
 
+import json
 import os
 import re
 from pathlib import Path
@@ -10,9 +11,11 @@ from filelock import FileLock
 
 from surge.analysis import Analysis
 from surge.core.errors import SurgeError
+from surge.design.result import Design
 from surge.read.words import file_name
 from surge.report.changes import describe_changes, describe_new_variable
-from surge.report.figures import station_figures
+from surge.report.content import Content
+from surge.report.figures import design_figures, station_figures
 from surge.report.fingerprint import FINGERPRINT_FILE, stored_fingerprint
 from surge.report.identity import sample_readings
 from surge.report.index import write_index
@@ -26,6 +29,7 @@ from surge.support.atomic import replace_files
 _YEARS_FILE, _LEVELS_FILE, _NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
 _OUR_FIGURES = re.compile(
     r"event-\d+|estimators|return-levels|quantiles|probabilities|influence|storms|seasons"
+    r"|design-heights|design-levels"
 )
 
 
@@ -35,22 +39,23 @@ class Written(NamedTuple):
 
 
 def write_report(
-    analysis: Analysis,
+    analysis: Analysis | Design,
     out: str | os.PathLike[str] = "reports",
     *,
     name: str | None = None,
     command: str | None = None,
     data_dir: str | os.PathLike[str] = "data",
 ) -> Path:
-    """Write a folder with the page, tables and figures of an analysis, and update the index.
+    """Write a folder with the page, tables and figures of a result, and update the index.
 
     It replaces an earlier report of the same station and variable, and no other. If another has
     the folder's name, this one gets an ending such as ``-skew`` or ``-2``.
 
     Parameters
     ----------
-    analysis : Analysis
-        From `surge.analyse` or `surge.fit`.
+    analysis : Analysis or Design
+        From `surge.analyse`, `surge.fit` or `surge.design`. A design gets the report of its fit of
+        the total water level, with a section on the design levels.
     out : str or path
         The folder that holds all the reports and their index.
     name : str, optional
@@ -72,9 +77,11 @@ def write_report(
     >>> surge.write_report(analysis, "reports").as_posix()
     'reports/demo/report.html'
     """
+    design = analysis if isinstance(analysis, Design) else None
+    analysis = design.analysis if design else analysis
     if not isinstance(analysis, Analysis):
         raise SurgeError(
-            "write_report takes the result of surge.analyse or surge.fit, "
+            "write_report takes the result of surge.analyse, surge.fit or surge.design, "
             f"not a {type(analysis).__name__}."
         )
     for argument, value in (("name", name), ("command", command)):
@@ -84,7 +91,7 @@ def write_report(
     station = analysis.station
     origin = analysis.record.origin if analysis.record else "table"
     name = file_name(name or station.code or station.name or origin)
-    page = write_folder(analysis, out, name, command=command, user=user).page
+    page = write_folder(Content(analysis, design), out, name, command=command, user=user).page
     write_index(out, user)
     return page
 
@@ -99,7 +106,7 @@ def folder_path(argument: str, value: object) -> Path:
 
 
 def write_folder(
-    analysis: Analysis,
+    content: Content,
     out: Path,
     name: str,
     *,
@@ -108,13 +115,14 @@ def write_folder(
     fingerprint: str = "",
 ) -> Written:
     """Make every file before replacing any, so that a failure leaves the earlier report whole."""
-    result, figures = analysis.to_dict(), station_figures(analysis)
+    analysis, result = content.analysis, content.to_dict()
+    figures = station_figures(analysis) | (design_figures(content.design) if content.design else {})
     terms = Terms.of(credits_of(result), user)
     readings = sample_readings(analysis.record) if analysis.record else []
     files = {f"figures/{title}.svg": figure.svg for title, figure in figures.items()} | {
         _YEARS_FILE: pd.DataFrame(result["years"], dtype=object).to_csv(index=False).encode(),
         _LEVELS_FILE: analysis.return_levels.to_csv(float_format="%.8g").encode(),
-        RESULT_FILE: (analysis.to_json() + "\n").encode(),
+        RESULT_FILE: (json.dumps(result, indent=2, allow_nan=False) + "\n").encode(),
     }
     if notice := terms.as_text():
         files[_NOTICE_FILE] = notice.encode()
@@ -127,10 +135,10 @@ def write_folder(
         else:
             changes = describe_changes(stored_result(folder), result)
         files[STAMP_FILE] = Stamp(name, folder.name, user, readings).encode()
-        files[PAGE_FILE] = station_page(analysis, figures, changes, command, terms).encode()
+        files[PAGE_FILE] = station_page(content, figures, changes, command, terms).encode()
         # Last, so that a run killed among these files is redone by the next refresh.
         files[FINGERPRINT_FILE] = fingerprint.encode()
-        contents = {folder / file: content for file, content in files.items()}
+        contents = {folder / file: data for file, data in files.items()}
         replace_files(contents)
         drawn = (path for path in folder.glob("figures/*.svg") if _OUR_FIGURES.fullmatch(path.stem))
         for leftover in {folder / _NOTICE_FILE, *drawn} - contents.keys():

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Sequence
 
 import jinja2
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
-from surge.core.messages import Severity
+from surge.core.messages import Message, Severity
 from surge.core.record import Span, days_text
+from surge.design import display as design_display
+from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
-from surge.report.heights import datum_sentences, height_table
+from surge.report.published import datum_sentences, height_table
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
 from surge.support.phrases import counted, duration, period_text
 from surge.version import __version__
@@ -37,18 +40,20 @@ TEMPLATES.filters |= {
 TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
     "version": __version__,
+    "design_display": design_display,
     "how_to_set_user": HOW_TO_SET_USER,
     "licence_url": LICENCE_URL,
 }
 
 
 def station_page(
-    analysis: Analysis,
+    content: Content,
     figures: dict[str, Drawing],
     changes: list[str],
     command: str | None,
     terms: Terms,
 ) -> str:
+    analysis = content.analysis
     numbers, headline, record = display.Numbers.of(analysis), analysis.headline, analysis.record
     period, diagnostics = analysis.longest_period, analysis.diagnostics
     estimator_notes: list[str] = []
@@ -69,9 +74,9 @@ def station_page(
             display.beside_the_headline(analysis), numbers, variant_notes, "Assumption"
         ),
         variant_notes=variant_notes,
-        messages={
-            kind: [m.text for m in analysis.messages if m.severity == kind] for kind in Severity
-        },
+        messages=_by_severity(analysis.messages),
+        design=content.design,
+        design_messages=_by_severity(content.design_messages),
         exceedance_table=display.exceedance_table(analysis),
         prior_sentences=[
             display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior
@@ -95,6 +100,10 @@ def station_page(
         command=command,
         today=dt.date.today(),
     )
+
+
+def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
+    return {kind: [m.text for m in messages if m.severity == kind] for kind in Severity}
 
 
 def _event_table(analysis: Analysis, events: tuple[Event, ...]) -> pd.DataFrame:

@@ -9,26 +9,28 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from surge.analysis.config import read_config
+from surge.analysis.config import StationConfig, read_config
 from surge.analysis.configured import configured
-from surge.analysis.display import headline_sentence
 from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message
 from surge.core.record import Record
+from surge.design.result import Design
+from surge.report.content import Content
 from surge.report.fingerprint import fingerprint, stored_fingerprint
 from surge.report.folder import folder_path, is_current, write_folder
 from surge.report.index import write_index
 from surge.report.naming import station_folders
 from surge.report.results import PAGE_FILE, messages_of, stored_result
+from surge.report.station_design import StationDesign, split_options
 from surge.report.terms import user_name
 from surge.store import load
 from surge.store.folder import Store, store_code
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
-# The options that `configured` applies to the record. All others are settings.
+# The options that `configured` applies to the record. All others are settings, or a design's.
 _RECORD_OPTIONS = ("lat", "name", "first_year", "last_year")
 
 
@@ -45,7 +47,7 @@ class Outcome:
     redone : bool
         False after an error, or if a refresh found the report up to date.
     summary : str
-        The headline level in a sentence, if the report was redone.
+        The headline level and any design level in words, if the report was redone.
     changes : list of str
         What moved since the previous report.
     warnings, messages : list of str, list of Message
@@ -104,7 +106,8 @@ def write_reports(
     executor : concurrent.futures.Executor, optional
         Runs the stations in parallel. For Dask, pass ``client.get_executor(pure=False)``.
     **settings
-        Keywords of `surge.analyse`. They overrule stations.toml.
+        Keywords of `surge.analyse` and `surge.design`. They overrule stations.toml. A station gets
+        design levels if its entry has a ``design`` table, or any keyword of a design is given.
 
     Returns
     -------
@@ -118,7 +121,8 @@ def write_reports(
     ['00065', '00365']
     """
     data_dir, out = folder_path("data_dir", data_dir), folder_path("out", out)
-    Settings.of(**{name: value for name, value in settings.items() if name not in _RECORD_OPTIONS})
+    for_analysis, _ = split_options(settings)
+    Settings.of(**{name: for_analysis[name] for name in for_analysis.keys() - _RECORD_OPTIONS})
     if executor is not None and (
         not hasattr(executor, "submit") or hasattr(executor, "get_executor")
     ):
@@ -129,6 +133,8 @@ def write_reports(
     # A cluster's workers have their own working folders and environments.
     user = user_name(data_dir)
     folders = (data_dir, out) if executor is None else (data_dir.absolute(), out.absolute())
+    if executor is not None and isinstance(settings.get("rise"), str | os.PathLike):
+        settings["rise"] = Path(settings["rise"]).expanduser().absolute()
     chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
     outcomes = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
     return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
@@ -168,7 +174,9 @@ def _outcomes(task: Task) -> list[Outcome]:
 def _reports(task: Task) -> Iterator[Outcome]:
     """A refresh also keeps up the station's reports of other variables, or they would go stale."""
     stored = load(task.code, data_dir=task.data_dir)
-    first = _report(task, stored)
+    config = read_config(task.data_dir)
+    design = StationDesign.asked_for(stored, config, task.options, task.data_dir)
+    first = _report(task, stored, config, design)
     yield first
     if not task.only_changed or "variable" in task.options:
         return
@@ -176,13 +184,15 @@ def _reports(task: Task) -> Iterator[Outcome]:
         if folder / PAGE_FILE != first.page and stored_fingerprint(folder):
             command = task.command and f"{task.command} --variable {shlex.quote(variable)}"
             options = task.options | {"variable": variable}
-            yield _report(replace(task, options=options, command=command), stored)
+            yield _report(replace(task, options=options, command=command), stored, config, design)
 
 
-def _report(task: Task, stored: Record) -> Outcome:
-    config = read_config(task.data_dir)
-    record, settings = configured(stored, config, task.options)
-    digest = fingerprint(record, settings, config.get(task.code), task.user)
+def _report(
+    task: Task, stored: Record, config: dict[str, StationConfig], design: StationDesign | None
+) -> Outcome:
+    record, settings = configured(stored, config, split_options(task.options)[0])
+    choices = (settings, config.get(task.code), task.user, design and design.inputs)
+    digest = fingerprint(record, *choices)
     if task.only_changed:
         folder = station_folders(task.out, task.code, record).get(settings.variable)
         if folder and is_current(folder, digest) and (result := stored_result(folder)):
@@ -190,17 +200,23 @@ def _report(task: Task, stored: Record) -> Outcome:
             return Outcome(
                 task.code, record.label, page, warnings=result["warnings"], messages=messages
             )
-    analysis = analyse_record(record, settings)
+    content = _content(record, settings, design.result if design else None)
     page, changes = write_folder(
-        analysis, task.out, task.code, command=task.command, user=task.user, fingerprint=digest
+        content, task.out, task.code, command=task.command, user=task.user, fingerprint=digest
     )
     return Outcome(
         task.code,
         record.label,
         page,
         redone=True,
-        summary=headline_sentence(analysis),
+        summary=content.summary,
         changes=changes,
-        warnings=list(analysis.warnings),
-        messages=list(analysis.messages),
+        warnings=[message.text for message in content.messages],
+        messages=content.messages,
     )
+
+
+def _content(record: Record, settings: Settings, design: Design | None) -> Content:
+    if design and design.analysis.settings == settings:
+        return Content(design.analysis, design)
+    return Content(analyse_record(record, settings), design)
