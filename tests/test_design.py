@@ -207,13 +207,13 @@ def test_heights_that_rest_on_far_tails_are_pointed_out(analysis, wharf):
 
 def test_the_ladder_and_the_drawings_notes(wharf):
     heights = {height.name: height.level for height in wharf.heights}
-    assert heights["Zero of CD"] == -4.3
+    assert heights["Zero of chart datum"] == -4.3
     assert heights["Highest recorded, 1976-02-02 (published)"] == pytest.approx(5.6)
     above_mean = heights["Highest tide, 2024 sea level"] - wharf.mean_level
     assert above_mean == pytest.approx(CONSTITUENTS["amplitude"].sum(), abs=0.15)
     _, table, notes = drawing_notes(wharf)
     assert table["Metres on CGVD2013"].astype(float).is_monotonic_decreasing
-    assert "Height on CGVD2013 = height on CD - 4.300 m (the published offset)." in notes
+    assert "CGVD2013 = height on chart datum minus 4.300 m (the published offset)." in notes
     assert "freeboard are not included" in notes[-1]
 
 

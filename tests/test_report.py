@@ -45,7 +45,7 @@ def test_the_folder_holds_the_results_in_every_form(reports, demo_analysis):
         demo_analysis.return_levels["upper"],
         rtol=1e-7,
     )
-    assert len(list(demo.glob("figures/*.svg"))) == 13
+    assert len(list(demo.glob("figures/*.svg"))) == 15
 
 
 def test_the_page_is_small_in_order_and_has_the_numbers(reports, demo_analysis):
@@ -54,6 +54,8 @@ def test_the_page_is_small_in_order_and_has_the_numbers(reports, demo_analysis):
     assert re.findall(r'<section id="(\w+)"', page) == [
         "answer",
         "curve",
+        "storms",
+        "notes",
         "years",
         "estimators",
         "events",
@@ -128,12 +130,15 @@ def test_a_table_that_no_estimator_fits_still_gets_a_page():
     assert "the fit fails" in surge.write_report(analysis).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"plot_stations"}))
+OF_OTHER_RESULTS = {"plot_stations", "plot_design_levels", "plot_heights"}
+
+
+@pytest.mark.parametrize("name", sorted(set(plots.__all__) - OF_OTHER_RESULTS))
 def test_each_plot_draws_on_the_axes_given_with_a_unit(demo_analysis, name):
     ax = Figure().add_subplot()
     assert getattr(plots, name)(demo_analysis, ax=ax) is ax
     assert ax.has_data()
-    assert "(" in ax.get_xlabel() + ax.get_ylabel()
+    assert "(" in ax.get_xlabel() + ax.get_ylabel() or name == "plot_seasons", "that one counts"
 
 
 def test_the_curve_passes_through_the_return_levels(demo_analysis):

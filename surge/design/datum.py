@@ -35,11 +35,15 @@ class Datum:
 
     @property
     def label(self) -> str:
-        return self.name or ("the given datum" if self.by_hand else "the record's datum")
+        return _in_full(self.name) or ("the given datum" if self.by_hand else "the record's datum")
 
     @property
     def record_label(self) -> str:
-        return self.record_datum or "the record's datum"
+        return _in_full(self.record_datum) or "the record's datum"
+
+
+def _in_full(name: str | None) -> str | None:
+    return "chart datum" if name == "CD" else name
 
 
 def choose_datum(record: Record, name: str | None, offset: float | None) -> Datum:

@@ -163,7 +163,7 @@ def drawing_notes(design: Design) -> Section:
     if datum.offset:
         notes.append(
             f"Height on {datum.label} = height on {datum.record_label} "
-            f"{'+' if datum.offset > 0 else '-'} {abs(datum.offset):.3f} m "
+            f"{'plus' if datum.offset > 0 else 'minus'} {abs(datum.offset):.3f} m "
             f"({'given by hand' if datum.by_hand else 'the published offset'})."
         )
     period, bounds = analysis.longest_period, ""

@@ -179,7 +179,10 @@ def _position(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
-    values = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
+    # NOAA's whole file has many thousands of rows, but few different values.
+    codes, texts = pd.factorize(cells, use_na_sentinel=False)
+    parsed = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce")
+    values = pd.Series(parsed.to_numpy(dtype=float)[codes], cells.index, name=cells.name)
     doubtful = cells[~np.isfinite(values)]
     if len(unreadable := doubtful[~doubtful.str.lower().isin(_NO_VALUE)]):
         raise SurgeError(

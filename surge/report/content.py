@@ -35,7 +35,7 @@ class Content:
     @property
     def summary(self) -> str:
         headline = headline_sentence(self.analysis)
-        return f"{headline} {design_sentence(self.design)}" if self.design else headline
+        return f"{headline}. {design_sentence(self.design)}" if self.design else headline
 
     def to_dict(self) -> Result:
         if self.design is None:

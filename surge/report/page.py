@@ -76,7 +76,9 @@ def station_page(
         variant_notes=variant_notes,
         messages=_by_severity(analysis.messages),
         design=content.design,
-        design_messages=_by_severity(content.design_messages),
+        # The design's pages may be passed on alone, so they repeat all but the shared notes.
+        design_messages=_by_severity(content.design.messages if content.design else ()),
+        design_notes=_by_severity(content.design_messages)[Severity.NOTE],
         exceedance_table=display.exceedance_table(analysis),
         prior_sentences=[
             display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior
