@@ -213,7 +213,8 @@ def test_the_ladder_and_the_drawings_notes(wharf):
     assert above_mean == pytest.approx(CONSTITUENTS["amplitude"].sum(), abs=0.15)
     _, table, notes = drawing_notes(wharf)
     assert table["Metres on CGVD2013"].astype(float).is_monotonic_decreasing
-    assert "CGVD2013 = height on chart datum minus 4.300 m (the published offset)." in notes
+    assert "Height on CGVD2013 = height on chart datum minus 4.300 m" in notes[0]
+    assert "the published offset" in notes[0]
     assert "freeboard are not included" in notes[-1]
 
 
