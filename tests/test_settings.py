@@ -48,6 +48,14 @@ def test_a_results_settings_give_the_same_result_again(twelve_years):
     assert again.to_json() == first.to_json()
 
 
+def test_a_surge_in_stations_toml_is_not_taken_for_a_water_level(configured):
+    entry = 'variable = "skew"\nlower_bounds = { 2020 = 1.9, 2021 = true }'
+    assert configured(entry)["settings"]["lower_bounds"] == {"2020": 1.9, "2021": None}
+    result = configured(entry, "--variable", "level")
+    assert result["settings"]["lower_bounds"] == {"2021": None}
+    assert "heights-not-applied" in [message["code"] for message in result["messages"]]
+
+
 def test_import_takes_its_reading_options_from_stations_toml(run):
     Path("data").mkdir()
     Path("data/stations.toml").write_text('[stations.00007]\nforce_units = "cm"')

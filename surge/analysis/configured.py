@@ -7,6 +7,7 @@ from surge.analysis.config import StationConfig
 from surge.analysis.pipeline import at_latitude
 from surge.analysis.settings import Settings
 from surge.core.intervals import Intervals
+from surge.core.messages import RecordNote, caution
 from surge.core.record import Record
 
 
@@ -23,10 +24,29 @@ def configured(
     if name := options.pop("name", entry.name):
         record = replace(record, station=replace(record.station, name=name))
     first_year, last_year = options.pop("first_year", None), options.pop("last_year", None)
-    settings = _merged(entry.settings, options)
+    listed = entry.settings
+    if "variable" in listed and options.get("variable", listed["variable"]) != listed["variable"]:
+        record, listed = _without_listed_heights(record, listed)
+    settings = _merged(listed, options)
     if first_year or last_year:
         record = record.between(first_year, last_year, year_start=settings.year_start)
     return record, settings
+
+
+def _without_listed_heights(
+    record: Record, listed: dict[str, Any]
+) -> tuple[Record, dict[str, Any]]:
+    """The entry's heights are of its own variable: a surge must not pass for a water level."""
+    settings = Settings.of(**listed)
+    years = [year for year, height in settings.lower_bounds.items() if height is None]
+    if settings.exceed or len(years) < len(settings.lower_bounds):
+        text = (
+            "The heights in this station's lower_bounds and exceed in stations.toml are for the "
+            f"variable {settings.variable}, and were left out. Give them for this one as options."
+        )
+        unused = RecordNote.of(caution("heights-not-applied", text))
+        record = replace(record, notes=(*record.notes, unused))
+    return record, listed | {"lower_bounds": years, "exceed": ()}
 
 
 def _merged(entry: dict[str, Any], options: dict[str, Any]) -> Settings:

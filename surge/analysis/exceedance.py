@@ -72,7 +72,7 @@ class Exceedance:
         lower = rounded_period(min(self.period_lower, RAREST_QUOTED_PERIOD))
         if self.period_upper <= RAREST_QUOTED_PERIOD:
             return f"{lower} to {rounded_period(self.period_upper)} years"
-        return f"{lower} years or more"
+        return "1 year or more" if lower == "1" else f"{lower} years or more"
 
 
 def exceedance(curve: Curve | None, level: float) -> Exceedance:
