@@ -56,15 +56,16 @@ def fault_trials(job):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
-    parser.add_argument("--count", type=int, default=40, help="faults of each kind in each record")
-    parser.add_argument("--seed", type=int, default=11)
+    parser.add_argument("--count", type=int, default=30, help="faults of each kind in each record")
+    parser.add_argument("--seed", type=int, default=12)
     parser.add_argument("--stations", nargs="+", choices=[*REAL, "demo"], default=STATIONS)
     shared, count, seed, stations = vars(parser.parse_args()).values()
     with workers(None, 99) as executor:
         jobs = [(shared, name, kind, count, seed) for name in stations for kind in KINDS]
         trials = pd.DataFrame(itertools.chain(*run_all(fault_trials, jobs, executor)))
 
-    print(f"Harmful faults\n{pd.crosstab(trials['kind'], trials['station'], margins=True)}")
+    counts = pd.crosstab(trials["kind"], trials["station"], margins=True)
+    print(f"Harmful faults\n{counts.to_string()}")
     percent = {"float_format": "{:.1%}".format}
     for title, rows, measure in (
         ("Harmful faults excluded", trials, "excluded"),

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks import SHARED
-from benchmarks.screening import century_level
 from surge.blocks import annual_blocks
 from surge.screen import screen
 from surge.tide import fit_tide
@@ -34,7 +33,6 @@ def main():
         "neither": annual_blocks(fit_tide(everything).residual),
     }
     maxima = pd.DataFrame({name: found.table["maximum"] for name, found in blocks.items()})
-    maxima.loc["100-year"] = [century_level(found) for found in blocks.values()]
     print(f"\nYearly maxima of the surge, m\n{maxima.round(2).to_string()}")
 
 

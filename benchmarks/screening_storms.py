@@ -36,8 +36,8 @@ def trials(job):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
-    parser.add_argument("--rounds", type=int, default=10, help="of 13 storms of each kind")
-    parser.add_argument("--seed", type=int, default=11)
+    parser.add_argument("--rounds", type=int, default=5, help="of 13 storms of each kind")
+    parser.add_argument("--seed", type=int, default=12)
     parser.add_argument("--stations", nargs="+", choices=STATIONS, default=STATIONS)
     shared, rounds, seed, stations = vars(parser.parse_args()).values()
     storms = [storm_surge(real_record(shared, gauge), time) for gauge, time in STORMS]

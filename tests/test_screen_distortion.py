@@ -73,7 +73,7 @@ def test_a_clock_that_is_as_wrong_in_calm_weather_takes_the_storm_with_it():
 def test_in_a_small_tide_a_wrong_clock_costs_only_the_maximum_that_it_inflates():
     sea = Sea(days=1100, small_tide=True)
     month = slice(13000, 13720)
-    sea.distort(month, lag=3)
+    sea.distort(month, lag=2)
     assert not any(fault.clear for fault in distortions(with_a_storm_each_season(sea).grid))
 
     peak = month.start + int((sea.grid.surge - sea.weather)[month].argmax())

@@ -39,6 +39,9 @@ END_HOURS = 3
 # distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and
 # a gap would do more harm than it does. From the third, even its fringes could make a maximum.
 NEGLIGIBLE_SIZE, EVERYDAY_SIZE, GROSS_SIZE = 0.5, 1.5, 3
+# However small the tide, a fault goes whole if it gets this share of the tide wrong, which would
+# bias the fitted tide; or if the gauge is blocked, which would damp a storm too.
+BROKEN_ERROR_SHARE = 0.8
 # A small fault never costs a storm of so many spreads, if it adds under this share to the peak.
 GREAT_STORM_SPREADS, GREAT_STORM_ERROR = 8, 0.1
 
@@ -87,7 +90,7 @@ def _faults(
     reason = (
         f"{finding}, which explains {max(found.explained, 0):.0%} of how the surge moves there."
     )
-    remark = "A storm or a flood can do that." if judged is Verdict.DOUBTFUL else "It is slight."
+    remark = "A storm or a flood can do that." if judged is Verdict.DOUBTFUL else "It adds little."
     doubt = Fault(kind, span.start, span.stop, False, f"{reason} {remark}")
     if slight and size < NEGLIGIBLE_SIZE:
         return []
@@ -98,8 +101,8 @@ def _faults(
     hours = np.arange(wide.start, wide.stop)
     core = (hours >= span.start - END_HOURS) & (hours <= span.stop + END_HOURS)
     excluded = _inflated_maxima(grid, distortion, wide)
-    # However small the tide, a blocked gauge would damp a storm too.
-    excluded |= core & (size >= EVERYDAY_SIZE or distortion.gain <= BLOCKED_GAIN)
+    broken = distortion.gain <= BLOCKED_GAIN or found.error_share >= BROKEN_ERROR_SHARE
+    excluded |= core & (size >= EVERYDAY_SIZE or broken)
     excluded |= size >= GROSS_SIZE
     if slight:
         excluded &= weather_level(grid, distortion, wide) < STORM_SPREADS
