@@ -204,3 +204,21 @@ def test_datums_are_compared_by_meaning(run, datum, notes):
 def test_load_refuses_what_is_no_code_or_folder(arguments):
     with pytest.raises(surge.SurgeError, match="must be"):
         surge.load(**arguments)
+
+
+def test_importing_again_with_flags_leaves_out_the_readings_that_were_stored(run):
+    times = pd.date_range("2020-01-01", periods=48, freq="h", tz="UTC")
+    table = pd.DataFrame({"time": times, "level_m": [1 + hour / 100 for hour in range(48)]})
+    table.assign(QC=[4 if hour == 5 else 1 for hour in range(48)]).to_csv("a.csv", index=False)
+    table.assign(level_m=table["level_m"].mask(times == times[5], 0.9)).to_csv("b.csv", index=False)
+
+    def sixth_hour_after(*arguments):
+        run("import", *arguments, "--station", "harbour")
+        return surge.load("harbour").levels.get(times[5])
+
+    assert sixth_hour_after("a.csv") == 1.05
+    assert sixth_hour_after("a.csv", "--keep-flags", "QC=1") is None
+    assert sixth_hour_after("a.csv") == 1.05
+    # Another file's own reading of that hour is not the one that the flag rejects.
+    sixth_hour_after("b.csv")
+    assert sixth_hour_after("a.csv", "--keep-flags", "QC=1") == 0.9

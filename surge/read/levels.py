@@ -34,7 +34,7 @@ def table_observations(rows: DatedRows, options: ReadOptions) -> Observations:
     table, layout, metadata = rows.table, rows.layout, rows.metadata
     origin, messages = table.file.name, [*rows.messages, *_provider_warnings(rows)]
     column, *fillers = level_columns(table, rows.time_columns, options.column)
-    values, stated_unit = _values(rows, column, options, messages)
+    values, rejected, stated_unit = _values(rows, column, options, messages)
     for filler in fillers:
         values = _with_gaps_filled(values, table.columns[filler], origin, messages)
     unit = settled_unit(stated_unit, options, origin, messages) or layout.unit
@@ -43,6 +43,7 @@ def table_observations(rows: DatedRows, options: ReadOptions) -> Observations:
         latitude = metadata.station.latitude if options.lat is None else options.lat
         raise SurgeError(_unstated(origin, zone, unit, latitude))
     seconds, keep = utc_seconds(rows.stamps, zone, np.isfinite(values), origin, messages)
+    is_rejected = np.isfinite(rejected)
     return Observations(
         *whole_minutes(seconds[keep], in_metres(values[keep], unit)),
         origin,
@@ -51,13 +52,14 @@ def table_observations(rows: DatedRows, options: ReadOptions) -> Observations:
         datum_in(table.name(column)) or metadata.datum or layout.datum,
         _credit(rows),
         tuple(map(RecordNote.of, messages)),
+        whole_minutes(seconds[is_rejected], in_metres(rejected[is_rejected], unit)),
     )
 
 
 def _values(
     rows: DatedRows, column: int, options: ReadOptions, messages: list[Message]
-) -> tuple[np.ndarray, str | None]:
-    """The levels as written, NaN where missing or flagged, and the unit that the file states."""
+) -> tuple[np.ndarray, np.ndarray, str | None]:
+    """The usable levels and the flagged ones, as written and NaN elsewhere; and the stated unit."""
     table, metadata = rows.table, rows.metadata
     units = [unit_in(table.name(column)), unit_in(metadata.unit or "")]
     expected = next(filter(None, [*units, unit_named(options.units or "")]), None)
@@ -81,10 +83,11 @@ def _values(
     )
     messages += tolerated(table, numbers.unreadable & ~rejected, readable, "level")
     messages += flag_messages
+    flagged = np.where(rejected, values, np.nan)
     if rejected.any():
         # A code for 'missing' may stand apart only once the flagged readings are gone.
         values = without_sentinels(np.where(rejected, np.nan, values))
-    return values, next(iter(stated), None)
+    return values, flagged, next(iter(stated), None)
 
 
 def _with_gaps_filled(

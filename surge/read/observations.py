@@ -9,7 +9,10 @@ from surge.core.record import Station
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """`minutes` counts from 1970. `origin` names the file, and `layout` the kind of source."""
+    """`minutes` counts from 1970. `origin` names the file, and `layout` the kind of source.
+
+    `rejected` has the minutes and levels of the readings that quality flags left out.
+    """
 
     minutes: np.ndarray
     levels: np.ndarray
@@ -19,6 +22,7 @@ class Observations:
     datum: str | None = None
     credit: str | None = None
     notes: tuple[str, ...] = ()
+    rejected: tuple[np.ndarray, np.ndarray] = (np.empty(0, dtype=np.int64), np.empty(0))
 
 
 def station_code(code: str) -> str:

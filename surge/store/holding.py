@@ -14,6 +14,8 @@ from surge.store.ledger import Ledger
 
 # These columns have few values, and as categories a century's rows take half the memory.
 LABELS = ("source", "quality", "datum")
+# The `quality` of an imported reading that a later import's flags left out.
+REJECTED = "rejected"
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from surge.read.datums import same_datum
 from surge.read.hourly import conflict_notes, merged
 from surge.read.observations import Observations
 from surge.read.sampling import hourly, sampling_messages
-from surge.store.holding import Holding
+from surge.store.holding import REJECTED, Holding
 from surge.store.ledger import IMPORT, State
 from surge.store.overlap import Levels, Offset, offset_between, stretches_that_differ
 from surge.support.phrases import listed
@@ -57,6 +57,7 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
     else:
         files = [entry for entry in holding.ledger.of(IMPORT, State.DATA) if entry.batch == batch]
         name, credit = f"Imported: {files[0].layout}", files[0].credit
+        usable &= ~rows["quality"].isin([REJECTED]).to_numpy()
         notes = [text for entry in files for text in entry.notes]
     if not usable.any():
         return None
