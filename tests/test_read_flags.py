@@ -50,6 +50,12 @@ def test_other_flags_are_named_and_the_user_says_which_to_keep(heading):
         assert list(messages(record)) == ["flagged-readings"]
 
 
+def test_a_negated_word_is_not_taken_for_the_word():
+    record = read(flagged("Quality", "good", {5: "not valid", 6: "no spike"}))
+    assert_clean(record)
+    assert messages(record)["unknown-flags"].values["flags"].keys() >= {"not valid", "no spike"}
+
+
 def test_the_users_choice_replaces_a_known_meaning():
     assert_clean(read(KNOWN["erddap"], keep_flags={"flag2": [0, 1]}))
 

@@ -31,9 +31,14 @@ _RULES_FOR_ANY_LAYOUT = (
     FlagRule(".*(qartod|qcagg).*", "4|9"),
 )
 # Flags that are written as words, as CF NetCDF files define them, explain themselves.
-_BAD = re.compile(r"\b(bad|fail(ed)?|wrong|invalid|reject(ed)?|missing|spike|(do not|don t) use)\b")
+# After "no" or "not", a word's meaning counts as unknown.
+_NOT_NEGATED = r"(?<!\bno )(?<!\bnot )\b"
+_BAD = re.compile(
+    rf"{_NOT_NEGATED}(bad|fail(ed)?|wrong|invalid|reject(ed)?|missing|spike|(do not|don t) use)\b"
+)
 _GOOD = re.compile(
-    r"^$|\b(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
+    rf"^$|{_NOT_NEGATED}"
+    r"(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
 )
 
 
