@@ -172,6 +172,12 @@ def test_bad_tables(text, complaint):
         read_projection(written(text))
 
 
+@pytest.mark.parametrize(("unit", "rise"), [("mm", '"1,200"'), ("m", '"1,200"'), ("mm", "1200")])
+def test_a_comma_groups_thousands_of_millimetres_only(unit, rise):
+    Path("rise.csv").write_text(f"year,rise_{unit}\n2020,0\n2100,{rise}\n")
+    assert read_projection("rise.csv").table.loc[2100, 50] == pytest.approx(1.2)
+
+
 def test_a_workbook_that_is_cut_short_is_refused():
     path = Path(workbook(Total=ar6_sheet("total")))
     path.write_bytes(path.read_bytes()[:-200])

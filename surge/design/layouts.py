@@ -132,7 +132,7 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
     return _stacked(
         [
             labels.assign(
-                rise=_numbers(table[name]) * _metres_per_unit(table, name),
+                rise=_metres(table, name),
                 quantile=_numbers(table["quantile"])
                 if "quantile" in table
                 else _quantile_in(name) or 50.0,
@@ -140,6 +140,13 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
             for name in rises
         ]
     )
+
+
+def _metres(table: pd.DataFrame, heading: str) -> pd.Series:
+    """In millimetres, 1,200 has a thousands separator. In any other unit it is a decimal comma."""
+    cells, factor = table[heading], _metres_per_unit(table, heading)
+    is_grouped = cells.str.fullmatch(r"[-+]?[1-9],\d{3}") & (factor == METRES_PER["mm"])
+    return _numbers(cells.mask(is_grouped, cells.str.replace(",", ""))) * factor
 
 
 def _metres_per_unit(table: pd.DataFrame, heading: str) -> pd.Series | float:
