@@ -123,6 +123,14 @@ def test_the_stations_datums_and_heights_are_kept(service, run):
     assert surge.load(65).facts == facts
 
 
+def test_a_missed_highest_level_is_offered_as_a_bound_on_the_water_level(service, run):
+    service.heights["HRWL"] = (20.0, "2021-02-02T16:00:00Z")
+    run("fetch", 65, *IWLS_2021)
+    [note] = surge.load(65).notes
+    assert "--variable level" in note
+    assert "--lower-bound 2021=20.00" in note
+
+
 @pytest.mark.parametrize(("above", "codes"), [(0.15, []), (0.5, ["highest-level-missing"])])
 def test_a_record_without_the_highest_recorded_level_says_so(service, run, run_json, above, codes):
     highest = level_at(hours("2021-01-01", "2021-12-31 23:00")).max()

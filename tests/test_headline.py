@@ -67,6 +67,12 @@ def test_the_rule_takes_no_notice_of_which_level_is_higher(twelve_years):
     assert low.headline_reason == high.headline_reason
 
 
+def test_another_estimator_is_suggested_only_if_it_would_give_a_level(twelve_years):
+    for first_year, is_suggested in ((2018, True), (2022, False)):
+        text = message(quick(twelve_years.between(first_year), paper=True), "too-short").text
+        assert ("5 years are enough" in text) == is_suggested
+
+
 @pytest.mark.parametrize("options", [{"paper": True}, {"estimator": "mle-cond"}])
 def test_the_user_can_insist_on_the_papers_estimator(twelve_years, forty_years, options):
     assert quick(twelve_years, **options).headline.name == "mle-cond"

@@ -43,7 +43,10 @@ def _highest_level_missing(record: Record) -> Iterator[Message]:
         day = recorded.date
         advice = ""
         if day and record.span.start.year <= day.year <= record.span.end.year:
-            advice = f" If you know its surge, give --lower-bound {day.year}=HEIGHT."
+            advice = (
+                " To count it, with --variable level or in a design, give "
+                f"--lower-bound {day.year}={recorded.value:.2f}."
+            )
         yield caution(
             "highest-level-missing",
             f"The highest recorded water level at this station is {recorded.value:.2f} m"

@@ -8,6 +8,7 @@ from surge.analysis.findings import Findings
 from surge.analysis.trend import trend_in
 from surge.core.messages import Message, caution, critical, note
 from surge.curves.estimate import Estimate, Interval
+from surge.estimators.bayesian import FEWEST_YEARS
 from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
 from surge.gev import HEADLINE
 from surge.support.phrases import listed, period_text
@@ -27,8 +28,8 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
         needed = min(e.fewest_years for e in findings.settings.candidates(findings.evidence))
         text = f"There are no return levels: they need {needed} years of data, and this record has "
         text += f"{years}."
-        if findings.settings.estimator or findings.settings.paper:
-            text += " Without --paper and --estimator, 5 years are enough."
+        if years >= FEWEST_YEARS:
+            text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
         yield critical("too-short", text, years=years, needed=needed)
         return
     is_short = years < LONG_RECORD_YEARS
