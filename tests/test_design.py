@@ -122,7 +122,8 @@ def test_low_heights_flood_every_year_and_no_height_is_impossible(analysis):
         ({"scenario": "ssp245"}, "Give its file with --rise"),
         ({"rise": 0.7}, "path or a DataFrame"),
         ({"rise": "absent.csv"}, "no file"),
-        ({"exceed": "high"}, "heights in metres"),
+        ({"exceed": "high"}, "takes a height"),
+        ({"exceed": "4,5"}, "takes a height"),
         ({"periods": [10]}, "already fitted"),
     ],
 )

@@ -53,6 +53,11 @@ def read_config(folder: Path) -> dict[str, StationConfig]:
     return stations
 
 
+def entry_for(config: Mapping[str, StationConfig], code: str | None) -> StationConfig:
+    """The station's entry; an empty one if it is not listed."""
+    return config.get((code or "").lower(), StationConfig())
+
+
 def options_for_files(
     paths: Paths, config: Mapping[str, StationConfig], given: Mapping[str, Any]
 ) -> ReadOptions:
@@ -61,7 +66,7 @@ def options_for_files(
     options = ReadOptions(**given)
     if not any(entry.reading for entry in config.values()):
         return options
-    entry = config.get((stated_code(paths, options) or "").lower(), StationConfig())
+    entry = entry_for(config, stated_code(paths, options))
     return ReadOptions(**entry.reading | given)
 
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from surge.analysis.config import StationConfig
+from surge.analysis.config import StationConfig, entry_for
 from surge.analysis.pipeline import at_latitude
 from surge.analysis.settings import Settings
 from surge.core.intervals import Intervals
-from surge.core.messages import RecordNote, caution
-from surge.core.record import Record
+from surge.core.messages import caution
+from surge.core.record import Record, with_note
 
 
 def configured(
@@ -19,7 +19,7 @@ def configured(
     Spans, bounds and steps from the entry and the options add up. Where they conflict, as in every
     other setting, the options win.
     """
-    entry, options = config.get((record.station.code or "").lower(), StationConfig()), dict(options)
+    entry, options = entry_for(config, record.station.code), dict(options)
     record = at_latitude(record, options.pop("lat", entry.lat))
     if name := options.pop("name", entry.name):
         record = replace(record, station=replace(record.station, name=name))
@@ -44,8 +44,7 @@ def _without_listed_heights(
             "The heights in this station's lower_bounds and exceed in stations.toml are for the "
             f"variable {settings.variable}, and were left out. Give them for this one as options."
         )
-        unused = RecordNote.of(caution("heights-not-applied", text))
-        record = replace(record, notes=(*record.notes, unused))
+        record = with_note(record, caution("heights-not-applied", text))
     return record, listed | {"lower_bounds": years, "exceed": ()}
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.curves.estimate import Interval
+from surge.curves.estimate import IntervalKind
 from surge.gev import HEADLINE, Estimate, ReturnLevel
 from surge.support.phrases import counted, period_text, year_ranges
 
@@ -14,9 +14,9 @@ NO_VALUE = "–"
 # Half the last digit that results show, in metres.
 NOTICEABLE = 0.005
 INTERVAL_NAMES: dict[str, str] = {
-    Interval.PROFILE: "profile likelihood",
-    Interval.PERCENTILE: "bootstrap percentile",
-    Interval.POSTERIOR: "posterior",
+    IntervalKind.PROFILE: "profile likelihood",
+    IntervalKind.PERCENTILE: "bootstrap percentile",
+    IntervalKind.POSTERIOR: "posterior",
 }
 
 
@@ -35,7 +35,7 @@ class Numbers:
         return cls(max(0, 1 - math.floor(math.log10(scatter))), "")
 
     def plain(self, value: float) -> str:
-        return f"{value:.{self.decimals}f}" if math.isfinite(value) else NO_VALUE
+        return f"{value:z.{self.decimals}f}" if math.isfinite(value) else NO_VALUE
 
     def amount(self, value: float) -> str:
         return f"{self.plain(value)} {self.unit}".strip() if math.isfinite(value) else "unknown"
@@ -53,6 +53,9 @@ class Numbers:
 
     def heading(self, name: str) -> str:
         return f"{name} ({self.unit})" if self.unit else name
+
+
+METRES = Numbers(2, "m")
 
 
 def title(findings: Findings) -> str:
@@ -170,7 +173,7 @@ def comparison_table(
         remarks += [estimate.caveat] if estimate.caveat else []
         notes += [remark for remark in remarks if remark not in notes]
         levels = estimate.return_levels.items()
-        bootstrapped = estimate.fitted and estimate.interval != Interval.POSTERIOR
+        bootstrapped = estimate.fitted and estimate.interval != IntervalKind.POSTERIOR
         rows.append(
             {heading: label}
             | {f"{period_text(period)}-year": numbers.with_error(entry) for period, entry in levels}

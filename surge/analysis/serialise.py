@@ -14,11 +14,13 @@ from surge.curves.estimate import Estimate, PriorEffect
 from surge.support.phrases import period_text
 from surge.version import __version__
 
+# A result in JSON's own types, as `to_dict` gives it and a report's folder holds it.
+Result = dict[str, Any]
 # Past this, digits vary with the number of threads that summed them.
 _SIGNIFICANT_DIGITS = 8
 
 
-def result_dict(findings: Findings, messages: tuple[Message, ...]) -> dict[str, Any]:
+def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
     record, sensitivity = findings.record, None
     if censored := findings.sensitivity:
         sensitivity = {"estimator": censored.name, "lower_bounds": findings.lower_bounds}

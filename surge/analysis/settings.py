@@ -2,7 +2,6 @@
 
 # ruff: noqa: RUF009 (`_setting` returns a dataclass field, not a shared default)
 
-import difflib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -11,12 +10,14 @@ from typing import Any
 
 from surge.core.arguments import (
     as_bootstrap,
+    as_heights,
     as_list,
     as_periods,
     as_seed,
     finite_numbers,
     member_of,
     one_of,
+    require_known,
     switch,
     whole_number,
 )
@@ -48,14 +49,6 @@ def _shape_prior(value: Any) -> ShapePrior:
             f"at {numbers[0]:g}. Real tide gauges have shapes from about -0.3 to 0.5."
         )
     return ShapePrior(*numbers)
-
-
-def _exceed(value: Any) -> tuple[float, ...]:
-    # Text is never split at its commas here: "2,5" may be a decimal comma.
-    levels = finite_numbers(as_list(() if value is None else value))
-    if levels is None:
-        raise SurgeError(f"--exceed takes a height, such as 2.5; not {value!r}.")
-    return tuple(dict.fromkeys(levels))
 
 
 def _lower_bounds(value: Any) -> dict[int, float | None]:
@@ -94,8 +87,12 @@ def _setting(default: Any, check: Callable[[Any], Any]) -> Any:
 class Settings:
     """The keyword arguments of `surge.analyse`, checked and in their final form."""
 
-    variable: VariableName = _setting("residual", partial(member_of, "variable", VariableName))
-    mean_level: MeanLevelName = _setting("loess", partial(member_of, "mean_level", MeanLevelName))
+    variable: VariableName = _setting(
+        VariableName.RESIDUAL, partial(member_of, "variable", VariableName)
+    )
+    mean_level: MeanLevelName = _setting(
+        MeanLevelName.LOESS, partial(member_of, "mean_level", MeanLevelName)
+    )
     year_start: int = _setting(1, partial(whole_number, "year_start", least=1, most=12))
     periods: tuple[float, ...] = _setting(DEFAULT_PERIODS, as_periods)
     bootstrap: int = _setting(Request.bootstrap, as_bootstrap)
@@ -107,16 +104,14 @@ class Settings:
     keep: tuple[Span, ...] = _setting((), partial(as_spans, "keep"))
     lower_bounds: dict[int, float | None] = _setting((), _lower_bounds)
     shape_prior: ShapePrior = _setting(DEFAULT_PRIOR, _shape_prior)
-    exceed: tuple[float, ...] = _setting((), _exceed)
+    exceed: tuple[float, ...] = _setting((), as_heights)
     datum_steps: dict[str, float] = _setting((), _datum_steps)
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
         """Settings from a user's values, which may be loose: lists, dates as text, and so on."""
         checks = {setting.name: setting.metadata["check"] for setting in fields(cls)}
-        for name in given.keys() - checks:
-            close = difflib.get_close_matches(name, checks, 1) or list(checks)
-            raise SurgeError(f"Unknown setting {name!r}. Did you mean {' or '.join(close)}?")
+        require_known("setting", given, list(checks))
         if given.get("screen") is None:
             given["screen"] = not switch("paper", given.get("paper", False))
         return cls(**{name: checks[name](value) for name, value in given.items()})

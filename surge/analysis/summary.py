@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,6 +11,24 @@ from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
 from surge.core.messages import Message, Severity
 from surge.support.phrases import period_text
+
+
+class Section(NamedTuple):
+    """A table with its caption and footnotes."""
+
+    caption: str
+    table: pd.DataFrame
+    notes: list[str]
+
+    def as_text(self) -> list[str]:
+        return ["", self.caption, self.table.to_string(index=False), *self.notes]
+
+    def as_html(self) -> list[str]:
+        return [
+            f"<p><b>{html.escape(self.caption)}</b></p>",
+            self.table.to_html(index=False, border=0),
+            *(f"<div><small>{html.escape(note)}</small></div>" for note in self.notes),
+        ]
 
 
 def opening(findings: Findings) -> list[str]:
@@ -24,17 +43,17 @@ def opening(findings: Findings) -> list[str]:
     return [f"{answer}.", findings.headline_reason or ""]
 
 
-def sections(findings: Findings) -> list[tuple[str, pd.DataFrame, list[str]]]:
-    """A caption, a table and its footnotes for each part."""
+def sections(findings: Findings) -> list[Section]:
     headline, numbers = findings.headline, Numbers.of(findings)
     if headline is None:
-        return [("Yearly maxima", display.year_table(findings), [])]
+        return [Section("Yearly maxima", display.year_table(findings), [])]
     kind = display.INTERVAL_NAMES.get(headline.interval or "")
     caption = f"Headline: {headline.name}" + (f", with {kind} intervals" if kind else "")
     verdict = [f"UNRELIABLE. {headline.unreliable}"] if headline.unreliable else []
-    parts = [(caption, display.headline_table(headline, numbers), verdict)]
+    parts = [Section(caption, display.headline_table(headline, numbers), verdict)]
     if findings.exceedances:
-        parts.append(("How often each height is reached", display.exceedance_table(findings), []))
+        table = display.exceedance_table(findings)
+        parts.append(Section("How often each height is reached", table, []))
     for caption, heading, estimates in (
         ("Beside the headline", "Assumption", display.beside_the_headline(findings)),
         ("Every estimator: level ± standard error", "Estimator", display.shown_estimates(findings)),
@@ -43,34 +62,38 @@ def sections(findings: Findings) -> list[tuple[str, pd.DataFrame, list[str]]]:
             notes: list[str] = []
             table = display.comparison_table(estimates, numbers, notes, heading)
             numbered = [f"{number}. {note}" for number, note in enumerate(notes, 1)]
-            parts.append((numbers.heading(caption), table, numbered))
+            parts.append(Section(numbers.heading(caption), table, numbered))
     return parts
 
 
 def as_text(findings: Findings, messages: Sequence[Message]) -> str:
-    grave, others = _labelled(messages)
+    critical, others = labelled(messages)
     answer, *explanation = opening(findings)
-    lines = [f"{display.title(findings)}: {display.basis(findings)}", answer, *grave, *explanation]
-    for caption, table, notes in sections(findings):
-        lines += ["", caption, table.to_string(index=False), *notes]
+    lines = [
+        f"{display.title(findings)}: {display.basis(findings)}",
+        answer,
+        *critical,
+        *explanation,
+    ]
+    for section in sections(findings):
+        lines += section.as_text()
     return "\n".join([*lines, "", *others]).strip()
 
 
 def as_html(findings: Findings, messages: Sequence[Message]) -> str:
     escape = html.escape
-    grave, others = _labelled(messages)
+    critical, others = labelled(messages)
     parts = [f"<h4>{escape(display.title(findings))}</h4><p>{escape(display.basis(findings))}</p>"]
     parts.append(f"<p>{escape(' '.join(opening(findings)))}</p>")
-    parts += [f"<p><b>{escape(text)}</b></p>" for text in grave]
-    for caption, table, notes in sections(findings):
-        parts += [f"<p><b>{escape(caption)}</b></p>", table.to_html(index=False, border=0)]
-        parts += [f"<div><small>{escape(note)}</small></div>" for note in notes]
+    parts += [f"<p><b>{escape(text)}</b></p>" for text in critical]
+    for section in sections(findings):
+        parts += section.as_html()
     parts.append(f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in others)}</ul>")
     return "\n".join(parts)
 
 
-def _labelled(messages: Sequence[Message]) -> tuple[list[str], list[str]]:
+def labelled(messages: Sequence[Message]) -> tuple[list[str], list[str]]:
     """The critical messages and the others, each led by its severity."""
     texts = [f"{message.severity.capitalize()}: {message.text}" for message in messages]
-    grave = sum(message.severity == Severity.CRITICAL for message in messages)
-    return texts[:grave], texts[grave:]
+    count = sum(message.severity == Severity.CRITICAL for message in messages)
+    return texts[:count], texts[count:]

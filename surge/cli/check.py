@@ -16,7 +16,7 @@ def check(data_dir: Path, as_json: bool) -> None:
 
     The exit status is 1 if a service that `surge fetch` needs did not answer as expected.
     """
-    from surge.cli.terminal import print_json, say
+    from surge.cli.terminal import print_error, print_json, say
     from surge.fetch.provider import Role
     from surge.fetch.providers import in_roles
     from surge.store import checks
@@ -38,10 +38,8 @@ def check(data_dir: Path, as_json: bool) -> None:
     if as_json:
         print_json([vars(result) for result in results])
     if any(result.needed and not result.ok for result in results):
-        say(
-            "Error: a service that `surge fetch` needs did not answer as expected. Check the "
-            "network and try again later. If a reply was saved, send it with a fault report.",
-            style="bold red",
-            err=True,
+        print_error(
+            "a service that `surge fetch` needs did not answer as expected. Check the "
+            "network and try again later. If a reply was saved, send it with a fault report."
         )
         sys.exit(1)

@@ -55,7 +55,7 @@ def design(
     --lower-bound are on the record's. Waves, run-up and freeboard are not included.
     """
     from surge.analysis.config import read_config
-    from surge.cli.design_summary import finish
+    from surge.cli.summary import finish
     from surge.design.configured import configured_design
     from surge.design.pipeline import design_record
 

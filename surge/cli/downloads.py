@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 
 from surge.analysis.checks.data import record_messages
 from surge.analysis.serialise import plain
-from surge.cli.terminal import print_json, progress_bars, say, tell, warn
+from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
 from surge.core.errors import SurgeError
 from surge.core.record import days_text
 from surge.fetch.catalogue import is_canadian
@@ -44,8 +44,10 @@ def download_each(
             f"Nothing was fetched for {listed(offline)}: {outcomes[offline[0]].offline}. "
             "Check the network, then run the command again."
         )
-        warn([text], "Error")
-    warn([error for synced in outcomes.values() for error in synced.errors], "Error")
+        print_error(text)
+    for synced in outcomes.values():
+        for failure in synced.errors:
+            print_error(failure)
     return {code for code, synced in outcomes.items() if synced.errors or synced.offline}
 
 
@@ -58,7 +60,8 @@ def show_holdings(
         try:
             record = assemble(store.get(code))
         except SurgeError as error:
-            warn([] if code in failed else [str(error)], "Error")
+            if code not in failed:
+                print_error(str(error))
             continue
         years, messages = years_by_source(record), list(record_messages(record))
         summaries.append(

@@ -1,6 +1,5 @@
 """The options for reading files, and the record that a command's PATHS stand for."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +7,7 @@ import click
 
 from surge.cli.options import column, lat, together
 from surge.core.errors import SurgeError
-from surge.core.messages import RecordNote, note
+from surge.core.messages import note
 from surge.support.phrases import listed
 
 if TYPE_CHECKING:
@@ -82,9 +81,10 @@ def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> 
 
 def _with_note_on_overrules(record: "Record", data_dir: Path) -> "Record":
     """A user who adds `force_tz` to stations.toml may expect it to mend what is already stored."""
-    from surge.analysis.config import StationConfig, read_config
+    from surge.analysis.config import entry_for, read_config
+    from surge.core.record import with_note
 
-    entry = read_config(data_dir).get(record.station.code or "", StationConfig())
+    entry = entry_for(read_config(data_dir), record.station.code)
     keys = [key for key in ("force_tz", "force_units", "keep_flags") if key in entry.reading]
     if not keys:
         return record
@@ -93,4 +93,4 @@ def _with_note_on_overrules(record: "Record", data_dir: Path) -> "Record":
         "station's files were imported before it was set, import them again."
     )
     message = note("reading-option-stored", text, options=keys)
-    return replace(record, notes=(*record.notes, RecordNote.of(message)))
+    return with_note(record, message)

@@ -80,7 +80,7 @@ def _write(
     as_json: bool,
     **chosen: Any,
 ) -> bool:
-    from surge.cli.terminal import print_json, progress_bars, say, tell, warn
+    from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
     from surge.report.stations import Task, run_tasks
     from surge.report.terms import HOW_TO_SET_USER, user_name
     from surge.support.parallel import workers
@@ -97,7 +97,7 @@ def _write(
         print_json(list(map(_json_entry, outcomes)))
     for outcome in outcomes:
         if outcome.error:
-            warn([f"{outcome.code}: {outcome.error}"], "Error")
+            print_error(f"{outcome.code}: {outcome.error}")
             continue
         if not as_json:
             say(f"{outcome.label}: {outcome.summary or 'unchanged'}", style="bold")

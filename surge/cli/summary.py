@@ -1,7 +1,8 @@
-"""An analysis in the terminal."""
+"""An analysis or a design in the terminal."""
 
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from surge.analysis import Analysis, display, summary
 from surge.cli.terminal import print_json, print_table, say, tell
@@ -9,11 +10,14 @@ from surge.core.messages import Severity
 from surge.core.record import days_text
 from surge.support.phrases import counted
 
+if TYPE_CHECKING:
+    from surge.design.result import Design
+
 _MOST_OUTAGES = 12
 
 
 def finish(
-    analysis: Analysis,
+    result: "Analysis | Design",
     *,
     as_json: bool,
     out: Path | None,
@@ -25,15 +29,17 @@ def finish(
     if out:
         from surge.report.folder import write_report  # matplotlib is slow to import.
 
-        page = write_report(analysis, out, name=name, command=command, data_dir=data_dir)
+        page = write_report(result, out, name=name, command=command, data_dir=data_dir)
     if as_json:
-        print_json(analysis.to_dict())
+        print_json(result.to_dict())
+    elif isinstance(result, Analysis):
+        _print_opening(result)
+        _print_details(result)
     else:
-        _print_opening(analysis)
-        _print_details(analysis)
+        _print_design(result)
     # Critical messages open the summary. They are repeated only where that went to a file.
     already_seen = not as_json and sys.stdout.isatty()
-    tell(m for m in analysis.messages if not (already_seen and m.severity == Severity.CRITICAL))
+    tell(m for m in result.messages if not (already_seen and m.severity == Severity.CRITICAL))
     if out:
         say(f"Report: {page}", err=as_json)
 
@@ -48,12 +54,9 @@ def _print_opening(analysis: Analysis) -> None:
 
 
 def _print_details(analysis: Analysis) -> None:
-    for caption, table, notes in summary.sections(analysis):
-        say()
-        say(caption, style="bold")
-        print_table(table, bold_first_row="Estimator" in table)
-        for note in notes:
-            say(note)
+    _print_sections(
+        summary.sections(analysis), analysis.headline.name if analysis.headline else None
+    )
     if outages := analysis.outages:
         longest = sorted(sorted(outages, key=lambda span: span.start - span.end)[:_MOST_OUTAGES])
         which = f" (the {_MOST_OUTAGES} longest)" if len(outages) > _MOST_OUTAGES else ""
@@ -65,3 +68,21 @@ def _print_details(analysis: Analysis) -> None:
         say()
         say(f"Screening raised {counted(len(analysis.flags), 'flag')}: see --json or --out.")
     say()
+
+
+def _print_design(design: "Design") -> None:
+    from surge.design import display as design_display  # `surge analyse` need not wait for it.
+
+    say(design_display.title(design), style="bold")
+    tell(design_display.leading_messages(design), err=False)
+    _print_sections(design_display.sections(design))
+    say()
+
+
+def _print_sections(sections: list[summary.Section], headline: str | None = None) -> None:
+    for caption, table, notes in sections:
+        say()
+        say(caption, style="bold")
+        print_table(table, bold_first_row=table.iloc[0, 0] == headline)
+        for note in notes:
+            say(note)

@@ -51,9 +51,14 @@ def say(text: str = "", *, style: str | None = None, err: bool = False) -> None:
     console.print(text, style=style, soft_wrap=True)
 
 
-def warn(warnings: Iterable[str], prefix: str = "Warning") -> None:
+def warn(warnings: Iterable[str]) -> None:
+    prefix, style = _SEVERITY_LOOKS[Severity.CAUTION]
     for warning in warnings:
-        say(f"{prefix}: {warning}", style="yellow" if prefix == "Warning" else "bold red", err=True)
+        say(f"{prefix}: {warning}", style=style, err=True)
+
+
+def print_error(text: str) -> None:
+    say(f"Error: {text}", style="bold red", err=True)
 
 
 def tell(messages: Iterable[Message], *, err: bool = True) -> None:

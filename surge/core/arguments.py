@@ -1,5 +1,6 @@
 """Checks of the values that users give, each with an error that names what was wrong."""
 
+import difflib
 import math
 import numbers
 from collections.abc import Iterable
@@ -19,6 +20,14 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise SurgeError(f"Unknown {name} {value!r}. Choose from {', '.join(choices)}.")
     return value
+
+
+def require_known(kind: str, names: Iterable[str], known: list[str]) -> None:
+    """Refuse a misspelt name, and suggest the nearest."""
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1) or known
+            raise SurgeError(f"Unknown {kind} {name!r}. Did you mean {' or '.join(close)}?")
 
 
 def member_of(name: str, kinds: type[Kind], value: object) -> Kind:
@@ -59,6 +68,14 @@ def as_periods(value: Any) -> tuple[float, ...]:
             f"such as 20,50,100; not {value!r}."
         )
     return tuple(int(p) if p.is_integer() else p for p in sorted(set(periods)))
+
+
+def as_heights(value: Any) -> tuple[float, ...]:
+    """The heights given to `exceed`. Text is not split at commas: "2,5" may be a decimal comma."""
+    heights = finite_numbers(as_list(() if value is None else value))
+    if heights is None:
+        raise SurgeError(f"--exceed takes a height, such as 2.5; not {value!r}.")
+    return tuple(dict.fromkeys(heights))
 
 
 def as_bootstrap(value: Any) -> int:

@@ -34,8 +34,3 @@ class Curve(ABC):
 
         A rate is infinite below the start of a fit, and 0 above its end.
         """
-
-    @property
-    def lowest_level(self) -> float:
-        """The bottom of the curve's range. Lower levels are reached every year."""
-        return float(self.level([1 / EVERY_YEAR_CHANCE])[0])

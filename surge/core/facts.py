@@ -3,6 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass, field
 
+# The Canadian service's codes for the heights that surge uses.
+MEAN_WATER_LEVEL, HIGHER_HIGH_WATER, HIGHEST_RECORDED = "MWL", "HHWLT", "HRWL"
+
 
 @dataclass(frozen=True)
 class Height:

@@ -10,6 +10,7 @@ import pandas as pd
 from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
 from surge.core.facts import StationFacts
+from surge.core.messages import Message, RecordNote
 
 
 class Span(NamedTuple):
@@ -179,6 +180,10 @@ class Record:
 
     def __repr__(self) -> str:
         return f"<Record {self.label}: {len(self.levels):,} hours, {days_text(self.span)}>"
+
+
+def with_note(record: Record, message: Message) -> Record:
+    return replace(record, notes=(*record.notes, RecordNote.of(message)))
 
 
 def block_year(time: pd.Timestamp, year_start: int) -> int:

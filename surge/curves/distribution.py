@@ -26,7 +26,7 @@ def rate_of_period(periods: ArrayLike) -> np.ndarray:
 def log_tail(excess: np.ndarray, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
     """The log of (1 + shape * excess / scale) ** (-1 / shape).
 
-    That is the generalised Pareto chance of topping `excess`, and also the GEV's -log G. It is
+    That is the generalised Pareto chance of exceeding `excess`, and also the GEV's -log G. It is
     infinite below the start of a heavy tail, and zero above the end of a bounded one.
     """
     shape = off_zero(shape)

@@ -12,7 +12,7 @@ from surge.curves.distribution import Gev
 from surge.curves.prior import ShapePrior
 
 
-class Interval(StrEnum):
+class IntervalKind(StrEnum):
     """How a 95% interval was found."""
 
     PROFILE = "profile-likelihood"
@@ -102,7 +102,7 @@ class Estimate:
     scale: float = np.nan
     shape: float = np.nan
     failed_refits: int = 0
-    interval: Interval | None = None
+    interval: IntervalKind | None = None
     unreliable: str | None = None
     caveat: str | None = None
     description: str = ""

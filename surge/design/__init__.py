@@ -81,7 +81,7 @@ def design(
     [0.5, 0.1, 0.05]
     """
     # Imported here so that `import surge` and `surge --help` need not wait for pandas.
-    from surge.design.pipeline import design_anything
+    from surge.design.pipeline import design_from
     from surge.design.settings import DesignSettings
 
     settings = DesignSettings.of(
@@ -94,4 +94,4 @@ def design(
         exceed=exceed,
         chances=chances,
     )
-    return design_anything(record, settings, analysis_settings)
+    return design_from(record, settings, analysis_settings)

@@ -1,12 +1,9 @@
 """How the design levels moved between two JSON results of a station."""
 
-from typing import Any
-
 from surge.analysis.display import NOTICEABLE
+from surge.analysis.serialise import Result
 from surge.design.wording import percent_text
 from surge.support.phrases import period_text
-
-Result = dict[str, Any]
 
 
 def describe_design_changes(before: Result | None, after: Result) -> list[str]:

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from surge.analysis.config import StationConfig
+from surge.analysis.config import StationConfig, entry_for
 from surge.analysis.configured import configured
 from surge.analysis.settings import Settings
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.messages import RecordNote, caution
-from surge.core.record import Record
+from surge.core.messages import caution
+from surge.core.record import Record, with_note
 from surge.design.settings import DesignSettings, for_total_level
 from surge.support.phrases import year_ranges
 
@@ -28,14 +29,14 @@ def configured_design(
     config: dict[str, StationConfig],
     options: dict[str, Any],
     data_dir: Path,
-    variable: str = "level",
+    variable: VariableName = VariableName.LEVEL,
 ) -> tuple[Record, Settings, DesignSettings]:
     """The arguments of `design_record`.
 
     `options` are a design's, and those of `configured`, which the user meant for `variable`.
     """
     code = (record.station.code or "").lower()
-    entry = config.get(code, StationConfig())
+    entry = entry_for(config, code)
     try:
         listed, for_analysis = _checked(entry.design or {}, data_dir)
     except SurgeError as error:
@@ -60,9 +61,11 @@ def configured_design(
     return record, settings, DesignSettings.of(**kept | given)
 
 
-def _for_levels(settings: dict[str, Any], variable: str) -> tuple[dict[str, Any], set[int]]:
+def _for_levels(
+    settings: dict[str, Any], variable: VariableName
+) -> tuple[dict[str, Any], set[int]]:
     """Settings meant for `variable`, less any heights of surge, and the years of marks so lost."""
-    if variable == "level":
+    if variable == VariableName.LEVEL:
         return settings, set()
     kept = {name: value for name, value in settings.items() if name not in ("variable", "exceed")}
     bounds = Settings.of(lower_bounds=kept.get("lower_bounds", ())).lower_bounds
@@ -79,7 +82,7 @@ def _with_note_on_marks(record: Record, years: set[int]) -> Record:
         "lower_bounds in the station's design settings."
     )
     message = caution("design-mark-unused", text, years=sorted(years))
-    return replace(record, notes=(*record.notes, RecordNote.of(message)))
+    return with_note(record, message)
 
 
 def _checked(table: dict[str, Any], data_dir: Path) -> tuple[dict[str, Any], dict[str, Any]]:

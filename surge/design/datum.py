@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 
 from surge.core.errors import SurgeError
+from surge.core.facts import MEAN_WATER_LEVEL
 from surge.core.messages import Message, caution, critical
 from surge.core.record import Record
-from surge.read.datums import datum_key, same_datum
+from surge.read.datums import CHART_DATUM, datum_key, on_chart_datum
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
@@ -43,7 +44,7 @@ class Datum:
 
 
 def _in_full(name: str | None) -> str | None:
-    return "chart datum" if name == "CD" else name
+    return "chart datum" if name == CHART_DATUM else name
 
 
 def choose_datum(record: Record, name: str | None, offset: float | None) -> Datum:
@@ -62,11 +63,6 @@ def choose_datum(record: Record, name: str | None, offset: float | None) -> Datu
         if datum_key(name) == datum_key(code):
             return Datum(code, stored, own or "chart datum")
     raise SurgeError(f"No offset to {name} is known for {record.label}. {_choices(record)}")
-
-
-def on_chart_datum(record: Record) -> bool:
-    """Whether the station's stored offsets and heights, which are from chart datum, apply."""
-    return same_datum(record.datum, "CD")
 
 
 def datum_messages(datum: Datum, record: Record, mean_level: float) -> list[Message]:
@@ -94,7 +90,7 @@ def datum_messages(datum: Datum, record: Record, mean_level: float) -> list[Mess
                 f"stored one is {stored:+.2f} m. Check which is right."
             )
             messages.append(caution("datum-offset-differs", text, stored=stored))
-    published = record.facts.heights.get("MWL") if on_chart_datum(record) else None
+    published = record.facts.heights.get(MEAN_WATER_LEVEL) if on_chart_datum(record) else None
     if published and abs(published.value - mean_level) > _SAME_MEAN_LEVEL:
         text = (
             f"The record's mean level is {mean_level:.2f} m, but the station's published one is "

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import html
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from surge.analysis import display as analysis_display
-from surge.analysis.display import Numbers
+from surge.analysis.display import METRES, Numbers
+from surge.analysis.summary import Section, labelled
 from surge.core.messages import Message, Severity
 from surge.curves.estimate import ReturnLevel
 from surge.design.wording import chance_text, metres, percent_text, rise_text
@@ -19,12 +20,6 @@ if TYPE_CHECKING:
     from surge.design.result import Design, Life
 
 NOT_INCLUDED = "These are still-water levels. Waves, run-up and freeboard are not included."
-
-
-class Section(NamedTuple):
-    caption: str
-    table: pd.DataFrame
-    notes: list[str]
 
 
 def title(design: Design) -> str:
@@ -184,21 +179,19 @@ def drawing_notes(design: Design) -> Section:
 
 
 def as_text(design: Design) -> str:
-    leading = leading_messages(design)
-    lines = [title(design), *(f"Critical: {message.text}" for message in leading)]
-    for caption, table, notes in sections(design):
-        lines += ["", caption, table.to_string(index=False), *notes]
-    rest = (f"{m.severity.capitalize()}: {m.text}" for m in design.messages if m not in leading)
-    return "\n".join([*lines, "", *rest]).strip()
+    critical, others = labelled(design.messages)
+    lines = [title(design), *critical]
+    for section in sections(design):
+        lines += section.as_text()
+    return "\n".join([*lines, "", *others]).strip()
 
 
 def as_html(design: Design) -> str:
     escape = html.escape
     said = (f"<li><b>{m.severity.capitalize()}:</b> {escape(m.text)}</li>" for m in design.messages)
     parts = [f"<h4>{escape(title(design))}</h4><ul>{''.join(said)}</ul>"]
-    for caption, table, notes in sections(design):
-        parts += [f"<p><b>{escape(caption)}</b></p>", table.to_html(index=False, border=0)]
-        parts += [f"<div><small>{escape(note)}</small></div>" for note in notes]
+    for section in sections(design):
+        parts += section.as_html()
     return "\n".join(parts)
 
 
@@ -207,4 +200,4 @@ def _unit(design: Design) -> str:
 
 
 def _interval(lower: float, upper: float) -> str:
-    return Numbers(2, "m").interval(ReturnLevel(lower=lower, upper=upper))
+    return METRES.interval(ReturnLevel(lower=lower, upper=upper))

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from surge.core.facts import HIGHER_HIGH_WATER, HIGHEST_RECORDED
 from surge.core.record import to_minutes
-from surge.design.datum import on_chart_datum
 from surge.design.wording import percent_text, rise_text
+from surge.read.datums import on_chart_datum
 from surge.support.phrases import period_text
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def _station_heights(design: "Design") -> Iterator[NamedHeight]:
     if datum.offset:
         yield moved(HeightKind.DATUM, f"Zero of {datum.record_label}", 0)
     yield moved(HeightKind.MEAN_LEVEL, f"Mean sea level, {reference_year}", mean_level)
-    if large_tide := published.get("HHWLT"):
+    if large_tide := published.get(HIGHER_HIGH_WATER):
         yield moved(HeightKind.TIDE, "Higher high water, large tide (published)", large_tide.value)
     hours = to_minutes(record.levels.index[-1:])[0] + 60 * np.arange(_NODAL_CYCLE_HOURS)
     highest_tide = mean_level + tide.predict(hours).max()
@@ -69,7 +70,7 @@ def _station_heights(design: "Design") -> Iterator[NamedHeight]:
 
     readings: pd.Series = tide.observed.reindex(fitted.index)
     highest, when = readings.max(), f", {readings.idxmax():%Y-%m-%d}"
-    if (extreme := published.get("HRWL")) and extreme.value > highest:
+    if (extreme := published.get(HIGHEST_RECORDED)) and extreme.value > highest:
         highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
     yield moved(HeightKind.RECORDED, f"Highest recorded{when}", highest)
     for year, mark in analysis.settings.lower_bounds.items():
@@ -79,15 +80,11 @@ def _station_heights(design: "Design") -> Iterator[NamedHeight]:
 
 def _design_heights(design: "Design") -> Iterator[NamedHeight]:
     """The levels of the longest period, and those for the life. Some may be NaN."""
-    period, today, year = (
-        design.analysis.longest_period,
-        int(design.reference_year),
-        design.design_year,
-    )
+    period, year = design.analysis.longest_period, design.design_year
+    today = int(design.reference_year)
     name = f"{period_text(period)}-year level"
-    levels = design.levels[design.levels["period"] == period].set_index(["year", "quantile"])[
-        "level"
-    ]
+    rows = design.levels[design.levels["period"] == period]
+    levels = rows.set_index(["year", "quantile"])["level"]
 
     def named(text: str, level: float) -> NamedHeight:
         return NamedHeight(HeightKind.DESIGN, text, float(level))

@@ -9,6 +9,7 @@ import pandas as pd
 from surge.analysis import Analysis, analyse
 from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import gravest_first
 from surge.core.record import Record
@@ -26,7 +27,7 @@ _USUAL_DESIGN_YEAR = 2100
 _FOR_READING = {"lat", "tz", "units"}
 
 
-def design_anything(
+def design_from(
     source: Record | pd.Series | Analysis, wanted: DesignSettings, analysis_settings: dict[str, Any]
 ) -> Design:
     """What `surge.design` does with its arguments."""
@@ -41,7 +42,7 @@ def design_anything(
             f"An analysis is already fitted. Give {next(iter(analysis_settings))} to "
             "surge.analyse, or pass the record."
         )
-    if source.record is None or source.settings.variable != "level":
+    if source.record is None or source.settings.variable != VariableName.LEVEL:
         raise SurgeError(
             "A design needs the total water level. Pass a record, or the result of "
             "surge.analyse(record, variable='level')."

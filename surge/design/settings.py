@@ -1,6 +1,5 @@
 """What a design asks for, beyond the settings of its analysis."""
 
-import difflib
 import math
 import numbers
 import os
@@ -10,7 +9,8 @@ from typing import Any, Self
 
 import pandas as pd
 
-from surge.core.arguments import as_list, finite_numbers
+from surge.core.arguments import as_heights, as_list, require_known
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.design.projection import RiseSource
 
@@ -40,9 +40,7 @@ class DesignSettings:
     @classmethod
     def of(cls, **given: Any) -> Self:
         """Settings from a user's values, which may be loose: `2030/2100`, `10%`, and so on."""
-        for name in given.keys() - cls.names():
-            close = difflib.get_close_matches(name, cls.names(), 1) or cls.names()
-            raise SurgeError(f"Unknown design setting {name!r}. Did you mean {' or '.join(close)}?")
+        require_known("design setting", given, cls.names())
         raw = vars(cls()) | given
         if not isinstance(raw["rise"], str | os.PathLike | pd.DataFrame | None):
             raise SurgeError(f"rise must be a file's path or a DataFrame, not {raw['rise']!r}.")
@@ -52,8 +50,6 @@ class DesignSettings:
         life, chances = _life(raw["life"]), [_chance(entry) for entry in as_list(raw["chances"])]
         if chances and not life:
             raise SurgeError("--chance is that of a flood during a life. Give --life as well.")
-        if (heights := finite_numbers(raw["exceed"])) is None:
-            raise SurgeError(f"exceed takes heights in metres, such as 4.5; not {raw['exceed']!r}.")
         offset = raw["datum_offset"]
         return cls(
             raw["rise"],
@@ -62,7 +58,7 @@ class DesignSettings:
             life,
             _name("datum", raw["datum"]),
             None if offset is None else _offset(offset),
-            tuple(sorted(set(heights))),
+            tuple(sorted(as_heights(raw["exceed"]))),
             tuple(sorted(set(chances or DEFAULT_CHANCES), reverse=True)) if life else (),
         )
 
@@ -121,8 +117,8 @@ def _life(value: Any) -> tuple[int, int] | None:
 
 def for_total_level(analysis_settings: dict[str, Any]) -> dict[str, Any]:
     """The same settings, for the one variable that is a height to build to."""
-    if (variable := analysis_settings.get("variable", "level")) != "level":
+    if (variable := analysis_settings.get("variable", VariableName.LEVEL)) != VariableName.LEVEL:
         raise SurgeError(
-            f"A design is for the total water level, not {variable!r}. Leave out --variable."
+            f"A design is for the total water level, not {str(variable)!r}. Leave out --variable."
         )
-    return analysis_settings | {"variable": "level"}
+    return analysis_settings | {"variable": VariableName.LEVEL}

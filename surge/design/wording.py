@@ -1,12 +1,8 @@
 """A design's heights and chances as text."""
 
-import math
+from surge.analysis.display import METRES
 
-from surge.analysis.display import NO_VALUE
-
-
-def metres(height: float) -> str:
-    return f"{height:z.2f}" if math.isfinite(height) else NO_VALUE
+metres = METRES.plain
 
 
 def percent_text(chance: float) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surge.core.messages import Message, caution, note
-from surge.curves.estimate import Estimate, Interval, PriorEffect, by_period, no_fit
+from surge.curves.estimate import Estimate, IntervalKind, PriorEffect, by_period, no_fit
 from surge.curves.posterior import PosteriorCurve
 from surge.curves.prior import NO_PRIOR, ShapePrior
 from surge.estimators.base import Estimator, Request
@@ -55,7 +55,7 @@ class Bayesian(Estimator):
             years,
             by_period(periods, *columns),
             *curve.parameters,
-            interval=Interval.POSTERIOR,
+            interval=IntervalKind.POSTERIOR,
             unreliable=_too_little_observed(evidence),
             description=self.description,
             prior=PriorEffect(request.prior, dict(zip(periods, without_prior, strict=True))),
@@ -167,7 +167,7 @@ class Joint(Bayesian):
 
 
 def _over_fewer_years(evidence: Evidence, without_year: int) -> float:
-    """The factor on each storm's yearly rate when a year no longer shares in the watching."""
+    """The factor on each storm's yearly rate when one year's observations are left out."""
     observed = 1 - evidence.missing
     return float(observed.sum() / observed[evidence.years != without_year].sum())
 

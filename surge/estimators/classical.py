@@ -19,7 +19,7 @@ _NEGLIGIBLE_GAP = 0.01
 class Classical(Estimator):
     fewest_years = MIN_YEARS
 
-    def __init__(self, method: gev.Estimator) -> None:
+    def __init__(self, method: gev.GevEstimator) -> None:
         self.method, self.name, self.description = method, method.name, method.description
 
     def too_short(self, evidence: Evidence) -> str | None:

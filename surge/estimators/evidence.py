@@ -74,9 +74,9 @@ class WaterLevel:
         start, end = block_starts(np.array([first_year, last.year + 1]), 1) // 60
         hours = np.arange(start - _TIDE_MARGIN_HOURS, end + _TIDE_MARGIN_HOURS)
         predicted = self.tide.predict(60 * hours + last.minute)
-        tops = highest_between(predicted, low_waters(predicted))
-        heights = predicted[tops] + last_mean_level(self.tide, self.used)
-        return HighWaters(hours[tops], heights, first_year)
+        high_waters = highest_between(predicted, low_waters(predicted))
+        heights = predicted[high_waters] + last_mean_level(self.tide, self.used)
+        return HighWaters(hours[high_waters], heights, first_year)
 
 
 @dataclass(frozen=True, eq=False)

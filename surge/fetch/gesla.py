@@ -19,8 +19,9 @@ from surge.fetch.catalogue import Listing, is_canadian
 from surge.fetch.http import Client, Request, service_url
 from surge.fetch.policy import Policy
 from surge.fetch.provider import Probe
-from surge.fetch.readings import CHART_DATUM, TEXT, Delivery, no_readings, readings
+from surge.fetch.readings import TEXT, Delivery, no_readings, readings
 from surge.fetch.replies import BadReplyError, FetchError, Reply
+from surge.read.datums import CHART_DATUM
 from surge.read.files import decoded
 from surge.read.observations import station_code
 from surge.read.sampling import whole_minutes

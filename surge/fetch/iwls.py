@@ -21,8 +21,9 @@ from surge.fetch.catalogue import Listing
 from surge.fetch.http import Client, Request
 from surge.fetch.policy import Policy
 from surge.fetch.provider import Probe
-from surge.fetch.readings import CHART_DATUM, Delivery, no_readings, readings
+from surge.fetch.readings import Delivery, no_readings, readings
 from surge.fetch.replies import BadReplyError, FetchError, Reply, ThrottledError
+from surge.read.datums import CHART_DATUM
 from surge.read.observations import station_code
 
 # The windows are a little longer than the service's second and minute, whose clock may be coarse.

@@ -13,8 +13,9 @@ from surge.fetch.files import file_in
 from surge.fetch.http import Client, Request, service_url
 from surge.fetch.policy import Policy
 from surge.fetch.provider import Probe
-from surge.fetch.readings import CHART_DATUM, Delivery, no_readings, readings
+from surge.fetch.readings import Delivery, no_readings, readings
 from surge.fetch.replies import BadReplyError, FetchError, Reply
+from surge.read.datums import CHART_DATUM
 from surge.read.files import decoded
 from surge.read.options import ReadOptions
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from surge.core.record import Station
 
-CHART_DATUM = "CD"
 TEXT = pd.StringDtype("pyarrow")
 
 

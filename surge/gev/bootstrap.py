@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.curves.distribution import Gev
-from surge.gev.estimators import Estimator
+from surge.gev.estimators import GevEstimator
 from surge.gev.sample import Sample
 
 # From this shape on the yearly maximum has no mean, and one such refit swamps a standard error.
@@ -39,7 +39,7 @@ def resamples(sample: Sample, count: int, seed: int | np.random.Generator) -> Sa
     return sample.resampled(np.random.default_rng(seed).integers(years, size=(count, years)))
 
 
-def refit(estimator: Estimator, resampled: Sample, fitted: Gev) -> Refits:
+def refit(estimator: GevEstimator, resampled: Sample, fitted: Gev) -> Refits:
     fits = estimator.fit(resampled, start=fitted) if len(resampled.maxima) else _no_fits()
     return Refits(fits.where(fits.shape < DEGENERATE_SHAPE))
 

@@ -9,10 +9,10 @@ from surge.core.arguments import as_bootstrap, as_list, as_periods, as_seed, one
 from surge.core.choices import DEFAULT_PERIODS
 from surge.core.errors import SurgeError
 from surge.curves.distribution import Gev
-from surge.curves.estimate import Estimate, Interval, by_period, no_fit
+from surge.curves.estimate import Estimate, IntervalKind, by_period, no_fit
 from surge.gev.bootstrap import DEGENERATE_SHAPE, Refits, refit, resamples
 from surge.gev.curve import GevCurve
-from surge.gev.estimators import ESTIMATORS, Estimator
+from surge.gev.estimators import ESTIMATORS, GevEstimator
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima
 from surge.support.phrases import counted
 
@@ -70,7 +70,7 @@ def estimate(
 
 
 def estimate_one(
-    estimator: Estimator, sample: Sample, resampled: Sample, periods: Sequence[float]
+    estimator: GevEstimator, sample: Sample, resampled: Sample, periods: Sequence[float]
 ) -> Estimate:
     maxima, weights = estimator.weighted_maxima(sample)
     years = int(np.isfinite(maxima).sum())
@@ -96,7 +96,7 @@ def estimate_one(
         scale=float(fitted.scale[0]),
         shape=float(fitted.shape[0]),
         failed_refits=refits.failed,
-        interval=Interval.PERCENTILE if estimator.moments else Interval.PROFILE,
+        interval=IntervalKind.PERCENTILE if estimator.moments else IntervalKind.PROFILE,
         unreliable=doubt_about(estimator, fitted, refits, weights[0]),
         caveat=estimator.caveat,
         description=estimator.description,
@@ -118,7 +118,7 @@ def obstacle_to_fit(maxima: np.ndarray, weights: np.ndarray) -> str | None:
 
 
 def doubt_about(
-    estimator: Estimator, fitted: Gev, refits: Refits, weights: np.ndarray
+    estimator: GevEstimator, fitted: Gev, refits: Refits, weights: np.ndarray
 ) -> str | None:
     effective_years = round(weights.sum() ** 2 / (weights**2).sum())
     shape = fitted.shape[0]

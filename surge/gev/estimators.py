@@ -1,4 +1,4 @@
-"""The table of estimators."""
+"""The table of the twelve classical estimators, which fit a GEV to yearly maxima."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ def _under_tenth_missing(sample: Sample) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Estimator:
+class GevEstimator:
     """A way to fit: by `moments` where given, and by likelihood otherwise."""
 
     name: str
@@ -81,39 +81,39 @@ class Estimator:
 ESTIMATORS = {
     estimator.name: estimator
     for estimator in (
-        Estimator("mle-cond", "Likelihood, conditional weights", _conditional),
-        Estimator("mle-uncond", "Likelihood, unconditional weights", _unconditional),
-        Estimator("mle-obs", "Likelihood, gaps ignored"),
-        Estimator("mle-adjusted", "Likelihood, adjusted for the share observed", adjusted=True),
-        Estimator("mle-complete", "Likelihood, complete years", select=_complete),
-        Estimator(
+        GevEstimator("mle-cond", "Likelihood, conditional weights", _conditional),
+        GevEstimator("mle-uncond", "Likelihood, unconditional weights", _unconditional),
+        GevEstimator("mle-obs", "Likelihood, gaps ignored"),
+        GevEstimator("mle-adjusted", "Likelihood, adjusted for the share observed", adjusted=True),
+        GevEstimator("mle-complete", "Likelihood, complete years", select=_complete),
+        GevEstimator(
             "mle-complete10", "Likelihood, years under 10% missing", select=_under_tenth_missing
         ),
-        Estimator(
+        GevEstimator(
             "mom-cond",
             "Moments, conditional weights",
             _conditional,
             moments=published_moments,
             caveat=_DATUM_CAVEAT,
         ),
-        Estimator(
+        GevEstimator(
             "mom-uncond",
             "Moments, unconditional weights",
             _unconditional,
             moments=published_moments,
             caveat=_DATUM_CAVEAT,
         ),
-        Estimator("mom-obs", "Moments, gaps ignored", moments=published_moments),
-        Estimator(
+        GevEstimator("mom-obs", "Moments, gaps ignored", moments=published_moments),
+        GevEstimator(
             "mom-cond-invariant",
             "Moments, conditional weights, free of the datum",
             _conditional,
             moments=invariant_moments,
         ),
-        Estimator(
+        GevEstimator(
             "mom-complete", "Moments, complete years", select=_complete, moments=published_moments
         ),
-        Estimator(
+        GevEstimator(
             "mom-complete10",
             "Moments, years under 10% missing",
             select=_under_tenth_missing,

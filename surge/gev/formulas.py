@@ -40,7 +40,7 @@ def unconditional_weight(observed: int, missing: int) -> float:
 
 
 def conditional_weight(maximum: float, missing: int, all_observed: np.ndarray) -> float:
-    """Equation 8, second weight: the chance that no missing value topped the year's maximum."""
+    """Equation 8, second weight: the chance that no missing value exceeds the year's maximum."""
     return float(np.mean(all_observed <= maximum) ** missing)
 
 

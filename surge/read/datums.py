@@ -2,8 +2,10 @@
 
 import re
 
+from surge.core.record import Record
 from surge.read.words import squashed, unaccented
 
+CHART_DATUM = "CD"
 # Each datum's abbreviation, and its other spellings without spaces or punctuation.
 _SPELLINGS = {
     "cd": "chartdatum acd admiraltychartdatum zc zerodescartes zerohydrographique",
@@ -44,6 +46,11 @@ def datum_key(name: str | None) -> str | None:
 def same_datum(first: str | None, second: str | None) -> bool:
     """False only if both names state a datum, and the two differ."""
     return len({datum_key(first), datum_key(second)} - {None}) <= 1
+
+
+def on_chart_datum(record: Record) -> bool:
+    """Whether the station's stored offsets and heights, which are from chart datum, apply."""
+    return same_datum(record.datum, CHART_DATUM)
 
 
 def datum_in(heading: str) -> str | None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
+from surge.core.intervals import YEAR
 from surge.core.messages import RecordNote, caution, message_of
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
 from surge.read.limits import check_span
@@ -13,14 +14,11 @@ from surge.read.observations import Observations
 from surge.read.sampling import hourly, sampling_messages
 from surge.support.phrases import counted, listed
 
-__all__ = ["AGREEMENT_METRES", "conflict_notes", "merged", "to_record", "without_strays"]
-
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
-AGREEMENT_METRES = 0.0101
+_AGREEMENT_METRES = 0.0101
 
 # More disagreements than both of these are no slips, but two different series.
 _MOST_CONFLICTS, _MOST_CONFLICT_SHARE = 200, 0.05
-_YEAR_MINUTES = 365 * 1440
 _MOST_NOTES_OF_A_KIND, _MOST_STRAYS = 3, 3
 
 
@@ -51,7 +49,7 @@ def merged(parts: list[Observations]) -> tuple[np.ndarray, np.ndarray, np.ndarra
     order = np.argsort(minutes, kind="stable")
     times, first, copies = np.unique(minutes[order], return_index=True, return_counts=True)
     low, high = np.minimum.reduceat(levels[order], first), np.maximum.reduceat(levels[order], first)
-    agree = high - low <= AGREEMENT_METRES
+    agree = high - low <= _AGREEMENT_METRES
     conflicts = times[~agree]
     if len(conflicts) > max(_MOST_CONFLICTS, _MOST_CONFLICT_SHARE * len(times)):
         origins = [part.origin for part in parts if np.isin(part.minutes, conflicts).any()]
@@ -79,7 +77,7 @@ def without_strays(
     minutes: np.ndarray, levels: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """Drop lone readings years from the rest: a mistyped year would stretch the whole record."""
-    group = np.cumsum(np.diff(minutes, prepend=minutes[:1]) > _YEAR_MINUTES)
+    group = np.cumsum(np.diff(minutes, prepend=minutes[:1]) > YEAR)
     stray = (np.bincount(group) <= _MOST_STRAYS)[group]
     if stray.all() or not stray.any():
         return minutes, levels, []

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from surge.core.arguments import switch
 from surge.core.errors import SurgeError
 from surge.read.files import TextFile, text_files
 from surge.read.missing_years import without_missing_codes
@@ -42,7 +43,8 @@ def read_maxima(
     column : str or int, optional
         The name or number (from 1) of the column of maxima, where several could be it.
     keep_zeros : bool
-        Keep maxima of 0 even where they lie far below all others, as missing years do.
+        Keep maxima of 0 even where they lie far below all others, as missing years do. It
+        also keeps -1, -9 and -9.9, which may be codes for a missing year or real maxima.
 
     Returns
     -------
@@ -57,8 +59,7 @@ def read_maxima(
     >>> read_maxima(pd.Series({2001: 1.2, 2002: 0.9}))["maximum"].tolist()
     [1.2, 0.9]
     """
-    if not isinstance(keep_zeros, bool | np.bool_):
-        raise SurgeError(f"keep_zeros must be True or False, not {keep_zeros!r}.")
+    keep_zeros = switch("keep_zeros", keep_zeros)
     file = _file(source)
     table = _table(file)
     columns = _known_columns(table, column_choice("--column", column))

@@ -22,8 +22,6 @@ from surge.read.series import series_observations
 from surge.read.stations import is_called, merged_station, of_one_station
 from surge.support.phrases import listed
 
-__all__ = ["file_observations", "merged_station", "read_observations", "read_record", "stated_code"]
-
 # A read-me beside the data may hold a date or two, but not this many.
 _FEWEST_ROWS = 5
 

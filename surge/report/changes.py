@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from surge.analysis.display import NOTICEABLE
+from surge.analysis.serialise import Result
 from surge.design.changes import describe_design_changes
-from surge.report.results import Result, headline_of
+from surge.report.results import headline_of
 from surge.support.phrases import year_ranges
 
 

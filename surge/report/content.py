@@ -4,11 +4,10 @@ from dataclasses import asdict, dataclass, replace
 
 from surge.analysis import Analysis
 from surge.analysis.display import headline_sentence
-from surge.analysis.serialise import plain
+from surge.analysis.serialise import Result, plain
 from surge.core.messages import Message, gravest_first
 from surge.design.display import design_sentence
 from surge.design.result import Design
-from surge.report.results import Result
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
+from surge.analysis.serialise import Result
 from surge.core.record import Record, Station, to_minutes
-from surge.report.results import Result, station_of
+from surge.report.results import station_of
 from surge.report.stamp import Stamp
 
 # Enough that any two years of a century hold `_FEWEST_SHARED_READINGS` of them.

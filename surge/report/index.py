@@ -10,7 +10,8 @@ from urllib.parse import quote
 import pandas as pd
 from filelock import FileLock
 
-from surge.analysis.display import Numbers
+from surge.analysis.display import METRES
+from surge.analysis.serialise import Result
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Severity
 from surge.gev import ReturnLevel
@@ -20,7 +21,6 @@ from surge.report.page import TEMPLATES
 from surge.report.results import (
     LOCK_FILE,
     PAGE_FILE,
-    Result,
     headline_of,
     messages_of,
     station_of,
@@ -67,7 +67,7 @@ def write_index(out: Path, user: str | None) -> Path:
             rows=rows,
             periods=sorted({period for row in rows for period in row.levels}, key=float),
             figures=_comparisons(rows),
-            numbers=Numbers(2, "m"),
+            numbers=METRES,
             terms=Terms.of((credit for row in rows for credit in row.credits), user),
         )
         replace_files({out / "index.html": page.encode()})

@@ -10,6 +10,7 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
+from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
 from surge.core.record import Span, days_text
 from surge.design import display as design_display
@@ -40,6 +41,7 @@ TEMPLATES.filters |= {
 TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
     "version": __version__,
+    "VariableName": VariableName,
     "design_display": design_display,
     "how_to_set_user": HOW_TO_SET_USER,
     "licence_url": LICENCE_URL,

@@ -3,8 +3,8 @@
 import json
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
+from surge.analysis.serialise import Result
 from surge.core.messages import Message, Severity
 from surge.core.record import Station
 
@@ -12,7 +12,6 @@ RESULT_FILE, PAGE_FILE = "result.json", "report.html"
 # One lock covers choosing a folder, filling it, and writing the index.
 LOCK_FILE = ".index.lock"
 
-Result = dict[str, Any]
 
 _STATION_KEYS = ("code", "name", "latitude", "longitude")
 

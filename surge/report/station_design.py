@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from surge.analysis.config import StationConfig
+from surge.analysis.config import StationConfig, entry_for
 from surge.analysis.configured import configured
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
@@ -48,7 +48,7 @@ class StationDesign:
         cls, stored: Record, config: dict[str, StationConfig], options: Options, data_dir: Path
     ) -> Self | None:
         for_analysis, for_design = split_options(options)
-        entry = config.get((stored.station.code or "").lower(), StationConfig())
+        entry = entry_for(config, stored.station.code)
         if entry.design is None and not for_design:
             return None
         variable = configured(stored, config, for_analysis)[1].variable

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from surge.analysis.serialise import Result
 from surge.core.errors import SurgeError
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT
 from surge.read.files import decoded
-from surge.report.results import Result
 
 USER_VARIABLE = "SURGE_USER"
 LICENCE_URL = "https://www.tides.gc.ca/en/licence-agreement"

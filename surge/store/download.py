@@ -17,7 +17,7 @@ from surge.fetch.replies import (
     TooMuchError,
     UnreachableError,
 )
-from surge.read.sources import merged_station
+from surge.read.stations import merged_station
 from surge.store.folder import Store
 from surge.store.holding import Holding, with_rows
 from surge.store.ledger import Entry, State

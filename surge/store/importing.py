@@ -17,7 +17,8 @@ from surge.read.files import Paths
 from surge.read.hourly import to_record
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions
-from surge.read.sources import merged_station, read_observations
+from surge.read.sources import read_observations
+from surge.read.stations import merged_station
 from surge.store.folder import Store, store_code
 from surge.store.holding import REJECTED, Holding, with_rows
 from surge.store.ledger import IMPORT, Entry, State

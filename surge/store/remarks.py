@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 
+from surge.core.facts import HIGHEST_RECORDED
 from surge.core.messages import Message, caution
 from surge.core.record import Record, days_text
-from surge.fetch.readings import CHART_DATUM
-from surge.read.datums import same_datum
+from surge.read.datums import on_chart_datum
 from surge.store.coverage import held_by_nobody, may_hold_earlier_years
 from surge.store.holding import Holding
 from surge.support.phrases import listed
 
-_HIGHEST_RECORDED = "HRWL"
 # The highest recorded level is an instant's. Half an hour from its peak, even Saint John's tide
 # is only 0.13 m lower, and this leaves as much again for a harbour's own oscillation.
 _MOST_SAMPLING_LOSS_METRES = 0.3
@@ -36,8 +35,8 @@ def shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
 
 
 def _highest_level_missing(record: Record) -> Iterator[Message]:
-    recorded, highest = record.facts.heights.get(_HIGHEST_RECORDED), float(record.levels.max())
-    if not recorded or not same_datum(record.datum, CHART_DATUM):
+    recorded, highest = record.facts.heights.get(HIGHEST_RECORDED), float(record.levels.max())
+    if not recorded or not on_chart_datum(record):
         return
     if recorded.value - highest > _MOST_SAMPLING_LOSS_METRES:
         day = recorded.date

@@ -10,7 +10,7 @@ from surge.fetch.catalogue import KNOWN, Listing
 from surge.fetch.provider import Provider, Role
 from surge.fetch.providers import PROVIDERS, in_roles
 from surge.fetch.replies import FetchError
-from surge.read.sources import merged_station
+from surge.read.stations import merged_station
 from surge.store.coverage import unanswered
 from surge.store.decades import download_decades
 from surge.store.download import Download

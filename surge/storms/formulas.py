@@ -25,7 +25,7 @@ def storms_level(
 
 
 def joint_chance(level: float, pairing: Pairing, scale: float, shape: float) -> float:
-    """`joint`: the chance that one storm tops `level`, as a mean over the tides that it may meet.
+    """`joint`: the chance that one storm exceeds `level`, averaged over the tides it may meet.
 
     The yearly rate above `level` is this chance times the rate of storms, plus the rate at which
     ordinary weather gets there.

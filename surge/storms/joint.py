@@ -49,7 +49,7 @@ def joint_posterior(
 
 @dataclass(frozen=True, eq=False)
 class StormTides:
-    """The level that a storm reaches if it just tops the threshold, over the tides it may meet."""
+    """The levels that a storm with an excess of zero reaches, over the tides that it may meet."""
 
     heights: np.ndarray
     share_above: np.ndarray
@@ -68,7 +68,7 @@ class StormTides:
         return cls(heights, share_above, storms.excesses.mean() * _EXCESS_EDGES)
 
     def chance_above(self, levels: np.ndarray, scale: np.ndarray, shape: np.ndarray) -> np.ndarray:
-        """For each tail, the chance that one storm and its tide together top each level."""
+        """For each tail, the chance that one storm and its tide together exceed each level."""
         beyond = np.exp(log_tail(self.excess_edges, scale[..., None], shape[..., None]))
         middles = (self.excess_edges[:-1] + self.excess_edges[1:]) / 2
         tide_is_enough = np.interp(levels - middles[:, None], self.heights, self.share_above)
@@ -78,9 +78,9 @@ class StormTides:
 def _level_grid(pairing: Pairing) -> np.ndarray:
     """Even steps from a level that is reached every week or two, and then ever longer ones."""
     storms = pairing.storms
-    knee = storms.thresholds[0] + (pairing.levels - pairing.peaks[:, None]).max()
-    even = np.linspace(np.median(pairing.levels[:, 0]), knee, _EVEN_LEVELS, endpoint=False)
-    return np.concatenate([even, knee + storms.excesses.mean() * _EXCESS_EDGES[::2]])
+    last_even = storms.thresholds[0] + (pairing.levels - pairing.peaks[:, None]).max()
+    even = np.linspace(np.median(pairing.levels[:, 0]), last_even, _EVEN_LEVELS, endpoint=False)
+    return np.concatenate([even, last_even + storms.excesses.mean() * _EXCESS_EDGES[::2]])
 
 
 def _ordinary_rates(pairing: Pairing, threshold: float, levels: np.ndarray) -> np.ndarray:

@@ -58,19 +58,19 @@ class Pairing:
 
 
 def pair(surges: SkewSurges, storms: Storms, tides: HighWaters, watch: Watch) -> Pairing:
-    tops = local_peaks(surges.hours, surges.values)
-    top_hours = surges.hours[tops]
-    spell = np.searchsorted((top_hours[:-1] + top_hours[1:]) / 2, surges.hours)
-    starts = np.searchsorted(spell, np.arange(len(tops)))
-    cycles_from_peak = surges.cycles - surges.cycles[tops][spell]
+    peaks = local_peaks(surges.hours, surges.values)
+    peak_hours = surges.hours[peaks]
+    spell = np.searchsorted((peak_hours[:-1] + peak_hours[1:]) / 2, surges.hours)
+    starts = np.searchsorted(spell, np.arange(len(peaks)))
+    cycles_from_peak = surges.cycles - surges.cycles[peaks][spell]
 
     count = np.clip(_ENOUGH_SUMS // (TIDAL_YEARS * len(spell)), _FEWEST_SHIFTS, _MOST_SHIFTS)
     shifts = ((np.arange(count) + 0.5) / count * 2 - 1) * SEASON_HOURS
     levels = []
     for year in range(tides.first_year, tides.first_year + TIDAL_YEARS):
-        same_date = (year - 1970) * HOURS_A_YEAR + top_hours % HOURS_A_YEAR
+        same_date = (year - 1970) * HOURS_A_YEAR + peak_hours % HOURS_A_YEAR
         met = np.searchsorted(tides.hours, same_date + shifts[:, None])
         heights = tides.heights.take(met[:, spell] + cycles_from_peak, mode="clip")
         levels.append(np.maximum.reduceat(heights + surges.values, starts, axis=1))
-    rates = watch.yearly_rates(top_hours)
-    return Pairing(top_hours, surges.values[tops], rates, np.vstack(levels).T, storms)
+    rates = watch.yearly_rates(peak_hours)
+    return Pairing(peak_hours, surges.values[peaks], rates, np.vstack(levels).T, storms)

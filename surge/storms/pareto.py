@@ -23,7 +23,7 @@ LogLikelihood = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 @dataclass(frozen=True, eq=False)
 class Tails:
-    """Equally likely fits: `rate` storms a year top `threshold`, by generalised Pareto amounts."""
+    """Equally likely fits: `rate` storms a year exceed `threshold`, by Pareto amounts."""
 
     threshold: float
     rate: np.ndarray

@@ -86,33 +86,33 @@ class Storms:
 
 def find_storms(hours: np.ndarray, values: np.ndarray, watch: Watch) -> Storms | None:
     """The storms among `values`, which stand at rising `hours`; None if they are too few to fit."""
-    tops = local_peaks(hours, values)
-    if len(tops) <= FEWEST_STORMS:
+    peaks = local_peaks(hours, values)
+    if len(peaks) <= FEWEST_STORMS:
         return None
-    counts = np.clip(np.multiply(STORMS_A_YEAR, watch.years).round(), FEWEST_STORMS, len(tops) - 1)
-    thresholds = np.sort(values[tops])[::-1][counts.astype(int)]
-    tops = tops[values[tops] > thresholds[-1]]
+    counts = np.clip(np.multiply(STORMS_A_YEAR, watch.years).round(), FEWEST_STORMS, len(peaks) - 1)
+    thresholds = np.sort(values[peaks])[::-1][counts.astype(int)]
+    peaks = peaks[values[peaks] > thresholds[-1]]
     storms = Storms(
-        hours[tops],
-        values[tops],
-        watch.yearly_rates(hours[tops]),
-        _cut_off(hours, values, tops, watch, thresholds[-1]),
+        hours[peaks],
+        values[peaks],
+        watch.yearly_rates(hours[peaks]),
+        _cut_off(hours, values, peaks, watch, thresholds[-1]),
         tuple(thresholds.tolist()),
     )
     return storms if storms.can_be_fitted else None
 
 
 def _cut_off(
-    hours: np.ndarray, values: np.ndarray, tops: np.ndarray, watch: Watch, threshold: float
+    hours: np.ndarray, values: np.ndarray, peaks: np.ndarray, watch: Watch, threshold: float
 ) -> np.ndarray:
     """Whether a long gap lies close to each peak, with the water still high at the gap's edge.
 
     A storm that was seen to rise and fall is whole, however soon a gap follows.
     """
-    edges = watch.nearest_edges(hours[tops])
+    edges = watch.nearest_edges(hours[peaks])
     after = np.searchsorted(hours, edges, side="right") - 1
-    last_seen = np.where(edges > hours[tops], after, np.searchsorted(hours, edges))
-    is_close = np.abs(edges - hours[tops]) < LONGEST_WATCHED_GAP_HOURS
+    last_seen = np.where(edges > hours[peaks], after, np.searchsorted(hours, edges))
+    is_close = np.abs(edges - hours[peaks]) < LONGEST_WATCHED_GAP_HOURS
     return is_close & (values[last_seen] > threshold)
 
 

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from surge.core.arguments import as_bootstrap, one_of
-from surge.curves.estimate import Interval
+from surge.curves.estimate import IntervalKind
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS as CLASSICAL
 from surge.gev import HEADLINE, Gev, Sample
 from surge.gev.bootstrap import refit, resamples
 from surge.gev.estimates import MIN_YEARS
-from surge.gev.estimators import Estimator
+from surge.gev.estimators import GevEstimator
 from surge.gev.profile import NORMAL_975, profile_limits
 from surge.study import outages
 from surge.study.trials import RULE, Fits, batches, stacked
@@ -131,11 +131,11 @@ def _reported_limits(name: str, records: list[Evidence], request: Request) -> Li
     curves = (Fits(record, request).curve(name) for record in records)
     limits = [np.ravel(curve.interval(_CENTURY)) if curve else [np.nan] * 2 for curve in curves]
     lower, upper = np.array(limits).T
-    return {REPORTED if name == RULE else Interval.POSTERIOR: (lower, upper)}
+    return {REPORTED if name == RULE else IntervalKind.POSTERIOR: (lower, upper)}
 
 
 def _classical_limits(
-    estimator: Estimator, sample: Sample, bootstrap: int, rng: np.random.Generator
+    estimator: GevEstimator, sample: Sample, bootstrap: int, rng: np.random.Generator
 ) -> Limits:
     fits = estimator.fit(sample)
     levels = fits.return_levels(_CENTURY)[:, 0]
@@ -147,7 +147,7 @@ def _classical_limits(
     limits: Limits = {}
     if not estimator.moments:
         lower, upper = profile_limits(estimator.likelihood(sample), _CENTURY)
-        limits[Interval.PROFILE] = np.where(fits.exists, lower[:, 0], np.nan), upper[:, 0]
-    limits[Interval.PERCENTILE] = spreads[1], spreads[2]
+        limits[IntervalKind.PROFILE] = np.where(fits.exists, lower[:, 0], np.nan), upper[:, 0]
+    limits[IntervalKind.PERCENTILE] = spreads[1], spreads[2]
     limits[NORMAL] = levels - NORMAL_975 * spreads[0], levels + NORMAL_975 * spreads[0]
     return limits

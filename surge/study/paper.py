@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import optimize, special
 
 from surge.gev import ESTIMATORS, Sample
 from surge.gev.sample import conditional_weights
@@ -131,12 +131,10 @@ def _more_with_time(values: np.ndarray, scenario: Scenario, rng: np.random.Gener
 
 @functools.cache
 def _rising_chance(count: int, mean: float) -> np.ndarray:
-    """Phi(z - c) over standardised time z, with c found by Newton's method to give `mean`."""
+    """Phi(z - c) over standardised time z, with the c that gives this `mean`."""
     time = np.arange(count, dtype=float)
-    z, shift = (time - time.mean()) / time.std(), 0.0
-    for _ in range(30):
-        density = np.exp(-0.5 * (z - shift) ** 2).mean() / np.sqrt(2 * np.pi)
-        shift += (special.ndtr(z - shift).mean() - mean) / density
+    z = (time - time.mean()) / time.std()
+    shift = optimize.brentq(lambda c: special.ndtr(z - c).mean() - mean, -10, 10)
     return special.ndtr(z - shift)
 
 

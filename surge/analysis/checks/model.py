@@ -7,7 +7,7 @@ from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import Findings
 from surge.analysis.trend import trend_in
 from surge.core.messages import Message, caution, critical, note
-from surge.curves.estimate import Estimate, Interval
+from surge.curves.estimate import Estimate, IntervalKind
 from surge.estimators.bayesian import FEWEST_YEARS
 from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
 from surge.gev import HEADLINE
@@ -64,7 +64,7 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
             f"This record's gaps do not suit the headline: {harm}.{_steadier_alternative(findings)}"
         )
         yield caution("harmful-gaps", text)
-    if headline.interval == Interval.PERCENTILE:
+    if headline.interval == IntervalKind.PERCENTILE:
         yield caution(
             "narrow-interval",
             "The headline's intervals are bootstrap percentiles, which tend to be too narrow.",
