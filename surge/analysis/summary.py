@@ -1,6 +1,7 @@
 """The summary of an analysis, as the terminal and notebooks show it."""
 
 import html
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -38,8 +39,8 @@ def opening(findings: Findings) -> list[str]:
         return ["No return levels can be given."]
     entry = headline.return_levels[period]
     answer = f"The {period_text(period)}-year {findings.quantity} is {numbers.amount(entry.level)}"
-    if (interval := numbers.interval(entry)) != display.NO_VALUE:
-        answer += f", with a 95% interval of {interval} {numbers.unit}".rstrip()
+    if math.isfinite(entry.lower):
+        answer += f", with a 95% interval of {numbers.interval(entry)} {numbers.unit}".rstrip()
     return [f"{answer}.", findings.headline_reason or ""]
 
 
