@@ -197,3 +197,17 @@ def test_short_real_records_get_usable_intervals(analysed, name, variable):
     entry = century(headline)
     assert headline.unreliable is None
     assert entry.upper < (entry.lower + 2.5 if variable == "level" else 2.2 * entry.level)
+
+
+def test_every_kind_of_curve_takes_a_number_and_refuses_a_chance_for_a_period(twelve_years):
+    estimates = quick(twelve_years, variable="level").estimates
+    for name in ("mle-cond", *WITH_A_PRIOR):
+        curve, entry = estimates[name].curve, century(estimates[name])
+        assert curve.level(100).tolist() == [entry.level]
+        assert np.ravel(curve.interval(100)) == pytest.approx([entry.lower, entry.upper], rel=1e-4)
+        assert curve.yearly_chance(entry.level).tolist() == pytest.approx([0.01])
+        for method in (curve.level, curve.interval):
+            with pytest.raises(surge.SurgeError, match="years above 1"):
+                method([0.01])
+        with pytest.raises(surge.SurgeError, match="must be numbers"):
+            curve.yearly_chance([np.nan])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surge.core.curve import Curve
+from surge.core.curve import Curve, level_array, period_array
 from surge.curves.distribution import Gev, rate_of_period
 
 INTERVAL_QUANTILES = (0.025, 0.975)
@@ -36,17 +36,17 @@ class GevPosterior(PosteriorCurve):
     fits: Gev
 
     def level(self, periods: ArrayLike) -> np.ndarray:
-        return np.median(self.fits.return_levels(periods), axis=0)
+        return np.median(self._levels(periods), axis=0)
 
     def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
-        return -np.expm1(-np.median(self.fits.rates(levels), axis=0))
+        return -np.expm1(-np.median(self.fits.rates(level_array(levels)), axis=0))
 
     def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        lower, upper = np.quantile(self.fits.return_levels(periods), INTERVAL_QUANTILES, axis=0)
+        lower, upper = np.quantile(self._levels(periods), INTERVAL_QUANTILES, axis=0)
         return lower, upper
 
     def standard_error(self, periods: ArrayLike) -> np.ndarray:
-        return self.fits.return_levels(periods).std(axis=0)
+        return self._levels(periods).std(axis=0)
 
     def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
         return self.fits.rows(slice(_PLAUSIBLE_FITS)).rates(levels)
@@ -58,6 +58,9 @@ class GevPosterior(PosteriorCurve):
             [self.fits.location, self.fits.scale, self.fits.shape], axis=1
         )
         return float(location), float(scale), float(shape)
+
+    def _levels(self, periods: ArrayLike) -> np.ndarray:
+        return self.fits.return_levels(period_array(periods))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,12 +75,13 @@ class TabulatedPosterior(PosteriorCurve):
         return cls(levels, np.minimum.accumulate(np.log(np.maximum(rates, _NEVER)), axis=1))
 
     def level(self, periods: ArrayLike) -> np.ndarray:
-        return self._levels_of(np.median(self.log_rates, axis=0), periods)
+        return self._levels_of(np.median(self.log_rates, axis=0), period_array(periods))
 
     def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
-        return -np.expm1(-self._rates_of(np.median(self.log_rates, axis=0), levels))
+        return -np.expm1(-self._rates_of(np.median(self.log_rates, axis=0), level_array(levels)))
 
     def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        periods = period_array(periods)
         lower, upper = np.quantile(self.log_rates, INTERVAL_QUANTILES, axis=0)
         return self._levels_of(lower, periods), self._levels_of(upper, periods)
 

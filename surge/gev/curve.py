@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surge.core.curve import Curve
+from surge.core.curve import Curve, level_array, period_array
 from surge.curves.distribution import Gev
 from surge.gev.bootstrap import Refits
 from surge.gev.likelihood import Likelihood
@@ -21,13 +21,13 @@ class GevCurve(Curve):
     likelihood: Likelihood | None
 
     def level(self, periods: ArrayLike) -> np.ndarray:
-        return self.fit.return_levels(periods)[0]
+        return self.fit.return_levels(period_array(periods))[0]
 
     def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
-        return -np.expm1(-self.fit.rates(levels)[0])
+        return -np.expm1(-self.fit.rates(level_array(levels))[0])
 
     def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        periods = np.asarray(periods, dtype=float)
+        periods = period_array(periods)
         if self.likelihood is None:
             _, lower, upper = self.refits.spread(periods)
             return lower, upper

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, UHSLC_CREDIT
 from surge.read import bodc, gesla, usgs
+from surge.read.datums import CHART_DATUM
 from surge.read.flags import ANYTHING_BUT_ONE, FlagRule
 from surge.read.metadata import Metadata, read_metadata
 from surge.read.table import Table
@@ -92,7 +93,7 @@ LAYOUTS = (
         _headed("(?=.*eventdate)(?=.*value)"),
         CANADIAN_CREDIT,
         unit="m",
-        datum="CD",
+        datum=CHART_DATUM,
         flags=(FlagRule("qcflagcode", "3"),),  # 3 is 'questionable'.
     ),
     replace(_ARCHIVE, matches=_is_older_archive, date_order="dmy"),
