@@ -101,6 +101,13 @@ def test_five_years_give_a_level_and_four_do_not(twelve_years, variable):
     assert four.to_dict()["exceedances"][0]["period"] is None
 
 
+def test_many_short_gaps_are_pointed_out(twelve_years):
+    hours = twelve_years.levels.index.hour
+    few, many = (quick(twelve_years.levels[hours % 12 >= lost], lat=45) for lost in (1, 5))
+    assert "many-short-gaps" not in codes(few)
+    assert "42%" in message(many, "many-short-gaps").text
+
+
 def test_five_scraps_of_years_are_unreliable(twelve_years):
     analysis = quick(without_months(twelve_years.between(2020), *range(4, 13)))
     assert "1.2 whole years" in message(analysis, "unreliable").text

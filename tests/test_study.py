@@ -89,7 +89,7 @@ def test_gaps_do_what_is_known(twelve_years):
     years = gaps.Years.of(analyse(twelve_years, bootstrap=0))
     assert min(years.stormiest_hour, 8760 - years.stormiest_hour) < 24 * 60
     results = (
-        gaps.gaps_study(years, length=15, replicates=20)
+        gaps.gaps_study(years, length=40, replicates=25)
         .set_index(["gaps", "estimator", "period"])
         .sort_index()
     )

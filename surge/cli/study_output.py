@@ -121,7 +121,7 @@ def show_windows(results: pd.DataFrame, length: int) -> None:
     formats = {
         "no_fit": "{:.0%}",
         "loss": "{:.3f}",
-        "topped": "{:.1%}",
+        "exceeded": "{:.1%}",
         "width": "{:.2f}",
         "holds": "{:.0%}",
     }
@@ -130,5 +130,5 @@ def show_windows(results: pd.DataFrame, length: int) -> None:
     print_table(table.rename(columns=lambda name: name.replace("_", " ").capitalize()))
     say()
     say("Loss: the quantile loss on the other years, in standard deviations; lower is better.")
-    say("Topped: the share of the other years above the level, which should be about 1%.")
+    say("Exceeded: the share of the other years above the level, which should be about 1%.")
     say("Width: of the median 95% interval. Holds: intervals that hold the whole record's level.")

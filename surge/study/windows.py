@@ -68,7 +68,7 @@ def windows_study(
     """Each estimator's 100-year level from windows of `length` years, which do not overlap.
 
     `loss` is the mean quantile loss on the other years, in standard deviations of the gauge's
-    maxima, and `topped` the share of those years that exceed the level. `width` is the median
+    maxima, and `exceeded` the share of those years that exceed the level. `width` is the median
     width of the 95% interval, and `holds` the share of intervals that hold the whole record's
     headline. These are of the windows with a fit; `no_fit` is the share without one.
     """
@@ -86,7 +86,7 @@ def windows_study(
         windows=("no_fit", "size"),
         no_fit=("no_fit", "mean"),
         loss=("loss", "mean"),
-        topped=("topped", "mean"),
+        exceeded=("exceeded", "mean"),
         width=("width", "median"),
         holds=("holds", "mean"),
     )
@@ -141,9 +141,9 @@ def _scores(settings: Settings, window: _Window) -> pd.DataFrame:
                 "no_fit": False,
                 "loss": np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean()
                 / window.spread,
-                "topped": (above > 0).mean(),
+                "exceeded": (above > 0).mean(),
                 "width": upper - lower,
                 "holds": float(lower <= window.whole_level <= upper),
             }
         rows.append(row)
-    return pd.DataFrame(rows, columns=["estimator", "no_fit", "loss", "topped", "width", "holds"])
+    return pd.DataFrame(rows, columns=["estimator", "no_fit", "loss", "exceeded", "width", "holds"])

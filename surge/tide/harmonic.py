@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from surge.core.arguments import one_of
 from surge.core.errors import SurgeError
 from surge.core.record import Record, to_minutes
 from surge.tide.astronomy import CYCLES_PER_HOUR, NAMES, Waves
@@ -131,10 +132,8 @@ class TideModel:
             )
         if not (np.isreal(latitude) and abs(latitude) <= 90):
             raise SurgeError(f"The latitude must be from -90 to 90 degrees, not {latitude!r}.")
-        if not isinstance(mean_level, str) or mean_level not in MEAN_LEVELS:
-            raise SurgeError(f"Unknown mean level {mean_level!r}: use {', '.join(MEAN_LEVELS)}.")
         self._record, self._latitude = record, latitude
-        self._smoother = MEAN_LEVELS[mean_level]
+        self._smoother = MEAN_LEVELS[one_of("mean level", mean_level, MEAN_LEVELS)]
         self._minutes = to_minutes(record.levels.index)
         self._candidates = candidates(np.ptp(self._minutes) / 60, len(self._minutes))
         self._waves = Waves.at(self._minutes, self._candidates, latitude)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from surge.core.choices import MeanLevelName
 from surge.tide.astronomy import MINUTES_PER_DAY
 
 _LOESS_SPAN = 0.75
@@ -53,7 +54,7 @@ def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def running_year(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A centred 365-day mean.
 
-    Where the window holds few days it leans on the loess, or a lone storm would be its own mean.
+    Where the window holds few days the loess fills in, or a lone storm would be its own mean.
     """
     held, total = _year_sums(weights), _year_sums(weights * means)
     borrowed = np.maximum(_FEWEST_DAYS_IN_YEAR - held, 0)
@@ -66,4 +67,8 @@ def _year_sums(daily: np.ndarray) -> np.ndarray:
 
 
 # None: the line that is fitted with the tide is the mean level.
-MEAN_LEVELS: dict[str, Smoother | None] = {"loess": loess, "linear": None, "annual": running_year}
+MEAN_LEVELS: dict[str, Smoother | None] = {
+    MeanLevelName.LOESS: loess,
+    MeanLevelName.LINEAR: None,
+    MeanLevelName.ANNUAL: running_year,
+}

@@ -14,6 +14,7 @@ _CHECKS = (
     faults.about_datum_steps,
     model.about_the_headline,
     model.about_the_fit,
+    gaps.about_short_gaps,
     gaps.about_missed_peaks,
     gaps.about_lower_bounds,
     faults.about_screening,

@@ -7,7 +7,11 @@ from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.screen.gaps import LONG_OUTAGE_DAYS
+from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed, month_names, year_ranges
+
+# With a quarter of the hours lost in short gaps, real 100-year levels fell by 4% at most.
+_MANY_SHORT_GAPS = 0.25
 
 
 def about_the_seasons(findings: Findings) -> Iterator[Message]:
@@ -19,6 +23,20 @@ def about_the_seasons(findings: Findings) -> Iterator[Message]:
             "the year. If large storms come then, the true levels are higher, and no estimator "
             "can tell by how much.",
             months=months,
+        )
+
+
+def about_short_gaps(findings: Findings) -> Iterator[Message]:
+    readings, record = findings.evidence.readings, findings.record
+    if not (findings.headline and readings and record):
+        return
+    used = len(record.levels) - findings.excluded_hours
+    if (share := 1 - used / (readings.watch.years * HOURS_A_YEAR)) > _MANY_SHORT_GAPS:
+        yield caution(
+            "many-short-gaps",
+            f"While the gauge was working, it still missed {share:.0%} of the hours, a few at a "
+            "time. That clips the peaks of storms, so the levels may be too low.",
+            share=share,
         )
 
 
