@@ -16,6 +16,8 @@ lint: .venv/with-lint
 
 benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.design
+	$(BIN)/python -m benchmarks.reports
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

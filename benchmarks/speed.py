@@ -87,13 +87,13 @@ def whole_process(path, folder):
 
 def growth(folder):
     costs = []
-    for years in (33, 330):
+    for years in (32, 320):
         with (path := folder / f"synthetic-{years}.csv").open("wb") as stream:
             write_levels(synthetic_record(years=years).levels, stream)
         costs.append(process("surge", "analyse", path, "--lat", 45.25))
     for short, long, unit in zip(*costs, ("s", "MB"), strict=True):
         yield (
-            f"33 and 330 years: {short:.1f} and {long:.1f} {unit}, {long / short:.1f}x",
+            f"32 and 320 years: {short:.1f} and {long:.1f} {unit}, {long / short:.1f}x",
             long < 10 * short,
         )
 

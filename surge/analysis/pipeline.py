@@ -11,7 +11,7 @@ from surge.analysis.fitting import with_estimates
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.blocks.annual import blocks_of, table_blocks
-from surge.blocks.variables import VARIABLES, last_mean_level
+from surge.blocks.variables import VARIABLES, last_365_days, last_mean_level
 from surge.core.choices import VariableName
 from surge.core.intervals import Intervals
 from surge.core.record import Record, Station, to_minutes
@@ -105,8 +105,7 @@ def _on_the_latest_datum(record: Record, steps: dict[str, float]) -> Record:
 
 
 def _reference(screening: Screening) -> Reference:
-    times = screening.tide.observed.index[screening.used]
-    middle = times[times.searchsorted(times[-1] - pd.Timedelta(days=365)) :].mean()
+    middle = screening.tide.observed.index[last_365_days(screening.tide, screening.used)].mean()
     year = middle.year + (middle.day_of_year - 0.5) / (365 + middle.is_leap_year)
     return Reference(year, last_mean_level(screening.tide, screening.used))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import minimum_filter1d
 
 from surge.core.choices import VariableName
 from surge.core.record import from_minutes, to_minutes
@@ -48,8 +48,14 @@ def level(tide: Tide, used: np.ndarray) -> Variable:
 
 
 def last_mean_level(tide: Tide, used: np.ndarray) -> float:
-    mean_level = tide.mean_level[used]
-    return float(mean_level[mean_level.index[-1] - pd.Timedelta(days=365) :].mean())
+    return float(tide.mean_level.iloc[last_365_days(tide, used)].mean())
+
+
+def last_365_days(tide: Tide, used: np.ndarray) -> np.ndarray:
+    """The positions of the used readings in the year up to the last of them."""
+    times, positions = tide.observed.index, np.flatnonzero(used)
+    first = times.searchsorted(times[positions[-1]] - pd.Timedelta(days=365))
+    return positions[positions.searchsorted(first) :]
 
 
 def skew(tide: Tide, used: np.ndarray) -> Variable:
@@ -59,18 +65,7 @@ def skew(tide: Tide, used: np.ndarray) -> Variable:
     its value then stands at the time of predicted high water. The bound from any other cycle
     stands at the time of its highest reading.
     """
-    minutes = to_minutes(tide.observed.index)
-    hours = np.arange(minutes[0] // 60 - _MARGIN_HOURS, minutes[-1] // 60 + _MARGIN_HOURS)
-    places = minutes // 60 - hours[0]
-    latest = np.maximum(np.searchsorted(minutes // 60, hours, side="right") - 1, 0)
-    grid = 60 * hours + minutes[latest] % 60
-    predicted = np.full(len(grid), np.nan)
-    predicted[places] = tide.predicted
-    unread = np.isnan(predicted)
-    predicted[unread] = tide.predict(grid[unread])
-    observed = np.full(len(grid), -np.inf)
-    observed[places[used]] = (tide.observed - tide.mean_level)[used]
-
+    grid, predicted, observed = _on_every_hour(tide, used)
     lows = low_waters(predicted)
     high_water, highest_reading = highest_between(predicted, lows), highest_between(observed, lows)
     present = np.isfinite(observed)
@@ -85,10 +80,28 @@ def skew(tide: Tide, used: np.ndarray) -> Variable:
     )
 
 
+def _on_every_hour(tide: Tide, used: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each hour's minute since 1970, its tide, and its reading above the mean level or -inf."""
+    minutes = to_minutes(tide.observed.index)
+    first_hour = minutes[0] // 60 - _MARGIN_HOURS
+    places = minutes // 60 - first_hour
+    # An hour without a reading takes the minute past the hour of the last one before it.
+    hours_until_next = np.diff(np.r_[0, places[1:], places[-1] + _MARGIN_HOURS])
+    grid = np.repeat(minutes % 60, hours_until_next)
+    grid += 60 * np.arange(first_hour, first_hour + len(grid))
+    predicted = np.full(len(grid), np.nan)
+    predicted[places] = tide.predicted
+    unread = np.isnan(predicted)
+    predicted[unread] = tide.predict(grid[unread])
+    observed = np.full(len(grid), -np.inf)
+    observed[places[used]] = (tide.observed.to_numpy() - tide.mean_level.to_numpy())[used]
+    return grid, predicted, observed
+
+
 def low_waters(predicted: np.ndarray) -> np.ndarray:
     """The positions of the low waters in an hourly tide."""
-    around = sliding_window_view(predicted, 2 * _LOW_WATER_REACH + 1)
-    return np.flatnonzero(around.argmin(axis=1) == _LOW_WATER_REACH) + _LOW_WATER_REACH
+    is_lowest = predicted == minimum_filter1d(predicted, 2 * _LOW_WATER_REACH + 1)
+    return np.flatnonzero(is_lowest[_LOW_WATER_REACH:-_LOW_WATER_REACH]) + _LOW_WATER_REACH
 
 
 def highest_between(values: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -1,6 +1,8 @@
 """The `surge` command. Each command imports its stages when it runs, so that help is instant."""
 
+import atexit
 import errno
+import gc
 import os
 from typing import Any
 
@@ -9,6 +11,8 @@ import click
 from surge.cli import analyse, design, reports, store, study
 from surge.core.errors import SurgeError
 from surge.version import __version__
+
+_ONE_STATION_COMMANDS = ("analyse", "demo", "design", "fit")
 
 
 class _Commands(click.Group):
@@ -54,3 +58,14 @@ def main() -> None:
     """
     # Our matrices are small: more threads gain nothing, and fight with those of parallel jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if click.get_current_context().invoked_subcommand in _ONE_STATION_COMMANDS:
+        _collect_garbage_seldom()
+
+
+def _collect_garbage_seldom() -> None:
+    """Searching SciPy's and pandas' objects for garbage takes a tenth of a short run.
+
+    Commands that go through many stations need the memory back, and keep Python's default.
+    """
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
