@@ -15,9 +15,9 @@ lint: .venv/with-lint
 	$(BIN)/mypy
 
 benchmark: .venv/with-benchmark
-	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.design
 	$(BIN)/python -m benchmarks.reports
+	$(BIN)/python -m benchmarks.speed
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
