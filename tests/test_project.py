@@ -1,6 +1,7 @@
 import ast
 import importlib
 import re
+import warnings
 from pathlib import Path
 
 import pytest
@@ -111,3 +112,8 @@ def test_the_docs_list_every_message_code():
     page = (ROOT / "docs/messages.md").read_text(encoding="utf-8")
     assert len(codes) > 50
     assert [code for code in codes if f"`{code}`" not in page] == []
+
+
+def test_a_warning_from_our_own_code_fails_a_test():
+    with pytest.raises(FutureWarning):
+        warnings.warn_explicit("old", FutureWarning, "table.py", 1, module="surge.read.table")
