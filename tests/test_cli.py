@@ -51,7 +51,7 @@ def test_options_reach_the_analysis(run_json, gauge):
     assert (result["headline"], next(iter(result["estimates"]))) == ("mom-obs", "mom-obs")
     assert list(result["estimates"]["mom-obs"]["return_levels"]) == ["2.5", "1000"]
     assert result["years"][0]["year"] == 2014
-    assert result["years"][0]["observed"] == pytest.approx(350, abs=3)
+    assert result["years"][0]["observed"] == pytest.approx(705, abs=3)  # A whole year of cycles.
     assert list(result["sensitivity"]["lower_bounds"]) == ["2001", "2020"]
     assert (result["settings"]["screen"], result["settings"]["mean_level"]) == (False, "annual")
 
