@@ -37,15 +37,22 @@ def _without_listed_heights(
     record: Record, listed: dict[str, Any]
 ) -> tuple[Record, dict[str, Any]]:
     """The entry's heights are of its own variable: a surge must not pass for a water level."""
-    settings = Settings.of(**listed)
-    years = [year for year, height in settings.lower_bounds.items() if height is None]
-    if settings.exceed or len(years) < len(settings.lower_bounds):
+    settings, (kept, marked) = Settings.of(**listed), without_heights(listed)
+    if settings.exceed or marked:
         text = (
             "The heights in this station's lower_bounds and exceed in stations.toml are for the "
             f"variable {settings.variable}, and were left out. Give them for this one as options."
         )
         record = with_note(record, caution("heights-not-applied", text))
-    return record, listed | {"lower_bounds": years, "exceed": ()}
+    return record, kept
+
+
+def without_heights(settings: dict[str, Any]) -> tuple[dict[str, Any], set[int]]:
+    """The settings that hold for any variable, and the years whose known bound is left out."""
+    kept = {name: value for name, value in settings.items() if name not in ("variable", "exceed")}
+    bounds = Settings.of(lower_bounds=kept.get("lower_bounds", ())).lower_bounds
+    marked = {year for year, height in bounds.items() if height is not None}
+    return kept | {"lower_bounds": sorted(bounds.keys() - marked)}, marked
 
 
 def _merged(entry: dict[str, Any], options: dict[str, Any]) -> Settings:

@@ -25,12 +25,14 @@ from surge.tide.harmonic import TideModel
 
 
 def analyse_table(maxima: pd.DataFrame, settings: Settings) -> Analysis:
+    return with_estimates(table_before_fitting(maxima, settings))
+
+
+def table_before_fitting(maxima: pd.DataFrame, settings: Settings) -> Analysis:
     messages = maxima.attrs.pop("messages", ())
     blocks = table_blocks(maxima, every_year=settings.paper)
     evidence = Evidence.of_table(blocks.fitted)
-    return with_estimates(
-        Analysis(Station(), settings, blocks.table, evidence, table_messages=messages)
-    )
+    return Analysis(Station(), settings, blocks.table, evidence, table_messages=messages)
 
 
 def analyse_record(record: Record, settings: Settings) -> Analysis:

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import stats
 
+from surge.blocks.annual import well_observed_maxima
 from surge.gev.estimates import MIN_YEARS
-
-# A year that lacks more than this has a low maximum, which would pass for a trend.
-_LEAST_OBSERVED_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -21,7 +19,8 @@ class Trend:
 
 
 def trend_in(years: pd.DataFrame) -> Trend | None:
-    maxima = years.loc[years["weight_unconditional"] >= _LEAST_OBSERVED_SHARE, "maximum"]
+    # A gappy year's low maximum would pass for a trend.
+    maxima = well_observed_maxima(years)
     if len(maxima) < MIN_YEARS or maxima.nunique() == 1:
         return None
     slope = stats.theilslopes(maxima, maxima.index).slope

@@ -15,6 +15,8 @@ from surge.gev.sample import Sample, conditional_weights
 
 # One week of the longest year: 168 hours, or the same share of tidal cycles or days.
 _LEAST_FITTED_SHARE = 168 / 8784
+# A year with less than this may well lack its true maximum.
+_WELL_OBSERVED_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,10 @@ def sample_of(years: pd.DataFrame) -> Sample:
     columns = ("maximum", "weight_unconditional", "weight_conditional")
     maxima, share, weights = (years[column].to_numpy(dtype=float)[None] for column in columns)
     return Sample(maxima, share, weights)
+
+
+def well_observed_maxima(years: pd.DataFrame) -> pd.Series:
+    return years.loc[years["weight_unconditional"] >= _WELL_OBSERVED_SHARE, "maximum"]
 
 
 def block_starts(years: np.ndarray, year_start: int) -> np.ndarray:

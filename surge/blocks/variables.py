@@ -9,6 +9,7 @@ from scipy.ndimage import minimum_filter1d
 
 from surge.core.choices import VariableName
 from surge.core.record import from_minutes, to_minutes
+from surge.support.arrays import highest_between
 from surge.tide import Tide
 
 # A low water is the lowest tide within this many hours, so that a double low counts once.
@@ -102,14 +103,6 @@ def low_waters(predicted: np.ndarray) -> np.ndarray:
     """The positions of the low waters in an hourly tide."""
     is_lowest = predicted == minimum_filter1d(predicted, 2 * _LOW_WATER_REACH + 1)
     return np.flatnonzero(is_lowest[_LOW_WATER_REACH:-_LOW_WATER_REACH]) + _LOW_WATER_REACH
-
-
-def highest_between(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """The position of the highest value from each of `starts` up to the next."""
-    highest = np.maximum.reduceat(values, starts)[:-1]
-    at_top = values[starts[0] : starts[-1]] == np.repeat(highest, np.diff(starts))
-    tops = starts[0] + np.flatnonzero(at_top)
-    return tops[np.searchsorted(tops, starts[:-1])]
 
 
 VARIABLES: dict[str, Callable[[Tide, np.ndarray], Variable]] = {

@@ -8,6 +8,16 @@ import click
 from surge.cli import options
 from surge.cli.reading import reading_options, record_and_settings
 
+analysis_options = options.together(
+    reading_options,
+    options.years,
+    options.blocking,
+    options.fitting,
+    options.data_dir,
+    options.optional_out,
+    options.as_json,
+)
+
 
 @click.command()
 @options.blocking
@@ -28,13 +38,7 @@ def demo(out: Path, as_json: bool, **chosen: Any) -> None:
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True)
-@reading_options
-@options.years
-@options.blocking
-@options.fitting
-@options.data_dir
-@options.optional_out
-@options.as_json
+@analysis_options
 def analyse(
     paths: tuple[str, ...], data_dir: Path, out: Path | None, as_json: bool, **chosen: Any
 ) -> None:

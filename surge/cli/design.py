@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.cli.reading import READING_NAMES, reading_options, record_and_settings
+from surge.cli.analyse import analysis_options
+from surge.cli.reading import READING_NAMES, record_and_settings
 
 design_options = options.together(
     click.option(
@@ -38,13 +39,7 @@ design_options = options.together(
 @click.command()
 @click.argument("paths", nargs=-1, required=True)
 @design_options
-@reading_options
-@options.years
-@options.blocking
-@options.fitting
-@options.data_dir
-@options.optional_out
-@options.as_json
+@analysis_options
 def design(
     paths: tuple[str, ...], data_dir: Path, out: Path | None, as_json: bool, **chosen: Any
 ) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from surge.analysis.config import StationConfig, entry_for
-from surge.analysis.configured import configured
+from surge.analysis.configured import configured, without_heights
 from surge.analysis.settings import Settings
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
@@ -67,10 +67,7 @@ def _for_levels(
     """Settings meant for `variable`, less any heights of surge, and the years of marks so lost."""
     if variable == VariableName.LEVEL:
         return settings, set()
-    kept = {name: value for name, value in settings.items() if name not in ("variable", "exceed")}
-    bounds = Settings.of(lower_bounds=kept.get("lower_bounds", ())).lower_bounds
-    marked = {year for year, height in bounds.items() if height is not None}
-    return kept | {"lower_bounds": sorted(bounds.keys() - marked)}, marked
+    return without_heights(settings)
 
 
 def _with_note_on_marks(record: Record, years: set[int]) -> Record:

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from surge.blocks.annual import block_starts, sample_of
-from surge.blocks.variables import highest_between, last_mean_level, low_waters, skew
+from surge.blocks.variables import last_mean_level, low_waters, skew
 from surge.core.record import to_minutes
 from surge.gev.sample import Sample
 from surge.storms.independence import TideRanks, tide_ranks
 from surge.storms.pairing import TIDAL_YEARS, HighWaters, Pairing, SkewSurges, pair
 from surge.storms.peaks import Storms, find_storms
 from surge.storms.watch import HOURS_A_YEAR, Watch
+from surge.support.arrays import highest_between
 from surge.tide import Tide
 
 # Tides are predicted this far beyond their years, for the spells of weather around New Year.

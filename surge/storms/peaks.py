@@ -7,6 +7,7 @@ import numpy as np
 
 from surge.storms.clustering import SEPARATION_HOURS, clustering_factor
 from surge.storms.watch import LONGEST_WATCHED_GAP_HOURS, Watch
+from surge.support.arrays import highest_between
 
 # Each threshold leaves this many storms for each watched year. No one threshold is right, and the
 # level jumps by several percent from one to the next, so the fits of all three are pooled.
@@ -120,10 +121,7 @@ def local_peaks(hours: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The positions of the values that are the highest within `SEPARATION_HOURS` either side."""
     # Only the highest value of a stretch of that length can be one, which leaves few to check.
     stretch_starts = np.flatnonzero(np.diff(hours // SEPARATION_HOURS, prepend=-np.inf))
-    highest = np.maximum.reduceat(values, stretch_starts)
-    lengths = np.diff(stretch_starts, append=len(values))
-    at_top = np.flatnonzero(values == np.repeat(highest, lengths))
-    candidates = at_top[np.searchsorted(at_top, stretch_starts)]
+    candidates = highest_between(values, np.append(stretch_starts, len(values)))
 
     first = np.searchsorted(hours, hours[candidates] - SEPARATION_HOURS)
     past_last = np.searchsorted(hours, hours[candidates] + SEPARATION_HOURS, side="right")

@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
-from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.pipeline import before_fitting, screenings, table_before_fitting
 from surge.analysis.settings import Settings
-from surge.blocks.annual import table_blocks
+from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.record import Record, Station
-from surge.estimators.evidence import Evidence
+from surge.core.record import Record
 from surge.read.maxima import read_maxima
 from surge.study.trials import RULE, Fits
 from surge.support.parallel import run_all
@@ -27,8 +26,6 @@ PERIOD = 100
 
 # The other likelihood and moment estimators differ from these two only in years with gaps.
 _SCORED = (RULE, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
-# A year that lacks more than this may lack its maximum, and is no fair judge.
-_LEAST_OBSERVED_SHARE = 0.8
 _FEWEST_OTHER_YEARS = 5
 _GAUGE_COLUMNS = ("gauge", "station")
 
@@ -97,8 +94,7 @@ def _unfitted(data: Data, settings: Settings) -> Analysis:
     if isinstance(data, Record):
         record, _, screening = screenings(data, settings)
         return before_fitting(record, screening, settings)
-    blocks = table_blocks(data)
-    return Analysis(Station(), settings, blocks.table, Evidence.of_table(blocks.fitted))
+    return table_before_fitting(data, settings)
 
 
 def _zero(analysis: Analysis) -> float:
@@ -114,7 +110,7 @@ def _windows(data: Data, settings: Settings, length: int, least_years: int) -> I
         curve := Fits(whole.evidence, settings.request).curve(RULE)
     ):
         return
-    judges = years.loc[years["weight_unconditional"] >= _LEAST_OBSERVED_SHARE, "maximum"]
+    judges = well_observed_maxima(years)
     judges, level = judges - _zero(whole), curve.level([PERIOD])[0] - _zero(whole)
     for start in range(0, len(years) - length + 1, length):
         first, last = int(years.index[start]), int(years.index[start + length - 1])

@@ -32,8 +32,7 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
             text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
         yield critical("too-short", text, years=years, needed=needed)
         return
-    is_short = years < LONG_RECORD_YEARS
-    if is_short:
+    if years < LONG_RECORD_YEARS:
         yield caution(
             "short-record",
             f"Short record: only {years} years. Under {LONG_RECORD_YEARS}, one more storm can "
