@@ -15,7 +15,7 @@ from surge.core.record import Station
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
 
 # Written by the first release, from gauge(1, days=4018) in a file called levels.csv.
-RELEASED = Path(__file__).parent / "report-first-release"
+RELEASED = Path(__file__).parents[1] / "report-first-release"
 
 
 def written(levels, station=Station(latitude=45), **settings):  # noqa: B008

@@ -12,7 +12,7 @@ import surge
 from surge.core.facts import Height, StationFacts
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source
 from tests.reporting import blank_figures, gauge, text_of  # noqa: F401
-from tests.test_store import write_archive
+from tests.store.test_store import write_archive
 
 NOTICE = (
     "This product is not to be used for navigation. This product was made by or for the User [{}] "

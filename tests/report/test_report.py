@@ -16,7 +16,7 @@ from surge import plots
 from surge.core.facts import Height, StationFacts
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source, Station
 from surge.report import folder, write_reports
-from tests.test_store import write_archive
+from tests.store.test_store import write_archive
 
 AWKWARD_NAME = "=1+1 <b>x</b> $\\bad$ ../Île"
 

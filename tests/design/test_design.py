@@ -259,4 +259,4 @@ def test_design_is_the_function_whatever_is_imported_first():
         "import sys, surge.cli; assert callable(surge.design) and 'numpy' not in sys.modules",
     )
     for line in program:
-        subprocess.run([sys.executable, "-c", line], check=True, cwd=Path(__file__).parents[1])
+        subprocess.run([sys.executable, "-c", line], check=True, cwd=Path(__file__).parents[2])

@@ -109,7 +109,7 @@ def test_a_refresh_gives_up_on_months_that_are_never_reviewed(service):
 @pytest.mark.parametrize("code", ["00065", "00365"], ids=["archive gone", "archive falsely empty"])
 def test_a_store_that_the_first_release_left_short_is_whole_after_one_refresh(service, run, code):
     """The first release wrote these synthetic files. They are frozen: never regenerate them."""
-    shutil.copytree(Path(__file__).parent / "store-format-1-unfetched", "data")
+    shutil.copytree(Path(__file__).parents[1] / "store-format-1-unfetched", "data")
     assert not_fetched(code) == [("2021-01-01", "2021-11-30")]
     assert note_codes(code) == ["earlier-years-not-fetched"]
 

@@ -14,9 +14,9 @@ import surge
 from surge.core.facts import StationFacts
 from surge.report import fingerprint, write_reports
 from surge.report.changes import describe_changes
+from tests.report.test_folders import RELEASED
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
-from tests.test_report_folders import RELEASED
-from tests.test_store import write_archive
+from tests.store.test_store import write_archive
 
 
 @pytest.fixture

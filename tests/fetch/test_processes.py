@@ -24,7 +24,7 @@ fetcher = fetcher_at(now())
 synced = fetcher.fetch("65", source="{source}", first_year={first_year}, last_year={last_year})
 assert not synced.errors
 """
-    path = {"PYTHONPATH": str(Path(__file__).parents[1])}
+    path = {"PYTHONPATH": str(Path(__file__).parents[2])}
     return subprocess.Popen([sys.executable, "-c", script], env=os.environ | path)
 
 

@@ -15,7 +15,7 @@ from surge.core.intervals import Intervals
 from surge.fetch.catalogue import PAPER_YEARS
 from tests.standin import archive_header, level_at
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def write_archive(path, start="2020-01-01", end="2020-03-31 23:00", freq="h", **header):
