@@ -1,5 +1,6 @@
 """The hourly water-level record that every stage starts from."""
 
+import math
 import numbers
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
 from surge.core.facts import StationFacts
 from surge.core.messages import Message, RecordNote
+
+EARTH_RADIUS_KM = 6371.0
 
 
 class Span(NamedTuple):
@@ -44,6 +47,19 @@ class Station:
     @property
     def synthetic(self) -> bool:
         return "synthetic" in (self.name or "").lower()
+
+    def distance_km(self, other: "Station") -> float | None:
+        """The great-circle distance, or None unless both positions are known."""
+        degrees = (self.latitude, self.longitude, other.latitude, other.longitude)
+        known = [math.radians(d) for d in degrees if d is not None and math.isfinite(d)]
+        if len(known) < len(degrees):
+            return None
+        north, east, other_north, other_east = known
+        haversine = (
+            math.sin((other_north - north) / 2) ** 2
+            + math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
+        )
+        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
 
 
 @dataclass(frozen=True)
