@@ -1,5 +1,6 @@
 """The options for reading files, and the record that a command's PATHS stand for."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +17,14 @@ if TYPE_CHECKING:
     from surge.read.options import ReadOptions
 
 READING_NAMES = (
-    "lat", "tz", "units", "force_tz", "force_units", "column", "time_column", "date_order",
+    "lat", "lon", "tz", "units", "force_tz", "force_units", "column", "time_column", "date_order",
     "keep_flags", "station", "name",
 )  # fmt: skip
-_FOR_FILES_ONLY = set(READING_NAMES) - {"lat", "name"}
+_FOR_FILES_ONLY = set(READING_NAMES) - {"lat", "lon", "name"}
 
 reading_options = together(
     lat,
+    click.option("--lon", type=float, help="Longitude in degrees east; west is negative."),
     click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
     click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
     click.option("--force-tz", metavar="ZONE", help="Time zone, if the file states a wrong one."),
@@ -53,10 +55,15 @@ def record_and_settings(
 ) -> tuple["Record", "Settings"]:
     from surge.analysis.config import read_config
     from surge.analysis.configured import configured
+    from surge.read.options import ReadOptions
 
     reading = {name: value for name, value in chosen.items() if name in READING_NAMES}
     rest = {name: value for name, value in chosen.items() if name not in _FOR_FILES_ONLY}
-    return configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
+    lon = ReadOptions(lon=rest.pop("lon", None)).lon
+    record, settings = configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
+    if lon is not None:
+        record = replace(record, station=replace(record.station, longitude=lon))
+    return record, settings
 
 
 def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> "Record":

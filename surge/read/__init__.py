@@ -21,6 +21,7 @@ def read(
     source: Paths | pd.Series,
     *,
     lat: float | None = None,
+    lon: float | None = None,
     tz: str | dt.tzinfo | None = None,
     units: str | None = None,
     column: str | int | None = None,
@@ -39,8 +40,8 @@ def read(
     source : path, list of paths, or Series
         Files or folders, whose layout is recognised from the content; or a pandas Series indexed
         by time, in metres unless `units` says otherwise.
-    lat : float, optional
-        Latitude in degrees north. It replaces the file's.
+    lat, lon : float, optional
+        Latitude in degrees north, and longitude in degrees east. They replace the file's.
     tz : str or tzinfo, optional
         The time zone, used where a file states none: `UTC`, `AST`, `-03:30`, `America/Halifax`.
     units : {"m", "cm", "mm", "ft"}, optional

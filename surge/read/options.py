@@ -19,6 +19,7 @@ class ReadOptions:
     """The keyword arguments of `surge.read`. Numbers given for columns and station become text."""
 
     lat: float | None = None
+    lon: float | None = None
     tz: str | dt.tzinfo | None = None
     units: str | None = None
     column: str | None = None
@@ -42,7 +43,8 @@ class ReadOptions:
         if not isinstance(self.name, str | None):
             raise SurgeError(f"--name must be text, not {self.name!r}.")
         tidied = {
-            "lat": _latitude(self.lat),
+            "lat": _degrees("--lat", self.lat, "north", -90, 90),
+            "lon": signed_longitude(_degrees("--lon", self.lon, "east", -180, 360)),
             "column": column_choice("--column", self.column),
             "time_column": column_choice("--time-column", self.time_column),
             "station": _text("--station takes a station's code or name", self.station),
@@ -62,6 +64,11 @@ def column_choice(option: str, value: object) -> str | None:
     return _text(f"{option} takes a column's name or its number from 1", value)
 
 
+def signed_longitude(east: float | None) -> float | None:
+    """From -180 to 180, for one that may count eastwards up to 360."""
+    return round(east - 360, 6) if east is not None and east > 180 else east
+
+
 def flag_text(value: object) -> str:
     """A flag as text, in which 1 and 1.0 are the same."""
     return re.sub(r"(?<=\d)\.0+$", "", str(value).strip())
@@ -74,13 +81,13 @@ def _text(rule: str, value: object) -> str | None:
     return None if value is None else str(value).strip() or None
 
 
-def _latitude(value: object) -> float | None:
+def _degrees(option: str, value: object, towards: str, least: int, most: int) -> float | None:
     if value is None:
         return None
     if not isinstance(value, numbers.Real) or isinstance(value, bool):
-        raise SurgeError(f"--lat must be a number of degrees north, not {value!r}.")
-    if not -90 <= float(value) <= 90:
-        raise SurgeError(f"--lat must be between -90 and 90 degrees, not {value}.")
+        raise SurgeError(f"{option} must be a number of degrees {towards}, not {value!r}.")
+    if not least <= float(value) <= most:
+        raise SurgeError(f"{option} must be between {least} and {most} degrees, not {value}.")
     return float(value)
 
 

@@ -44,7 +44,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
         pa.default_memory_pool().release_unused()
     parts = of_one_station(parts, options.station)
     _check_usable(parts)
-    given = Station(_given_code(parts, options.station), options.name, options.lat)
+    given = Station(_given_code(parts, options.station), options.name, options.lat, options.lon)
     station = merged_station([given, *(part.station for part in parts)])
     if skipped:
         text = f"No water levels were read from {listed(skipped)}."

@@ -182,3 +182,17 @@ def test_a_record_is_cut_only_at_whole_years(year):
 def test_a_record_built_by_hand_is_checked(levels):
     with pytest.raises(surge.SurgeError, match=r"surge\.read"):
         surge.Record(levels)
+
+
+@pytest.mark.parametrize(
+    ("given", "east"), [(-63.58, -63.58), (296.42, -63.58), (180, 180), (360, 0)]
+)
+def test_a_given_longitude_lies_within_180_degrees_of_greenwich(given, east):
+    levels = pd.Series([1.0, 2.0], pd.date_range("2003-09-29", periods=2, freq="h", tz="UTC"))
+    assert surge.read(levels, lon=given).station.longitude == east
+
+
+@pytest.mark.parametrize("given", [-180.5, 360.5, float("nan"), "63W", True])
+def test_an_impossible_longitude_is_refused(given):
+    with pytest.raises(surge.SurgeError, match="--lon must be"):
+        surge.read("unread.csv", lon=given)
