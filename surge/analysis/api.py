@@ -3,28 +3,31 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from surge.analysis.checks.data import not_fetched_message
-from surge.analysis.pipeline import acknowledged, analyse_record, analyse_table, at_latitude
+from surge.analysis.fitting import with_estimates
+from surge.analysis.pipeline import acknowledged, analyse_record, at_position, table_before_fitting
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.core.choices import DEFAULT_PERIODS
 from surge.core.errors import SurgeError, SurgeWarning
-from surge.core.record import Record
-from surge.curves.prior import DEFAULT_PRIOR
+from surge.core.record import Record, Station
 from surge.read import read
 from surge.read.maxima import read_maxima
 
 LowerBounds = Mapping[int, float | None] | Iterable[int]
+PriorChoice = Sequence[float] | str | os.PathLike[str] | None
 
 
 def analyse(
     record: Record | pd.Series,
     *,
     lat: float | None = None,
+    lon: float | None = None,
     tz: str | None = None,
     units: str | None = None,
     variable: str = "residual",
@@ -39,7 +42,7 @@ def analyse(
     exclude: Sequence[Any] = (),
     keep: Sequence[Any] = (),
     lower_bounds: LowerBounds = (),
-    shape_prior: Sequence[float] = DEFAULT_PRIOR,
+    shape_prior: PriorChoice = None,
     exceed: Sequence[float] | float = (),
     datum_steps: Mapping[Any, float] | None = None,
 ) -> Analysis:
@@ -49,8 +52,9 @@ def analyse(
     ----------
     record : Record or pandas.Series
         From `surge.read` or `surge.load`; or a Series of levels indexed by time.
-    lat : float, optional
-        Latitude in degrees north, needed unless the record has one.
+    lat, lon : float, optional
+        Degrees north and east, in place of the record's own. The tide needs a latitude. With a
+        longitude too, the prior is that of the gauge's own coast.
     tz, units : str, optional
         For a Series: the zone of a naive index, and the unit if it is not metres.
     variable : {"residual", "skew", "level"}
@@ -67,7 +71,7 @@ def analyse(
         Whether to look for faults of the gauge. By default it does, unless `paper` is set.
     paper : bool
         McVittie and Murphy's procedure: no screening, every year that has a value, and
-        ``mle-cond`` as the headline.
+        ``mle-cond`` as the headline. The prior, which it does not use, is the general one.
     estimator : str, optional
         The headline estimator. By default it is chosen from the record's length and gaps.
     exclude, keep : sequence
@@ -75,9 +79,10 @@ def analyse(
         ``"1980-06/1980-07"`` or ``(start, end)``.
     lower_bounds : mapping or sequence
         Years whose maximum is only a lower bound, or a mapping from year to a known bound.
-    shape_prior : (float, float)
-        The mean and standard deviation of the normal prior on the tail's shape, for the
-        estimators ``storms``, ``joint`` and ``bayes-adjusted``.
+    shape_prior : "local", (float, float) or path, optional
+        The normal prior on the tail's shape, for ``storms``, ``joint`` and ``bayes-adjusted``.
+        By default it is ``"local"``: what other gauges show for this position. Or give a mean and
+        a standard deviation, or a table that ``surge study priors`` made.
     exceed : float or sequence of float
         Heights for which to find how often they are reached.
     datum_steps : mapping, optional
@@ -107,7 +112,7 @@ def analyse(
     record = acknowledged(record, settings)
     if record.not_fetched:
         warnings.warn(not_fetched_message(record).text, SurgeWarning, stacklevel=2)
-    return analyse_record(at_latitude(record, lat), settings)
+    return analyse_record(replace(record, station=at_position(record.station, lat, lon)), settings)
 
 
 def fit(
@@ -120,9 +125,12 @@ def fit(
     paper: bool = False,
     estimator: str | None = None,
     lower_bounds: LowerBounds = (),
-    shape_prior: Sequence[float] = DEFAULT_PRIOR,
+    shape_prior: PriorChoice = None,
     exceed: Sequence[float] | float = (),
     keep_zeros: bool = False,
+    lat: float | None = None,
+    lon: float | None = None,
+    variable: str | None = None,
 ) -> Analysis:
     """Get return levels from a ready table of yearly maxima, in any unit.
 
@@ -137,6 +145,10 @@ def fit(
         As for `analyse`.
     keep_zeros : bool
         Fit maxima of 0 even where they stand so far below the rest that they look missing.
+    lat, lon : float, optional
+        The gauge's position, for a local prior. Without one, the prior is (0.05, 0.2).
+    variable : {"residual", "skew", "level"}, optional
+        What the maxima are of. A local prior needs it, as surges and water levels differ in shape.
 
     Returns
     -------
@@ -149,5 +161,12 @@ def fit(
     >>> headline.name, round(headline.return_levels[20].level, 1)
     ('bayes-adjusted', 1.8)
     """
-    settings = Settings.among(locals() | {"screen": False})
-    return analyse_table(read_maxima(table, column, keep_zeros=keep_zeros), settings)
+    settings = Settings.among(locals() | {"screen": False, "variable": variable or "residual"})
+    station = at_position(Station(), lat, lon)
+    if station != Station() and (lat is None or variable is None):
+        raise SurgeError(
+            "A local prior for a table needs --lat, and --variable to say what the maxima are of: "
+            "residual or skew for surges, or level for water levels."
+        )
+    maxima = read_maxima(table, column, keep_zeros=keep_zeros)
+    return with_estimates(table_before_fitting(maxima, station, settings))

@@ -32,6 +32,7 @@ class StationConfig:
     settings: dict[str, Any] = field(default_factory=dict)
     design: dict[str, Any] | None = None
     reading: dict[str, Any] = field(default_factory=dict)
+    lon: float | None = None
 
 
 def read_config(folder: Path) -> dict[str, StationConfig]:
@@ -73,14 +74,17 @@ def options_for_files(
 def _station(table: object) -> StationConfig:
     if not isinstance(table, dict):
         raise SurgeError("Each station needs a heading of the form [stations.00065].")
-    name, lat, years = (table.pop(key, None) for key in ("name", "lat", "paper_years"))
-    if not isinstance(name, str | None) or not isinstance(lat, int | float | None):
-        raise SurgeError("name must be text, and lat a number.")
+    name, lat, lon, years = (table.pop(key, None) for key in ("name", "lat", "lon", "paper_years"))
+    if not isinstance(name, str | None) or not all(
+        isinstance(d, float | int | None) for d in (lat, lon)
+    ):
+        raise SurgeError("name must be text, and lat and lon numbers.")
     if years is not None and not (isinstance(years, list) and len(years) == 2):
         raise SurgeError("paper_years must be a first and a last year, such as [1941, 2023].")
     if not isinstance(design := table.pop("design", None), dict | None):
         raise SurgeError("Design settings need a heading of the form [stations.00065.design].")
     reading = {key: table.pop(key) for key in _READING_KEYS if key in table}
-    ReadOptions(lat=lat, **reading)
+    ReadOptions(lat=lat, lon=lon, **reading)
     Settings.of(**table)
-    return StationConfig(name, lat, (years[0], years[1]) if years else None, table, design, reading)
+    paper_years = (years[0], years[1]) if years else None
+    return StationConfig(name, lat, paper_years, table, design, reading, lon)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from surge.analysis.config import StationConfig, entry_for
-from surge.analysis.pipeline import at_latitude
+from surge.analysis.pipeline import at_position
 from surge.analysis.settings import Settings
 from surge.core.intervals import Intervals
 from surge.core.messages import caution
@@ -14,15 +14,15 @@ from surge.core.record import Record, with_note
 def configured(
     record: Record, config: dict[str, StationConfig], options: dict[str, Any]
 ) -> tuple[Record, Settings]:
-    """`options` are settings, `lat`, `name`, `first_year` and `last_year`.
+    """`options` are settings, `lat`, `lon`, `name`, `first_year` and `last_year`.
 
     Spans, bounds and steps from the entry and the options add up. Where they conflict, as in every
     other setting, the options win.
     """
     entry, options = entry_for(config, record.station.code), dict(options)
-    record = at_latitude(record, options.pop("lat", entry.lat))
-    if name := options.pop("name", entry.name):
-        record = replace(record, station=replace(record.station, name=name))
+    lat, lon = options.pop("lat", entry.lat), options.pop("lon", entry.lon)
+    name = options.pop("name", entry.name) or record.station.name
+    record = replace(record, station=replace(at_position(record.station, lat, lon), name=name))
     first_year, last_year = options.pop("first_year", None), options.pop("last_year", None)
     listed = entry.settings
     if "variable" in listed and options.get("variable", listed["variable"]) != listed["variable"]:

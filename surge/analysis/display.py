@@ -7,8 +7,9 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.curves.estimate import IntervalKind
+from surge.curves.prior import LocalPrior, ShapePrior
 from surge.gev import HEADLINE, Estimate, ReturnLevel
-from surge.support.phrases import counted, period_text, year_ranges
+from surge.support.phrases import counted, listed, period_text, year_ranges
 
 NO_VALUE = "–"
 # Half the last digit that results show, in metres.
@@ -90,11 +91,20 @@ def prior_sentence(findings: Findings, estimate: Estimate) -> str:
     level, without = estimate.return_levels[period].level, estimate.prior.levels_without[period]
     mean, sd = estimate.prior.shape
     return (
-        f"{estimate.name} takes the tail's shape to be about {mean:g}, give or take {sd:g} (a "
-        f"normal prior; see --shape-prior). That moved the {period_text(period)}-year level by "
+        f"{estimate.name} takes the tail's shape to be about {mean:g}, give or take {sd:g}"
+        f"{_origin(estimate.prior.shape)}. That moved the {period_text(period)}-year level by "
         f"{'+' if level >= without else '-'}{numbers.amount(abs(level - without))}, from "
         f"{numbers.amount(without)} with no prior."
     )
+
+
+def _origin(prior: ShapePrior) -> str:
+    if not isinstance(prior, LocalPrior):
+        return " (a normal prior; see --shape-prior)"
+    names = listed(gauge.name.partition(",")[0] for gauge in prior.gauges[:3])
+    if prior.by_latitude:
+        return f", from gauges as far from the equator, chiefly {names} (--lon adds this coast's)"
+    return f", from other gauges, chiefly {names}"
 
 
 def variants(findings: Findings) -> dict[str, Estimate]:

@@ -24,15 +24,11 @@ from surge.storms.watch import Watch
 from surge.tide.harmonic import TideModel
 
 
-def analyse_table(maxima: pd.DataFrame, settings: Settings) -> Analysis:
-    return with_estimates(table_before_fitting(maxima, settings))
-
-
-def table_before_fitting(maxima: pd.DataFrame, settings: Settings) -> Analysis:
+def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Analysis:
     messages = maxima.attrs.pop("messages", ())
     blocks = table_blocks(maxima, every_year=settings.paper)
     evidence = Evidence.of_table(blocks.fitted)
-    return Analysis(Station(), settings, blocks.table, evidence, table_messages=messages)
+    return Analysis(station, settings.at(station), blocks.table, evidence, table_messages=messages)
 
 
 def analyse_record(record: Record, settings: Settings) -> Analysis:
@@ -41,7 +37,7 @@ def analyse_record(record: Record, settings: Settings) -> Analysis:
     if (before.used == after.used).all() or not (analysis.headline and analysis.headline_estimator):
         return analysis
     evidence = before_fitting(record, before, settings).evidence
-    other = analysis.headline_estimator.estimate(evidence, settings.request)
+    other = analysis.headline_estimator.estimate(evidence, analysis.settings.request)
     if np.allclose(_levels(other), _levels(analysis.headline), 0, NOTICEABLE, equal_nan=True):
         return analysis
     return replace(analysis, unscreened=other)
@@ -73,7 +69,7 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
     )
     return Analysis(
         record.station,
-        settings,
+        settings.at(record.station),
         blocks.table,
         evidence,
         flags=screening.flags,
@@ -86,10 +82,10 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
     )
 
 
-def at_latitude(record: Record, lat: float | None) -> Record:
-    if lat is None:
-        return record
-    return replace(record, station=replace(record.station, latitude=ReadOptions(lat=lat).lat))
+def at_position(station: Station, lat: float | None, lon: float | None) -> Station:
+    given = ReadOptions(lat=lat, lon=lon)
+    position = {"latitude": given.lat, "longitude": given.lon}
+    return replace(station, **{key: value for key, value in position.items() if value is not None})
 
 
 def acknowledged(record: Record, settings: Settings) -> Record:

@@ -11,6 +11,8 @@ from surge.analysis.findings import Findings
 from surge.core.messages import Message
 from surge.core.record import Span, iso_text
 from surge.curves.estimate import Estimate, PriorEffect
+from surge.curves.local import ShapeTable
+from surge.curves.prior import LocalPrior
 from surge.support.phrases import period_text
 from surge.version import __version__
 
@@ -56,6 +58,8 @@ def plain(value: Any) -> Any:
         value = value.item()
     if isinstance(value, str):
         return str(value)  # An enum's member, too, becomes plain text.
+    if isinstance(value, ShapeTable):
+        return value.source
     if isinstance(value, Span):
         value = value._asdict()
     if isinstance(value, dict):
@@ -88,4 +92,6 @@ def _estimate(estimate: Estimate) -> dict[str, Any]:
 
 def _prior(prior: PriorEffect) -> dict[str, Any]:
     without = {period_text(period): level for period, level in prior.levels_without.items()}
-    return prior.shape._asdict() | {"levels_without": without}
+    gauges = prior.shape.gauges if isinstance(prior.shape, LocalPrior) else ()
+    behind = [gauge._asdict() for gauge in gauges]
+    return prior.shape._asdict() | {"levels_without": without, "gauges": behind}

@@ -3,8 +3,9 @@
 # ruff: noqa: RUF009 (`_setting` returns a dataclass field, not a shared default)
 
 import math
+import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
 
@@ -23,8 +24,9 @@ from surge.core.arguments import (
 )
 from surge.core.choices import DEFAULT_PERIODS, MeanLevelName, VariableName
 from surge.core.errors import SurgeError
-from surge.core.record import Span, iso_text
+from surge.core.record import Span, Station, iso_text
 from surge.core.spans import as_spans, as_time
+from surge.curves.local import LOCAL, ShapeTable
 from surge.curves.prior import DEFAULT_PRIOR, HIGHEST_SHAPE, LOWEST_SHAPE, ShapePrior
 from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
@@ -36,12 +38,18 @@ def _estimator(value: Any) -> str | None:
     return None if value is None else one_of("estimator", value, ESTIMATORS)
 
 
-def _shape_prior(value: Any) -> ShapePrior:
+def _shape_prior(value: Any) -> ShapePrior | ShapeTable | None:
+    if value is None or isinstance(value, ShapeTable):
+        return value
+    if isinstance(value, str | os.PathLike):
+        source = os.fspath(value)
+        if source == LOCAL or source.lower().endswith(".csv"):
+            return ShapeTable.read(source)
     numbers = finite_numbers(value) or []
     if len(numbers) != 2 or numbers[1] <= 0:
         raise SurgeError(
             "The shape prior must be two numbers, a mean and a positive standard deviation, as in "
-            f"--shape-prior 0.05,0.2; not {value!r}."
+            f"--shape-prior 0.05,0.2; or {LOCAL}; or a .csv table of shapes. It is not {value!r}."
         )
     if not LOWEST_SHAPE < numbers[0] < HIGHEST_SHAPE:
         raise SurgeError(
@@ -103,7 +111,7 @@ class Settings:
     exclude: tuple[Span, ...] = _setting((), partial(as_spans, "exclude"))
     keep: tuple[Span, ...] = _setting((), partial(as_spans, "keep"))
     lower_bounds: dict[int, float | None] = _setting((), _lower_bounds)
-    shape_prior: ShapePrior = _setting(DEFAULT_PRIOR, _shape_prior)
+    shape_prior: ShapePrior | ShapeTable | None = _setting(None, _shape_prior)
     exceed: tuple[float, ...] = _setting((), as_heights)
     datum_steps: dict[str, float] = _setting((), _datum_steps)
 
@@ -122,9 +130,23 @@ class Settings:
         names = {setting.name for setting in fields(cls)}
         return cls.of(**{name: value for name, value in arguments.items() if name in names})
 
+    def at(self, station: Station) -> "Settings":
+        """With the prior settled: by default the station's own, if its position is known."""
+        prior = self.shape_prior
+        if prior is None:
+            is_general = self.paper or station.latitude is None
+            prior = DEFAULT_PRIOR if is_general else ShapeTable.read(LOCAL)
+        if isinstance(prior, ShapeTable):
+            prior = replace(prior, place=station)
+        return replace(self, shape_prior=prior)
+
     @property
     def request(self) -> Request:
-        return Request(self.periods, self.bootstrap, self.seed, self.shape_prior)
+        request, chosen = Request(self.periods, self.bootstrap, self.seed), self.shape_prior
+        if isinstance(chosen, ShapeTable):
+            prior, skew_prior = chosen.prior(self.variable), chosen.prior(VariableName.SKEW)
+            return replace(request, prior=prior, skew_prior=skew_prior)
+        return replace(request, prior=chosen or DEFAULT_PRIOR)
 
     def candidates(self, evidence: Evidence) -> list[Estimator]:
         """The estimators that these settings allow to be the headline."""

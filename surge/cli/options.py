@@ -47,7 +47,9 @@ fitting = together(
         help="The headline estimator [chosen from the length and gaps].",
     ),
     click.option(
-        "--shape-prior", metavar="MEAN,SD", help="The prior on the tail's shape [0.05,0.2]."
+        "--shape-prior",
+        metavar="local|MEAN,SD|TABLE.csv",
+        help="The prior on the tail's shape [local; without a position, 0.05,0.2].",
     ),
     click.option(
         "--exceed", multiple=True, metavar="LEVEL", help="Say how often this height is reached."

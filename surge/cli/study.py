@@ -185,3 +185,26 @@ def windows(
     if not as_json:
         show_windows(results, length)
     deliver(results, f"windows-{file_name(label)}", plot_windows, out, as_json)
+
+
+@study.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@options.jobs
+@click.option("--out", type=options.FOLDER, help="Write the table here, as shapes.csv.")
+@options.as_json
+def priors(folder: Path, jobs: int | None, out: Path | None, as_json: bool) -> None:
+    """Fit the tail's shape at many gauges, as a table for the local prior.
+
+    Each file or folder in FOLDER is one gauge's record, and must state its position. To use the
+    table in place of surge's own, give it to --shape-prior.
+    """
+    from surge.cli.study_output import deliver, running, show_shapes
+    from surge.cli.terminal import warn
+    from surge.study.priors import shape_table
+
+    with running(jobs) as how:
+        table, left_out = shape_table(folder, **how)
+    warn(f"{name} is left out. {reason}" for name, reason in left_out.items())
+    if not as_json:
+        show_shapes(table)
+    deliver(table, "shapes", None, out, as_json)

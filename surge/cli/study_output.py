@@ -36,7 +36,7 @@ def deliver(
         print_json(plain(results.to_dict("records")))
     if out:
         out.mkdir(parents=True, exist_ok=True)
-        results.to_csv(out / f"{name}.csv", index=False, float_format="%.5g")
+        results.to_csv(out / f"{name}.csv", index=False, float_format="%.6g")
         if plot:
             draw = functools.partial(plot, results)
             (out / f"{name}.svg").write_bytes(svg_of(draw, (8.2, 4.6)))
@@ -132,3 +132,13 @@ def show_windows(results: pd.DataFrame, length: int) -> None:
     say("Loss: the quantile loss on the other years, in standard deviations; lower is better.")
     say("Exceeded: the share of the other years above the level, which should be about 1%.")
     say("Width: of the median 95% interval. Holds: intervals that hold the whole record's level.")
+
+
+def show_shapes(table: pd.DataFrame) -> None:
+    cells = table.assign(
+        text=table["shape"].map("{:+.2f}".format) + table["sd"].map(" ± {:.2f}".format)
+    )
+    gauge = ["name", "latitude", "longitude", "years"]
+    wide = cells.pivot_table("text", gauge, "variable", aggfunc="first", sort=False).reset_index()
+    say("The shape of the tail, fitted with no prior", style="bold")
+    print_table(wide.round(2).rename(columns=str.capitalize))

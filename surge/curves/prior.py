@@ -27,6 +27,29 @@ class ShapePrior(NamedTuple):
         return -0.5 * ((shape - self.mean) / self.sd) ** 2
 
 
+class PriorGauge(NamedTuple):
+    """A gauge behind a prior. `weight` is how much of a change in its shape the prior follows."""
+
+    name: str
+    distance_km: int | None
+    shape: float
+    weight: float
+
+
+class LocalPrior(ShapePrior):
+    """A place's own prior, with the gauges that weigh most in it."""
+
+    gauges: tuple[PriorGauge, ...]
+    by_latitude: bool
+
+    def __new__(
+        cls, mean: float, sd: float, gauges: tuple[PriorGauge, ...] = (), by_latitude: bool = False
+    ) -> "LocalPrior":
+        prior = super().__new__(cls, mean, sd)
+        prior.gauges, prior.by_latitude = gauges, by_latitude
+        return prior
+
+
 # Published shapes run from -0.3 on North America's Pacific coast to 0.5 in the Gulf of Mexico.
 DEFAULT_PRIOR = ShapePrior(0.05, 0.2)
 NO_PRIOR = ShapePrior(0.0, math.inf)

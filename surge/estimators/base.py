@@ -16,12 +16,17 @@ from surge.estimators.evidence import Evidence
 
 @dataclass(frozen=True)
 class Request:
-    """What the user asks of every fit."""
+    """What the user asks of every fit.
+
+    `prior` is for the variable that is fitted. `joint` fits skew surges whatever that is, and takes
+    `skew_prior` if there is one.
+    """
 
     periods: tuple[float, ...] = DEFAULT_PERIODS
     bootstrap: int = 1000
     seed: int = 0
     prior: ShapePrior = DEFAULT_PRIOR
+    skew_prior: ShapePrior | None = None
 
 
 class Estimator(ABC):

@@ -39,8 +39,11 @@ class Bayesian(Estimator):
     ) -> PosteriorCurve | None:
         """None if there is too little to fit."""
 
+    def prior(self, request: Request) -> ShapePrior:
+        return request.prior
+
     def curve(self, evidence: Evidence, request: Request) -> PosteriorCurve | None:
-        return None if self.too_short(evidence) else self.posterior(evidence, request.prior)
+        return None if self.too_short(evidence) else self.posterior(evidence, self.prior(request))
 
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         periods, years = request.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
@@ -58,14 +61,14 @@ class Bayesian(Estimator):
             interval=IntervalKind.POSTERIOR,
             unreliable=_too_little_observed(evidence),
             description=self.description,
-            prior=PriorEffect(request.prior, dict(zip(periods, without_prior, strict=True))),
+            prior=PriorEffect(self.prior(request), dict(zip(periods, without_prior, strict=True))),
             curve=curve,
         )
 
     def levels_without_each_year(
         self, evidence: Evidence, request: Request, period: float
     ) -> np.ndarray:
-        curves = (self.posterior(evidence, request.prior, year) for year in evidence.years)
+        curves = (self.posterior(evidence, self.prior(request), year) for year in evidence.years)
         return np.array([curve.level([period])[0] if curve else np.nan for curve in curves])
 
 
@@ -128,6 +131,9 @@ class Joint(Bayesian):
 
     def lacks(self, evidence: Evidence) -> str | None:
         return None if evidence.water_level else "an hourly record and --variable level"
+
+    def prior(self, request: Request) -> ShapePrior:
+        return request.skew_prior or request.prior
 
     def posterior(
         self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None

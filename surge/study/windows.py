@@ -16,7 +16,7 @@ from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.record import Record
+from surge.core.record import Record, Station
 from surge.read.maxima import read_maxima
 from surge.study.trials import RULE, Fits
 from surge.support.parallel import run_all
@@ -94,7 +94,7 @@ def _unfitted(data: Data, settings: Settings) -> Analysis:
     if isinstance(data, Record):
         record, _, screening = screenings(data, settings)
         return before_fitting(record, screening, settings)
-    return table_before_fitting(data, settings)
+    return table_before_fitting(data, Station(), settings)
 
 
 def _zero(analysis: Analysis) -> float:

@@ -1,0 +1,167 @@
+"""Each coast's own prior, from a table of the shapes that other gauges show.
+
+The table's shapes are noisy readings of a Gaussian process (Rasmussen and Williams 2006, chapter
+2), and a place's prior is the process's prediction there.
+"""
+
+import functools
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from surge.core.choices import VariableName
+from surge.core.errors import SurgeError
+from surge.core.record import EARTH_RADIUS_KM, Station
+from surge.curves.prior import (
+    DEFAULT_PRIOR,
+    HIGHEST_SHAPE,
+    LOWEST_SHAPE,
+    LocalPrior,
+    PriorGauge,
+    ShapePrior,
+)
+from surge.support.phrases import listed
+
+LOCAL = "local"
+SHIPPED_TABLE = Path(__file__).with_name("shapes.csv")
+
+# A gauge this close may be the same one under another provider's name and coordinates. If it is
+# not, it still saw the same storms, which would then count twice.
+NEAREST_KM = 100.0
+# So that a record's own hurricane can always overrule a mild coast.
+LEAST_SD = 0.1
+
+_COAST_KM, _BELT_DEGREES = 1200.0, 10.0
+_NAMED_GAUGES = 10
+
+
+class Variation(NamedTuple):
+    """The world's mean shape, and the standard deviations of three ways to differ from it."""
+
+    mean: float
+    coast: float  # Shared with the gauges along the same coast.
+    belt: float  # Shared with those as far from the equator, where storms are of the same kind.
+    own: float
+
+
+_SURGES = Variation(0.05, 0.09, 0.11, 0.09)
+VARIATIONS = {
+    VariableName.RESIDUAL: _SURGES,
+    VariableName.SKEW: _SURGES,
+    VariableName.LEVEL: Variation(-0.07, 0.13, 0.07, 0.09),
+}
+
+
+class Reading(NamedTuple):
+    """A row of the table: the shape of one variable at one gauge, fitted with no prior."""
+
+    name: str
+    latitude: float
+    longitude: float
+    variable: str
+    shape: float
+    sd: float
+
+
+@dataclass(frozen=True)
+class ShapeTable:
+    """A table of shapes, as seen from `place`. `source` is what the user called it."""
+
+    source: str
+    readings: tuple[Reading, ...]
+    place: Station = field(default_factory=Station)
+
+    @classmethod
+    def read(cls, source: str) -> "ShapeTable":
+        return cls(source, _shipped() if source == LOCAL else _readings(Path(source)))
+
+    def prior(self, variable: VariableName) -> ShapePrior:
+        """The general prior where the place is unknown, or the table has no other gauge."""
+        return _prior_at(self.place, self.readings, variable)
+
+
+@functools.lru_cache(maxsize=32)
+def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableName) -> ShapePrior:
+    rows = [row for row in readings if row.variable == variable]
+    if place.latitude is None or not rows:
+        return DEFAULT_PRIOR
+    latitude, longitude, shape, sd = np.array(
+        [(row.latitude, row.longitude, row.shape, row.sd) for row in rows]
+    ).T
+    # Without a longitude, any gauge at this latitude may be this one.
+    by_latitude = place.longitude is None
+    distance = _km(
+        place.latitude, longitude if by_latitude else place.longitude, latitude, longitude
+    )
+    others = np.flatnonzero(distance > NEAREST_KM)
+    if not len(others):
+        return DEFAULT_PRIOR
+
+    variation = VARIATIONS[variable]
+    between = _km(latitude[:, None], longitude[:, None], latitude, longitude)
+    among = _covariance(variation, between, latitude[:, None], latitude)
+    among += np.diag(variation.own**2 + sd**2)
+    here = _covariance(variation, np.inf if by_latitude else distance, place.latitude, latitude)
+    weights = np.linalg.solve(among[np.ix_(others, others)], here[others])
+    mean = variation.mean + weights @ (shape[others] - variation.mean)
+    variance = variation.coast**2 + variation.belt**2 + variation.own**2 - weights @ here[others]
+
+    gauges = tuple(
+        PriorGauge(rows[i].name, None if by_latitude else round(distance[i]), shape[i], weight)
+        for weight, i in sorted(zip(weights, others, strict=True), reverse=True)[:_NAMED_GAUGES]
+    )
+    # Rounded as they are shown, so that --shape-prior MEAN,SD gives the same levels again.
+    mean, spread = round(float(mean), 2) + 0.0, round(max(float(variance) ** 0.5, LEAST_SD), 2)
+    return LocalPrior(mean, spread, gauges, by_latitude)
+
+
+def _covariance(
+    variation: Variation, km: np.ndarray | float, latitude: np.ndarray | float, others: np.ndarray
+) -> np.ndarray:
+    same_coast = np.exp(-km / _COAST_KM)
+    same_belt = np.exp(-0.5 * ((np.abs(latitude) - np.abs(others)) / _BELT_DEGREES) ** 2)
+    return variation.coast**2 * same_coast + variation.belt**2 * same_belt
+
+
+def _km(*degrees: ArrayLike) -> np.ndarray:
+    """`Station.distance_km` for many pairs at once: a latitude and longitude, then another."""
+    north, east, other_north, other_east = map(np.radians, degrees)
+    across = np.cos(north) * np.cos(other_north) * np.sin((other_east - east) / 2) ** 2
+    haversine = np.sin((other_north - north) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+@functools.cache
+def _shipped() -> tuple[Reading, ...]:
+    return _readings(SHIPPED_TABLE)
+
+
+def _readings(path: Path) -> tuple[Reading, ...]:
+    advice = "Make one with `surge study priors FOLDER --out DIR`."
+    try:
+        table = pd.read_csv(path, keep_default_na=False, dtype={"name": str})
+    except (OSError, ValueError) as error:
+        raise SurgeError(f"Cannot read the table of shapes {path}: {error}. {advice}") from error
+    if lacking := [column for column in Reading._fields if column not in table]:
+        raise SurgeError(f"{path} is no table of shapes: it lacks {listed(lacking)}. {advice}")
+    numbers = table[["latitude", "longitude", "shape", "sd"]].apply(pd.to_numeric, errors="coerce")
+    is_valid = (
+        numbers["latitude"].between(-90, 90)
+        & numbers["longitude"].between(-180, 360)
+        & numbers["shape"].between(LOWEST_SHAPE, HIGHEST_SHAPE)
+        & numbers["sd"].between(0, 1)
+        & table["variable"].isin(list(VariableName))
+    )
+    if table.empty or not is_valid.all():
+        fault = "It has no rows" if table.empty else f"Line {is_valid.argmin() + 2} is not valid"
+        raise SurgeError(
+            f"{path}: {fault}. A row needs a position in degrees, a variable (residual, skew or "
+            f"level), a shape from -1 to 1, and its standard deviation. {advice}"
+        )
+    return tuple(
+        map(Reading._make, table.assign(**numbers)[list(Reading._fields)].to_numpy().tolist())
+    )

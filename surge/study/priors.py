@@ -1,0 +1,77 @@
+"""Building the table of shapes behind the local prior, from a folder of records."""
+
+from concurrent.futures import Executor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.settings import Settings
+from surge.core.choices import VariableName
+from surge.core.errors import SurgeError
+from surge.core.record import Record
+from surge.curves.local import Reading
+from surge.curves.prior import NO_PRIOR
+from surge.read import read
+from surge.storms.pareto import tail_posterior
+from surge.storms.peaks import Storms
+from surge.support.parallel import run_all
+from surge.support.progress import Progress, silent
+
+# With fewer, a shape's posterior is so lopsided that a mean and a deviation misstate it.
+LEAST_YEARS = 10
+_DRAWS = range(2001)
+
+
+def shape_table(
+    folder: Path, *, executor: Executor | None = None, progress: Progress = silent
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The table, and why each of the other records is not in it.
+
+    Every file in `folder` is one gauge's record, and so is every folder in it.
+    """
+    paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    found = dict(
+        zip(paths, run_all(_rows_or_reason, paths, executor, progress, "Gauges"), strict=True)
+    )
+    left_out = {path.name: rows for path, rows in found.items() if isinstance(rows, str)}
+    tables = [rows for rows in found.values() if not isinstance(rows, str)]
+    if not tables:
+        example = "".join(f" {name}: {reason}" for name, reason in list(left_out.items())[:1])
+        raise SurgeError(f"{folder} holds no record that can give a shape.{example}")
+    return pd.concat(tables, ignore_index=True), left_out
+
+
+def _rows_or_reason(path: Path) -> pd.DataFrame | str:
+    try:
+        return shape_rows(read(path))
+    except SurgeError as error:
+        return str(error)
+
+
+def shape_rows(record: Record) -> pd.DataFrame:
+    """A screened record's shape for each variable, with its years and its provider's credit."""
+    station = record.station
+    if station.latitude is None or station.longitude is None:
+        raise SurgeError("It does not state both its latitude and its longitude.")
+    record, _, screening = screenings(record, Settings.of())
+    rows = []
+    for variable in VariableName:
+        readings = before_fitting(
+            record, screening, Settings.of(variable=variable)
+        ).evidence.readings
+        if not (readings and readings.storms) or readings.watch.years < LEAST_YEARS:
+            raise SurgeError(f"A shape needs readings that amount to {LEAST_YEARS} whole years.")
+        position = station.latitude, station.longitude
+        shape = fitted_shape(readings.storms)
+        rows.append(Reading(station.name or record.label, *position, str(variable), *shape))
+        years = round(readings.watch.years)
+    credits = dict.fromkeys(source.credit for source in record.sources if source.credit)
+    return pd.DataFrame(rows).assign(years=years, credit="; ".join(credits))
+
+
+def fitted_shape(storms: Storms) -> tuple[float, float]:
+    """The posterior's mean and deviation above the highest threshold, with no prior."""
+    shapes = tail_posterior(storms.by_threshold()[0], NO_PRIOR, _DRAWS).shape
+    return round(float(np.mean(shapes)), 3), round(float(np.std(shapes)), 3)
