@@ -1,4 +1,4 @@
-"""Reading a ready table of yearly maxima."""
+"""Reading a ready table of yearly maxima, whose missing years may be written as 0 or -999."""
 
 import os
 import re
@@ -9,11 +9,12 @@ import pyarrow as pa
 
 from surge.core.arguments import switch
 from surge.core.errors import SurgeError
-from surge.read.files import TextFile, text_files
-from surge.read.missing_years import without_missing_codes
-from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers
+from surge.core.messages import Message, caution, note
+from surge.read.containers.files import TextFile, text_files
+from surge.read.containers.tables import cells_of, delimiter_of, head_lines, is_blank, split_table
+from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers, without_sentinels
 from surge.read.options import column_choice
-from surge.read.table import Table, cells_of, delimiter_of, head_lines, is_blank, split_table
+from surge.read.table import Table
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
@@ -26,6 +27,17 @@ _NAMES = {
 }
 _OTHER_MAXIMUM = r"max|level|niveau|surge|surcote|height|hauteur|value|valeur"
 _SUMMARY_ROW = r"(?i)totals?|sum|mean|average|moyenne"
+
+# Real maxima crowd together at their low end. In GEV samples of 30 years with a shape of 0, the
+# lowest lies further below the next than the width of the middle half in under 1% of samples.
+_GAP_IN_QUARTILE_RANGES = 1.0
+# In a coarsely rounded table a calm year may round to 0. It cannot have if the next lowest maximum
+# is this many rounding steps higher. Several zeros need less evidence than one.
+_STEPS_ABOVE_ONE_ZERO, _STEPS_ABOVE_SEVERAL = 10, 2
+# Fewer maxima than this say too little about where their low end is.
+_FEWEST_OTHERS = 3
+# Codes that are also ordinary numbers, and so need more evidence than -999 does.
+_SMALL_CODES = (-1, -9, -9.9)
 
 
 def read_maxima(
@@ -71,7 +83,7 @@ def read_maxima(
     rows = np.isfinite(years)
     frame = pd.DataFrame({name: _numbers(table, c, rows, name) for name, c in columns.items()})
     frame = frame.astype({"year": int}).set_index("year").sort_index()
-    frame["maximum"], messages = without_missing_codes(frame["maximum"], keep_zeros=keep_zeros)
+    frame["maximum"], messages = _without_missing_codes(frame["maximum"], keep_zeros=keep_zeros)
     frame.attrs["messages"] = messages
     return _checked(frame, file.name)
 
@@ -155,13 +167,13 @@ def _known_columns(table: Table, wanted: str | None) -> dict[str, int]:
         found["maximum"] = [c for c in rest if re.search(_OTHER_MAXIMUM, names[c])] or rest
     if len(found["maximum"]) != 1 or not found["year"]:
         raise SurgeError(
-            f"{table.file.name}: cannot tell which columns hold the years and the maxima. Name "
+            f"{table.origin}: cannot tell which columns hold the years and the maxima. Name "
             f"them year and maximum, or pick the maxima with --column: "
             f"{table.listing(list(range(len(names))))}."
         )
     if bool(found["observed"]) != bool(found["expected"]):
         raise SurgeError(
-            f"{table.file.name} has only one of the columns observed and expected. "
+            f"{table.origin} has only one of the columns observed and expected. "
             "The weights need both: add the other, or remove it."
         )
     return {key: columns[0] for key, columns in found.items() if columns}
@@ -173,7 +185,7 @@ def _numbers(table: Table, column: int, rows: np.ndarray, name: str) -> np.ndarr
     with_commas = any("," in cell for cell in table.samples[column])
     if name == "maximum" and grouped and with_commas and table.delimiter == ",":
         raise SurgeError(
-            f"{table.file.name}: a maximum such as 1,234 could be 1234 or 1.234. "
+            f"{table.origin}: a maximum such as 1,234 could be 1234 or 1.234. "
             "Write the maxima without commas."
         )
     numbers = parse_numbers(cells, thousands=grouped and name in ("observed", "expected"))
@@ -200,3 +212,56 @@ def _checked(frame: pd.DataFrame, origin: str) -> pd.DataFrame:
     if not has_maximum.any():
         raise SurgeError(f"{origin} holds no maxima.")
     return frame
+
+
+def _without_missing_codes(
+    maxima: pd.Series, *, keep_zeros: bool
+) -> tuple[pd.Series, tuple[Message, ...]]:
+    """The maxima with NaN for each missing year, and messages that name those years."""
+    values = without_sentinels(maxima.to_numpy())
+    others = values[np.isfinite(values) & ~np.isin(values, (0, *_SMALL_CODES))]
+    for code in _SMALL_CODES:
+        if not keep_zeros and _far_below(code, others):
+            values = np.where(values == code, np.nan, values)
+    coded = maxima[maxima.notna() & np.isnan(values)]
+    messages = [_coded_message(coded)] if len(coded) else []
+    zeros = values == 0
+    steps = _STEPS_ABOVE_SEVERAL if zeros.sum() > 1 else _STEPS_ABOVE_ONE_ZERO
+    if zeros.any() and (_far_below(0, others) or _steps_above_zero(others) > steps):
+        messages.append(_zeros_message(maxima.index[zeros].tolist(), others.min(), keep_zeros))
+        values = values if keep_zeros else np.where(zeros, np.nan, values)
+    return pd.Series(values, maxima.index), tuple(messages)
+
+
+def _far_below(code: float, others: np.ndarray) -> bool:
+    if len(others) < _FEWEST_OTHERS:
+        return False
+    lower, upper = np.percentile(others, [25, 75])
+    return others.min() - code > _GAP_IN_QUARTILE_RANGES * (upper - lower)
+
+
+def _steps_above_zero(others: np.ndarray) -> float:
+    """The lowest maximum, counted in the smallest difference between any two."""
+    distinct = np.unique(others)
+    return distinct[0] / np.diff(distinct).min() if len(distinct) >= _FEWEST_OTHERS else 0.0
+
+
+def _coded_message(coded: pd.Series) -> Message:
+    years, codes = coded.index.tolist(), sorted(set(coded.tolist()))
+    text = (
+        f"The maximum is written as {listed(f'{code:g}' for code in codes)} in "
+        f"{listed(years, most=20)}. That is a code for a missing value, and is not fitted."
+    )
+    return note("missing-year-code", text, years=years, codes=codes)
+
+
+def _zeros_message(years: list[int], lowest: float, kept: bool) -> Message:
+    found = (
+        f"The maximum is 0 in {listed(years, most=20)}, while every other is at least {lowest:g}. "
+        "These look like missing years written as 0"
+    )
+    if kept:
+        text = f"{found}, but they are fitted, as you asked. If they are missing, the fit is wrong."
+        return caution("zeros-kept", text, years=years)
+    text = f"{found}, and are not fitted. If they are real maxima, give --keep-zeros."
+    return caution("zeros-for-missing", text, years=years)

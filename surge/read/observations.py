@@ -1,10 +1,24 @@
-"""Readings as a source gave them: in metres and UTC, but at any rate and in any order."""
+"""Readings as a source gave them, and telling their stations apart so that two never merge."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import astuple, dataclass, field
+from pathlib import PurePosixPath
 
 import numpy as np
 
+from surge.core.errors import SurgeError
 from surge.core.record import Station
+from surge.read.words import squashed
+from surge.support.phrases import listed
+
+# A gauge may be moved along its harbour, or its position be rounded, by this many degrees (2 km).
+_SAME_PLACE = 0.02
+# Positions further apart than this (25 km) are two stations, whatever else the files say.
+DIFFERENT_PLACES = 0.25
+# Providers put the station's code in the file's name; it only serves to tell stations apart.
+_CODE_IN_NAME = re.compile(
+    r"(?i)^(?:CO-OPS_+(\d{7})_|(\d{1,5})-\d\d-[a-z]{3}-\d{4}_slev|(\d{5})_(?:meta)?data|h(\d{3}))"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +43,82 @@ def station_code(code: str) -> str:
     """Canadian codes have five digits, so `65` and `00065` are the same station."""
     code = code.strip()
     return (code.lstrip("0")).zfill(5) if code.isascii() and code.isdigit() else code
+
+
+def signed_longitude(east: float | None) -> float | None:
+    """From -180 to 180, for one that may count eastwards up to 360."""
+    return round(east - 360, 6) if east is not None and east > 180 else east
+
+
+def merged_station(stations: list[Station]) -> Station:
+    """Each detail from the first station that knows it."""
+    details = zip(*map(astuple, stations), strict=True)
+    return Station(*(next((d for d in detail if d is not None), None) for detail in details))
+
+
+def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observations]:
+    """The files of the wanted station. Without one, all the files, which must be of one station."""
+    picked = [part for part in parts if is_called(wanted, _code_of(part), part.station.name)]
+    if picked:
+        parts = [part for part in parts if part in picked or not _differ(part, picked[0])]
+    elif wanted and any(_rules_out(part.station.code, wanted) for part in parts):
+        codes = sorted({part.station.code for part in parts if part.station.code})
+        raise SurgeError(f"The files are of station {listed(codes)}, not {station_code(wanted)}.")
+    distinct = list({(_code_of(part), part.station): part for part in parts}.values())
+    for part in distinct:
+        if others := [other for other in distinct if _differ(part, other)]:
+            raise SurgeError(
+                f"The files hold more than one station: {listed(map(_label, [part, *others]))}. "
+                "Give one station's files, or pick one by its code or name with --station."
+            )
+    return parts
+
+
+def is_called(wanted: str | None, *names: str | None) -> bool:
+    """Whether one of a station's codes or names is the wanted one, however it is spelled."""
+    return bool(wanted) and station_key(wanted or "") in {
+        station_key(name) for name in names if name
+    }
+
+
+def _rules_out(code: str | None, wanted: str) -> bool:
+    """Whether the wanted code is another station's. A user may give P174 a code of another form."""
+    forms = {re.sub(r"\d+", "0", text.lower()) for text in (code or "", wanted)}
+    return code is not None and (code.isdigit() or len(forms) == 1)
+
+
+def station_key(name: str) -> str:
+    return squashed(station_code(name)) or name
+
+
+def _code_of(part: Observations) -> str | None:
+    match = _CODE_IN_NAME.match(PurePosixPath(part.origin).name)
+    return part.station.code or (station_code(match[match.lastindex or 0]) if match else None)
+
+
+def _differ(first: Observations, second: Observations) -> bool:
+    codes = [_code_of(first), _code_of(second)]
+    if all(codes) and not is_called(*codes):
+        return True
+    names, apart = (first.station.name, second.station.name), _apart(first.station, second.station)
+    if is_called(*names):
+        return False
+    if apart is not None and not _SAME_PLACE < apart <= DIFFERENT_PLACES:
+        return apart > DIFFERENT_PLACES
+    return all(names) and not (first.station.code and second.station.code)
+
+
+def _apart(first: Station, second: Station) -> float | None:
+    """Degrees between two stations, if both have a position. Some files count west as positive."""
+    if first.latitude is None or second.latitude is None:
+        return None
+    north = abs(first.latitude - second.latitude)
+    if first.longitude is None or second.longitude is None:
+        return north if north > DIFFERENT_PLACES else None
+    return max(north, abs(abs(first.longitude) - abs(second.longitude)))
+
+
+def _label(part: Observations) -> str:
+    station = part.station
+    label = station.label or _code_of(part) or f"latitude {station.latitude}"
+    return f"{label} in {part.origin}"

@@ -9,9 +9,9 @@ from typing import Any
 
 from surge.core.errors import SurgeError
 from surge.read.numbers import unit_named
-from surge.read.zones import zone_named
-
-DATE_ORDERS = ("dmy", "mdy", "ymd")
+from surge.read.observations import signed_longitude
+from surge.read.times.stamps import DATE_ORDERS
+from surge.read.times.zones import zone_named
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,6 @@ class ReadOptions:
 def column_choice(option: str, value: object) -> str | None:
     """A column's name, or its number from 1, as text."""
     return _text(f"{option} takes a column's name or its number from 1", value)
-
-
-def signed_longitude(east: float | None) -> float | None:
-    """From -180 to 180, for one that may count eastwards up to 360."""
-    return round(east - 360, 6) if east is not None and east > 180 else east
 
 
 def flag_text(value: object) -> str:

@@ -1,6 +1,9 @@
-"""Reading several files, or a Series, as the observations of one station."""
+"""From files or a Series to one station's record. Every reading passes through here, in order."""
 
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
@@ -8,22 +11,40 @@ import pyarrow as pa
 from surge.core.errors import SurgeError
 from surge.core.messages import RecordNote, caution, message_of
 from surge.core.record import Record, Station
+from surge.read.containers.files import (
+    OLD_EXCEL,
+    BinaryFile,
+    File,
+    Paths,
+    TextFile,
+    input_files,
+    origin_of,
+    path_list,
+)
+from surge.read.containers.tables import head_lines, is_json, read_metadata
+from surge.read.conversion import series_observations, table_observations
 from surge.read.datums import datum_key
-from surge.read.files import Paths, TextFile, origin_of, path_list
-from surge.read.hourly import to_record
-from surge.read.inputs import known_table, known_tables
-from surge.read.layouts import KnownTable
-from surge.read.levels import table_observations
-from surge.read.limits import check_plausible
-from surge.read.observations import Observations, station_code
+from surge.read.guessing.rows import dated_rows
+from surge.read.hourly import check_plausible, to_record
+from surge.read.layouts import tables_in
+from surge.read.observations import (
+    Observations,
+    is_called,
+    merged_station,
+    of_one_station,
+    station_code,
+)
 from surge.read.options import ReadOptions
-from surge.read.rows import dated_rows
-from surge.read.series import series_observations
-from surge.read.stations import is_called, merged_station, of_one_station
+from surge.read.table import Metadata, Table
 from surge.support.phrases import listed
 
 # A read-me beside the data may hold a date or two, but not this many.
 _FEWEST_ROWS = 5
+
+_LONGEST_METADATA_FILE = 200
+_SERIAL_DATES = re.compile(
+    r'(?im)^(?=.{0,200}(date|time)).*\n("?\d{5,13}([.,]\d+)?"?[,;\t].*\n){5}'
+)
 
 
 def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
@@ -55,8 +76,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
 
 def file_observations(file: TextFile, options: ReadOptions) -> Observations | None:
     """None if the file holds no dated rows."""
-    known = known_table(file)
-    return _observations(known, options) if known else None
+    return next((_observations(table, options) for table in tables_in(file)), None)
 
 
 def stated_code(paths: Paths, options: ReadOptions) -> str | None:
@@ -65,35 +85,35 @@ def stated_code(paths: Paths, options: ReadOptions) -> str | None:
         return station_code(options.station)
     # The zone may be wrong or unknown, and does not matter here.
     options = replace(options, force_tz="UTC")
-    tables = (known for known in known_tables(path_list(paths), []) if not _may_be_prose(known))
-    codes = (dated_rows(known, options).metadata.station.code for known in tables)
+    tables = (table for table in _tables(paths, []) if not _may_be_prose(table))
+    codes = (dated_rows(table, options, []).table.metadata.station.code for table in tables)
     return next(filter(None, codes), None)
 
 
 def _all_files(paths: Paths, options: ReadOptions) -> tuple[list[Observations], list[str]]:
     parts, skipped = [], list[str]()
-    for known in known_tables(path_list(paths), skipped):
-        if part := _observations(known, options):
+    for table in _tables(paths, skipped):
+        if part := _observations(table, options):
             parts.append(part)
         else:
-            skipped.append(known.table.file.name)
+            skipped.append(table.origin)
     if not parts:
         looked_at = f" in {listed(skipped)}" if skipped else ""
         raise SurgeError(f"No water levels were found{looked_at}. Give files of times and levels.")
     return parts, skipped
 
 
-def _observations(known: KnownTable, options: ReadOptions) -> Observations | None:
+def _observations(table: Table, options: ReadOptions) -> Observations | None:
     try:
-        return table_observations(dated_rows(known, options), options)
+        return table_observations(table, options)
     except SurgeError:
-        if _may_be_prose(known) or (known.table.file.optional and known.table.levels == []):
+        if _may_be_prose(table) or (table.optional and table.levels == []):
             return None
         raise
 
 
-def _may_be_prose(known: KnownTable) -> bool:
-    return known.table.file.optional and len(known.table.columns[0]) < _FEWEST_ROWS
+def _may_be_prose(table: Table) -> bool:
+    return table.optional and len(table.columns[0]) < _FEWEST_ROWS
 
 
 def _given_code(parts: list[Observations], wanted: str | None) -> str | None:
@@ -118,3 +138,83 @@ def _check_usable(parts: list[Observations]) -> None:
             f"{listed(f'{part.datum} in {part.origin}' for part in datums.values())}. "
             "Download them on one datum."
         )
+
+
+def _tables(paths: Paths, skipped: list[str]) -> Iterator[Table]:
+    """Each table of water levels. Files that were only found beside them go into `skipped`."""
+    for file, companion in _with_companions(input_files(_with_metadata_files(path_list(paths)))):
+        if tables := tables_in(file, companion):
+            yield from tables
+        elif file.optional and not _must_be_refused(file):
+            skipped.append(_named(file))
+        else:
+            raise SurgeError(_why_unread(file))
+
+
+def _with_metadata_files(paths: list[Path]) -> list[Path]:
+    """`00491_data.csv` cannot be read rightly without the `00491_metadata.csv` beside it."""
+    beside = [
+        path.with_name(re.sub(r"_data(?=\.)", "_metadata", path.name))
+        for path in paths
+        if "_data." in path.name
+    ]
+    return [*paths, *(path for path in beside if path not in paths and path.is_file())]
+
+
+def _with_companions(files: Iterable[File]) -> Iterator[tuple[File, Metadata | None]]:
+    """Each data file with what its metadata file states. Only files that may have one wait."""
+    waiting, companions = [], {}
+    for file in files:
+        stem = re.sub(r"(\.\w{2,4})+$", "", file.name.lower())
+        data_stem, is_named_so = re.subn(r"metadata(?=[^/]*$)", "data", stem)
+        if (
+            is_named_so
+            and isinstance(file, TextFile)
+            and file.text.count("\n") < _LONGEST_METADATA_FILE
+        ):
+            companions[data_stem] = read_metadata(head_lines(file))
+        elif "data" in stem.rpartition("/")[2]:
+            waiting.append((file, stem))
+        else:
+            yield file, None
+    for file, stem in waiting:
+        yield file, companions.get(stem)
+
+
+def _must_be_refused(file: File) -> bool:
+    """Whether an unread file is too likely to hold water levels to be passed over."""
+    if isinstance(file, BinaryFile):
+        return file.format is OLD_EXCEL
+    return _SERIAL_DATES.search(file.text[:5000]) is not None
+
+
+def _named(file: File) -> str:
+    if isinstance(file, BinaryFile):
+        return f"{file.name} ({file.format.name})"
+    return f"{file.name} (JSON)" if is_json(file) else file.name
+
+
+def _why_unread(file: File) -> str:
+    if isinstance(file, BinaryFile):
+        return file.refusal
+    start = file.text[:1000].lstrip().lower()
+    if not file.text.strip():
+        return f"{file.name} is empty. Download or export it again."
+    if _must_be_refused(file):
+        return (
+            f"{file.name} gives its times as serial numbers, whose starting day depends on the "
+            "program that wrote them. Format them as dates, such as 2003-09-29 04:00."
+        )
+    if is_json(file):
+        return (
+            f"{file.name} is JSON, but no reply of the Canadian service (IWLS) with readings in "
+            "it. Download the water levels as CSV."
+        )
+    if start.startswith("<") and "html" not in start and ("<?xml" in start or "xmlns" in start):
+        return f"{file.name} is an XML file. Download the water levels as CSV."
+    if start.startswith("<"):
+        return f"{file.name} is a web page, not data. Download the CSV file that it links to."
+    return (
+        f"{file.name} has no rows with a date and a water level, such as '2003-09-29 04:00,2.84'. "
+        "For a table of yearly maxima, use `surge fit`."
+    )

@@ -1,35 +1,104 @@
-"""Splitting text into a preamble, column names and columns of strings."""
+"""A table of readings, and what is known about it: from its own header, and from its layout."""
 
-import csv
 import functools
-import io
-import itertools
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 
 from surge.core.errors import SurgeError
-from surge.read.files import TextFile
-from surge.read.words import squashed
+from surge.core.record import Station
+from surge.read.numbers import unit_in
+from surge.read.observations import signed_longitude, station_code
+from surge.read.words import squashed, words
 from surge.support.phrases import listed
 
 SPACES = " "
-
-# USGS puts each column's width and type under the header: `5s 15s 20d`.
-WIDTHS_ROW = re.compile(r'(?i)(?:"?\d{1,3}[sdn]"?(?:[\s,;|]+|$)){2,}$')
-MAX_COLUMNS = 200
-# As many cells as 500 MB of times and levels hold. It bounds the memory that any table takes.
-MAX_CELLS = 60_000_000
-
-_HEAD_CHARACTERS = 100_000
-_LONGEST_LINE = 10_000
 _EMPTY = ("", "-", "na", "nan", "n/a", "null")
+_FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
+
+# The headings of columns that repeat on every row what a header would state once.
+_DETAILS = {
+    "code": r"(station|site|gauge|stn)(id|code|number|no)?",
+    "name": r"(station|site|gauge|platform)name|location",
+    "record": r"recordid|filename|timeseriesid|platformcode",
+    "latitude": r"lat(itude)?(deg\w*|dd|n)?",
+    "longitude": r"lon(g|gitude)?(deg\w*|dd|e)?",
+    "unit": r"unite?s?",
+    "datum": r"(vertical)?datum",
+    "zone": r"tz|(time)?zone",
+    "country": r"(station)?country(code)?",
+    "credit": r"agencyid",
+}
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """Each as the file spells it. `record` is a provider's name for one series of a station."""
+
+    name: str | None = None
+    code: str | None = None
+    latitude: str | None = None
+    west: str | None = None
+    longitude: str | None = None
+    datum: str | None = None
+    zone_hours: str | None = None
+    zone: str | None = None
+    unit: str | None = None
+    null: str | None = None
+    credit: str | None = None
+    country: str | None = None
+    quality: str | None = None
+    record: str | None = None
+
+    @property
+    def station(self) -> Station:
+        latitude, west = _degrees(self.latitude, 90), _degrees(self.west, 180)
+        east = _degrees(self.longitude, 360) if west is None else -abs(west)
+        code = station_code(self.code) if self.code else None
+        return Station(code, self.name, latitude, signed_longitude(east))
+
+    @property
+    def stated(self) -> dict[str, str]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name)}
+
+
+class FlagRule(NamedTuple):
+    """Patterns for a flag column's heading, and for the values that mean 'do not use'.
+
+    Without `rejected`, the column is understood and rejects nothing.
+    """
+
+    heading: str
+    rejected: str | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What holds for every file of one kind.
+
+    `zone`, `unit`, `date_order` and `datum` apply where neither the file nor the user gives one.
+    The user hears of an assumed zone, unless the provider's documents fix it (`zone_is_certain`).
+    `identified` mends a table's code and credit, once its one station is known.
+    """
+
+    name: str
+    credit: str | None = None
+    zone: str | None = None
+    zone_is_certain: bool = False
+    unit: str | None = None
+    date_order: str | None = None
+    datum: str | None = None
+    flags: tuple[FlagRule, ...] = ()
+    identified: Callable[[Metadata, str], Metadata] = lambda metadata, origin: metadata
+
+
+PLAIN = Layout("Table of times and levels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +107,19 @@ class Table:
 
     `headings` is the header's first row, and `names` has any row of units joined to it. Either may
     be shorter or longer than `columns`. `levels` lists the only columns that can be the water
-    level, where the layout says so.
+    level, where the layout says so. An `optional` table was not named by the user.
     """
 
-    file: TextFile
-    preamble: list[str]
+    origin: str
     headings: list[str]
     names: list[str]
     columns: list[pa.Array]
-    delimiter: str
+    delimiter: str = "\t"
+    text: str = ""
+    preamble: Sequence[str] = ()
+    optional: bool = False
+    metadata: Metadata = field(default_factory=Metadata)
+    layout: Layout = PLAIN
     levels: list[int] | None = None
 
     def heading(self, column: int) -> str:
@@ -72,6 +145,10 @@ class Table:
         cells = self.samples[column]
         return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
 
+    def is_headed(self, pattern: str) -> bool:
+        """Whether the names, run together without spaces or punctuation, hold the pattern."""
+        return re.search(pattern, squashed(" ".join(self.names))) is not None
+
     def columns_called(self, wanted: str) -> list[int]:
         """The columns that best match a name, with or without its unit; or a number from 1."""
         everything, key = range(len(self.columns)), squashed(wanted) or wanted
@@ -90,12 +167,12 @@ class Table:
         found = self.columns_called(wanted)
         if len(found) > 1:
             raise SurgeError(
-                f"{self.file.name} has several columns called {wanted!r}. "
+                f"{self.origin} has several columns called {wanted!r}. "
                 f"Give {option} the number of one: {listed(c + 1 for c in found)}."
             )
         if not found:
             raise SurgeError(
-                f"{self.file.name} has no column {wanted!r}. Give {option} one of "
+                f"{self.origin} has no column {wanted!r}. Give {option} one of "
                 f"{self.listing(list(range(len(self.columns))))}."
             )
         return found[0]
@@ -107,131 +184,37 @@ class Table:
         """A row as a message should point to it: the file, the line and its text."""
         cells = [cell for column in self.columns if (cell := column[row].as_py())]
         pattern = r'[\s,;|"]++'.join(re.escape(cell[:200]) for cell in cells)
-        match = re.search(rf'(?m)^[ \t,;|"]*+{pattern}[ \t,;|"]*$', self.file.text)
-        number = self.file.text.count("\n", 0, match.start()) + 1 if match and cells else None
-        return f"{self.file.name}{f', line {number}' if number else ''} ({' '.join(cells)[:60]!r})"
+        match = re.search(rf'(?m)^[ \t,;|"]*+{pattern}[ \t,;|"]*$', self.text)
+        number = self.text.count("\n", 0, match.start()) + 1 if match and cells else None
+        return f"{self.origin}{f', line {number}' if number else ''} ({' '.join(cells)[:60]!r})"
 
 
-def typed_table(origin: str, columns: Mapping[str, pa.Array | pa.ChunkedArray]) -> Table:
-    """A table from a format that has typed columns, such as Parquet."""
-    names, texts = list(columns), [_as_text(cells) for cells in columns.values()]
-    if not len(texts[0]):
-        raise SurgeError(f"{origin} has no rows. Download or export it again.")
-    return Table(TextFile(origin, ""), [], names, names, texts, "\t")
+def detail_named(heading: str) -> str | None:
+    """The field of `Metadata` that a column with this heading holds."""
+    name = squashed(heading)
+    return next((key for key, pattern in _DETAILS.items() if re.fullmatch(pattern, name)), None)
 
 
-def check_cells(origin: str, cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise SurgeError(
-            f"{origin} is too large: the limit is {MAX_CELLS // 10**6} million cells a table. "
-            "Keep one station's times and levels, or download hourly values."
-        )
-
-
-def head_lines(file: TextFile) -> list[str]:
-    """The first lines. One too long to be a header or a row is left blank."""
-    lines = file.text[:_HEAD_CHARACTERS].split("\n")
-    lines = lines if len(file.text) <= _HEAD_CHARACTERS else lines[:-1]
-    return [line if len(line) <= _LONGEST_LINE else " " * len(line) for line in lines]
-
-
-def is_blank(line: str) -> bool:
-    return not line.strip(' \t,;|"`')
-
-
-def delimiter_of(rows: list[str]) -> str:
-    """Commas come last, because they may be decimal commas."""
-    for delimiter in "\t;|,":
-        if sum(delimiter in re.sub(r'"[^"]*"', "", row) for row in rows) > len(rows) / 2:
-            return delimiter
-    return SPACES
-
-
-def cells_of(line: str, delimiter: str) -> list[str]:
-    line = line[:_LONGEST_LINE].replace("\n", " ").replace("\r", " ")
-    line = line.strip(" ") if delimiter != SPACES else " ".join(line.split())
-    return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
-
-
-def split_table(
-    file: TextFile, lines: list[str], header: int | None, first_row: int, delimiter: str
-) -> Table:
-    """Cut `file` at line numbers of its `lines`. A row of units joins the header's names."""
-    above = [] if header is None else lines[header:first_row]
-    above = [line for line in above if not is_blank(line) and not WIDTHS_ROW.match(line)]
-    rows = [cells_of(line.lstrip("#% "), delimiter) for line in above]
-    names = [" ".join(parts).strip() for parts in itertools.zip_longest(*rows, fillvalue="")]
-    body = file.text[sum(len(line) + 1 for line in lines[:first_row]) :]
-    if delimiter == SPACES:
-        body = _single_spaced(body)
-    if len(body) > MAX_CELLS:
-        check_cells(file.name, body.count(delimiter) + body.count("\n"))
-    width = len(cells_of(lines[first_row], delimiter))
-    try:
-        columns = _even_columns(body, width, delimiter) or _any_columns(file.name, body, delimiter)
-    except csv.Error as error:
-        raise SurgeError(
-            f"{file.name} is not a table ({error}). Look for a stray quote."
-        ) from error
-    if not columns:
-        raise SurgeError(f"{file.name} has a header but no rows.")
-    if any(mark in body for mark in (" ", "\t", '"')):
-        columns = [pc.utf8_trim_whitespace(cells) for cells in columns]
-    preamble = lines[: first_row if header is None else header]
-    return Table(file, preamble, rows[0] if rows else [], names, columns, delimiter)
-
-
-def _single_spaced(body: str) -> str:
-    text = pa.array([body], pa.large_string())
-    text = pc.replace_substring_regex(text, r"[ \t]{2,}|\t", " ")
-    return str(text[0].as_py()).replace("\n ", "\n").replace(" \n", "\n").strip(" ")
-
-
-def _even_columns(body: str, width: int, delimiter: str) -> list[pa.Array] | None:
-    """The fast reader, which needs rows of equal length and no quotes within cells."""
-    quoted = '"' in body
-    if not 0 < width <= MAX_COLUMNS or (quoted and (' "' in body or body.count('"') % 2)):
+def _degrees(text: str | None, limit: float) -> float | None:
+    match = re.fullmatch(r"([-+]?\d+(?:[.,]\d+)?) ?°? ?([NSEWO]?)", (text or "").upper())
+    if not match:
         return None
-    names = [str(number) for number in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(body.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=delimiter),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    columns = [column.combine_chunks() for column in table.columns]
-    spans_lines = quoted and any(pc.any(pc.match_substring(c, "\n")).as_py() for c in columns)
-    return None if spans_lines else columns
+    degrees = round(float(match[1].replace(",", ".")), 9)
+    if match[2] in ("S", "W", "O"):
+        degrees = -abs(degrees)
+    return degrees if abs(degrees) <= limit else None
 
 
-def _any_columns(origin: str, body: str, delimiter: str) -> list[pa.Array]:
-    """Rows of any length, read in batches so that only the columns stay in memory."""
-    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=False)
-    filled = filter(None, reader)
-    chunks: list[list[pa.Array]] = []
-    length = 0
-    while rows := list(itertools.islice(filled, 100_000)):
-        if '"' in body and any(cell.count("\n") > 3 for row in rows for cell in row):
-            raise csv.Error("a quoted cell runs over many lines")
-        width = min(max(len(chunks), *map(len, rows)), MAX_COLUMNS)
-        check_cells(origin, width * (length + len(rows)))
-        chunks += [[pa.repeat("", length)] for _ in range(width - len(chunks))]
-        cells = itertools.zip_longest(*rows, fillvalue="")
-        for column in chunks:
-            column.append(pa.array(next(cells, [""] * len(rows)), pa.string()))
-        length += len(rows)
-    return [pa.concat_arrays(column) for column in chunks]
+def is_flag(table: Table, column: int) -> bool:
+    """Whether a column holds quality flags. `Water level (QC)` may be the checked levels."""
+    heading = table.heading(column)
+    if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
+        return True
+    has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search
+    return has_flag_name(heading) and not (
+        table.mostly(column, has_decimals) and unit_in(table.name(column))
+    )
 
 
-def _as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
-    if isinstance(cells, pa.ChunkedArray):
-        cells = cells.combine_chunks()
-    if pa.types.is_timestamp(cells.type):
-        # Arrow keeps a time with a zone as UTC, so dropping the zone leaves the UTC clock.
-        clock = pc.round_temporal(cells.cast(pa.timestamp(cells.type.unit)), unit="second")
-        text = clock.cast(pa.timestamp("s")).cast(pa.string())
-        cells = pc.binary_join_element_wise(text, "Z" if cells.type.tz else "", "")
-    return pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+def has_flag_name(heading: str) -> bool:
+    return "flag" in squashed(heading) or not _FLAG_WORDS.isdisjoint(words(heading))

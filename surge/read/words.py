@@ -1,7 +1,17 @@
-"""Comparing names whatever their case, accents and punctuation."""
+"""Comparing names whatever their case, accents and punctuation, and what they mean."""
 
 import re
 import unicodedata
+
+TIME_NAME = re.compile(r"date|time|temps|heure|zeit|year|annee|^(yr|yyyy|t|dt)$")
+PREDICTION = re.compile(r"predi|^pred|previs|prevu|forecast|astronom|harmonic|^wl[pf]")
+
+OBSERVED = re.compile(r"obs|verifi|measured|mesur|slev|^wlo")
+LEVEL = re.compile(
+    r"level|niveau|height|hauteur|elevation|water|gauge|^(wl|ssh|stage|value|valeur)"
+)
+MODELLED = re.compile(r"model|simul|hindcast|reanaly")
+OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed|swell|^h(s|m0)|batter|volt"
 
 
 def unaccented(text: str) -> str:

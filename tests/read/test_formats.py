@@ -182,7 +182,7 @@ NAMED = {
     "OpenDocument": saved(zipped),
     "tar archive": saved(tarred),
     "PDF": b"%PDF-1.7\n2019-10-20 00:00,1.5\n",
-    "is JSON": '{"data": [\n' + '{"t": "2019-10-20 00:00", "v": "1.5"},\n' * 20 + "{}]}",
+    "is JSON": '{"data": [\n' + '{"t": "2019-10-20 00:00", "h": "1.5"},\n' * 20 + "{}]}",
     "damaged JSON": '[{"eventDate": "2019-10-20T00:00:00Z", "value": 1.',
     "XML": '<?xml version="1.0"?>\n' + '<wl t="2019-10-20 00:00" v="1.5"/>\n' * 20,
     "damaged Parquet": pd.DataFrame({"time": TIMES}).to_parquet()[:-50],

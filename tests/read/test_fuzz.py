@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.read import files, table
+from surge.read.containers import files, tables
 from surge.read.maxima import read_maxima
 from tests.forms import SAME_RECORD
 from tests.reading import LEVELS, LOCAL, PLAIN, read, write
@@ -81,11 +81,11 @@ def test_damaged_tables_of_maxima():
     original = b"year,maximum,observed,expected\n" + b"".join(
         b"%d,1.%d,8000,8760\n" % (2000 + n, n) for n in range(12)
     )
-    tables = 0
+    fitted = 0
     for seed in range(ROUNDS // 3):
         with contextlib.suppress(surge.SurgeError):
-            tables += len(read_maxima(write(damaged(original, random.Random(seed))))) > 0
-    assert 0 < tables < ROUNDS // 3
+            fitted += len(read_maxima(write(damaged(original, random.Random(seed))))) > 0
+    assert 0 < fitted < ROUNDS // 3
 
 
 def test_archives_within_archives_share_one_limit(monkeypatch):
@@ -100,6 +100,6 @@ def test_archives_within_archives_share_one_limit(monkeypatch):
     ids=["one long row", "parquet"],
 )
 def test_a_small_file_cannot_become_a_huge_table(monkeypatch, content):
-    monkeypatch.setattr(table, "MAX_CELLS", 10_000)
+    monkeypatch.setattr(tables, "MAX_CELLS", 10_000)
     with pytest.raises(surge.SurgeError, match="too large"):
         read(content)

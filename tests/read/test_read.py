@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import surge
-from surge.read import files
+from surge.read.containers import files
 from tests.forms import SAME_RECORD
 from tests.reading import (
     ARCHIVE,

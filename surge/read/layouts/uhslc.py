@@ -1,17 +1,17 @@
-"""UHSLC's fixed-width layouts, with twelve hourly values a line."""
+"""The University of Hawaii Sea Level Center: twelve values a line, or CSV without a header."""
 
 import datetime as dt
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from surge.core.errors import SurgeError
 from surge.core.record import UHSLC_CREDIT
-from surge.read.files import TextFile
-from surge.read.layouts import KnownTable, Layout
-from surge.read.metadata import Metadata
-from surge.read.table import typed_table
+from surge.read.containers.files import File, TextFile
+from surge.read.containers.tables import typed_table
+from surge.read.table import Layout, Metadata, Table
 
 # The research archive's header gives the zone in tenths of an hour east of Greenwich.
 _RESEARCH_HEADER = re.compile(
@@ -28,11 +28,9 @@ _MISSING = 9999
 _LAYOUT = Layout("UHSLC file", credit=UHSLC_CREDIT)
 
 
-def is_fixed_width(file: TextFile) -> bool:
-    return _header(file.text[:300].lstrip("\n").partition("\n")[0]) is not None
-
-
-def fixed_width_table(file: TextFile) -> KnownTable:
+def opened(file: File) -> list[Table]:
+    if not isinstance(file, TextFile) or not _header(file.text[:300].lstrip("\n").split("\n")[0]):
+        return []
     starts, values, headers = [], [], list[re.Match[str]]()
     for number, line in enumerate(file.text.split("\n"), 1):
         if header := _header(line):
@@ -53,7 +51,16 @@ def fixed_width_table(file: TextFile) -> KnownTable:
         "time": pa.array(hours.ravel()),
         "level": pa.array(millimetres, mask=np.abs(millimetres) == _MISSING),
     }
-    return KnownTable(typed_table(file.name, columns), _LAYOUT, _metadata(headers[0]))
+    table = typed_table(file.name, columns)
+    return [replace(table, layout=_LAYOUT, metadata=_metadata(headers[0]))]
+
+
+def recognised(table: Table) -> Table | None:
+    """Year, month, day, hour and millimetres, without a header."""
+    if table.names or len(table.columns) != 5:
+        return None
+    whole = all(re.fullmatch(r"-?\d+", cell) for cells in table.samples for cell in cells)
+    return replace(table, layout=replace(_LAYOUT, zone="UTC", unit="mm")) if whole else None
 
 
 def _header(line: str) -> re.Match[str] | None:

@@ -1,4 +1,4 @@
-"""Columns of quality flags: honouring those whose meaning is known, and naming the others."""
+"""Columns that pass a verdict on each row: quality flags, and the names of series."""
 
 import re
 from collections.abc import Mapping
@@ -7,29 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from surge.core.messages import Message, caution, note
-from surge.read.columns import is_flag, measures_something_else
 from surge.read.options import flag_text
-from surge.read.table import Table
-from surge.read.words import squashed, words
+from surge.read.table import FlagRule, Table, is_flag
+from surge.read.words import OTHER_MEASUREMENT, squashed, words
 from surge.support.phrases import counted, listed
 
-
-class FlagRule(NamedTuple):
-    """Patterns for a flag column's heading, and for the values that mean 'do not use'.
-
-    Without `rejected`, the column is understood and rejects nothing.
-    """
-
-    heading: str
-    rejected: str | None = None
-
-
-ANYTHING_BUT_ONE = r"(?!(1|true)$).*"
-_RULES_FOR_ANY_LAYOUT = (
-    FlagRule("useflag", "0|false"),
-    # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
-    FlagRule(".*(qartod|qcagg).*", "4|9"),
-)
 # Flags that are written as words, as CF NetCDF files define them, explain themselves.
 # After "no" or "not", a word's meaning counts as unknown.
 _NOT_NEGATED = r"(?<!\bno )(?<!\bnot )\b"
@@ -39,6 +21,11 @@ _BAD = re.compile(
 _GOOD = re.compile(
     rf"^$|{_NOT_NEGATED}"
     r"(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
+)
+_RULES_FOR_ANY_LAYOUT = (
+    FlagRule("useflag", "0|false"),
+    # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
+    FlagRule(".*(qartod|qcagg).*", "4|9"),
 )
 
 
@@ -51,14 +38,10 @@ class _Flags(NamedTuple):
 
 
 def rejected_rows(
-    table: Table,
-    level: int,
-    has_level: np.ndarray,
-    rules: tuple[FlagRule, ...],
-    keep_flags: Mapping[str, tuple[str, ...]],
+    table: Table, level: int, has_level: np.ndarray, keep_flags: Mapping[str, tuple[str, ...]]
 ) -> tuple[np.ndarray, list[Message]]:
     """The readings that flags mark as unusable, and what to tell the user about the flags."""
-    origin, messages = table.file.name, []
+    origin, messages = table.origin, []
     columns = [c for c in range(len(table.columns)) if _describes(table, c, level)]
     if keep_flags and not columns and not any(map(table.columns_called, keep_flags)):
         text = f"{origin} has no column of flags, so --keep-flags was not applied to it."
@@ -68,7 +51,9 @@ def rejected_rows(
     for column in sorted({*columns, *chosen}):
         flags = _flags(table, column)
         counts = np.bincount(flags.of_row[has_level], minlength=len(flags.values))
-        bad, unexplained = _verdicts(flags, chosen.get(column), (*rules, *_RULES_FOR_ANY_LAYOUT))
+        bad, unexplained = _verdicts(
+            flags, chosen.get(column), (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT)
+        )
         rejected |= bad[flags.of_row]
         if counts[bad].any():
             messages.append(_left_out(origin, flags, counts * bad))
@@ -146,3 +131,8 @@ def _not_understood(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
     # A flag that never changes is unlikely to mark faults.
     kind = caution if len(tally) > 1 else note
     return kind("unknown-flags", text, column=flags.heading, flags=tally)
+
+
+def measures_something_else(name: str) -> bool:
+    """Whether a name, without spaces or punctuation, is of a wind, a temperature or the like."""
+    return re.search(rf"{OTHER_MEASUREMENT}|^(time|position|depth)", name) is not None

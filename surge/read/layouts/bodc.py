@@ -5,22 +5,29 @@ from dataclasses import replace
 
 import pyarrow.compute as pc
 
-from surge.read.metadata import Metadata
-from surge.read.table import Table
+from surge.read.table import FlagRule, Layout, Table
 
 # A row starts with its number and a bracket, then has the date and the time.
 _FIRST_NAMES = ["Cycle", "Date", "Time"]
 _FIRST_VALUE_COLUMN = len(_FIRST_NAMES)
 _LEVEL_CODE = "ASLV"
+_LAYOUT = Layout(
+    "BODC file",
+    "British Oceanographic Data Centre",
+    zone="UTC",
+    zone_is_certain=True,
+    unit="m",
+    # M is 'improbable' and N 'null'. T, 'interpolated', is kept.
+    flags=(FlagRule(".*flag", "m|n"),),
+)
 
 
-def matches(table: Table, metadata: Metadata) -> bool:
-    numbered = table.mostly(0, re.compile(r"\d+\)").fullmatch)
-    return numbered and len(table.columns) > _FIRST_VALUE_COLUMN
-
-
-def labelled(table: Table) -> Table:
+def recognised(table: Table) -> Table | None:
     """Name the columns, and move the letter after each level into a column of flags."""
+    if len(table.columns) <= _FIRST_VALUE_COLUMN or not table.mostly(
+        0, re.compile(r"\d+\)").fullmatch
+    ):
+        return None
     lines = (re.findall(r"\w+", line) for line in [*table.preamble, " ".join(table.headings)])
     headers = (line for line in lines if [word.title() for word in line[:3]] == _FIRST_NAMES)
     names = next(headers, [*_FIRST_NAMES, "level"])
@@ -32,4 +39,6 @@ def labelled(table: Table) -> Table:
         columns[column] = pc.replace_substring_regex(cells, r"(\d)[MNTmnt]$", r"\1")
         columns.append(pc.replace_substring_regex(cells, r"^(?:.*\d([MNTmnt])|.*)$", r"\1"))
         names.append(f"{names[column]} flag")
-    return replace(table, names=names, headings=names, columns=columns, levels=levels)
+    return replace(
+        table, names=names, headings=names, columns=columns, levels=levels, layout=_LAYOUT
+    )

@@ -1,15 +1,16 @@
 """The tab-separated files of the US Geological Survey, whose headings are parameter codes."""
 
+import itertools
 import re
 from dataclasses import replace
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from surge.read.files import TextFile
-from surge.read.metadata import Metadata
+from surge.read.containers.files import File, TextFile
+from surge.read.containers.tables import find_table
 from surge.read.numbers import unit_in
-from surge.read.table import Table
+from surge.read.table import FlagRule, Layout, Table
 
 # The parameters that are a water level, with the unit and datum that USGS defines for each.
 _LEVELS = {
@@ -38,14 +39,24 @@ _NO_READING = r"(?i)^(ice|eqp|mnt|dis|ssn|dry|fld|bkw|rat|zfl|pr|pmp|tst|\*+)$"
 _LEVEL_WORDS = re.compile(r"(?i)elevation|gage height|stage|water level")
 _NOT_THE_LEVEL = re.compile(r"(?i)filtered|depth|predict")
 _HEADER = re.compile(r"(?m)^agency_cd\t")
+# Its qualifiers say whether a reading is approved, provisional or estimated.
+_LAYOUT = Layout("USGS file", "USGS", flags=(FlagRule(".*cd"),))
 
 
-def matches(table: Table, metadata: Metadata) -> bool:
-    return {"agency_cd", "site_no"} <= {heading.lower() for heading in table.headings}
+def opened(file: File) -> list[Table]:
+    """A download of several sites has a header, and other columns, for each site."""
+    if not isinstance(file, TextFile) or not _HEADER.search(file.text, 0, 100_000):
+        return []
+    starts = [match.start() for match in _HEADER.finditer(file.text)][1:]
+    ends = itertools.pairwise([0, *starts, None])
+    sites = (TextFile(file.name, file.text[a:b], file.optional or bool(starts)) for a, b in ends)
+    return list(filter(None, map(find_table, sites)))
 
 
-def labelled(table: Table) -> Table:
+def recognised(table: Table) -> Table | None:
     """Give each column of levels its unit and datum, and mark the others as no levels."""
+    if not {"agency_cd", "site_no"} <= {heading.lower() for heading in table.headings}:
+        return None
     names, columns, levels = list(table.names), list(table.columns), []
     headings = enumerate(table.headings[: len(columns)])
     codes = {c: match[1] for c, heading in headings if (match := _PARAMETER.fullmatch(heading))}
@@ -55,7 +66,9 @@ def labelled(table: Table) -> Table:
         if unit := _LEVELS.get(code) or _described_unit(table, code):
             names[column] += f" ({unit})"
             levels.append(column)
-    return replace(table, names=names, columns=columns, levels=levels if codes else None)
+    return replace(
+        table, names=names, columns=columns, levels=levels if codes else None, layout=_LAYOUT
+    )
 
 
 def _described_unit(table: Table, code: str) -> str | None:
@@ -64,14 +77,3 @@ def _described_unit(table: Table, code: str) -> str | None:
     description = next(lines, "").partition(code)[2]
     is_level = _LEVEL_WORDS.search(description) and not _NOT_THE_LEVEL.search(description)
     return unit_in(description) if is_level else None
-
-
-def sections(file: TextFile) -> list[TextFile]:
-    """A download of several sites has a header, and other columns, for each site."""
-    if not _HEADER.search(file.text, 0, 100_000):
-        return [file]
-    starts = [match.start() for match in _HEADER.finditer(file.text)][1:]
-    ends = zip([0, *starts], [*starts, len(file.text)], strict=True)
-    return [
-        replace(file, text=file.text[a:b], optional=file.optional or bool(starts)) for a, b in ends
-    ]

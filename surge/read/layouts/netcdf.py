@@ -1,4 +1,4 @@
-"""NetCDF files that follow the CF conventions, as tables."""
+"""NetCDF files that follow the CF conventions."""
 
 import datetime as dt
 import math
@@ -11,14 +11,11 @@ import numpy as np
 import pyarrow as pa
 
 from surge.core.errors import SurgeError
-from surge.read.columns import has_flag_name
+from surge.read.containers.files import NETCDF, BinaryFile, File
+from surge.read.containers.tables import check_cells, typed_table
 from surge.read.datums import datum_key
-from surge.read.files import BinaryFile
-from surge.read.layouts import KnownTable, Layout
-from surge.read.metadata import Metadata
 from surge.read.numbers import unit_named
-from surge.read.stations import detail_named
-from surge.read.table import check_cells, typed_table
+from surge.read.table import Layout, Metadata, Table, detail_named, has_flag_name
 
 # CF makes a time without a zone UTC.
 _LAYOUT = Layout("NetCDF file", zone="UTC", zone_is_certain=True)
@@ -42,7 +39,9 @@ _GLOBAL_ATTRIBUTES = {
 }
 
 
-def netcdf_table(file: BinaryFile) -> KnownTable:
+def opened(file: File) -> list[Table]:
+    if not isinstance(file, BinaryFile) or file.format is not NETCDF:
+        return []
     try:
         import netCDF4
     except ImportError as error:
@@ -53,7 +52,7 @@ def netcdf_table(file: BinaryFile) -> KnownTable:
     try:
         # The library warns of attributes that it cannot apply, which it then leaves alone.
         with warnings.catch_warnings(action="ignore"), netCDF4.Dataset("-", memory=file.data) as nc:
-            return _known_table(file.name, nc)
+            return [_table(file.name, nc)]
     except SurgeError:
         raise
     except _DAMAGE as error:
@@ -63,7 +62,7 @@ def netcdf_table(file: BinaryFile) -> KnownTable:
         ) from error
 
 
-def _known_table(origin: str, dataset: Any) -> KnownTable:
+def _table(origin: str, dataset: Any) -> Table:
     """One row for each time and station, with a column for each variable that matters."""
     time = _time_variable(origin, dataset)
     series = [
@@ -91,7 +90,7 @@ def _known_table(origin: str, dataset: Any) -> KnownTable:
     names = [f"{name} ({units[name]})" if units.get(name) else name for name in columns]
     named_so = [v for v in levels if _is_sea_level(v)] or levels
     table = replace(table, names=names, levels=[list(columns).index(v.name) for v in named_so])
-    return KnownTable(table, _LAYOUT, _metadata(dataset, named_so, zone))
+    return replace(table, layout=_LAYOUT, metadata=_metadata(dataset, named_so, zone))
 
 
 def _metadata(dataset: Any, levels: list[Any], zone: str | None) -> Metadata:

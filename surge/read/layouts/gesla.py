@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from surge.read.metadata import Metadata
-from surge.read.table import Table
+from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT
+from surge.read.table import FlagRule, Layout, Metadata, Table
 from surge.read.words import squashed
 
 _NAMES = ["date", "time", "sea_level", "qc_flag", "use_flag"]
@@ -13,23 +13,27 @@ _CANADIAN_RECORD = re.compile(r"(?i)-(\d+)-can-meds")
 _CANADIAN_AGENCY = re.compile(
     r"(?i)\bmeds\b|marine environmental data|fisheries and oceans|\bdfo\b"
 )
+# The use flag sums up the quality flag.
+_FLAGS = (FlagRule("flag2|useflag", "(?!(1|true)$).*"), FlagRule("flag1|qcflag"))
 
 
-def is_text(table: Table, metadata: Metadata) -> bool:
-    return metadata.zone_hours is not None and len(table.columns) >= len(_NAMES)
-
-
-def is_export(table: Table, metadata: Metadata) -> bool:
+def recognised(table: Table) -> Table | None:
+    layout = Layout("GESLA file", GESLA_CREDIT, unit="m", flags=_FLAGS, identified=_identified)
+    if table.metadata.zone_hours is not None and len(table.columns) >= len(_NAMES):
+        names = _NAMES + [""] * (len(table.columns) - len(_NAMES))
+        levels = [_NAMES.index("sea_level")]
+        return replace(table, names=names, headings=names, levels=levels, layout=layout)
     headings = set(map(squashed, table.headings))
-    return "sealevel" in headings and bool(headings & {"flag2", "useflag"})
+    is_export = "sealevel" in headings and headings & {"flag2", "useflag"}
+    return replace(table, layout=replace(layout, zone="UTC")) if is_export else None
 
 
-def labelled(table: Table) -> Table:
-    names = _NAMES + [""] * (len(table.columns) - len(_NAMES))
-    return replace(table, names=names, headings=names, levels=[_NAMES.index("sea_level")])
+def _identified(metadata: Metadata, origin: str) -> Metadata:
+    credit = CANADIAN_CREDIT if _is_canadian_copy(metadata, origin) else metadata.credit
+    return replace(metadata, code=_site_code(metadata), credit=credit)
 
 
-def is_canadian_copy(metadata: Metadata, origin: str) -> bool:
+def _is_canadian_copy(metadata: Metadata, origin: str) -> bool:
     """Whether the record is GESLA's copy of one in the Canadian archive."""
     named = _CANADIAN_RECORD.search(f"{metadata.record} {origin}")
     if named or metadata.credit:
@@ -37,7 +41,7 @@ def is_canadian_copy(metadata: Metadata, origin: str) -> bool:
     return squashed(metadata.country or "") in ("can", "canada")
 
 
-def site_code(metadata: Metadata) -> str | None:
+def _site_code(metadata: Metadata) -> str | None:
     """The station's code. Another country's short number must not pass for a Canadian code."""
     if canadian := _CANADIAN_RECORD.search(metadata.record or ""):
         return canadian[1]

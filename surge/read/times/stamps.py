@@ -11,10 +11,13 @@ import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution
-from surge.read.options import DATE_ORDERS
+from surge.read.times.zones import offset_minutes, zone_named
 from surge.read.words import unaccented
-from surge.read.zones import offset_minutes, zone_named
 from surge.support.phrases import listed
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+FIRST_YEAR, LAST_YEAR = 1700, 2200
 
 _MONTHS = [
     "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin",
@@ -52,6 +55,16 @@ def parse_times(
     """Read stamps to the nearest second. Without `with_zones`, their own zones are ignored."""
     stamps = _iso_stamps(cells) or _any_stamps(cells, date_order, origin, with_zones)
     return stamps if with_zones else stamps._replace(offset=np.full(len(cells), np.nan))
+
+
+def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
+    first, last = (np.datetime64(str(y), "s").astype(np.int64) for y in (FIRST_YEAR, LAST_YEAR + 1))
+    outside = (seconds < first) | (seconds >= last)
+    if outside.any():
+        raise SurgeError(
+            f"{place(int(outside.argmax()))} has a year outside {FIRST_YEAR}-{LAST_YEAR}. "
+            "Correct the date, or delete the row."
+        )
 
 
 def _iso_stamps(cells: pa.Array) -> Stamps | None:

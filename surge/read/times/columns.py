@@ -1,4 +1,4 @@
-"""Dates that are split over columns: year, month, day or day of the year, and the clock."""
+"""Which columns make up the time: a stamp, a date and a clock, or the parts of a date."""
 
 import re
 from collections.abc import Sequence
@@ -10,10 +10,22 @@ import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
 from surge.read.numbers import parse_numbers
-from surge.read.table import Table
-from surge.read.words import squashed, words
+from surge.read.table import Table, is_flag
+from surge.read.times.stamps import DATE
+from surge.read.times.zones import zone_in, zone_named
+from surge.read.words import TIME_NAME, squashed, words
 
-CLOCK = re.compile(r"(?i)\d{1,2} ?[:h] ?\d{2}")
+_CLOCK = re.compile(r"(?i)\d{1,2} ?[:h] ?\d{2}")
+_ZONE_NAME = re.compile(r"tz(cd)?|timezone|(utc|gmt|tz)offset|fuseau(horaire)?")
+_ENDS_IN_OFFSET = re.compile(r"(?i):\d\d(\.\d+)? ?(z|[-+]\d\d:?(\d\d)?)$")
+_OFFSET = re.compile(r"[-+]?\d{1,2}(:?[0-5]\d)?")
+
+
+_DAY_OF_YEAR = re.compile(r"dayof(the)?year|yearday|julian|jourjulien|jourdelannee|ordinalday")
+_TIME_OF_DAY = ("time", "zeit", "uhrzeit", "tijd")
+_QUALIFIERS = ("obs", "observation", "sample", "utc", "gmt", "local", "lst")
+_UNDER_SIXTY = re.compile(r"[0-5]?\d(\.0+)?").fullmatch
+_SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
 
 
 class Part(StrEnum):
@@ -28,11 +40,54 @@ class Part(StrEnum):
     SECOND = "second seconds sec ss seconde"
 
 
-_DAY_OF_YEAR = re.compile(r"dayof(the)?year|yearday|julian|jourjulien|jourdelannee|ordinalday")
-_TIME_OF_DAY = ("time", "zeit", "uhrzeit", "tijd")
-_QUALIFIERS = ("obs", "observation", "sample", "utc", "gmt", "local", "lst")
-_UNDER_SIXTY = re.compile(r"[0-5]?\d(\.0+)?").fullmatch
-_SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
+def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array, str | None]:
+    """The columns that make up the time, each row's whole stamp, and its date order if known."""
+    dated = [c for c in range(len(table.columns)) if table.mostly(c, DATE.search)]
+    parts = headed_parts(table.names[: len(table.columns)])
+    if wanted:
+        dated = [table.column_called(wanted, "--time-column")]
+    elif names_a_date(parts):
+        # A spreadsheet may have given the column of clock times a date of its own.
+        dated = [c for c in dated if not table.mostly(c, re.compile("1899-|1900-01-0").match)]
+    used, cells = _from_dates(table, dated, parts) if dated else _stamps_from_parts(table)
+    others = sorted(set(range(len(table.columns))) - set(used), key=lambda c: _after(c, used[0]))
+    for column in [c for c in others if table.mostly(c, _is_am_or_pm)][:1]:
+        used, cells = [*used, column], joined([cells, table.columns[column]], " ")
+    # A column of zones may belong to another column of times, if this one names its own.
+    if not (_ENDS_IN_OFFSET.search(cells[0].as_py()) or zone_in(" ".join(map(table.name, used)))):
+        for column in [c for c in others if _holds_zones(table, c)][:1]:
+            zones = pc.replace_substring_regex(table.columns[column], r"^(\d)", r"+\1")
+            used, cells = [*used, column], pc.utf8_rtrim(joined([cells, zones], " "), " ")
+    return used, cells, None if dated else "ymd"
+
+
+def _from_dates(
+    table: Table, dated: list[int], parts: dict[Part, int]
+) -> tuple[list[int], pa.Array]:
+    """The best of the columns of dates, joined to a column of clock times if it has none."""
+    for preferred in (
+        lambda c: TIME_NAME.search(squashed(table.name(c))),
+        lambda c: table.mostly(c, _CLOCK.search),
+        lambda c: zone_in(table.name(c)) or table.mostly(c, re.compile(r"(Z|\+00:?00)$").search),
+    ):
+        dated = list(filter(preferred, dated)) or dated
+    if len(dated) > 1 and not any(zone_in(table.name(column)) for column in dated):
+        raise SurgeError(
+            f"{table.origin} has several columns of dates: {table.listing(dated)}. "
+            "Pick one with --time-column."
+        )
+    date, cells = dated[0], table.columns[dated[0]]
+    others = sorted(set(range(len(table.columns))) - {date}, key=lambda c: _after(c, date))
+    clocks = [c for c in others if table.mostly(c, _CLOCK.match) and not _holds_zones(table, c)]
+    clocks += [c for c in others if Part.HOUR in headed_parts([table.name(c)]) and c not in dated]
+    if not clocks or table.mostly(date, _has_clock):
+        return [date], cells
+    # A spreadsheet gives a date cell a midnight of its own.
+    days = pc.replace_substring_regex(cells, r"[T ]00:00(:00)?$", "")
+    if Part.MONTH in parts and Part.YEAR not in parts:
+        parts = {Part.MINUTE: parts[Part.MONTH]} | parts  # Beside a whole date, mm is the minute.
+    used, clock = _clock_cells(table, clocks[0], parts)
+    return [date, *used], joined([days, clock], " ")
 
 
 def headed_parts(names: Sequence[str]) -> dict[Part, int]:
@@ -64,7 +119,7 @@ def names_a_date(parts: dict[Part, int]) -> bool:
     return Part.YEAR in parts and (Part.DAY in parts or Part.DAY_OF_YEAR in parts)
 
 
-def stamps_from_parts(table: Table) -> tuple[list[int], pa.Array]:
+def _stamps_from_parts(table: Table) -> tuple[list[int], pa.Array]:
     """The columns of the parts, found by heading or else by position, and each row's stamp."""
     parts = headed_parts(table.names[: len(table.columns)])
     if not names_a_date(parts):
@@ -77,14 +132,14 @@ def stamps_from_parts(table: Table) -> tuple[list[int], pa.Array]:
         dates = _from_day_of_year(table, *used, with_clock=Part.HOUR not in parts)
     if Part.HOUR not in parts:
         return used, dates
-    clock_columns, clocks = clock_cells(table, parts[Part.HOUR], parts)
+    clock_columns, clocks = _clock_cells(table, parts[Part.HOUR], parts)
     return used + clock_columns, joined([dates, clocks], " ")
 
 
-def clock_cells(table: Table, hour: int, parts: dict[Part, int]) -> tuple[list[int], pa.Array]:
+def _clock_cells(table: Table, hour: int, parts: dict[Part, int]) -> tuple[list[int], pa.Array]:
     """The time of day from its own column, or from columns of hours, minutes and seconds."""
     cells = table.columns[hour]
-    if table.mostly(hour, CLOCK.search):
+    if table.mostly(hour, _CLOCK.search):
         # A spreadsheet gives a time cell a day of its own.
         return [hour], pc.replace_substring_regex(cells, r"^(1899|1900)-\d\d-\d\d[T ]", "")
     cells = _whole(cells)
@@ -115,7 +170,7 @@ def _leading_word(name: str) -> str:
 def _by_position(table: Table) -> dict[Part, int]:
     if len(table.columns) < 4:
         raise SurgeError(
-            f"{table.file.name}: most rows have no date. Write times like 2003-09-29 04:00, or "
+            f"{table.origin}: most rows have no date. Write times like 2003-09-29 04:00, or "
             "pick their column with --time-column."
         )
     parts = {Part.YEAR: 0, Part.MONTH: 1, Part.DAY: 2}
@@ -153,3 +208,25 @@ def _whole(cells: pa.Array) -> pa.Array:
 
 def _numbers_among(cells: list[str]) -> list[str]:
     return [cell for cell in cells if not cell[0].isalpha()]
+
+
+def _after(column: int, other: int) -> tuple[bool, int]:
+    """Sorts the columns to the right of `other` first, and the nearest first."""
+    return column < other, abs(column - other)
+
+
+def _has_clock(cell: str) -> bool:
+    return bool(_CLOCK.search(cell)) and not re.search(r"[T ]00:00(:00)?$", cell)
+
+
+def _is_am_or_pm(cell: str) -> bool:
+    return cell.upper() in ("AM", "PM")
+
+
+def _holds_zones(table: Table, column: int) -> bool:
+    """Whether a column gives each row's offset from UTC, by abbreviation or as a number."""
+    if _ZONE_NAME.fullmatch(squashed(table.heading(column))):
+        return table.mostly(column, lambda cell: cell.isalpha() or _OFFSET.fullmatch(cell))
+    return not is_flag(table, column) and table.mostly(
+        column, lambda cell: cell[0].isalpha() and "/" not in cell and zone_named(cell)
+    )

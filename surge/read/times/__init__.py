@@ -1,0 +1,1 @@
+"""Times: which columns hold them, how they are spelled, and their zones."""
