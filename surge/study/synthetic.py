@@ -16,6 +16,8 @@ from surge.read.plain import write_levels
 from surge.tide.harmonic import predict
 
 STATION = Station("demo", "Synthetic Bay of Fundy station", 45.25, -66.06)
+NEIGHBOUR = Station("demo-neighbour", "Synthetic neighbour", 44.66, -65.76)
+NEIGHBOUR_SIZE = 0.8
 CONSTITUENTS = pd.DataFrame(
     {"amplitude": [3.03, 0.62, 0.49, 0.15, 0.12], "phase": [98.0, 69.0, 138.0, 195.0, 176.0]},
     index=["M2", "N2", "S2", "K1", "O1"],
@@ -69,25 +71,54 @@ def demo_record(seed: int = 0) -> Record:
 
 def synthetic_record(*, years: int = 60, seed: int = 0, outages: bool = True) -> Record:
     rng = np.random.default_rng(seed)
+    minutes = _every_hour(years)
+    surge = _surge(len(minutes), years, rng)
+    working = _working(surge, years, rng) if outages else np.ones(len(minutes), dtype=bool)
+    return _record(STATION, CONSTITUENTS, minutes, surge, working)
+
+
+def synthetic_neighbour(*, years: int = 60, seed: int = 0, scatter: float = 0.15) -> Record:
+    """A gauge with no outages that has the storms of `synthetic_record` for these years and seed.
+
+    They come two hours later and at `NEIGHBOUR_SIZE` of the height, give or take `scatter` of that.
+    """
+    minutes, rng = _every_hour(years), np.random.default_rng(seed)
+    surge = np.roll(_surge(len(minutes), years, rng), 2)
+    size, weather = (_weather(len(minutes), rng) for _ in range(2))
+    surge = NEIGHBOUR_SIZE * surge * np.exp(scatter * size) + 0.02 * weather
+    tide = CONSTITUENTS * [0.6, 1] - [0, 30]
+    return _record(NEIGHBOUR, tide, minutes, surge, np.ones(len(minutes), dtype=bool))
+
+
+def _every_hour(years: int) -> np.ndarray:
     first, end = (
         np.datetime64(str(y), "m").astype(int) for y in (LAST_YEAR + 1 - years, LAST_YEAR + 1)
     )
-    minutes = np.arange(first, end, 60)
-    elapsed = np.arange(len(minutes)) / _YEAR_HOURS
-    winter = np.cos(2 * np.pi * (elapsed - 0.04))
-    surge = _surge(winter, years, rng)
-    levels = predict(CONSTITUENTS, minutes, STATION.latitude or 0) + surge
-    levels += 4.4 + SEA_LEVEL_RISE * elapsed
-    working = _working(surge, years, rng) if outages else np.ones(len(minutes), dtype=bool)
+    return np.arange(first, end, 60)
+
+
+def _record(
+    station: Station,
+    tide: pd.DataFrame,
+    minutes: np.ndarray,
+    surge: np.ndarray,
+    working: np.ndarray,
+) -> Record:
+    levels = predict(tide, minutes, station.latitude or 0) + surge
+    levels += 4.4 + SEA_LEVEL_RISE * (np.arange(len(minutes)) / _YEAR_HOURS)
     series = pd.Series(levels[working].round(3), from_minutes(minutes[working]), name="level")
-    return Record(series, STATION)
+    return Record(series, station)
 
 
-def _surge(winter: np.ndarray, years: int, rng: np.random.Generator) -> np.ndarray:
-    hours = len(winter)
+def _weather(hours: int, rng: np.random.Generator) -> np.ndarray:
+    """Noise of unit size that changes over a day or two."""
     memory = np.exp(-np.arange(160) / 30) - np.exp(-np.arange(160) / 2)
-    weather = np.convolve(rng.normal(size=hours + 159), memory / np.linalg.norm(memory), "valid")
-    surge = 0.085 * (1 + 0.3 * winter) * weather
+    return np.convolve(rng.normal(size=hours + 159), memory / np.linalg.norm(memory), "valid")
+
+
+def _surge(hours: int, years: int, rng: np.random.Generator) -> np.ndarray:
+    winter = np.cos(2 * np.pi * (np.arange(hours) / _YEAR_HOURS - 0.04))
+    surge = 0.085 * (1 + 0.3 * winter) * _weather(hours, rng)
 
     count = rng.poisson(_STORMS_A_YEAR * years)
     chance = np.exp(1.2 * winter)

@@ -1,0 +1,1 @@
+"""What neighbouring gauges saw while this one was out. Start with `filling.consult`."""

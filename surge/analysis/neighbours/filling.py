@@ -1,0 +1,254 @@
+"""Filling the gauge's gaps with its neighbours' surges, scaled to its own, and fitting again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from surge.analysis.findings import Findings
+from surge.analysis.neighbours.link import FEWEST_SHARED_YEARS, LEAST_AGREEMENT, Link, shared_years
+from surge.analysis.neighbours.result import Z_95, MissedStorm, Neighbour, Neighbourhood, linked
+from surge.analysis.pipeline import before_fitting, screenings
+from surge.blocks.annual import well_observed_maxima
+from surge.core.errors import SurgeError
+from surge.core.record import Record, from_minutes, to_minutes
+from surge.screen.gaps import LONG_OUTAGE_DAYS
+from surge.screen.screening import Screening
+from surge.storms.peaks import local_peaks
+from surge.storms.watch import HOURS_A_YEAR, Watch
+from surge.tide import Tide
+
+# Two copies of one gauge differ by less than these shares in their storms and their tide's size.
+_SAME_STORMS, _SAME_TIDE = 0.07, 0.02
+# A neighbour that saw less of the gaps than this, and no storm in them, has the same gaps.
+_LEAST_SHARE_OF_GAPS = 0.1
+# An outage is called calm or stormy only if this much of it was seen.
+_SEEN_SHARE = 0.9
+# A storm's surge peaks within this many hours of its highest water, or of a lagging gauge's peak.
+_STORM_HOURS = 12
+
+
+def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
+    """Ask each of `records` what the gauge of a finished analysis missed."""
+    if not records:
+        return Neighbourhood()
+    gauge = Gauge.of(analysis)
+    neighbours = [gauge.meet(record) for record in records]
+    if not any(neighbour.used for neighbour in neighbours):
+        return Neighbourhood(tuple(neighbours))
+
+    fill = gauge.fill_from(neighbours)
+    filled, estimate = gauge.filled(fill, fill.surge), analysis.headline
+    storms = _missed_storms(filled, fill)
+    if len(fill.minutes) and (estimator := analysis.headline_estimator):
+        request = analysis.settings.request
+        estimate = estimator.estimate(filled.evidence, request)
+        if storms:
+            # A level rests on about four large storms, whose errors average to half of one's. So
+            # its 95% limit, of two deviations, is one deviation of every storm at once.
+            raised = gauge.filled(fill, fill.surge + np.abs(fill.surge) * fill.scatter).evidence
+            estimate = linked(estimate, estimator.curve(raised, replace(request, bootstrap=0)))
+    times = [storm.time for _, storm in storms]
+    seen = [span for span in analysis.outages if fill.share_of(*span) >= _SEEN_SHARE]
+    readings = filled.evidence.readings
+    return Neighbourhood(
+        tuple(
+            replace(neighbour, missed_storms=tuple(s for source, s in storms if source == number))
+            for number, neighbour in enumerate(neighbours)
+        ),
+        estimate,
+        calm=tuple(span for span in seen if not any(span.start <= t <= span.end for t in times)),
+        unseen=tuple(span for span in analysis.outages if span not in seen),
+        unobserved_months=tuple(readings.watch.unobserved_months if readings else ()),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """The `surge` to expect at rising `minutes` in the gaps, and each one's link and neighbour."""
+
+    minutes: np.ndarray
+    surge: np.ndarray
+    scatter: np.ndarray
+    source: np.ndarray
+
+    @property
+    def hours(self) -> np.ndarray:
+        return self.minutes // 60
+
+    def share_of(self, start: pd.Timestamp, end: pd.Timestamp) -> float:
+        first, past_last = start.timestamp() // 3600, end.timestamp() // 3600 + 1
+        places = np.searchsorted(self.minutes, [60 * first, 60 * past_last])
+        return float(np.ptp(places) / (past_last - first))
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """An analysis with its `surge` on every hour of its span, and which of those are `gaps`."""
+
+    analysis: Findings
+    record: Record
+    tide: Tide
+    used: np.ndarray
+    first_hour: int
+    surge: np.ndarray
+    gaps: np.ndarray
+
+    @classmethod
+    def of(cls, analysis: Findings) -> "Gauge":
+        record, tide = analysis.record, analysis.tide
+        if record is None or tide is None:
+            raise SurgeError("A neighbour needs the gauge's hourly record, not a table of maxima.")
+        times = record.levels.index
+        used = np.ones(len(times), dtype=bool)
+        for flag in analysis.flags:
+            if flag.excluded:
+                used[times.searchsorted(flag.start) : times.searchsorted(flag.end, "right")] = False
+        hours = to_minutes(times) // 60
+        surge = np.full(np.ptp(hours) + 1, np.nan)
+        surge[hours[used] - hours[0]] = tide.residual.to_numpy()[used]
+        # A gap of a few hours hides little that the readings around it do not show better.
+        gaps, watch = np.ones(len(surge), dtype=bool), Watch.of(hours[used] - hours[0])
+        for start, end in zip(watch.starts, watch.ends, strict=True):
+            gaps[start : end + 1] = False
+        return cls(analysis, record, tide, used, int(hours[0]), surge, gaps)
+
+    def meet(self, record: Record) -> Neighbour:
+        """Screen a neighbour over the gauge's span, and decide whether to use it."""
+        distance = self.record.station.distance_km(record.station)
+        neighbour = Neighbour(record.label, distance, record.sources)
+        levels = record.levels.loc[self.record.span.start : self.record.span.end]
+        if (years := shared_years(self.surge, self.on_grid(levels))) < FEWEST_SHARED_YEARS:
+            reason = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
+            return replace(neighbour, reason=f"{reason}{FEWEST_SHARED_YEARS}.")
+        screening = self._screened(replace(record, levels=levels))
+        surge = screening.surge
+        there = self.on_grid(surge)
+        link = Link.between(self.surge, there)
+        reason = self._objection(link, there, screening.tide)
+        return replace(neighbour, link=link, surge=surge, reason=reason)
+
+    def fill_from(self, neighbours: Sequence[Neighbour]) -> Fill:
+        """Each hour of the gaps comes from the neighbour that agrees best, of those that saw it."""
+        left, parts = self.gaps.copy(), []
+        for number, neighbour in sorted(
+            enumerate(neighbours), key=lambda n: -(n[1].agreement or 0)
+        ):
+            if neighbour.used and (link := neighbour.link) and neighbour.surge is not None:
+                minutes = to_minutes(neighbour.surge.index)
+                places = minutes // 60 - self.first_hour
+                new = left[places]
+                left[places] = False
+                surge = link.ratio * neighbour.surge.to_numpy()[new]
+                parts.append(np.broadcast_arrays(minutes[new], surge, link.scatter, number))
+        columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+        order = np.argsort(columns[0])
+        order = order[~self._beside_cut_off_storms(columns[0][order] // 60, columns[1][order])]
+        return Fill(*(column[order] for column in columns))
+
+    def filled(self, fill: Fill, surge: np.ndarray) -> Findings:
+        """The record with `surge` on the gauge's own tide and mean level, ready to be fitted."""
+        tide, own = self.tide, to_minutes(self.record.levels.index)[self.used]
+        places = np.searchsorted(own, fill.minutes)
+        index = from_minutes(np.insert(own, places, fill.minutes))
+
+        def joined(series: pd.Series, values: np.ndarray) -> pd.Series:
+            return pd.Series(np.insert(series.to_numpy()[self.used], places, values), index)
+
+        mean_levels = np.interp(fill.minutes, own, tide.mean_level.to_numpy()[self.used])
+        mean_level, residual = joined(tide.mean_level, mean_levels), joined(tide.residual, surge)
+        predicted = joined(tide.predicted, tide.predict(fill.minutes))
+        observed = predicted + mean_level + residual
+        tide = replace(
+            tide, observed=observed, predicted=predicted, mean_level=mean_level, residual=residual
+        )
+        screening = Screening(tide, np.ones(len(index), dtype=bool), ())
+        record = replace(self.record, levels=observed)
+        return before_fitting(record, screening, self.analysis.settings)
+
+    def on_grid(self, series: pd.Series) -> np.ndarray:
+        grid = np.full(len(self.surge), np.nan)
+        grid[to_minutes(series.index) // 60 - self.first_hour] = series.to_numpy()
+        return grid
+
+    def _screened(self, record: Record) -> Screening:
+        if record.station.latitude is None:
+            # Only the tide's nodal corrections need it, and they change slowly along a coast.
+            record = replace(record, station=replace(record.station, latitude=self.tide.latitude))
+        settings = replace(self.analysis.settings, exclude=(), keep=(), datum_steps={})
+        try:
+            return screenings(record, settings)[-1]
+        except SurgeError as error:
+            raise SurgeError(f"The neighbour {record.label} cannot be analysed. {error}") from error
+
+    def _objection(self, link: Link, there: np.ndarray, tide: Tide) -> str | None:
+        ours, theirs = (_daily_tide(t) for t in (self.tide, tide))
+        same_storms = np.hypot(link.ratio - 1, link.scatter) < _SAME_STORMS
+        if same_storms and abs(theirs - ours) < _SAME_TIDE * ours:
+            return "It is this gauge itself."
+        if link.agreement < LEAST_AGREEMENT:
+            return (
+                f"Its storms agree badly with this gauge's: {np.floor(100 * link.agreement):.0f}% "
+                f"of the largest are the same, and {LEAST_AGREEMENT:.0%} must be."
+            )
+        if self.gaps.sum() < 24 * LONG_OUTAGE_DAYS:
+            return None
+        seen = there[self.gaps & np.isfinite(there)]
+        first, last = np.flatnonzero(np.isfinite(there))[[0, -1]]
+        saw_a_storm = (link.ratio * seen >= self._typical_maximum()).any()
+        if saw_a_storm or len(seen) > _LEAST_SHARE_OF_GAPS * self.gaps[first:last].sum():
+            return None
+        return f"It has the same gaps: it saw {len(seen) / self.gaps.sum():.0%} of this gauge's."
+
+    def _typical_maximum(self) -> float:
+        years = np.arange(0, len(self.surge), int(HOURS_A_YEAR))
+        return float(np.nanmedian(np.fmax.reduceat(self.surge, years)))
+
+    def _beside_cut_off_storms(self, hours: np.ndarray, surge: np.ndarray) -> np.ndarray:
+        """Where a gap cut a storm off above what the neighbours imply, its peak stays unknown.
+
+        Filling those hours would turn the last reading of a local hurricane into its peak.
+        """
+        beside, readings = np.zeros(len(hours), dtype=bool), self.analysis.evidence.readings
+        if storms := readings and readings.storms:
+            for hour in storms.hours[storms.censored]:
+                near, place = _around(hours, hour), hour - self.first_hour
+                own = self.surge[max(place - _STORM_HOURS, 0) : place + _STORM_HOURS + 1]
+                beside[near] |= surge[near].max(initial=-np.inf) < np.nanmax(own)
+        return beside
+
+
+def _missed_storms(filled: Findings, fill: Fill) -> list[tuple[int, MissedStorm]]:
+    """The filled record's peaks that lie in the gaps, and may have reached a year's usual maximum.
+
+    They come largest first, each with the number of the neighbour that saw it.
+    """
+    if filled.surge is None:
+        return []
+    hours, values = to_minutes(filled.surge.index) // 60, filled.surge.to_numpy()
+    peaks, filled_hours = local_peaks(hours, values), fill.hours
+    peaks = peaks[np.isin(hours[peaks], filled_hours)]
+    maxima = well_observed_maxima(filled.years)
+    usual = (maxima if len(maxima) else filled.years["maximum"]).median()
+    storms = []
+    for peak in peaks[np.argsort(-values[peaks])]:
+        place, expected = np.searchsorted(filled_hours, hours[peak]), float(values[peak])
+        # Only the surge is in doubt, not the tide that it stands on.
+        surge = fill.surge[_around(filled_hours, hours[peak])].max()
+        lower, upper = expected + abs(surge) * np.expm1(
+            np.array([-1, 1]) * Z_95 * fill.scatter[place]
+        )
+        if upper >= usual:
+            storm = MissedStorm(filled.surge.index[peak], expected, float(lower), float(upper))
+            storms.append((int(fill.source[place]), storm))
+    return storms
+
+
+def _daily_tide(tide: Tide) -> float:
+    """The size of the tide without its seasonal part, which depends on the months seen."""
+    return float(np.linalg.norm(tide.constituents.query("period < 48")["amplitude"]))
+
+
+def _around(hours: np.ndarray, hour: int) -> slice:
+    return slice(*np.searchsorted(hours, [hour - _STORM_HOURS, hour + _STORM_HOURS + 1]))

@@ -1,0 +1,115 @@
+"""Messages about what the neighbours saw."""
+
+from collections.abc import Iterable, Iterator
+
+from surge.analysis.display import METRES
+from surge.analysis.findings import Findings
+from surge.analysis.neighbours.result import MissedStorm, Neighbourhood
+from surge.core.choices import VariableName
+from surge.core.messages import Message, caution, note
+from surge.core.record import Span, to_minutes
+from surge.storms.peaks import local_peaks
+from surge.support.phrases import MONTHS, counted, period_text, year_ranges
+
+# Gaps that move the level by more than this share deserve a warning.
+_HARMFUL = 0.03
+_MOST_NAMED, _LAST_RANK_TOLD = 3, 10
+
+
+def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[Message]:
+    for neighbour in found.neighbours:
+        if not neighbour.used:
+            text = f"The neighbour {neighbour.name} is not used. {neighbour.reason}"
+            yield (note if found.used else caution)("neighbour-unused", text, name=neighbour.name)
+    if not found.used:
+        return
+    who = _who(found)
+    storms = [(n.name, storm) for n in found.used for storm in n.missed_storms]
+    storms.sort(key=lambda named: -named[1].expected)
+    change, effect = _change(findings, found), _effect(findings, found)
+    if storms:
+        # A season that is never observed has its own message, which quotes the effect.
+        matters = abs(change) > _HARMFUL and not season_sentence(findings, found)
+        text = _storms_text(findings, storms)
+        times = [storm.time for _, storm in storms[:_MOST_NAMED]]
+        yield (caution if matters else note)(
+            "missed-storms", f"{text} {effect}".strip(), times=times, count=len(storms)
+        )
+    else:
+        text = f"{who} saw no large storm while this gauge was out. {effect}"
+        say = caution if abs(change) > _HARMFUL else note
+        yield say("no-missed-storms", text.strip())
+    if years := _years(found.calm):
+        text = f"{who} saw no large storm in {_outages(found.calm)}."
+        yield note("calm-outages", text, years=years)
+    if years := _years(found.unseen):
+        text = f"{who} also missed all or part of {_outages(found.unseen)}. "
+        yield note("unseen-outages", text + "Check those against known storms.", years=years)
+
+
+def season_sentence(findings: Findings, found: Neighbourhood) -> str:
+    """What the neighbours add to `season-unobserved`; empty unless they saw that whole season."""
+    readings = findings.evidence.readings
+    months = set(readings.watch.unobserved_months if readings else ())
+    if not (months and found.with_neighbours) or months & set(found.unobserved_months):
+        return ""
+    return f"{_who(found)} saw that season. {_effect(findings, found)}"
+
+
+def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> str:
+    """The largest by name. Each is ranked among the storms that were seen, and those before it."""
+    seen = findings.surge
+    if seen is None:
+        return ""
+    peaks = seen.iloc[local_peaks(to_minutes(seen.index) // 60, seen.to_numpy())]
+    sentences: list[str] = []
+    for name, (time, expected, lower, upper) in storms[:_MOST_NAMED]:
+        rank = (peaks > expected).sum() + len(sentences) + 1
+        if sentences and rank > _LAST_RANK_TOLD:
+            break
+        place = ", its largest" if rank == 1 else f", one of its {rank} largest"
+        sentences.append(
+            f"{name} had a storm on {time.day} {MONTHS[time.month - 1]} {time.year}"
+            f"{'' if sentences else ', while this gauge was out'}: expect a {findings.quantity} of "
+            f"about {METRES.amount(expected)} here ({METRES.plain(lower)} to {METRES.plain(upper)})"
+            f"{place if rank <= _LAST_RANK_TOLD else ''}."
+        )
+    if others := len(storms) - len(sentences):
+        sentences.append(f"The gauge also missed {counted(others, 'smaller storm')}.")
+    return " ".join(sentences)
+
+
+def _effect(findings: Findings, found: Neighbourhood) -> str:
+    headline, estimate, period = findings.headline, found.with_neighbours, findings.longest_period
+    if not (headline and estimate):
+        return ""
+    if estimate.unreliable:
+        return f"With the gaps filled, {estimate.name} is unreliable. {estimate.unreliable}"
+    entry = estimate.return_levels[period]
+    return (
+        f"With the gaps filled, the {period_text(period)}-year {findings.quantity} is "
+        f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the headline's "
+        f"{METRES.amount(headline.return_levels[period].level)}."
+    )
+
+
+def _change(findings: Findings, found: Neighbourhood) -> float:
+    """By what share the 100-year level moves. A water level counts from the mean, not the datum."""
+    before, after = (e.curve if e else None for e in (findings.headline, found.with_neighbours))
+    if before is None or after is None:
+        return 0.0
+    is_level = findings.settings.variable == VariableName.LEVEL
+    zero = findings.reference.mean_level if is_level and findings.reference else 0
+    return float((after.level(100)[0] - zero) / (before.level(100)[0] - zero) - 1)
+
+
+def _who(found: Neighbourhood) -> str:
+    return found.used[0].name if len(found.used) == 1 else "The neighbours"
+
+
+def _outages(spans: tuple[Span, ...]) -> str:
+    return f"{counted(len(spans), 'outage')} of this gauge, in {year_ranges(_years(spans))}"
+
+
+def _years(spans: Iterable[Span]) -> list[int]:
+    return sorted({year for span in spans for year in range(span.start.year, span.end.year + 1)})

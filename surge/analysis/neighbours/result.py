@@ -1,0 +1,155 @@
+"""What the neighbours showed."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from surge.analysis.neighbours.link import Link
+from surge.core.curve import Curve
+from surge.core.record import Source, Span
+from surge.curves.estimate import Estimate, ReturnLevel
+
+# A normal variable's 95% limits, in standard deviations.
+Z_95 = 1.96
+_PERIODS = 1 + np.geomspace(0.1, 1e5, 40)
+
+
+class MissedStorm(NamedTuple):
+    """What the gauge would have read at `time`, in the variable analysed, with a 95% range."""
+
+    time: pd.Timestamp
+    expected: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbour:
+    """A gauge that was asked what this one missed.
+
+    Attributes
+    ----------
+    name : str
+    distance_km : float or None
+        None unless both positions are known.
+    agreement : float or None
+        The share of this gauge's stormiest days that were the neighbour's too, from 0 to 1.
+    used : bool
+    reason : str or None
+        Why it is not used.
+    missed_storms : tuple of MissedStorm
+        Its storms in this gauge's gaps, largest first, each with its `time` and the height to
+        expect here: `expected`, `lower` and `upper`. No storm is listed under two neighbours.
+    surge : pandas.Series or None
+        Its own screened surge over this gauge's span; None if they share too little time.
+    sources : tuple of Source
+        Whom to credit for it.
+
+    Examples
+    --------
+    >>> from surge.analysis.neighbours.filling import consult
+    >>> record = surge.demo_record().between(2020, 2024)
+    >>> consult(surge.analyse(record), [record]).neighbours[0].reason
+    'It is this gauge itself.'
+    """
+
+    name: str
+    distance_km: float | None
+    sources: tuple[Source, ...] = field(repr=False)
+    reason: str | None = None
+    link: Link | None = None
+    surge: pd.Series | None = field(default=None, repr=False)
+    missed_storms: tuple[MissedStorm, ...] = field(default=(), repr=False)
+
+    @property
+    def used(self) -> bool:
+        return self.reason is None
+
+    @property
+    def agreement(self) -> float | None:
+        return self.link.agreement if self.link else None
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """The neighbours in the order given, and the headline once those used have filled the gaps.
+
+    `calm` outages held no missed storm, and `unseen` ones are not covered by the neighbours either.
+    `unobserved_months` are those that are still almost never seen.
+    """
+
+    neighbours: tuple[Neighbour, ...] = ()
+    with_neighbours: Estimate | None = None
+    calm: tuple[Span, ...] = ()
+    unseen: tuple[Span, ...] = ()
+    unobserved_months: tuple[int, ...] = ()
+
+    @property
+    def used(self) -> list[Neighbour]:
+        return [neighbour for neighbour in self.neighbours if neighbour.used]
+
+
+@dataclass(frozen=True, eq=False)
+class LinkedCurve(Curve):
+    """The curve of the `filled` record, made less certain by the link.
+
+    `raised` is the curve if the filled storms were at the link's 95% limit. The distance between
+    the two and the fit's own uncertainty are independent, so they add in quadrature.
+    """
+
+    filled: Curve
+    raised: Curve
+
+    def level(self, periods: ArrayLike) -> np.ndarray:
+        return self.filled.level(periods)
+
+    def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
+        return self.filled.yearly_chance(levels)
+
+    def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        return _widened(self.level(periods), *self.filled.interval(periods), self._margin(periods))
+
+    def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
+        """A sixth of the fits move up and a sixth down by √3 deviations: Gauss's normal rule."""
+        levels = np.atleast_1d(np.asarray(levels, dtype=float))
+        shift = np.interp(levels, self.level(_PERIODS), self._margin(_PERIODS)) * np.sqrt(3) / Z_95
+        rates = np.array(self.filled.plausible_rates(levels))
+        # The fits may come in a regular pattern, so they are dealt at random.
+        sixth = np.random.default_rng(0).permutation(len(rates)) % 6
+        for moved, sign in ((sixth == 1, -1), (sixth == 2, 1)):
+            rates[moved] = self.filled.plausible_rates(levels + sign * shift)[moved]
+        return rates
+
+    def widen(self, period: float, entry: ReturnLevel) -> ReturnLevel:
+        """One of the filled record's levels, with the link's uncertainty added."""
+        margin, level = self._margin(period)[0], entry.level
+        limits = (
+            np.hypot(entry.se, margin / Z_95),
+            *_widened(level, entry.lower, entry.upper, margin),
+            *_widened(level, entry.percentile_lower, entry.percentile_upper, margin),
+        )
+        return ReturnLevel(level, *map(float, limits))
+
+    def _margin(self, periods: ArrayLike) -> np.ndarray:
+        return np.abs(self.raised.level(periods) - self.filled.level(periods))
+
+
+def linked(estimate: Estimate, raised: Curve | None) -> Estimate:
+    if estimate.curve is None:
+        return estimate
+    if raised is None:
+        reason = "It has no fit if the missed storms were a little larger than expected."
+        return replace(estimate, unreliable=estimate.unreliable or reason)
+    curve = LinkedCurve(estimate.curve, raised)
+    levels = {period: curve.widen(period, at) for period, at in estimate.return_levels.items()}
+    return replace(estimate, return_levels=levels, curve=curve)
+
+
+def _widened(
+    level: ArrayLike, lower: ArrayLike, upper: ArrayLike, margin: ArrayLike
+) -> tuple[np.ndarray, np.ndarray]:
+    below, above = (np.hypot(np.subtract(limit, level), margin) for limit in (lower, upper))
+    return np.subtract(level, below), np.add(level, above)
