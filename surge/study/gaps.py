@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
+from surge.analysis.neighbours.filling import Gauge
+from surge.analysis.neighbours.link import Link, long_gaps
 from surge.blocks.annual import block_starts
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.record import to_minutes
+from surge.core.record import Record, to_minutes
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS, HEADLINE, Sample
@@ -25,6 +27,7 @@ from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
 CENSORED = "if the gauge missed the peak"
+WITH_NEIGHBOUR = "storms, with the neighbour"
 PERIODS = (20, 100)
 
 _NEARLY_COMPLETE = 0.98
@@ -37,7 +40,10 @@ _REQUEST = Request(periods=(100,), bootstrap=100)
 
 @dataclass(frozen=True, eq=False)
 class Years:
-    """A record's nearly complete years, hour by hour, and the gaps of all its fitted years."""
+    """A record's nearly complete years, hour by hour, and the gaps of all its fitted years.
+
+    `nearby` holds a neighbour's surge in the same years.
+    """
 
     values: np.ndarray
     own_gaps: np.ndarray
@@ -45,30 +51,52 @@ class Years:
     calmest_hour: int
     calm: float
     high: float
+    nearby: np.ndarray | None = None
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "Years":
+    def of(cls, analysis: Analysis, neighbour: Record | None = None) -> "Years":
         values, years = analysis.surge, analysis.fitted_years.index
         if values is None or analysis.settings.variable == VariableName.SKEW or years.empty:
             raise SurgeError("The study needs years of hourly values: use --variable residual.")
-        hours = to_minutes(values.index) // 60
         starts = block_starts(years.to_numpy(), analysis.settings.year_start) // 60
-        row = np.searchsorted(starts, hours, side="right") - 1
-        inside = (row >= 0) & (hours - starts[row] < HOURS)
-        grid = np.full((len(years), HOURS), -np.inf, dtype=np.float32)
-        grid[row[inside], (hours - starts[row])[inside]] = values.to_numpy()[inside]
+        grid = _by_year(values, starts)
+        nearby = _by_year(_surge_of(neighbour, analysis), starts) if neighbour else None
         gaps = np.isinf(grid)
-        complete = grid[gaps.mean(axis=1) <= 1 - _NEARLY_COMPLETE]
+        lacking = gaps if nearby is None else gaps | np.isinf(nearby)
+        chosen = lacking.mean(axis=1) <= 1 - _NEARLY_COMPLETE
+        complete = grid[chosen]
         if len(complete) < MIN_YEARS:
+            whose = "this record shares with its neighbour" if neighbour else "this record has"
             raise SurgeError(
                 f"The study needs {MIN_YEARS} years that are at least {_NEARLY_COMPLETE:.0%} "
-                f"complete, and this record has {len(complete)}. Use a longer record."
+                f"complete, and {whose} {len(complete)}. Use a longer record."
             )
         # The seasons are the quarters with the most and the fewest hours of storm.
         storms = (complete >= np.quantile(complete.max(axis=1), 0.25)).sum(axis=0)
         season = np.convolve(np.tile(storms, 3), np.hanning(HOURS // 2), "same")[HOURS:-HOURS]
         calm, high = np.quantile(values, [_CALM_QUANTILE, HIGH_SURGE_QUANTILE]).tolist()
-        return cls(complete, gaps, int(season.argmax()), int(season.argmin()), calm, high)
+        nearby = None if nearby is None else nearby[chosen]
+        return cls(complete, gaps, int(season.argmax()), int(season.argmin()), calm, high, nearby)
+
+
+def _by_year(values: pd.Series, starts: np.ndarray) -> np.ndarray:
+    """A row of hours for each year that begins at one of `starts`, with -inf in the gaps."""
+    hours = to_minutes(values.index) // 60
+    row = np.searchsorted(starts, hours, side="right") - 1
+    inside = (row >= 0) & (hours - starts[row] < HOURS)
+    grid = np.full((len(starts), HOURS), -np.inf, dtype=np.float32)
+    grid[row[inside], (hours - starts[row])[inside]] = values.to_numpy()[inside]
+    return grid
+
+
+def _surge_of(record: Record, analysis: Analysis) -> pd.Series:
+    if analysis.settings.variable != VariableName.RESIDUAL:
+        raise SurgeError("With a neighbour, the study is of the surge: use --variable residual.")
+    # The study cuts gaps of its own, so the neighbour need not have seen the record's.
+    neighbour = replace(Gauge.of(analysis), gaps=np.zeros(0, dtype=bool)).meet(record)
+    if neighbour.surge is None or not neighbour.used:
+        raise SurgeError(f"The neighbour {neighbour.name} cannot be used. {neighbour.reason}")
+    return neighbour.surge
 
 
 def gaps_study(
@@ -106,17 +134,21 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
     kind, first, replicates = job
     rng = np.random.default_rng([seed, list(GAP_KINDS).index(kind), first])
     whole, gappy, stopped = [], [], np.empty((replicates, length), dtype=bool)
+    filled = []
     for row in range(replicates):
-        values = years.values[rng.integers(len(years.values), size=length)]
+        drawn = rng.integers(len(years.values), size=length)
+        values = years.values[drawn]
         lost = GAP_KINDS[kind](values, years, rng)
         stopped[row] = _stops_in_a_storm(values, lost, years.high)
-        # The few hours that a nearly complete year lacks anyway count as observed, and calm.
-        places = np.flatnonzero(values > years.calm)
-        high_hours = HighHours(places, values.ravel()[places].astype(float))
+        high_hours = _high_hours(values, years.calm)
         whole.append(high_hours.evidence(np.zeros_like(lost)))
         gappy.append(high_hours.evidence(lost))
+        if years.nearby is not None:
+            filled.append(_filled(values, years.nearby[drawn], lost, years.calm))
 
-    ratios = _ratios_with_a_prior(whole, gappy)
+    ratios = _ratios_with_a_prior(whole, gappy, (RULE, "storms", "bayes-adjusted"))
+    if filled:
+        ratios[WITH_NEIGHBOUR] = _ratios_with_a_prior(whole, filled, ("storms",))["storms"]
     if length >= MIN_YEARS:
         ratios |= _classical_ratios(stacked(whole), stacked(gappy), stopped)
     missing = [record.missing.mean() for record in gappy]
@@ -135,6 +167,19 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
     )
 
 
+def _high_hours(values: np.ndarray, calm: float) -> HighHours:
+    """The few hours that a nearly complete year lacks anyway count as observed, and calm."""
+    places = np.flatnonzero(values > calm)
+    return HighHours(places, values.ravel()[places].astype(float))
+
+
+def _filled(values: np.ndarray, nearby: np.ndarray, lost: np.ndarray, calm: float) -> Evidence:
+    """The record with its gaps filled, by a link that knows only the hours that are left."""
+    link = Link.between(np.where(lost, np.nan, values).ravel(), nearby.ravel())
+    gaps = long_gaps(~lost.ravel()).reshape(lost.shape)
+    return _high_hours(np.where(gaps, link.ratio * nearby, values), calm).evidence(lost & ~gaps)
+
+
 def _stops_in_a_storm(values: np.ndarray, lost: np.ndarray, high: float) -> np.ndarray:
     """The years that screening would give a `storm-gap` flag."""
     year, hour = np.nonzero((values > high) & ~lost)
@@ -142,9 +187,10 @@ def _stops_in_a_storm(values: np.ndarray, lost: np.ndarray, high: float) -> np.n
     return np.isin(np.arange(len(values)), year[lost[year[:, None], following].all(axis=1)])
 
 
-def _ratios_with_a_prior(whole: list[Evidence], gappy: list[Evidence]) -> dict[str, np.ndarray]:
+def _ratios_with_a_prior(
+    whole: list[Evidence], gappy: list[Evidence], names: tuple[str, ...]
+) -> dict[str, np.ndarray]:
     """The rule may pick one estimator without the gaps and another with them."""
-    names = (RULE, "storms", "bayes-adjusted")
 
     def levels(record: Evidence) -> np.ndarray:
         curves = map(Fits(record, _REQUEST).curve, names)

@@ -8,7 +8,11 @@ import surge
 from surge.analysis.neighbours.filling import Gauge, consult
 from surge.analysis.neighbours.link import Link
 from surge.analysis.neighbours.messages import about_the_neighbours, season_sentence
+from surge.analysis.neighbours.result import LinkedCurve
 from surge.core.record import Station
+from surge.curves.distribution import Gev
+from surge.curves.posterior import GevPosterior
+from surge.study import gaps
 from surge.study.synthetic import NEIGHBOUR_SIZE, synthetic_neighbour, synthetic_record
 
 WINTER = [11, 12, 1, 2]
@@ -114,7 +118,7 @@ def test_missed_storms_are_named_and_the_level_restored(whole, largest, stormles
     assert f"{first.expected:.2f} m here ({first.lower:.2f} to {first.upper:.2f})" in message.text
 
 
-def test_the_interval_and_the_plausible_fits_carry_the_link(restored):
+def test_the_interval_carries_the_link(restored):
     estimate = restored.with_neighbours
     curve, entry = estimate.curve, century(estimate)
     margin = (curve.raised.level(100) - entry.level)[0]
@@ -125,12 +129,14 @@ def test_the_interval_and_the_plausible_fits_carry_the_link(restored):
     assert np.ravel(curve.interval(100)) == pytest.approx([entry.lower, entry.upper])
     assert curve.yearly_chance(entry.level) == pytest.approx(0.01)
 
-    def variance(of):
-        heights = np.linspace(0.3, 3, 1000)
-        return heights[(of.plausible_rates(heights) > 0.1).sum(axis=1)].var()
 
-    added = (curve.raised.level(10.5) - curve.level(10.5))[0] / 1.96
-    assert variance(curve) - variance(curve.filled) == pytest.approx(added**2, rel=0.35)
+def test_plausible_fits_scatter_by_the_links_margin():
+    certain, raised = (
+        GevPosterior(Gev(*np.tile([[location], [0.1], [0.0]], 600))) for location in (1, 1.196)
+    )
+    heights = np.linspace(0.5, 2, 1501)
+    levels = heights[(LinkedCurve(certain, raised).plausible_rates(heights) > 1).sum(axis=1)]
+    assert (levels.mean(), levels.std()) == pytest.approx((1, 0.1), abs=0.002)
 
 
 @pytest.mark.parametrize("variable", ["residual", "skew", "level"])
@@ -278,9 +284,7 @@ def test_a_table_or_an_unusable_neighbour_is_a_clear_error(whole, neighbour):
     with pytest.raises(surge.SurgeError, match="not a table"):
         consult(surge.fit(whole.years["maximum"]), [neighbour])
     nowhere = replace(neighbour, station=Station(None, "Nowhere", 123))
-    with pytest.raises(
-        surge.SurgeError, match=r"neighbour Nowhere cannot be analysed.*latitude"
-    ):
+    with pytest.raises(surge.SurgeError, match=r"neighbour Nowhere cannot be analysed.*latitude"):
         consult(whole, [nowhere])
 
 
@@ -301,3 +305,16 @@ def test_neah_bay_shows_what_tofino_missed_in_1934(shared):
     (met,) = consult(surge.analyse(tofino, bootstrap=0), [neah_bay]).neighbours
     december = [s for s in met.missed_storms if (s.time.year, s.time.month) == (1934, 12)]
     assert [s.expected for s in december[:2]] == pytest.approx([1, 1], abs=0.2)
+
+
+def test_the_gap_study_shows_what_a_neighbour_gains(whole, neighbour, twelve_years, monkeypatch):
+    kinds = ("before-peaks", "most-storm-seasons", "scattered")
+    monkeypatch.setattr(gaps, "GAP_KINDS", {kind: gaps.GAP_KINDS[kind] for kind in kinds})
+    results = gaps.gaps_study(gaps.Years.of(whole, neighbour), length=9, replicates=12)
+    errors = results.query("period == 20").pivot(index="gaps", columns="estimator", values="error")
+    gain = errors[gaps.WITH_NEIGHBOUR] / errors["storms"]
+    assert gain["most-storm-seasons"] < 0.6
+    assert gain["before-peaks"] < 1
+    assert gain["scattered"] == pytest.approx(1, abs=0.05)
+    with pytest.raises(surge.SurgeError, match="this gauge itself"):
+        gaps.Years.of(whole, twelve_years)

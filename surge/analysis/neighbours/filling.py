@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.analysis.neighbours.link import FEWEST_SHARED_YEARS, LEAST_AGREEMENT, Link, shared_years
+from surge.analysis.neighbours.link import (
+    FEWEST_SHARED_YEARS,
+    LEAST_AGREEMENT,
+    Link,
+    long_gaps,
+    shared_years,
+)
 from surge.analysis.neighbours.result import Z_95, MissedStorm, Neighbour, Neighbourhood, linked
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.blocks.annual import well_observed_maxima
@@ -16,7 +22,7 @@ from surge.core.record import Record, from_minutes, to_minutes
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.screen.screening import Screening
 from surge.storms.peaks import local_peaks
-from surge.storms.watch import HOURS_A_YEAR, Watch
+from surge.storms.watch import HOURS_A_YEAR
 from surge.tide import Tide
 
 # Two copies of one gauge differ by less than these shares in their storms and their tide's size.
@@ -108,10 +114,7 @@ class Gauge:
         hours = to_minutes(times) // 60
         surge = np.full(np.ptp(hours) + 1, np.nan)
         surge[hours[used] - hours[0]] = tide.residual.to_numpy()[used]
-        # A gap of a few hours hides little that the readings around it do not show better.
-        gaps, watch = np.ones(len(surge), dtype=bool), Watch.of(hours[used] - hours[0])
-        for start, end in zip(watch.starts, watch.ends, strict=True):
-            gaps[start : end + 1] = False
+        gaps = long_gaps(np.isfinite(surge))
         return cls(analysis, record, tide, used, int(hours[0]), surge, gaps)
 
     def meet(self, record: Record) -> Neighbour:
@@ -120,8 +123,8 @@ class Gauge:
         neighbour = Neighbour(record.label, distance, record.sources)
         levels = record.levels.loc[self.record.span.start : self.record.span.end]
         if (years := shared_years(self.surge, self.on_grid(levels))) < FEWEST_SHARED_YEARS:
-            reason = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
-            return replace(neighbour, reason=f"{reason}{FEWEST_SHARED_YEARS}.")
+            text = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
+            return replace(neighbour, reason=f"{text}{FEWEST_SHARED_YEARS}.")
         screening = self._screened(replace(record, levels=levels))
         surge = screening.surge
         there = self.on_grid(surge)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.storms.watch import HOURS_A_YEAR
+from surge.storms.watch import HOURS_A_YEAR, Watch
 
 FEWEST_SHARED_YEARS = 3
 # Below this, a neighbour says little of the gauge's storms.
@@ -46,6 +46,14 @@ class Link:
 
 def shared_years(here: np.ndarray, there: np.ndarray) -> float:
     return float(np.isfinite(here + there).sum() / HOURS_A_YEAR)
+
+
+def long_gaps(seen: np.ndarray) -> np.ndarray:
+    """The hours to fill. A gap of a few hides little that the readings around it do not show."""
+    gaps, watch = np.ones(len(seen), dtype=bool), Watch.of(np.flatnonzero(seen))
+    for start, end in zip(watch.starts, watch.ends, strict=True):
+        gaps[start : end + 1] = False
+    return gaps
 
 
 def _stormiest(maxima: np.ndarray) -> np.ndarray:
