@@ -13,7 +13,7 @@ import surge
 from benchmarks import SHARED
 from benchmarks.measure import process
 from surge.design.display import drawing_notes
-from surge.plots.design import plot_design_levels, plot_heights
+from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.style import svg_of
 
 LATITUDE = 41.807
@@ -87,13 +87,17 @@ def worked_example(shared, record, mark=None):
         life=(2030, 2100),
         datum="MSL",
         datum_offset=-NOAA_ZERO,
-        exceed=3,
+        exceed=2,
         lower_bounds={1938: mark} if mark else {},
     )
 
 
 def draw(design, folder):
-    for name, plot, height in (("levels", plot_design_levels, 3.6), ("heights", plot_heights, 4.2)):
+    for name, plot, height in (
+        ("levels", plot_design_levels, 3.6),
+        ("heights", plot_heights, 4.2),
+        ("flood-days", plot_flood_days, 3.0),
+    ):
         svg = svg_of(lambda ax, plot=plot: plot(design, ax), (7.5, height))
         (folder / f"design-{name}.svg").write_bytes(svg)
 

@@ -1,18 +1,52 @@
 """The question the other way round: how often is a given height reached?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from surge.core.arguments import MAX_PERIOD
 from surge.core.curve import EVERY_YEAR_CHANCE, Curve
+from surge.core.record import to_minutes
 
 # No record supports a figure for anything rarer, so the wording stops here.
 RAREST_QUOTED_PERIOD = 10_000
 
 _PERIODS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 25)
 _REFINING_POINTS = 9
+_MOST_YEARS = 0.5
+_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+# A month that was seen less than this, beside the best-seen one, has too few days to stand for it.
+_LEAST_SEEN = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class DailyHighs:
+    """The highest value of each UTC day, ascending, and the days a year that reach each."""
+
+    highs: np.ndarray
+    days_reaching: np.ndarray
+
+    @classmethod
+    def of(cls, values: pd.Series) -> Self:
+        """Days are weighted so that a month that is often missing still counts in full."""
+        days = values.groupby(to_minutes(values.index) // (24 * 60)).agg(["max", "size"])
+        # A day that was mostly missed has probably lost its high water.
+        days = days[2 * days["size"] >= days["size"].median()].sort_values("max")
+        months = pd.to_datetime(days.index, unit="D").month - 1
+        seen = np.bincount(months, minlength=12) / _MONTH_DAYS
+        weights = 1 / np.maximum(seen, _LEAST_SEEN * seen.max())[months]
+        share = np.cumsum(weights[::-1])[::-1]
+        return cls(days["max"].to_numpy(), share / share[0] * _MONTH_DAYS.sum())
+
+    def raised(self, rise: float) -> Self:
+        return replace(self, highs=self.highs + rise)
+
+    def days_a_year(self, levels: ArrayLike) -> np.ndarray:
+        return np.append(self.days_reaching, 0)[np.searchsorted(self.highs, np.asarray(levels))]
 
 
 @dataclass(frozen=True)
@@ -28,12 +62,17 @@ class Exceedance:
         bounded curve: the end is an estimate, so such a height is rare but not impossible.
     period_lower, period_upper : float
         The period's 95% interval. A NaN `period_upper` beside a `period_lower` is unbounded.
+    days_a_year : float
+        For a height that is reached in most years, on how many days: a count of the record's own.
+        NaN for a rarer height, and for a table of maxima.
 
     Examples
     --------
     >>> low, high = surge.analyse(surge.demo_record(), exceed=[0.1, 1.0]).exceedances
     >>> low.how_often
     'every year'
+    >>> 100 < low.days_a_year < 365
+    True
     >>> high.period_lower < high.period < high.period_upper
     True
     """
@@ -43,6 +82,7 @@ class Exceedance:
     period: float = math.nan
     period_lower: float = math.nan
     period_upper: float = math.nan
+    days_a_year: float = math.nan
 
     @property
     def how_often(self) -> str:
@@ -67,31 +107,40 @@ class Exceedance:
     @property
     def interval_text(self) -> str:
         """Such as `20 to 90 years`; empty where it would add nothing."""
-        if math.isnan(self.period_lower) or self.period_upper <= 1 / EVERY_YEAR_CHANCE:
+        if math.isnan(self.period_lower) or rounded_period(self.period_upper) == "1":
             return ""
         lower = rounded_period(min(self.period_lower, RAREST_QUOTED_PERIOD))
         if self.period_upper <= RAREST_QUOTED_PERIOD:
             return f"{lower} to {rounded_period(self.period_upper)} years"
         return "1 year or more" if lower == "1" else f"{lower} years or more"
 
+    @property
+    def days_text(self) -> str:
+        """Such as `2.4` or `135`; empty where the days are not counted."""
+        return "" if math.isnan(self.days_a_year) else rounded_days(self.days_a_year)
 
-def exceedance(curve: Curve | None, level: float) -> Exceedance:
+
+def exceedance(curve: Curve | None, level: float, highs: DailyHighs | None = None) -> Exceedance:
     """The period's interval is where `level` crosses the edges of the curve's 95% band."""
     if curve is None:
         return Exceedance(level)
     chance = float(curve.yearly_chance([level])[0])
     chance = chance if chance > 1 / np.finfo(float).max else math.nan
+    days = float(highs.days_a_year(level)) if highs and chance > _MOST_YEARS else math.nan
     lower, upper = _band(curve, _PERIODS)
     if np.isnan(lower).all():
-        return Exceedance(level, chance, 1 / chance)
+        return Exceedance(level, chance, 1 / chance, days_a_year=days)
     most_often = _crossing(curve, level, upper, edge=1)
     least_often = _crossing(curve, level, lower, edge=0)
     most_often = MAX_PERIOD if math.isnan(most_often) else most_often
     # Beyond the periods that were searched, the estimate itself bounds its interval.
     most_often = float(np.fmin(most_often, 1 / chance))
-    return Exceedance(
-        level, chance, 1 / chance, most_often, float(np.maximum(least_often, 1 / chance))
-    )
+    least_often = float(np.maximum(least_often, 1 / chance))
+    return Exceedance(level, chance, 1 / chance, most_often, least_often, days)
+
+
+def rounded_days(days: float) -> str:
+    return "under 0.1" if days < 0.1 else f"{days:.1f}" if days < 9.95 else f"{days:.0f}"
 
 
 def rounded_period(years: float) -> str:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from surge.analysis.exceedance import Exceedance, exceedance
+from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
 from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Message
@@ -56,7 +56,9 @@ class Findings:
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:
         curve = self.headline.curve if self.headline else None
-        return tuple(exceedance(curve, level) for level in self.settings.exceed)
+        counted = curve and self.settings.exceed and self.surge is not None
+        highs = DailyHighs.of(self.surge) if counted else None
+        return tuple(exceedance(curve, level, highs) for level in self.settings.exceed)
 
     @property
     def fitted_years(self) -> pd.DataFrame:

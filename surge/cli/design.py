@@ -40,8 +40,14 @@ design_options = options.together(
 @click.argument("paths", nargs=-1, required=True)
 @design_options
 @analysis_options
+@click.option("--all", "show_all", is_flag=True, help="Print every table and every note.")
 def design(
-    paths: tuple[str, ...], data_dir: Path, out: Path | None, as_json: bool, **chosen: Any
+    paths: tuple[str, ...],
+    data_dir: Path,
+    out: Path | None,
+    as_json: bool,
+    show_all: bool,
+    **chosen: Any,
 ) -> None:
     """Get heights to build to: on a land datum, with sea-level rise, for a life.
 
@@ -59,5 +65,5 @@ def design(
     record, _ = record_and_settings(paths, data_dir, reading)
     rest = typed | {"lat": record.station.latitude, "name": record.station.name}
     result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
-    command = options.command_line("design", *paths)
-    finish(result, as_json=as_json, out=out, command=command, data_dir=data_dir)
+    command = options.command_line("design", *paths, leave_out=("show_all",))
+    finish(result, as_json=as_json, out=out, command=command, data_dir=data_dir, show_all=show_all)

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
 
     from surge.analysis import Analysis
     from surge.core.record import Record
-    from surge.design.projection import RiseSource
     from surge.design.result import Design
+    from surge.design.sealevel.projection import RiseSource
 
 __all__ = ["design"]
 

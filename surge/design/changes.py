@@ -2,7 +2,7 @@
 
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.serialise import Result
-from surge.design.wording import percent_text
+from surge.design.display import percent_text
 from surge.support.phrases import period_text
 
 

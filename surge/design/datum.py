@@ -1,13 +1,17 @@
 """Moving heights from the record's datum to the one that people build to."""
 
+import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from surge.analysis import Analysis
 from surge.core.errors import SurgeError
 from surge.core.facts import MEAN_WATER_LEVEL
-from surge.core.messages import Message, caution, critical
+from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Record
 from surge.read.datums import CHART_DATUM, datum_key, on_chart_datum
+from surge.read.numbers import METRES_PER
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
@@ -16,6 +20,14 @@ _ELLIPSOIDAL = re.compile(r"nad83|wgs84|itrf|igs\d|grs80|etrs|natrf|csrs|ellips"
 _NEAR_ZERO = 0.75
 # No land datum has its zero this many metres above mean sea level; an ellipsoid often does.
 _FAR_BELOW_ZERO = 2.0
+# The least and most that mean sea level can be on a datum, by its name. NAVD88 tilts by over a
+# metre towards the north-west. A site's own datum may lie any depth below the sea.
+_MEAN_LEVELS = {
+    "^(cgvd|ngvd|odn|nap$|ahd|nzvd|dvr|rh2000|nn2000|nhn|dhhn|evrf|ngf|ign69|msl$)": (-0.75, 1.0),
+    "^navd": (-0.75, 2.0),
+    "^(mhh?w|hhw|hat$)|high": (-10.0, 0.0),
+    "": (-0.75, math.inf),
+}
 # Two offsets that differ by less than this, in metres, are the same one rounded.
 _SAME_OFFSET = 0.015
 # A record's mean level is within this many metres of the published one, if their datum is one.
@@ -65,31 +77,20 @@ def choose_datum(record: Record, name: str | None, offset: float | None) -> Datu
     raise SurgeError(f"No offset to {name} is known for {record.label}. {_choices(record)}")
 
 
-def datum_messages(datum: Datum, record: Record, mean_level: float) -> list[Message]:
-    """`mean_level` is on the record's datum."""
-    messages, mean = [], mean_level + datum.offset
-    puts = (
-        f"The offset of {datum.offset:+.2f} m puts mean sea level at {mean:.2f} m on {datum.label}"
-    )
-    if abs(mean) > _NEAR_ZERO and abs(mean_level - datum.offset) < min(_NEAR_ZERO, abs(mean) / 2):
-        text = (
-            f"{puts}. The opposite sign would put it at {mean_level - datum.offset:.2f} m, which "
-            "is usual for a land datum. Check the sign: the offset is added to the record's levels."
-        )
-        messages.append(critical("datum-sign", text, mean_level=mean))
-    elif datum.offset and mean < -_FAR_BELOW_ZERO:
-        text = (
-            f"{puts}, too low for a land datum. Check its sign, that it is in metres, and that it "
-            "is not an offset to an ellipsoid."
-        )
-        messages.append(critical("datum-implausible", text, mean_level=mean))
+def datum_messages(datum: Datum, analysis: Analysis) -> Iterator[Message]:
+    record, reference = analysis.record, analysis.reference
+    assert record and reference
+    mean_level = reference.mean_level
+    if doubt := offset_doubt(datum, mean_level, is_inland(analysis)):
+        yield doubt
     for code, stored in _land_offsets(record).items():
         if datum_key(datum.name) == datum_key(code) and abs(stored - datum.offset) > _SAME_OFFSET:
             text = (
                 f"The given offset to {code}, {datum.offset:+.2f} m, was used. The station's "
                 f"stored one is {stored:+.2f} m. Check which is right."
             )
-            messages.append(caution("datum-offset-differs", text, stored=stored))
+            is_mended = sign_looks_wrong(stored, mean_level) and not doubt
+            yield (note if is_mended else caution)("datum-offset-differs", text, stored=stored)
     published = record.facts.heights.get(MEAN_WATER_LEVEL) if on_chart_datum(record) else None
     if published and abs(published.value - mean_level) > _SAME_MEAN_LEVEL:
         text = (
@@ -97,8 +98,45 @@ def datum_messages(datum: Datum, record: Record, mean_level: float) -> list[Mess
             f"{published.value:.2f} m above chart datum. If the record is on another datum, the "
             "stored offsets and heights do not apply to it."
         )
-        messages.append(caution("datum-mismatch", text, published=published.value))
-    return messages
+        yield caution("datum-mismatch", text, published=published.value)
+
+
+def sign_looks_wrong(offset: float, mean_level: float) -> bool:
+    """Whether only the opposite sign puts `mean_level` near the zero of a land datum."""
+    mean = abs(mean_level + offset)
+    return mean > _NEAR_ZERO and abs(mean_level - offset) < min(_NEAR_ZERO, mean / 2)
+
+
+def is_inland(analysis: Analysis) -> bool:
+    """Up a river or on a lake, the level varies far more than the tide does."""
+    tide = analysis.tide
+    return tide is not None and bool(tide.predicted.std() < tide.residual.std())
+
+
+def offset_doubt(datum: Datum, mean_level: float, inland: bool) -> Message | None:
+    """What is wrong with where the offset puts `mean_level`, which is on the record's datum."""
+    offset, mean = datum.offset, mean_level + datum.offset
+    name = (datum_key(datum.name) or "").replace(" ", "")
+    least, most = next(usual for pattern, usual in _MEAN_LEVELS.items() if re.search(pattern, name))
+    puts = f"The offset of {offset:+.2f} m puts mean sea level at {mean:.2f} m on {datum.label}"
+    if sign_looks_wrong(offset, mean_level) and not least <= mean <= most <= 0:
+        text = (
+            f"{puts}. The opposite sign would put it at {mean_level - offset:.2f} m, as is usual "
+            f"on the coast. The offset is added, so check whether it should be {-offset:g}."
+        )
+        return critical("datum-sign", text, mean_level=mean)
+    if not (offset or datum.by_hand) or least <= mean <= (math.inf if inland else most):
+        return None
+    text = f"{puts}, too low for a land datum."
+    if mean > most:
+        text = f"{puts}, which is too high unless the gauge is up a river or on a lake."
+    in_metres = offset * METRES_PER["ft"]
+    if is_feet := datum.by_hand and least <= mean_level + in_metres <= min(most, _NEAR_ZERO):
+        text += f" If it is in feet, give --datum-offset {in_metres:.3f}."
+    else:
+        text += " Check its sign, that it is in metres, and that it is not to an ellipsoid."
+    is_grave = is_feet or mean < -_FAR_BELOW_ZERO
+    return (critical if is_grave else caution)("datum-implausible", text, mean_level=mean)
 
 
 def _land_offsets(record: Record) -> dict[str, float]:

@@ -1,32 +1,47 @@
 """A design as tables and short text, for notebooks, the terminal and pages alike."""
 
-from __future__ import annotations
-
 import html
 import math
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from surge.analysis import display as analysis_display
 from surge.analysis.display import METRES, Numbers
+from surge.analysis.exceedance import rounded_days
 from surge.analysis.summary import Section, labelled
-from surge.core.messages import Message, Severity
+from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
-from surge.design.wording import chance_text, metres, percent_text, rise_text
+from surge.design.findings import DesignFindings, HeightKind, Life, NamedHeight
 from surge.support.phrases import counted, period_text, year_ranges
-
-if TYPE_CHECKING:
-    from surge.design.result import Design, Life
 
 NOT_INCLUDED = "These are still-water levels. Waves, run-up and freeboard are not included."
 
+metres = METRES.plain
 
-def title(design: Design) -> str:
+
+def percent_text(chance: float) -> str:
+    """A chance that the user chose, with all of its digits."""
+    return f"{100 * chance:g}%"
+
+
+def chance_text(chance: float) -> str:
+    """A computed chance. A fitted curve can prove no flood certain, and none impossible."""
+    if chance > 0.99:
+        return "over 99%"
+    if chance < 0.001:
+        return "under 0.1%"
+    return f"{100 * chance:.2g}%"
+
+
+def rise_text(quantile: float) -> str:
+    return "median rise" if quantile == 50 else f"{quantile:g}% quantile of the rise"
+
+
+def title(design: DesignFindings) -> str:
     return f"{analysis_display.title(design.analysis)}: design levels on {design.datum.label}"
 
 
-def design_sentence(design: Design) -> str:
+def design_sentence(design: DesignFindings) -> str:
     """Today's level stands beside the future one, which is the lower where the sea falls."""
     period, today = design.analysis.longest_period, int(design.reference_year)
     rows = design.levels[design.levels["quantile"] == design.central_quantile]
@@ -43,23 +58,24 @@ def design_sentence(design: Design) -> str:
     )
 
 
-def leading_messages(design: Design) -> list[Message]:
+def do_not_use(design: DesignFindings) -> list[str]:
     """What must be read before any number."""
-    return [message for message in design.messages if message.severity == Severity.CRITICAL]
+    grave = (message for message in design.messages if message.severity == Severity.CRITICAL)
+    return [f"DO NOT USE until resolved: {message.text}" for message in grave]
 
 
-def sections(design: Design) -> list[Section]:
-    """Every table. The one for a drawing's notes comes last, where a terminal leaves it in view."""
-    parts = [datum_sum(design)]
+def sections(design: DesignFindings) -> list[Section]:
+    """Every table, led by the one for a drawing's notes."""
+    parts = [drawing_notes(design), datum_sum(design)]
     if design.projection:
         parts += [levels_by_decade(design, period) for period in design.analysis.settings.periods]
     parts += [floods_by_decade(design, height) for height in design.exceedances]
     if design.life and design.allowance is not None:
         parts += [allowances(design, design.allowance), life_floods(design, design.life)]
-    return [*parts, drawing_notes(design)]
+    return parts
 
 
-def datum_sum(design: Design) -> Section:
+def datum_sum(design: DesignFindings) -> Section:
     """Today's levels, with the step from the record's datum written out."""
     datum, year = design.datum, int(design.reference_year)
     today = design.levels[design.levels["year"] == year].drop_duplicates("period")
@@ -78,7 +94,7 @@ def datum_sum(design: Design) -> Section:
     )
 
 
-def levels_by_decade(design: Design, period: float) -> Section:
+def levels_by_decade(design: DesignFindings, period: float) -> Section:
     rows = design.levels[design.levels["period"] == period]
     levels = rows.pivot(index="year", columns="quantile", values="level").map(metres)
     central = rows[rows["quantile"] == design.central_quantile].set_index("year")
@@ -88,10 +104,10 @@ def levels_by_decade(design: Design, period: float) -> Section:
     return Section(caption, table.reset_index().astype(str), [])
 
 
-def floods_by_decade(design: Design, height: float) -> Section:
+def floods_by_decade(design: DesignFindings, height: float) -> Section:
     rows = [
-        (str(year), entry.how_often, entry.chance_text, entry.interval_text)
-        for year, entry in design.exceedances[height].items()
+        (str(year), e.how_often, e.chance_text, e.interval_text, _days(design, height, year))
+        for year, e in design.exceedances[height].items()
     ]
     caption = f"How often the sea tops {metres(height)} m on {design.datum.label}"
     if offset := design.datum.offset:
@@ -100,11 +116,41 @@ def floods_by_decade(design: Design, height: float) -> Section:
         f"Future years are at the {rise_text(design.central_quantile)}. Their intervals carry the "
         "uncertainty of both the fit and the rise."
     ]
-    table = pd.DataFrame(rows, columns=["Year", "Reached", "Yearly chance", "95% interval"])
-    return Section(caption, table, notes if design.projection else [])
+    names = ["Year", "Reached", "Yearly chance", "95% interval", "Days a year"]
+    table = pd.DataFrame(rows, columns=names)
+    notes = (notes if design.projection else []) + _on_brackets(design, table)
+    return Section(caption, table.loc[:, (table != "").any()], notes)
 
 
-def allowances(design: Design, allowance: pd.DataFrame) -> Section:
+def floods_in_brief(design: DesignFindings, heights: list[float], years: list[int]) -> Section:
+    """A column for each height: its days a year, or where those are few, its return period."""
+
+    def cell(height: float, year: int) -> str:
+        days = _days(design, height, year, " days a year")
+        return days or design.exceedances[height][year].how_often
+
+    columns = {f"{height:g} m": [cell(height, year) for year in years] for height in heights}
+    table = pd.DataFrame({"Year": list(map(str, years))} | columns)
+    at = f", at the {rise_text(design.central_quantile)}" if design.projection else ""
+    return Section(f"How often each given height floods{at}", table, _on_brackets(design, table))
+
+
+def _days(design: DesignFindings, height: float, year: int, unit: str = "") -> str:
+    """`12 (5.1 to 31)`, with the range of the rise; empty for a height that most years miss."""
+    if not (days := design.exceedances[height][year].days_text):
+        return ""
+    counts = design.flood_days.set_index(["level", "year"]).loc[[(height, year)], "days_a_year"]
+    least, most = rounded_days(counts.min()), rounded_days(counts.max())
+    return days + unit + (f" ({least} to {most})" if least != most else "")
+
+
+def _on_brackets(design: DesignFindings, table: pd.DataFrame) -> list[str]:
+    low, high = design.levels["quantile"].agg(["min", "max"])
+    note = f"In brackets: the days at the {low:g}% and {high:g}% quantiles of the rise."
+    return [note] if table.map(lambda cell: "(" in cell).any(axis=None) else []
+
+
+def allowances(design: DesignFindings, allowance: pd.DataFrame) -> Section:
     rows = [
         {
             "Return period": f"{period_text(row.period)} years",
@@ -124,7 +170,7 @@ def allowances(design: Design, allowance: pd.DataFrame) -> Section:
     )
 
 
-def life_floods(design: Design, life: Life) -> Section:
+def life_floods(design: DesignFindings, life: Life) -> Section:
     rows = [
         (
             row.level,
@@ -147,14 +193,14 @@ def life_floods(design: Design, life: Life) -> Section:
     return Section(caption, table, [])
 
 
-def drawing_notes(design: Design) -> Section:
+def drawing_notes(design: DesignFindings) -> Section:
     """The heights, and all that a reader of the drawing needs to know of their basis."""
     analysis, datum, projection = design.analysis, design.datum, design.projection
     table = pd.DataFrame(
-        [(height.name, metres(height.level)) for height in design.heights],
+        [(_with_chance(design, height), metres(height.level)) for height in design.heights],
         columns=["Height", f"Metres on {datum.label}"],
     )
-    notes = [f"DO NOT USE until resolved: {m.text}" for m in leading_messages(design)]
+    notes = do_not_use(design)
     if datum.offset:
         notes.append(
             f"Height on {datum.label} = height on {datum.record_label} "
@@ -165,9 +211,12 @@ def drawing_notes(design: Design) -> Section:
     if design.estimate is analysis.sensitivity:
         bounds = f", with lower bounds in {year_ranges(analysis.lower_bounds)}"
     today = design.estimate.return_levels[period]
+    posterior = (
+        f"; allowance and chances: posterior of {design.posterior.name}" if design.life else ""
+    )
     notes += [
-        f"Water levels: {analysis_display.title(analysis)}, {analysis_display.basis(analysis)}; "
-        f"estimator {design.estimate.name}{bounds}.",
+        f"Record: {analysis_display.title(analysis)}, {analysis_display.basis(analysis)}{bounds}.",
+        f"Estimator: {design.estimate.name}{posterior}.",
         f"95% interval of today's {period_text(period)}-year level: "
         f"{_interval(today.lower + datum.offset, today.upper + datum.offset)} m.",
         f"Sea-level rise: {projection.label}; counted from {int(design.reference_year)}."
@@ -178,7 +227,14 @@ def drawing_notes(design: Design) -> Section:
     return Section("Design water levels", table, notes)
 
 
-def as_text(design: Design) -> str:
+def _with_chance(design: DesignFindings, height: NamedHeight) -> str:
+    if height.kind != HeightKind.GIVEN or not (life := design.life):
+        return height.name
+    chance = life.floods.set_index("level")["chance"][height.level]
+    return f"{height.name}: {chance_text(chance)} chance in {life.first_year}-{life.last_year}"
+
+
+def as_text(design: DesignFindings) -> str:
     critical, others = labelled(design.messages)
     lines = [title(design), *critical]
     for section in sections(design):
@@ -186,7 +242,7 @@ def as_text(design: Design) -> str:
     return "\n".join([*lines, "", *others]).strip()
 
 
-def as_html(design: Design) -> str:
+def as_html(design: DesignFindings) -> str:
     escape = html.escape
     said = (f"<li><b>{m.severity.capitalize()}:</b> {escape(m.text)}</li>" for m in design.messages)
     parts = [f"<h4>{escape(title(design))}</h4><ul>{''.join(said)}</ul>"]
@@ -195,7 +251,7 @@ def as_html(design: Design) -> str:
     return "\n".join(parts)
 
 
-def _unit(design: Design) -> str:
+def _unit(design: DesignFindings) -> str:
     return f"(m on {design.datum.label})"
 
 

@@ -23,6 +23,7 @@ EVERY_YEAR_RATE = -math.log1p(-EVERY_YEAR_CHANCE)
 # and reaches from far below the highest tide to far above any design level.
 _GRID_SIZE, _GRID_BOTTOM, _GRID_TOP, _GRID_FINE_WIDTH = 300, -40, 2000, 3
 _TOLERANCE = 1e-5  # metres
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,8 @@ class FloodRates:
         """The same for the best fit alone, as if it were certain."""
         chances = curve.yearly_chance(self.levels)
         # A chance that rounds to 1 no longer tells its rate, so there the median fit stands in.
-        rates, told = np.median(self.rates, axis=0), chances < 1 - 1e-12
+        told = chances < 1 - _ROUNDING
+        rates = np.maximum(np.median(self.rates, axis=0), -math.log(_ROUNDING))
         rates[told] = -np.log1p(-chances[told])
         return replace(self, rates=rates[None])
 

@@ -7,24 +7,30 @@ from typing import Any
 import pandas as pd
 
 from surge.analysis import Analysis, analyse
+from surge.analysis.exceedance import DailyHighs
 from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import gravest_first
 from surge.core.record import Record
+from surge.curves.estimate import Estimate, IntervalKind
 from surge.design.datum import choose_datum
-from surge.design.heights import ladder
-from surge.design.projection import Projection, read_projection
-from surge.design.result import Design, Life
-from surge.design.rise import Rise
+from surge.design.findings import Life
+from surge.design.ladder import ladder
+from surge.design.outlook import Outlook
+from surge.design.result import Design
+from surge.design.sealevel.projection import Projection, read_projection
+from surge.design.sealevel.rise import Rise
 from surge.design.settings import DesignSettings, for_total_level
-from surge.design.tables import Outlook
 from surge.design.trust import design_messages
+from surge.estimators.table import ESTIMATORS
 
 # Without a life, summaries are for the end of the century.
 _USUAL_DESIGN_YEAR = 2100
-_FOR_READING = {"lat", "tz", "units"}
+_FOR_READING = {"lat", "lon", "tz", "units"}
+# It fits the same distribution to the same maxima as the estimators that have no posterior.
+_STAND_IN = "bayes-adjusted"
 
 
 def design_from(
@@ -72,10 +78,10 @@ def _projection(record: Record, wanted: DesignSettings) -> Projection | None:
 
 
 def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection | None) -> Design:
-    record, reference = analysis.record, analysis.reference
+    record, reference, readings = analysis.record, analysis.reference, analysis.surge
     # A lower bound that the user gives is a fact about the site, which a design must not ignore.
     estimate = analysis.sensitivity if analysis.settings.lower_bounds else analysis.headline
-    if not (record and estimate and estimate.curve and reference):
+    if not (record and estimate and estimate.curve and reference) or readings is None:
         reasons = [estimate.unreliable or ""] if estimate else analysis.warnings[:1]
         raise SurgeError(
             f"A design needs a fit. {' '.join(reasons)} "
@@ -83,7 +89,10 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         )
     datum = choose_datum(record, wanted.datum, wanted.datum_offset)
     rise = Rise.since(reference.year, projection, record.station) if projection else Rise.none()
-    outlook = Outlook(estimate.curve, datum.offset, rise, reference.year)
+    posterior, highs = _posterior(analysis, estimate), DailyHighs.of(readings)
+    if posterior.curve is None:
+        raise SurgeError(f"A design needs a fit by {posterior.name}. {posterior.unreliable}")
+    outlook = Outlook(estimate.curve, posterior.curve, highs, datum.offset, rise, reference.year)
     design_year, years = _years(outlook, projection, wanted.life)
     today = pd.DataFrame(
         {"period": period} | asdict(entry) for period, entry in estimate.return_levels.items()
@@ -93,6 +102,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
     design = Design(
         analysis,
         estimate,
+        posterior,
         datum,
         reference.year,
         reference.mean_level + datum.offset,
@@ -103,10 +113,21 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         outlook.allowances(today["period"], design_year) if wanted.life else None,
         _life(outlook, today, list(given), wanted),
         {height: outlook.exceedances(height, years, known) for height in given},
+        outlook.flood_days(given, years),
     )
     design = replace(design, heights=ladder(design))
-    messages = gravest_first([*design_messages(design, outlook), *analysis.messages])
+    messages = gravest_first([*design_messages(design, rise), *analysis.messages])
     return replace(design, messages=messages)
+
+
+def _posterior(analysis: Analysis, estimate: Estimate) -> Estimate:
+    """Bootstrap refits are no posterior: a "10%" height from them floods about twice as often."""
+    if estimate.interval == IntervalKind.POSTERIOR:
+        return estimate
+    if estimate is analysis.headline:
+        return analysis.estimates[_STAND_IN]
+    evidence = replace(analysis.evidence, lower_bounds=analysis.lower_bounds)
+    return ESTIMATORS[_STAND_IN].estimate(evidence, analysis.settings.request)
 
 
 def _years(

@@ -4,52 +4,13 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import pandas as pd
-
-from surge.analysis import Analysis
-from surge.analysis.exceedance import Exceedance
 from surge.analysis.serialise import plain
-from surge.core.messages import Message
-from surge.curves.estimate import Estimate
 from surge.design import display
-from surge.design.datum import Datum
-from surge.design.heights import NamedHeight
-from surge.design.projection import Projection
-
-
-@dataclass(frozen=True, eq=False)
-class Life:
-    """Floods during a structure's life. Heights are in metres on the design's datum.
-
-    Attributes
-    ----------
-    first_year, last_year : int
-        Both belong to the life.
-    floods : DataFrame
-        The `chance` of at least one flood above each `level`: today's return levels, with their
-        `period`, and the heights given to `exceed`. `rise_only` takes the fit as certain.
-    heights : DataFrame
-        The `level` for each accepted `chance`; NaN if no height is that safe.
-
-    Examples
-    --------
-    >>> life = surge.design(surge.demo_record().between(1995, 2024), life=(2030, 2079)).life
-    >>> life.years, life.floods.query("period == 100")["rise_only"].round(2).item()
-    (50, 0.4)
-    """
-
-    first_year: int
-    last_year: int
-    floods: pd.DataFrame
-    heights: pd.DataFrame
-
-    @property
-    def years(self) -> int:
-        return self.last_year - self.first_year + 1
+from surge.design.findings import DesignFindings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design:
+class Design(DesignFindings):
     """Heights to build to, in metres on `datum`. Waves, run-up and freeboard are not included.
 
     Attributes
@@ -59,6 +20,9 @@ class Design:
     estimate : Estimate
         The fit that the design rests on: the analysis's `headline`, or if `lower_bounds` were
         given, its `sensitivity`.
+    posterior : Estimate
+        The fit whose posterior the `allowance` and the `life` rest on: `estimate` if that has one,
+        and else ``bayes-adjusted``.
     datum : Datum
         Its `name`, and the `offset` that was added to the record's levels.
     reference_year, mean_level : float
@@ -79,6 +43,8 @@ class Design:
         The chance of a flood during the life, and the height for each accepted chance.
     exceedances : dict
         For each height given to `exceed`, an `Exceedance` by year, today's first.
+    flood_days : DataFrame
+        The `days_a_year` that reach each such `level`, by `year` and `quantile` of the rise.
     heights : tuple
         The ladder from the highest design level down to the datum: `kind`, `name` and `level`.
     messages : tuple of Message
@@ -92,21 +58,6 @@ class Design:
     >>> round(design.mean_level, 1)
     0.4
     """
-
-    analysis: Analysis
-    estimate: Estimate
-    datum: Datum
-    reference_year: float
-    mean_level: float
-    projection: Projection | None
-    design_year: int
-    central_quantile: float
-    levels: pd.DataFrame
-    allowance: pd.DataFrame | None
-    life: Life | None
-    exceedances: dict[float, dict[int, Exceedance]]
-    heights: tuple[NamedHeight, ...] = ()
-    messages: tuple[Message, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -127,6 +78,7 @@ class Design:
         return {
             "fit": "headline" if self.estimate is self.analysis.headline else "sensitivity",
             "estimator": self.estimate.name,
+            "posterior": self.posterior.name,
             "datum": self.datum.name,
             "datum_offset": self.datum.offset,
             "reference_year": self.reference_year,
@@ -156,6 +108,7 @@ class Design:
                 for by_year in self.exceedances.values()
                 for year, entry in by_year.items()
             ],
+            "flood_days": self.flood_days.to_dict("records"),
             "heights": [asdict(height) for height in self.heights],
         }
 

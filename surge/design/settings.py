@@ -12,7 +12,7 @@ import pandas as pd
 from surge.core.arguments import as_heights, as_list, require_known
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.design.projection import RiseSource
+from surge.design.sealevel.projection import RiseSource
 
 DEFAULT_CHANCES = (0.5, 0.1, 0.05)
 

@@ -6,45 +6,43 @@ from collections.abc import Iterator
 from surge.analysis.display import NOTICEABLE
 from surge.core.messages import Message, caution, critical, note
 from surge.design.datum import datum_messages
-from surge.design.heights import HeightKind
-from surge.design.result import Design
-from surge.design.rise import Rise
-from surge.design.tables import Outlook
-from surge.design.wording import percent_text
+from surge.design.display import percent_text
+from surge.design.findings import DesignFindings, HeightKind
+from surge.design.sealevel.rise import MATERIAL, Rise
 from surge.support.phrases import listed, period_text, year_ranges
 
-# A change of a design level by this many metres would change what gets built.
-_MATERIAL = 0.1
 # Above mean level, a height this many times the highest on record lies far beyond the evidence.
 _FAR_BEYOND = 2
 
 
-def design_messages(design: Design, outlook: Outlook) -> list[Message]:
+def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
     """Those of the design itself; the analysis has its own."""
-    record = design.analysis.record
-    assert record
     return [
-        *datum_messages(design.datum, record, design.mean_level - design.datum.offset),
-        *outlook.rise.messages,
-        *_falling_sea(design, outlook.rise),
+        *datum_messages(design.datum, design.analysis),
+        *rise.messages,
+        *_falling_sea(design, rise),
         *_lower_bounds(design),
-        *_far_extrapolation(design, outlook.rise),
-        *_life_messages(design, outlook),
+        *_far_extrapolation(design, rise),
+        *_life_messages(design, rise),
     ]
 
 
-def _falling_sea(design: Design, rise: Rise) -> Iterator[Message]:
-    [change] = rise.by_quantile([design.design_year], [design.central_quantile])[0]
+def _central_rise(design: DesignFindings, rise: Rise) -> float:
+    return float(rise.by_quantile([design.design_year], [design.central_quantile])[0, 0])
+
+
+def _falling_sea(design: DesignFindings, rise: Rise) -> Iterator[Message]:
+    change = _central_rise(design, rise)
     if change < -NOTICEABLE:
         text = (
             f"The sea is projected to fall by {-change:.2f} m by {design.design_year}, so floods "
             "are likeliest in the early years. Do not build to the level or the allowance of the "
             "last year: use today's level, or the height for an accepted chance."
         )
-        yield caution("sea-level-falls", text, rise=float(change))
+        yield (caution if change < -MATERIAL else note)("sea-level-falls", text, rise=change)
 
 
-def _lower_bounds(design: Design) -> Iterator[Message]:
+def _lower_bounds(design: DesignFindings) -> Iterator[Message]:
     analysis, period = design.analysis, design.analysis.longest_period
     if not (analysis.headline and (censored := analysis.sensitivity)):
         return
@@ -59,7 +57,7 @@ def _lower_bounds(design: Design) -> Iterator[Message]:
         if censored.unreliable:
             text = f"The fit with the lower bounds is unreliable. {censored.unreliable}"
             yield critical("unreliable", text)
-    elif change > _MATERIAL:
+    elif change > MATERIAL:
         text = (
             f"If the gauge missed the peak in {years}, the {name} is {change:.2f} m higher than "
             f"shown. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
@@ -67,12 +65,12 @@ def _lower_bounds(design: Design) -> Iterator[Message]:
         yield caution("design-peak-missed", text, change=change)
 
 
-def _far_extrapolation(design: Design, rise: Rise) -> Iterator[Message]:
+def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
     if design.life is None:
         return
     heights = design.life.heights
     recorded = max(h.level for h in design.heights if h.kind == HeightKind.RECORDED)
-    [risen] = rise.by_quantile([design.design_year], [design.central_quantile])[0]
+    risen = _central_rise(design, rise)
     limit = design.mean_level + max(risen, 0) + _FAR_BEYOND * (recorded - design.mean_level)
     if chances := heights.loc[heights["level"] > limit, "chance"].tolist():
         text = (
@@ -84,15 +82,11 @@ def _far_extrapolation(design: Design, rise: Rise) -> Iterator[Message]:
         yield caution("far-extrapolation", text, chances=chances)
 
 
-def _life_messages(design: Design, outlook: Outlook) -> Iterator[Message]:
+def _life_messages(design: DesignFindings, rise: Rise) -> Iterator[Message]:
     if design.life is None or design.allowance is None:
         return
-    if len(outlook.rates.rates) == 1:
-        text = (
-            "The allowance and the chances for the life take the fit as certain, so they are too "
-            "low. Leave the bootstrap on to include its uncertainty."
-        )
-        yield caution("fit-certain", text)
+    if design.posterior is not design.estimate:
+        yield _other_posterior(design, rise, design.allowance["allowance"].iloc[-1])
     if design.life.heights["level"].isna().any() or design.allowance["level"].isna().any():
         text = (
             "The fit is too uncertain for some of the life's heights: no height is that safe. "
@@ -102,7 +96,7 @@ def _life_messages(design: Design, outlook: Outlook) -> Iterator[Message]:
     longest = design.allowance.iloc[-1]
     if (
         math.isfinite(longest["allowance"])
-        and longest["allowance"] > longest["within_range"] + _MATERIAL
+        and longest["allowance"] > longest["within_range"] + MATERIAL
     ):
         text = (
             f"The {period_text(longest['period'])}-year allowance of {longest['allowance']:.2f} m "
@@ -111,3 +105,16 @@ def _life_messages(design: Design, outlook: Outlook) -> Iterator[Message]:
             "m. The height for an accepted chance depends far less on them."
         )
         yield caution("allowance-tail", text, within_range=float(longest["within_range"]))
+
+
+def _other_posterior(design: DesignFindings, rise: Rise, allowance: float) -> Message:
+    period = design.analysis.longest_period
+    own, other = (fit.return_levels[period].level for fit in (design.estimate, design.posterior))
+    text = (
+        f"{design.estimate.name} has no posterior, so the allowance and the chances for the life "
+        f"rest on {design.posterior.name}, whose {period_text(period)}-year level is "
+        f"{abs(other - own):.2f} m {'lower' if other < own else 'higher'}."
+    )
+    if is_short := allowance < _central_rise(design, rise) - MATERIAL:
+        text += " That leaves the allowance below the rise itself. Build to the higher level."
+    return (caution if is_short else note)("design-posterior", text, difference=other - own)

@@ -1,7 +1,8 @@
 """Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
-from surge.plots.comparison import plot_estimators, plot_stations
-from surge.plots.design import plot_design_levels, plot_heights
+from surge.plots import comparison
+from surge.plots.comparison import plot_estimators
+from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.fit import (
     plot_influence,
     plot_probabilities,
@@ -16,6 +17,9 @@ from surge.plots.record import (
     plot_years,
 )
 from surge.plots.storms import plot_seasons, plot_storms
+from surge.plots.style import with_literal_text
+
+plot_stations = with_literal_text(comparison.plot_stations)
 
 __all__ = [
     "plot_availability",
@@ -23,6 +27,7 @@ __all__ = [
     "plot_design_levels",
     "plot_estimators",
     "plot_event",
+    "plot_flood_days",
     "plot_heights",
     "plot_influence",
     "plot_mean_level",

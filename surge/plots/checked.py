@@ -2,22 +2,31 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
+
+from matplotlib.axes import Axes
 
 from surge.analysis import Analysis
 from surge.core.errors import SurgeError
+from surge.plots.style import Plot, with_literal_text
 
-Plot = TypeVar("Plot", bound=Callable[..., Any])
+
+def takes(kind: type, source: str) -> Callable[[Plot], Plot]:
+    """For a plot whose first argument is a `kind` of result, which comes from `source`."""
+
+    def decorate(plot: Plot) -> Plot:
+        @functools.wraps(plot)
+        def checked(*arguments: Any, **options: Any) -> Axes:
+            result = arguments[0] if arguments else options.get(kind.__name__.lower())
+            if not isinstance(result, kind):
+                raise SurgeError(
+                    f"{plot.__name__} takes the result of {source}, not a {type(result).__name__}."
+                )
+            return plot(*arguments, **options)
+
+        return with_literal_text(cast(Plot, checked))
+
+    return decorate
 
 
-def takes_an_analysis(plot: Plot) -> Plot:
-    @functools.wraps(plot)
-    def checked(analysis: object, *arguments: Any, **options: Any) -> Any:
-        if not isinstance(analysis, Analysis):
-            raise SurgeError(
-                f"{plot.__name__} takes the result of surge.analyse or surge.fit, not a "
-                f"{type(analysis).__name__}."
-            )
-        return plot(analysis, *arguments, **options)
-
-    return cast(Plot, checked)
+takes_an_analysis = takes(Analysis, "surge.analyse or surge.fit")

@@ -1,20 +1,24 @@
 """Plots of a design."""
 
+import itertools
 import textwrap
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy.optimize import isotonic_regression
 
 from surge.core.errors import SurgeError
-from surge.design.heights import HeightKind
+from surge.design.findings import HeightKind
 from surge.design.result import Design
+from surge.plots.checked import takes
 from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, is_narrow, legend_above, styled
 from surge.support.phrases import period_text
 
 _LAST_YEAR_SHOWN = 2100
 _MID_BLUE = "#a5c8e4"
+_LINES = list(itertools.product(("-", "--", ":", "-."), (BLUE, ORANGE, INK)))
 _COLOURS = {
     HeightKind.DATUM: GREY,
     HeightKind.MEAN_LEVEL: BLUE,
@@ -24,7 +28,10 @@ _COLOURS = {
     HeightKind.DESIGN: ORANGE,
 }
 
+takes_a_design = takes(Design, "surge.design")
 
+
+@takes_a_design
 def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     """Plot the longest period's level through the century, with the range of the rise.
 
@@ -47,7 +54,7 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     >>> plot_design_levels(design).get_xlabel()
     'Year'
     """
-    if _checked(design).projection is None:
+    if design.projection is None:
         raise SurgeError("This design has no future levels to plot. Give it a projection: rise=.")
     period, last = design.analysis.longest_period, max(_LAST_YEAR_SHOWN, design.design_year)
     rows = design.levels[(design.levels["period"] == period) & (design.levels["year"] <= last)]
@@ -55,9 +62,7 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     central = rows[rows["quantile"] == design.central_quantile].set_index("year")
     ax = styled(ax, "Year", f"Height on {design.datum.label} (m)")
     ax.plot(central["level"], color=BLUE, linewidth=2, label=f"{period_text(period)}-year level")
-    quantiles = list(levels.columns)
-    pairs = list(zip(quantiles, quantiles[::-1], strict=True))[: len(quantiles) // 2]
-    for (low, high), colour in zip(pairs, (PALE_BLUE, _MID_BLUE), strict=False):
+    for (low, high), colour in zip(_ranges(levels), (PALE_BLUE, _MID_BLUE), strict=False):
         label = f"Rise, {low:g}–{high:g}%"
         ax.fill_between(levels.index, levels[low], levels[high], color=colour, lw=0, label=label)
     if central["lower"].notna().any():
@@ -66,14 +71,51 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     bottom, top = ax.get_ylim()
     ax.plot(central["upper"], ":", color=BLUE, linewidth=1.2)
     # An upper limit that runs away must not flatten the rest.
-    ax.set(xlim=levels.index[[0, -1]], ylim=(bottom, min(ax.get_ylim()[1], 2 * top - bottom)))
-    ax.xaxis.set_major_locator(
-        MaxNLocator(5 if is_narrow(ax) else 9, steps=[1, 2, 5], integer=True)
-    )
-    legend_above(ax, columns=2 if is_narrow(ax) else 3)
-    return ax
+    ax.set_ylim(bottom, min(ax.get_ylim()[1], 2 * top - bottom))
+    return _over_the_years(ax, levels)
 
 
+@takes_a_design
+def plot_flood_days(design: Design, ax: Axes | None = None) -> Axes:
+    """Plot the days a year on which each given height floods, with the range of the rise.
+
+    Parameters
+    ----------
+    design
+        The result of `surge.design`, with a projection and heights to `exceed`.
+    ax
+        The matplotlib axes to draw on; new ones by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge.plots import plot_flood_days
+    >>> rise = pd.DataFrame({"year": [2020, 2100], "p17_m": [0, 0.5], "p83_m": [0, 1.1]})
+    >>> design = surge.design(surge.demo_record().between(2015, 2024), rise=rise, exceed=9)
+    >>> plot_flood_days(design).get_ylabel()
+    'Days a year with a flood'
+    """
+    if design.projection is None or not design.exceedances:
+        raise SurgeError("This design has no future floods to plot. Give it rise= and exceed=.")
+    rows = design.flood_days[design.flood_days["year"] <= max(_LAST_YEAR_SHOWN, design.design_year)]
+    ax = styled(ax, "Year", "Days a year with a flood")
+    for (height, own), (dashes, colour) in zip(rows.groupby("level"), _LINES, strict=False):
+        days = own.pivot(index="year", columns="quantile", values="days_a_year")
+        ax.plot(days[design.central_quantile], color=colour, ls=dashes, lw=2, label=f"{height:g} m")
+        for low, high in _ranges(days)[:2]:
+            ax.fill_between(days.index, days[low], days[high], color=colour, alpha=0.15, lw=0)
+    for layers, (low, high) in enumerate(_ranges(days)[:2], 1):
+        ax.fill_between(
+            [], [], color=GREY, alpha=0.15 * layers, lw=0, label=f"Rise, {low:g}–{high:g}%"
+        )
+    ax.set_ylim(0, max(ax.get_ylim()[1], 1))
+    return _over_the_years(ax, days)
+
+
+@takes_a_design
 def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
     """Plot the ladder of heights: datum, mean level, highest tide and record, and design levels.
 
@@ -95,7 +137,7 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
     >>> plot_heights(surge.design(record, datum="CGVD2013", datum_offset=-4.2)).get_ylabel()
     'Height on CGVD2013 (m)'
     """
-    heights = _checked(design).heights[::-1]
+    heights = design.heights[::-1]
     levels = np.array([height.level for height in heights])
     # At a lake or a river the datum's zero may be far below, and would squeeze all the rest.
     water = [height.level for height in heights if height.kind != HeightKind.DATUM]
@@ -123,14 +165,22 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
         ax.plot([0.1, 0.17], [height.level, place], color=colour, linewidth=0.6)
         text = {"va": "center", "color": INK, "fontsize": "small" if is_narrow(ax) else "medium"}
         ax.text(text_start - 0.02, place, f"{height.level:.2f}", text, ha="right", weight="bold")
-        ax.text(text_start, place, name, text, parse_math=False)
+        ax.text(text_start, place, name, text)
     return ax
 
 
-def _checked(design: object) -> Design:
-    if not isinstance(design, Design):
-        raise SurgeError("This plot takes the result of surge.design.")
-    return design
+def _ranges(by_quantile: pd.DataFrame) -> list[tuple[float, float]]:
+    """Pairs of the rise's quantiles, the widest first."""
+    quantiles = list(by_quantile.columns)
+    return list(zip(quantiles, quantiles[::-1], strict=True))[: len(quantiles) // 2]
+
+
+def _over_the_years(ax: Axes, by_year: pd.DataFrame) -> Axes:
+    ticks = MaxNLocator(5 if is_narrow(ax) else 9, steps=[1, 2, 5], integer=True)
+    ax.set_xlim(by_year.index[0], by_year.index[-1])
+    ax.xaxis.set_major_locator(ticks)
+    legend_above(ax, columns=2 if is_narrow(ax) else 3)
+    return ax
 
 
 def _mark_heights(ax: Axes, design: Design, period: float) -> None:

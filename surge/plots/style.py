@@ -1,10 +1,12 @@
 """One look for every figure. Blue and orange stay distinct under all common colour blindness."""
 
+import functools
 import io
+import re
 import threading
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import matplotlib as mpl
 import pandas as pd
@@ -12,8 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
 
 from surge.core.errors import SurgeError
+
+Plot = TypeVar("Plot", bound=Callable[..., Any])
 
 BLUE, PALE_BLUE, ORANGE = "#0b5d9b", "#d3e4f2", "#d55e00"
 INK, GREY, PALE_GREY = "#1c2630", "#6f7a85", "#d5d9de"
@@ -43,6 +48,32 @@ def styled(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     ax.grid(color="#eceef1", linewidth=0.8)
     ax.set_axisbelow(True)
     return ax
+
+
+def with_literal_text(plot: Plot) -> Plot:
+    """matplotlib reads whatever stands between dollar signs as a formula, in a name too.
+
+    Text that was on the axes before is the caller's own, and is left alone.
+    """
+
+    @functools.wraps(plot)
+    def literal(*arguments: Any, **options: Any) -> Any:
+        given = [ax for ax in (*arguments, *options.values()) if isinstance(ax, Axes)]
+        before = {text: text.get_text() for ax in given for text in _texts(ax)}
+        drawn = plot(*arguments, **options)
+        for text in _texts(given[0] if given else drawn):
+            if "$" in text.get_text() and text.get_text() != before.get(text):
+                text.set(parse_math=False, usetex=False)
+        return drawn
+
+    return cast(Plot, literal)
+
+
+def _texts(ax: Axes) -> list[Text]:
+    """Ticks that are not made yet have no text, and making them is slow."""
+    ticks = [tick.label1 for axis in (ax.xaxis, ax.yaxis) for tick in axis.majorTicks]
+    legend = [text for found in filter(None, [ax.get_legend()]) for text in found.findobj(Text)]
+    return [ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts, *ticks, *legend]
 
 
 def is_narrow(ax: Axes) -> bool:
@@ -89,9 +120,10 @@ def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=inches, dpi=72)
         FigureCanvasSVG(figure)
-        draw(figure.add_subplot())
+        with_literal_text(draw)(figure.add_subplot())
         # Laid out once by hand: a figure that has a layout engine is drawn twice when saved.
         ConstrainedLayoutEngine().execute(figure)
         stream = io.BytesIO()
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
-    return stream.getvalue()
+    # A control code in a name would make the whole file invalid XML.
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", stream.getvalue())

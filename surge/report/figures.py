@@ -72,4 +72,7 @@ def design_figures(design: Design) -> dict[str, Drawing]:
     if design.projection:
         century = functools.partial(plots.plot_design_levels, design)
         figures["design-levels"] = Drawing.wide(century, 3.8)
+        if any(e.days_text for by_year in design.exceedances.values() for e in by_year.values()):
+            days = functools.partial(plots.plot_flood_days, design)
+            figures["design-flood-days"] = Drawing.wide(days, 3.4)
     return figures

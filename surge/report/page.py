@@ -16,7 +16,7 @@ from surge.core.record import Span, days_text
 from surge.design import display as design_display
 from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
-from surge.report.published import datum_sentences, height_table
+from surge.report.published import published_heights
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
 from surge.support.phrases import counted, duration, period_text
 from surge.version import __version__
@@ -56,7 +56,7 @@ def station_page(
     terms: Terms,
 ) -> str:
     analysis = content.analysis
-    numbers, headline, record = display.Numbers.of(analysis), analysis.headline, analysis.record
+    numbers, headline = display.Numbers.of(analysis), analysis.headline
     period, diagnostics = analysis.longest_period, analysis.diagnostics
     estimator_notes: list[str] = []
     variant_notes: list[str] = []
@@ -97,8 +97,7 @@ def station_page(
         influence=_influence(analysis, numbers),
         trend=diagnostics.trend,
         figures=figures,
-        height_table=record and height_table(record.facts),
-        datum_sentences=record and datum_sentences(record.facts),
+        published=published_heights(analysis),
         terms=terms,
         changes=changes,
         command=command,

@@ -15,8 +15,8 @@ from surge.core.errors import SurgeError
 from surge.core.record import Record
 from surge.design.configured import configured_design
 from surge.design.pipeline import design_record
-from surge.design.projection import RiseSource
 from surge.design.result import Design
+from surge.design.sealevel.projection import RiseSource
 from surge.design.settings import DesignSettings
 
 Options = dict[str, Any]

@@ -1,11 +1,17 @@
 """`surge design`, its settings in stations.toml, and its notebook."""
 
 import re
+import textwrap
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import surge
+from surge.cli.summary import finish
+from surge.core.messages import caution
+from surge.read.plain import write_levels
 from tests.standin import Holdings
 from tests.test_notebooks import ROOT, executed
 
@@ -29,7 +35,8 @@ periods = [10, 200]
 
 @pytest.fixture
 def levels(twelve_years):
-    twelve_years.levels.rename("level_m").to_csv("synthetic.csv")
+    with Path("synthetic.csv").open("wb") as stream:
+        write_levels(twelve_years.between(2018).levels, stream)
     Path("data").mkdir()
     Path("data/rise.csv").write_text(RISE)
     return "synthetic.csv", "--station", "00065", "--lat", 45.25
@@ -53,12 +60,39 @@ def test_the_json_is_the_same_as_from_python(run_json, levels):
 
 
 def test_the_terminal_shows_the_sum_and_leads_with_a_wrong_sign(run, levels):
-    result = run("design", *levels, "--datum", "CGVD28", "--datum-offset", 4.3, "--exceed", 5)
+    result = run(
+        "design", *levels, "--datum", "CGVD28", "--datum-offset", 4.3, "--exceed", 5, "--all"
+    )
     assert "opposite sign" in result.stdout.split("\n\n")[0]
     assert re.search(r"Mean sea level +4\.4\d +4\.30 +8\.7\d", result.stdout)
     assert "5.00 m on CGVD28 (0.70 m on the record's datum)" in result.stdout
     assert "freeboard are not included" in result.stdout
     assert "no sea-level rise" in result.stderr
+
+
+def screen_lines(result):
+    lines = (result.stdout + result.stderr).splitlines()
+    return sum(max(1, len(textwrap.wrap(line, 80))) for line in lines)
+
+
+def test_the_terminal_opens_with_the_drawings_table_and_fits_a_screen(run, levels):
+    command = "design", *levels, "--rise", "data/rise.csv", "--life", "2030/2100", "--exceed", 4.9
+    brief, whole = (run(*command, "--datum-offset", -4.3, *more) for more in ((), ["--all"]))
+    assert screen_lines(brief) <= 45 < screen_lines(whole)
+    assert re.match(r".*design levels.*\nHeight +Metres on", brief.stdout)
+    assert re.findall(r"(?m)^2\d{3}", brief.stdout) == ["2024", *map(str, range(2030, 2101, 10))]
+    assert re.search(r"2100 +\d+ days a year \([\d.]+ to \d+\)", brief.stdout)
+    warnings, notes = (re.findall(f"{kind}: .*", whole.stderr) for kind in ("Warning", "Note"))
+    assert re.findall("(?:Warning|Note): .*", brief.stderr) == warnings
+    assert re.search(rf"Not shown: {len(notes)} notes? .*--all", brief.stderr)
+
+
+def test_a_crowded_design_still_fits_and_drops_no_warning(wharf, capsys):
+    doubts = [caution("made-up", f"Doubt {n}. {'More on it. ' * 15}") for n in range(6)]
+    finish(replace(wharf, messages=tuple(doubts)), as_json=False, out=None, command="")
+    printed = capsys.readouterr()
+    assert screen_lines(SimpleNamespace(stdout=printed.out, stderr=printed.err)) <= 45
+    assert re.findall(r"Doubt (\d)\. \[\.\.\.]", printed.err) == list("012345")
 
 
 def test_stations_toml_gives_the_settings_and_options_win(run, run_json, levels):
@@ -109,7 +143,7 @@ def test_a_fetched_station_brings_its_own_offset(service, run, run_json):
 
 def test_the_notebook_sizes_a_wharf_offline():
     outputs = executed(ROOT / "notebooks/4-sizing-a-wharf.ipynb")
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
     planned, faster = map(int, re.findall(r"has a (\d+)% chance", str(outputs)))
     assert planned <= 10 < faster
 

@@ -1,51 +1,28 @@
 """A whole design from Python: datums, levels, exceedances, settings and changes."""
 
 import copy
-import datetime as dt
 import json
 import math
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import surge
-from surge import SurgeError
-from surge.core.facts import Height, StationFacts
+from surge import SurgeError, plots
 from surge.design.changes import describe_design_changes
 from surge.design.display import drawing_notes
-from surge.plots.design import plot_design_levels, plot_heights
+from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.style import svg_of
-from surge.study.synthetic import CONSTITUENTS, synthetic_record
-
-FACTS = StationFacts(
-    {"CGVD2013": -4.3, "CGVD28": -4.1, "NAD83_CSRS": -26.0},
-    {"HHWLT": Height(8.6), "MWL": Height(4.4), "HRWL": Height(9.9, dt.date(1976, 2, 2))},
-)
-RISE = pd.DataFrame({"year": [2000, 2100], "p17_m": [0, 0.6], "p50_m": [0, 1.0], "p83_m": [0, 1.5]})
-
-
-@pytest.fixture(scope="module")
-def analysis():
-    record = replace(synthetic_record(years=40, outages=False), datum="CD", facts=FACTS)
-    return surge.analyse(record, variable="level", bootstrap=200)
-
-
-@pytest.fixture(scope="module")
-def wharf(analysis):
-    return surge.design(analysis, rise=RISE, life="2030/2085", datum="cgvd 2013", exceed=5.2)
-
-
-def codes(design):
-    return {message.code for message in design.messages}
-
-
-def with_record(analysis, **changes):
-    return replace(analysis, record=replace(analysis.record, **changes))
+from surge.study.synthetic import CONSTITUENTS
+from tests.design.conftest import RISE, codes
 
 
 def test_without_a_rise_the_levels_are_todays_and_it_says_so(analysis):
@@ -145,48 +122,18 @@ def test_only_a_total_level_with_a_fit_can_be_designed_to(twelve_years):
         surge.design("levels.csv")
 
 
-def test_stored_offsets_do_not_apply_to_a_record_on_another_datum(analysis):
-    other = with_record(analysis, datum="CGVD28")
-    assert surge.design(other, datum="CGVD28").datum.offset == 0
-    assert not any("published" in height.name for height in surge.design(other).heights)
-    with pytest.raises(SurgeError, match="the record is on CGVD28"):
-        surge.design(other, datum="CGVD2013")
-
-
-@pytest.mark.parametrize(
-    ("options", "expected"),
-    [
-        ({"datum_offset": -4.3}, set()),
-        ({"datum_offset": 74.2}, set()),
-        ({"datum_offset": 4.3}, {"datum-sign"}),
-        ({"datum_offset": -26}, {"datum-implausible"}),
-        ({"datum": "CGVD2013", "datum_offset": -4.1}, {"datum-offset-differs"}),
-    ],
-)
-def test_a_doubtful_offset_is_pointed_out(analysis, options, expected):
-    assert {c for c in codes(surge.design(analysis, **options)) if "datum" in c} == expected
-
-
-def test_a_mean_level_far_from_the_published_one_is_pointed_out(analysis):
-    facts = replace(FACTS, heights={"MWL": Height(1.0)})
-    assert "datum-mismatch" in codes(surge.design(with_record(analysis, facts=facts)))
-
-
 def test_an_unreliable_fit_comes_before_any_number(analysis):
     doubted = {analysis.headline.name: replace(analysis.headline, unreliable="A made-up reason.")}
-    design = surge.design(replace(analysis, estimates=doubted))
+    design = surge.design(replace(analysis, estimates=analysis.estimates | doubted))
     assert "A made-up reason." in repr(design).split("\n\n")[0]
     assert sum("A made-up reason." in note for note in drawing_notes(design).notes) == 1
 
 
-def test_a_fit_without_its_uncertainty_is_pointed_out(analysis):
-    bare = surge.design(analysis.record, estimator="mle-cond", bootstrap=0, life=(2030, 2079))
-    assert "fit-certain" in codes(bare)
-    assert bare.life.floods["chance"].iloc[-1] == pytest.approx(0.395, abs=0.001)
-
-
 def test_the_design_rests_on_a_high_water_mark_that_is_given(analysis):
-    design = surge.design(analysis.record, lower_bounds={1976: 10.5}, bootstrap=0)
+    options = {"lower_bounds": {1976: 10.5}, "bootstrap": 0, "estimator": "mle-cond"}
+    design = surge.design(analysis.record, life=(2030, 2080), **options)
+    unmarked = surge.design(analysis, life=(2030, 2080))
+    assert design.life.heights["level"].iloc[-1] > unmarked.life.heights["level"].iloc[-1] + 0.1
     level = design.levels["level"].iloc[-1]
     assert level == design.analysis.sensitivity.return_levels[100].level
     assert level > analysis.headline.return_levels[100].level + 0.1
@@ -225,9 +172,44 @@ def test_the_plots(wharf, width):
     assert b">5.60<" in svg_of(lambda ax: plot_heights(wharf, ax), (width, 4.4))
 
 
+def test_the_plot_of_flood_days_draws_the_medians_within_the_range(wharf):
+    ax = plot_flood_days(wharf, Figure().add_subplot())
+    days = wharf.flood_days.pivot(index="year", columns="quantile", values="days_a_year")
+    assert ax.lines[0].get_ydata().tolist() == days[50].tolist()
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == days[83].max() > days[50].max()
+
+
+@pytest.mark.parametrize("name", [r"N$\frac$AP", "US$1 to $2", "bell\a"])
+def test_a_users_text_stays_text(analysis, name):
+    design = surge.design(analysis, rise=RISE, datum=name, datum_offset=-4.3)
+    stations = {name: analysis.headline.return_levels[100]}
+    for plot in (
+        partial(plot_heights, design),
+        partial(plot_design_levels, design),
+        partial(plots.plot_stations, stations, label=name),
+    ):
+        page = ElementTree.fromstring(svg_of(plot, (8, 4)))
+        assert any(name.replace("\a", " ") in text for text in page.itertext())
+
+
+def test_on_a_users_own_axes_only_their_own_formulas_are_formulas(analysis):
+    design = surge.design(analysis, datum=r"N$\frac$AP", datum_offset=-4.3)
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    left.set_title("$z_{100}$")
+    plots.plot_heights(design=design, ax=left)
+    plots.plot_stations({"A": analysis.headline.return_levels[100]}, right, label=r"$\frac$")
+    figure.draw_without_rendering()
+    assert left.get_ylabel() == r"Height on N$\frac$AP (m)"
+    assert left.title.get_parse_math()
+    assert all(hasattr(getattr(plots, name), "__wrapped__") for name in plots.__all__)
+
+
 def test_the_plots_refuse_what_they_cannot_draw(analysis):
     with pytest.raises(SurgeError, match="no future levels"):
         plot_design_levels(surge.design(analysis))
+    with pytest.raises(SurgeError, match="no future floods"):
+        plot_flood_days(surge.design(analysis, rise=RISE))
     with pytest.raises(SurgeError, match=r"result of surge\.design"):
         plot_heights(analysis)
 
@@ -255,7 +237,7 @@ def test_changes_name_the_levels_that_moved_and_why(analysis, wharf):
 
 def test_design_is_the_function_whatever_is_imported_first():
     program = (
-        "import sys, surge.design.wording, surge; assert callable(surge.design)",
+        "import sys, surge.design.display, surge; assert callable(surge.design)",
         "import sys, surge.cli; assert callable(surge.design) and 'numpy' not in sys.modules",
     )
     for line in program:

@@ -11,9 +11,9 @@ from scipy.stats import genextreme, norm
 
 from surge.core.curve import Curve
 from surge.design import life
-from surge.design.future import Band, FutureCurve
 from surge.design.life import FloodRates
-from surge.design.rise import Rise
+from surge.design.outlook import Band, FutureCurve
+from surge.design.sealevel.rise import Rise
 
 
 class KnownCurve(Curve):

@@ -8,8 +8,8 @@ import pytest
 
 from surge import SurgeError
 from surge.core.record import Station
-from surge.design.projection import read_projection
-from surge.design.rise import Rise
+from surge.design.sealevel.projection import read_projection
+from surge.design.sealevel.rise import Rise
 
 SAINT_JOHN = Station("00065", "Saint John", 45.251, -66.063)
 # Synthetic numbers in the providers' layouts.
@@ -129,6 +129,15 @@ def test_climatedata_points_are_sites():
         "# From the port's study\nYear,Rise (cm),\n2100,76.2,\n\n2020,0,\n",
         "Année;Hausse (m)\n2020;0\n2100;0,762\n",
         "year\trise_ft\n2020\t0\n2100\t2.5\n",
+        "year,rise (inches)\n2020,0\n2100,30\n",
+        "year,Rise (in.)\n2020,0\n2100,30\n",
+        "year,p17_in,p50_in\n2020,0,0\n2100,9,30\n",
+        "year,rise in inches\n2020,0\n2100,30\n",
+        "year,rise in m\n2020,0\n2100,0.762\n",
+        "year,rise,units\n2020,0,in\n2100,30,inches\n",
+        "year,rise_m,source\n2020,0,Port study\n2100,0.762,NOAA 2022\n",
+        "year,lower_p17_m,median_m,upper_p83_m\n2020,0,0,0\n2100,0.5,0.762,1\n",
+        "year,p17_m,rise_m,p83_m\n2020,0,0,0\n2100,0.5,0.762,1\n",
         "year rise_m\n2020   0\n2100  0.762\n",
         "year,rise,unit\n2020,0,mm\n2100,762,mm\n",
         "year,p5_m,median_m,rise_p95_m\n2020,0,0,0\n2100,-0.1,0.762,1.2\n",
@@ -159,7 +168,14 @@ def test_plain_tables(text):
         ("year,rise_m\n", "no values"),
         ("year,rise_m\n2020,\n", "no values"),
         ("year,rise_m,rise_m\n2020,0,0\n", "same heading"),
-        ("year,low_m,high_m\n2020,0,0\n", "names no quantile"),
+        ("year,low_m,high_m\n2020,0,0\n", "--scenario, from: low and high"),
+        ("year,rise_m,depth\n2020,0,0\n", "are not clear"),
+        ("year,scenario,low_m,high_m\n2020,a,0,0\n", "are not clear"),
+        ("year,rise in sea level\n2020,0\n", "states no unit"),
+        ("year,rise (ft and inches)\n2020,0\n", "states no unit"),
+        ("year,rise (inches per year)\n2020,0\n", "holds rates"),
+        ("year,rise_m,unit\n2020,0,feet\n", "disagree"),
+        ("year,p50_m,p83_m\n2100,1,~2\n", "'~2' in the column 'p83_m'"),
         ("year,p17_m,p83_m\n2100,1,0.5\n", "higher quantile has a lower rise"),
         ("year,quantile,rise_m\n2100,0.5,0.7\n", "percentages"),
         ("time,level_m\n2020-01-01,1\n", "no projection that surge knows"),
@@ -170,6 +186,27 @@ def test_plain_tables(text):
 def test_bad_tables(text, complaint):
     with pytest.raises(SurgeError, match=f"Cannot (use|read) rise.csv.*{complaint}"):
         read_projection(written(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "scenario"),
+    [
+        ("year,unit,ssp245,ssp585\n2020,feet,0,0\n2100,feet,1,2.5\n", "SSP5-8.5"),
+        ("year,SSP2-4.5 (cm),SSP5-8.5 (cm)\n2020,0,0\n2100,40,76.2\n", "ssp585"),
+        ("year,rise_rcp45_m,rise_rcp85_m\n2020,0,0\n2100,0.4,0.762\n", "RCP 8.5"),
+        ("year,ssp585_m\n2020,0\n2100,0.762\n", "ssp585"),
+        ("year,ssp245_p83_m,ssp585_p50_m\n2020,0,0\n2100,0.9,0.762\n", "ssp585"),
+        ("year,a_p50_m,a_p83_m,b_p50_m,b_p83_m\n2020,0,0,0,0\n2100,0.4,0.5,0.762,1\n", "b"),
+        ("Year,Int-Low (in),Int (in),Int-High (in)\n2020,0,0,0\n2100,20,30,40\n", "int"),
+        ("year,0.5 m scenario (ft),1.0 m scenario (ft)\n2020,0,0\n2100,1,2.5\n", "1.0"),
+        ("year,unit,0.5 m,1.0 m\n2020,ft,0,0\n2100,ft,1,2.5\n", "1.0"),
+        ("scenario,unit,2020,2100\nlow,cm,0,40\nhigh,cm,0,76.2\n", "high"),
+        ("Scenario,Percentile,2020 (ft),2100 (ft)\nhigh,50,0,2.5\nhigh,83,0,3\n", "high"),
+    ],
+)
+def test_tables_of_several_scenarios(text, scenario):
+    table = read_projection(written(text), scenario=scenario).table
+    assert table[50].to_dict() == pytest.approx({2020: 0, 2100: 0.762})
 
 
 @pytest.mark.parametrize(("unit", "rise"), [("mm", '"1,200"'), ("m", '"1,200"'), ("mm", "1200")])
@@ -226,6 +263,12 @@ def test_where_a_plain_table_counts_from(rows, expected, code):
     assert codes(rise)[0] == code
 
 
+def test_a_few_years_left_out_are_only_a_note():
+    projection = read_projection(written("year,rise_m\n2020,0\n2100,1"))
+    said = [Rise.since(year, projection, SAINT_JOHN).messages[0] for year in (2015, 1995)]
+    assert [message.severity for message in said] == ["note", "caution"]
+
+
 def test_a_projection_that_ends_before_the_record_is_refused():
     with pytest.raises(SurgeError, match="ends in 2020"):
         Rise.since(2024.5, read_projection(written("year,rise_m\n2000,0\n2020,0.1")), SAINT_JOHN)
@@ -242,6 +285,10 @@ def test_a_far_site_and_the_global_mean_are_pointed_out(gauge):
 
 
 def test_the_real_downloads(shared):
+    assert read_projection(shared / "faults/rise-inches.csv").table.loc[2100, 50] == 0.762
+    table = read_projection(shared / "faults/rise-scenario-columns.csv", scenario="ssp585").table
+    assert table.loc[2100, 50] == pytest.approx(3.2 * 0.3048)
+
     path = shared / "projections/ipcc_ar6_sea_level_projection_psmsl_id_59.xlsx"
     sheet = pd.read_excel(path, "Total").set_index(["confidence", "scenario", "quantile"])
     for scenario, confidence in (("ssp585", "medium"), ("ssp585-low", "low")):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import surge
+from surge.read.plain import write_levels
 from surge.report import write_reports
 from tests.reporting import blank_figures, folders, text_of, write_gauge  # noqa: F401
 
@@ -17,7 +18,8 @@ DESIGN = '[stations.pier.design]\nrise = "rise.csv"\ndatum = "Town"\ndatum_offse
 
 @pytest.fixture
 def pier(run, twelve_years):
-    twelve_years.levels.rename("level_m").to_csv("synthetic.csv")
+    with Path("synthetic.csv").open("wb") as stream:
+        write_levels(twelve_years.between(2019).levels, stream)
     run("import", "synthetic.csv", "--station", "pier", "--lat", 45.25)
     Path("data/rise.csv").write_text(RISE.format(1.0))
     Path("data/stations.toml").write_text(ENTRY + DESIGN)
@@ -29,7 +31,7 @@ def result_of(folder):
 
 def test_a_design_from_python_gets_its_section(twelve_years):
     rise = pd.DataFrame({"year": [2000, 2100], "rise_m": [0, 1]})
-    design = surge.design(twelve_years, rise=rise, life="2030/2080", datum_offset=4.3, exceed=14)
+    design = surge.design(twelve_years, rise=rise, life="2030/2080", datum_offset=4.3, exceed=13.5)
     path = surge.write_report(design)
     assert result_of(path.parent.name) == design.to_dict()
     page = path.read_text(encoding="utf-8")
@@ -40,7 +42,8 @@ def test_a_design_from_python_gets_its_section(twelve_years):
     assert section.index("opposite sign") < section.index("-year water level is")
     assert "Do not use them until" in page[: page.index('<section id="design">')]
     assert "1 critical" in text_of("index.html")
-    assert len(list(path.parent.glob("figures/design-*.svg"))) == 2
+    assert len(list(path.parent.glob("figures/design-*.svg"))) == 3
+    assert "Days a year" in section
 
     surge.write_report(design.analysis)
     assert "no longer any design levels" in path.read_text(encoding="utf-8")

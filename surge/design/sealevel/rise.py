@@ -12,16 +12,20 @@ from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
 from surge.core.record import Station
 from surge.design.life import Paths
-from surge.design.projection import Projection, distance_km
+from surge.design.sealevel.projection import Projection, distance_km
 
 MEDIAN = 50.0
 # No point is further than this from the centre of its cell, on the providers' 1-degree grids.
 FAR_KM = 80
+# A change of a design level by this many metres would change what gets built.
+MATERIAL = 0.1
 
 # An allowance rests on the far upper tail of the rise, so paths reach 6 standard deviations.
 _NORMAL_SCORES = np.linspace(-6, 6, 161)
 # A projection that starts this soon after the reference year leaves out a few millimetres.
 _NEGLIGIBLE_YEARS = 2
+# In a gap of this many years, a sea that rises fast moves by half of `MATERIAL`.
+_HARMLESS_YEARS = 10
 _GLOBAL_SITE = "GMSL"
 
 
@@ -94,6 +98,7 @@ def _reaching_back(projection: Projection, year: float) -> tuple[pd.DataFrame, l
         return table, []
     first, values = table.median(axis=1), {"reference_year": year, "start": start}
     gap = f"The record ends in {int(year)}, but {projection.file} starts in {start:g}."
+    is_long = start - year > _HARMLESS_YEARS
     if projection.provider and len(table) > 1:
         added = (start - year) * (first.iloc[1] - first.iloc[0]) / (table.index[1] - start)
         table.loc[year] = table.iloc[0] - added
@@ -101,11 +106,11 @@ def _reaching_back(projection: Projection, year: float) -> tuple[pd.DataFrame, l
             f"{gap} For the years between, surge continued the projection's earliest rate, which "
             f"gives {added:+.2f} m. Check that against a gauge nearby."
         )
-        message = caution("rise-extended", text, added=added, **values)
+        message = (caution if is_long else note)("rise-extended", text, added=added, **values)
     elif first.iloc[0] == 0:
         table.loc[year] = table.iloc[0]
         text = f"{gap} Any rise in between is left out. Add a row for {int(year)} to include it."
-        message = caution("rise-starts-late", text, **values)
+        message = (caution if is_long else note)("rise-starts-late", text, **values)
     else:
         table.loc[year] = 0.0
         text = (

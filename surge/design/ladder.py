@@ -2,52 +2,29 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import StrEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from surge.core.facts import HIGHER_HIGH_WATER, HIGHEST_RECORDED
 from surge.core.record import to_minutes
-from surge.design.wording import percent_text, rise_text
+from surge.design.display import percent_text, rise_text
+from surge.design.findings import DesignFindings, HeightKind, NamedHeight
 from surge.read.datums import on_chart_datum
 from surge.support.phrases import period_text
-
-if TYPE_CHECKING:
-    from surge.design.result import Design
 
 # The tides repeat after one cycle of the moon's nodes, 18.61 years.
 _NODAL_CYCLE_HOURS = round(18.61 * 8766)
 
 
-class HeightKind(StrEnum):
-    DATUM = "datum"
-    MEAN_LEVEL = "mean-level"
-    TIDE = "tide"
-    RECORDED = "recorded"
-    GIVEN = "given"
-    DESIGN = "design"
-
-
-@dataclass(frozen=True)
-class NamedHeight:
-    """`level` is in metres on the design's datum."""
-
-    kind: HeightKind
-    name: str
-    level: float
-
-
-def ladder(design: "Design") -> tuple[NamedHeight, ...]:
+def ladder(design: DesignFindings) -> tuple[NamedHeight, ...]:
     """From the top down."""
     heights = [*_station_heights(design), *_design_heights(design)]
     known = [height for height in heights if math.isfinite(height.level)]
     return tuple(sorted(known, key=lambda height: height.level, reverse=True))
 
 
-def _station_heights(design: "Design") -> Iterator[NamedHeight]:
+def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     """What a design level is judged against."""
     analysis, datum, reference_year = design.analysis, design.datum, int(design.reference_year)
     mean_level = design.mean_level - datum.offset
@@ -78,7 +55,7 @@ def _station_heights(design: "Design") -> Iterator[NamedHeight]:
             yield moved(HeightKind.RECORDED, f"High-water mark, {year}", mark)
 
 
-def _design_heights(design: "Design") -> Iterator[NamedHeight]:
+def _design_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     """The levels of the longest period, and those for the life. Some may be NaN."""
     period, year = design.analysis.longest_period, design.design_year
     today = int(design.reference_year)

@@ -3,45 +3,48 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from surge.analysis.exceedance import Exceedance, exceedance
-from surge.core.curve import Curve
+from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
+from surge.core.arguments import MAX_PERIOD
+from surge.core.curve import EVERY_YEAR_CHANCE, Curve
 from surge.design import life
-from surge.design.future import Band, FutureCurve
 from surge.design.life import FloodRates
-from surge.design.rise import Rise
+from surge.design.sealevel.rise import Rise
+
+_PERIODS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 40)
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """Today's `curve` on the record's datum, the `offset` to the design's, and the `rise` ahead.
+    """Today's sea on the record's datum, the `offset` to the design's, and the `rise` ahead.
 
+    `curve` gives the levels, and `posterior` the plausible fits behind the answers for a life.
     Every height that goes in or comes out is on the design's datum.
     """
 
     curve: Curve
+    posterior: Curve
+    highs: DailyHighs
     offset: float
     rise: Rise
     reference_year: float
 
     @cached_property
     def rates(self) -> FloodRates:
-        return FloodRates.of_plausible_fits(self.curve)
+        return FloodRates.of_plausible_fits(self.posterior)
 
     @cached_property
-    def band(self) -> Band:
+    def band(self) -> "Band":
         return Band.of(self.curve)
 
     def levels(self, today: pd.DataFrame, years: list[int]) -> pd.DataFrame:
         """Add each quantile of the rise to `today`: `period`, `level`, `lower` and `upper`."""
-        quantiles = self.rise.quantiles
-        index = pd.MultiIndex.from_product(
-            [[int(self.reference_year), *years], quantiles], names=["year", "quantile"]
-        )
-        rises = self.rise.by_quantile([self.reference_year, *years], quantiles)
-        table = pd.DataFrame({"rise": rises.ravel()}, index).reset_index().merge(today, "cross")
+        table = self._rises(years).merge(today, "cross")
         for name in ("level", "lower", "upper"):
             table[name] += table["rise"] + self.offset
         columns = ["year", "period", "quantile", "level", "lower", "upper", "rise"]
@@ -99,8 +102,66 @@ class Outlook:
         level = height - self.offset
         today = next((entry for entry in known if entry.level == level), None)
         rises = self.rise.by_quantile(years, [2.5, self.rise.central_quantile, 97.5])
-        found = {int(self.reference_year): today or exceedance(self.curve, level)} | {
-            year: exceedance(FutureCurve(self.curve, self.band, *rise), level)
-            for year, rise in zip(years, rises, strict=True)
-        }
+        found = {int(self.reference_year): today or exceedance(self.curve, level, self.highs)}
+        for year, (least, rise, most) in zip(years, rises, strict=True):
+            future = FutureCurve(self.curve, self.band, least, rise, most)
+            found[year] = exceedance(future, level, self.highs.raised(rise))
         return {year: replace(entry, level=height) for year, entry in found.items()}
+
+    def flood_days(self, heights: Iterable[float], years: list[int]) -> pd.DataFrame:
+        """The days a year that reach each height, by year and quantile of the rise."""
+        table = pd.DataFrame({"level": heights}, dtype=float).merge(self._rises(years), "cross")
+        today = table["level"] - self.offset - table.pop("rise")
+        return table.assign(days_a_year=self.highs.days_a_year(today))
+
+    def _rises(self, years: list[int]) -> pd.DataFrame:
+        """The `rise` by `year` and `quantile`, today's first."""
+        quantiles = self.rise.quantiles
+        index = pd.MultiIndex.from_product(
+            [[int(self.reference_year), *years], quantiles], names=["year", "quantile"]
+        )
+        rises = self.rise.by_quantile([self.reference_year, *years], quantiles)
+        return pd.DataFrame({"rise": rises.ravel()}, index).reset_index()
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A curve's levels and their 95% limits. Found once and interpolated, since that is slow."""
+
+    level_lower_upper: tuple[np.ndarray, ...]
+
+    @classmethod
+    def of(cls, curve: Curve) -> Self:
+        return cls((curve.level(_PERIODS), *curve.interval(_PERIODS)))
+
+    def at(self, periods: ArrayLike) -> list[np.ndarray]:
+        wanted, known = np.log(np.asarray(periods, dtype=float) - 1), np.log(_PERIODS - 1)
+        return [np.interp(wanted, known, heights) for heights in self.level_lower_upper]
+
+
+@dataclass(frozen=True, eq=False)
+class FutureCurve(Curve):
+    """`today`'s curve, raised by a `rise` whose 95% limits are `least_rise` and `most_rise`."""
+
+    today: Curve
+    band: Band
+    least_rise: float
+    rise: float
+    most_rise: float
+
+    def level(self, periods: ArrayLike) -> np.ndarray:
+        return self.today.level(periods) + self.rise
+
+    def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
+        return self.today.yearly_chance(np.asarray(levels) - self.rise)
+
+    def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """The fit and the rise are independent, so on each side their margins add in squares."""
+        level, lower, upper = self.band.at(periods)
+        return (
+            level + self.rise - np.hypot(level - lower, self.rise - self.least_rise),
+            level + self.rise + np.hypot(upper - level, self.most_rise - self.rise),
+        )
+
+    def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
+        return self.today.plausible_rates(np.asarray(levels) - self.rise)

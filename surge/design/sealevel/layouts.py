@@ -15,7 +15,7 @@ import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.read.numbers import METRES_PER, unit_in, unit_named
-from surge.read.words import squashed, words
+from surge.read.words import squashed
 from surge.support.phrases import listed
 
 # The middle of each baseline period, from which a projection counts its rise.
@@ -32,6 +32,15 @@ _CLIMATEDATA_COLUMN = re.compile(r"(\w+?)_slr_p(\d+)", re.IGNORECASE)
 _YEAR_HEADINGS = ("year", "years", "annee")
 _LABEL_HEADINGS = ("site", "scenario", "quantile", "percentile", "unit", "units")
 _RATE_HEADING = re.compile(r"(?<![a-z])rates?(?![a-z])|(/ ?|per[ _]|m[ _])(y|yr|year|a|decade)\b")
+_PERCENT = r"(\d\d?(?:\.\d+)?)"
+_QUANTILE = re.compile(
+    rf"(?i)(?<![a-z])[pq]_?{_PERCENT}(?!\d)|(?<![\d.]){_PERCENT} ?(?:%|th|rd|st|nd)|median"
+)
+_METRES_PER = METRES_PER | {"in": 0.0254}
+# "in" is a unit only at the end of a heading or in brackets: not in "rise in 2100".
+_INCHES = re.compile(r"(?<![a-z])(inch(es)?(?![a-z])|pouces?|in\.?(?=$|[)\]]))", re.IGNORECASE)
+_NAMED_FOR_A_HEIGHT = re.compile(r"(\d\.\d) ?m(?![a-z])")
+_NO_SCENARIO = {"", "in", "of", "rise", "sea", "level", "slr", "rsl", "scenario", "percentile"}
 _NO_VALUE = ("", "na", "n/a", "nan")
 
 
@@ -121,25 +130,54 @@ def _climatedata(table: pd.DataFrame) -> pd.DataFrame:
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
     known = {name: key for name in table if (key := squashed(name)) in _LABEL_HEADINGS}
     year = next(name for name in table if squashed(name) in _YEAR_HEADINGS)
-    rises = [name for name in table if name and name != year and name not in known]
     table = table.rename(columns=known).rename(columns={"percentile": "quantile", "units": "unit"})
+    rises = [n for n in table if n not in (year, *_LABEL_HEADINGS) and not _is_remark(table[n])]
+    if not rises:
+        raise SurgeError("It holds no values. Give each year's rise as a number.")
     labels = table.filter(["site", "scenario"]).assign(year=_numbers(table[year]))
-    if len(rises) > 1 and (unclear := [name for name in rises if _quantile_in(name) is None]):
+    scenarios = _scenarios_in(rises)
+    if (scenarios and "scenario" in labels) or not all(scenarios.values()):
         raise SurgeError(
-            f"It has several columns of rise, and {listed(map(repr, unclear))} names no quantile. "
-            "Keep one, or head them with percentages, such as p17_m, p50_m and p83_m."
+            f"Its columns of rise, {listed(map(repr, rises))}, are not clear. Keep one, or head "
+            "each with its scenario or its quantile, such as ssp245_m, p83_m or ssp245_p83_m."
         )
-    return _stacked(
-        [
-            labels.assign(
-                rise=_metres(table, name),
-                quantile=_numbers(table["quantile"])
-                if "quantile" in table
-                else _quantile_in(name) or 50.0,
-            )
-            for name in rises
-        ]
-    )
+    parts = []
+    for name in rises:
+        quantile = (
+            _numbers(table["quantile"]) if "quantile" in table else _quantile_in(name) or 50.0
+        )
+        scenario = {"scenario": scenarios[name]} if scenarios else {}
+        parts.append(labels.assign(rise=_metres(table, name), quantile=quantile, **scenario))
+    return _stacked(parts)
+
+
+def _is_remark(cells: pd.Series) -> bool:
+    """Under a heading with a unit, any digit makes a value; under any other, a leading one."""
+    value = r".*\d" if _unit_in(str(cells.name)) else r"[-+]?[.,]?\d"
+    return not cells.str.match(value).any()
+
+
+def _years_across(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's table with a column for each year, which may be headed with its unit too."""
+    years = [name for name in table if re.match(r"\d{4}\b", name)]
+    long = table.melt([name for name in table if name not in years], years, "year", "rise")
+    long["year"], units = long["year"].str[:4], long["year"].str[4:].map(_unit_in)
+    return _plain(long.assign(unit=units) if units.notna().all() else long)
+
+
+def _scenarios_in(headings: list[str]) -> dict[str, str]:
+    """What each heading says besides its unit and quantile; nothing if all are of one scenario."""
+    names = {heading: _scenario_in(heading) for heading in headings}
+    if any(re.match(r"ssp|rcp", name, re.IGNORECASE) for name in names.values()):
+        return names
+    quantiles = {_quantile_in(heading) for heading in headings} - {None}
+    return {} if len(set(names.values())) == 1 or len(quantiles) == len(headings) else names
+
+
+def _scenario_in(heading: str) -> str:
+    rest = _INCHES.sub("", _QUANTILE.sub(" ", _NAMED_FOR_A_HEIGHT.sub(r"\1", heading)))
+    parts = (part.strip(".-") for part in re.split(r"[\s_,()\[\]]+", rest))
+    return " ".join(p for p in parts if not (unit_named(p) or squashed(p) in _NO_SCENARIO))
 
 
 def _metres(table: pd.DataFrame, heading: str) -> pd.Series:
@@ -153,24 +191,30 @@ def _metres_per_unit(table: pd.DataFrame, heading: str) -> pd.Series | float:
     stated = table["unit"] if "unit" in table else pd.Series(dtype=str)
     if any(_RATE_HEADING.search(text.lower()) for text in (heading, *stated.unique())):
         raise SurgeError(f"The column {heading!r} holds rates. Give the total rise by each year.")
-    if unit := unit_in(heading):
-        return METRES_PER[unit]
-    if len(stated) and (factors := stated.map(unit_named).map(METRES_PER)).notna().all():
-        return factors
+    # NOAA's scenarios are named for a height, as in "1.0 m (ft)", which is then not the unit.
+    own = _unit_in(_NAMED_FOR_A_HEIGHT.sub(r"\1", heading))
+    in_rows = stated.map(_unit_in).map(_METRES_PER)
+    if own and (in_rows.dropna() != _METRES_PER[own]).any():
+        raise SurgeError(f"The heading {heading!r} and the column of units disagree. Correct one.")
+    if not own and len(stated) and in_rows.notna().all():
+        return in_rows
+    if unit := own or _unit_in(heading):
+        return _METRES_PER[unit]
     raise SurgeError(
-        f"The column {heading!r} states no unit. Put m, cm, mm or ft in its heading, "
+        f"The column {heading!r} states no unit. Put m, cm, mm, ft or inches in its heading, "
         f"as in '{heading} (m)'."
     )
 
 
+def _unit_in(text: str) -> str | None:
+    """None where there are two."""
+    units = {unit_in(_INCHES.sub(" ", text)), "in" if _INCHES.search(text) else None} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
 def _quantile_in(heading: str) -> float | None:
-    if "median" in words(heading):
-        return 50.0
-    number = r"(\d\d?(?:\.\d+)?)"
-    match = re.search(
-        rf"(?<![a-z])[pq]_?{number}(?!\d)|(?<![\d.]){number} ?(?:%|th|rd|st|nd)", heading.lower()
-    )
-    return float(match[1] or match[2]) if match else None
+    match = _QUANTILE.search(heading)
+    return float(match[1] or match[2] or 50) if match else None
 
 
 def _position(table: pd.DataFrame) -> pd.DataFrame:
@@ -219,4 +263,9 @@ LAYOUTS = (
         _climatedata,
     ),
     Layout(None, lambda names: len(names) > 1 and bool(names & set(_YEAR_HEADINGS)), _plain),
+    Layout(
+        None,
+        lambda names: "scenario" in names and any(re.match(r"\d{4}", name) for name in names),
+        _years_across,
+    ),
 )
