@@ -63,7 +63,8 @@ def design(
     typed = options.given(chosen)
     reading = {name: typed.pop(name) for name in READING_NAMES if name in typed}
     record, _ = record_and_settings(paths, data_dir, reading)
-    rest = typed | {"lat": record.station.latitude, "name": record.station.name}
+    station = record.station
+    rest = typed | {"lat": station.latitude, "lon": station.longitude, "name": station.name}
     result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
     command = options.command_line("design", *paths, leave_out=("show_all",))
     finish(result, as_json=as_json, out=out, command=command, data_dir=data_dir, show_all=show_all)

@@ -10,7 +10,7 @@ from typing import Self
 from surge.analysis.serialise import Result
 from surge.core.errors import SurgeError
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT
-from surge.read.files import decoded
+from surge.read.containers.files import decoded
 
 USER_VARIABLE = "SURGE_USER"
 LICENCE_URL = "https://www.tides.gc.ca/en/licence-agreement"

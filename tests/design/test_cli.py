@@ -156,3 +156,12 @@ def test_providences_maxima_agree_with_noaas_own(shared, real):
     short = (theirs - analysis.years["maximum"]).dropna()
     assert len(short) > 60
     assert 0 <= short.median() < 0.05
+
+
+def test_the_position_and_the_prior_reach_the_fit(run_json, levels):
+    Path("data/stations.toml").write_text("[stations.00065]\nlon = 10.0\n")
+    result = run_json("design", *levels, "--lon", -66.1, "--shape-prior", "local")
+    record = surge.read("synthetic.csv", station="00065", lat=45.25)
+    assert result["station"]["longitude"] == -66.1
+    assert result["design"] == surge.design(record, lon=-66.1).to_dict()["design"]
+    assert result["design"] != surge.design(record).to_dict()["design"]

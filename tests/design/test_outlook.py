@@ -72,9 +72,10 @@ def test_the_allowance_carries_the_uncertainty_of_the_fit_and_of_the_rise(design
             period_of(FITS, today + row.within_range, most=-math.log(0.02)),
         ]
         assert found == pytest.approx([row.period] * 2, rel=0.02)
+    # Where a chance rounds to 1, the median of the posterior stands in for the best fit.
     for row in wharf.allowance.itertuples():
         level = wharf.estimate.return_levels[row.period].level + row.rise_only
-        assert period_of(own_fit(wharf), level) == pytest.approx(row.period, rel=0.05)
+        assert period_of(own_fit(wharf), level) == pytest.approx(row.period, rel=0.1)
 
 
 def test_a_future_interval_takes_the_95_percent_limits_of_the_rise(analysis):

@@ -16,7 +16,7 @@ import pandas as pd
 from surge.core.errors import SurgeError
 from surge.core.record import EARTH_RADIUS_KM, Station
 from surge.design.sealevel.layouts import LAYOUTS, Layout
-from surge.read.files import TextFile, text_files
+from surge.read.containers.files import TextFile, text_files
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
