@@ -37,8 +37,4 @@ def _headline(evidence: Evidence, settings: Settings, estimates: dict[str, Estim
     if settings.paper:
         name = default_headline(evidence.sample)
         return Choice(name, f"{name} leads because the paper's procedure was asked for.")
-    return choose_headline(
-        evidence,
-        has_fit=lambda name: estimates[name].fitted,
-        is_reliable=lambda name: not estimates[name].unreliable,
-    )
+    return choose_headline(evidence, lambda name: estimates[name].fitted, estimates.__getitem__)

@@ -32,6 +32,16 @@ out = click.option("--out", type=FOLDER, default="reports", help="Where reports 
 optional_out = click.option("--out", type=FOLDER, help="Also write a report into this folder.")
 jobs = click.option("--jobs", type=click.IntRange(1), help="Processes to use [one for each core].")
 lat = click.option("--lat", type=float, help="Latitude in degrees north.")
+lon = click.option("--lon", type=float, help="Longitude in degrees east; west is negative.")
+table_position = together(
+    lat,
+    lon,
+    click.option(
+        "--variable",
+        type=click.Choice(list(map(str, VariableName))),
+        help="What the maxima are of. With --lat, it chooses the local prior.",
+    ),
+)
 column = click.option("--column", help="Name or number of the column of levels.")
 seed = click.option("--seed", type=click.IntRange(0), help="Seed of the random numbers [0].")
 last_year = click.option("--to", "last_year", type=YEAR, metavar="YEAR", help="The last year.")

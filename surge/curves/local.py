@@ -114,7 +114,7 @@ def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableN
         PriorGauge(rows[i].name, None if by_latitude else round(distance[i]), shape[i], weight)
         for weight, i in sorted(zip(weights, others, strict=True), reverse=True)[:_NAMED_GAUGES]
     )
-    # Rounded as they are shown, so that --shape-prior MEAN,SD gives the same levels again.
+    # Rounded as they are shown, so that the prior that a result states is the one that it used.
     mean, spread = round(float(mean), 2) + 0.0, round(max(float(variance) ** 0.5, LEAST_SD), 2)
     return LocalPrior(mean, spread, gauges, by_latitude)
 

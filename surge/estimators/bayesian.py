@@ -13,11 +13,11 @@ from surge.curves.posterior import PosteriorCurve
 from surge.curves.prior import NO_PRIOR, ShapePrior
 from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
+from surge.estimators.goodness import gev_p_value, pareto_p_value
 from surge.gev.bayes import adjusted_posterior
-from surge.gev.goodness import gev_p_value
 from surge.gev.sample import MIN_DISTINCT_MAXIMA
-from surge.storms.goodness import pareto_p_value
-from surge.storms.joint import joint_posterior
+from surge.storms.joint import joint_posterior, paired_posterior
+from surge.storms.pairing import tide_ranks
 from surge.storms.pareto import storms_posterior
 
 FEWEST_YEARS = 5
@@ -35,7 +35,7 @@ class Bayesian(Estimator):
 
     @abstractmethod
     def posterior(
-        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+        self, evidence: Evidence, request: Request, without_year: int | None = None
     ) -> PosteriorCurve | None:
         """None if there is too little to fit."""
 
@@ -43,7 +43,7 @@ class Bayesian(Estimator):
         return request.prior
 
     def curve(self, evidence: Evidence, request: Request) -> PosteriorCurve | None:
-        return None if self.too_short(evidence) else self.posterior(evidence, self.prior(request))
+        return None if self.too_short(evidence) else self.posterior(evidence, request)
 
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         periods, years = request.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
@@ -51,7 +51,8 @@ class Bayesian(Estimator):
         if curve is None:
             reason = self.too_short(evidence) or self.why_no_fit
             return no_fit(self.name, self.description, years, periods, reason)
-        without_prior = (self.posterior(evidence, NO_PRIOR) or curve).level(periods).tolist()
+        flat = replace(request, prior=NO_PRIOR, skew_prior=None)
+        without_prior = (self.posterior(evidence, flat) or curve).level(periods).tolist()
         columns = curve.level(periods), curve.standard_error(periods), *curve.interval(periods)
         return Estimate(
             self.name,
@@ -68,7 +69,7 @@ class Bayesian(Estimator):
     def levels_without_each_year(
         self, evidence: Evidence, request: Request, period: float
     ) -> np.ndarray:
-        curves = (self.posterior(evidence, self.prior(request), year) for year in evidence.years)
+        curves = (self.posterior(evidence, request, year) for year in evidence.years)
         return np.array([curve.level([period])[0] if curve else np.nan for curve in curves])
 
 
@@ -78,7 +79,7 @@ class BayesAdjusted(Bayesian):
     why_no_fit = f"A fit needs {MIN_DISTINCT_MAXIMA} different maxima."
 
     def posterior(
-        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+        self, evidence: Evidence, request: Request, without_year: int | None = None
     ) -> PosteriorCurve | None:
         sample = evidence.censored_sample
         if without_year is not None:
@@ -86,7 +87,7 @@ class BayesAdjusted(Bayesian):
         whole = sample.maxima if sample.censored is None else sample.maxima[~sample.censored]
         if len(np.unique(whole)) < MIN_DISTINCT_MAXIMA:
             return None
-        return adjusted_posterior(sample, prior)
+        return adjusted_posterior(sample, request.prior)
 
     def fit_p_value(self, evidence: Evidence) -> float:
         return gev_p_value(evidence.sample)
@@ -100,7 +101,7 @@ class StormPeaks(Bayesian):
         return None if evidence.readings else "hourly readings, which a table of maxima lacks"
 
     def posterior(
-        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+        self, evidence: Evidence, request: Request, without_year: int | None = None
     ) -> PosteriorCurve | None:
         if not (storms := evidence.readings and evidence.readings.storms):
             return None
@@ -110,7 +111,7 @@ class StormPeaks(Bayesian):
         if without_year is not None:
             storms = storms.only(~evidence.within(without_year, storms.hours))
             storms = replace(storms, rates=storms.rates * _over_fewer_years(evidence, without_year))
-        return storms_posterior(storms, prior) if storms.can_be_fitted else None
+        return storms_posterior(storms, request.prior) if storms.can_be_fitted else None
 
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         found = super().estimate(evidence, request)
@@ -127,7 +128,7 @@ class StormPeaks(Bayesian):
 
 class Joint(Bayesian):
     name = "joint"
-    description = "Storms paired with the tides of 19 years, with a prior"
+    description = "Storms paired with the tides of 19 years, pooled with storms as observed"
 
     def lacks(self, evidence: Evidence) -> str | None:
         return None if evidence.water_level else "an hourly record and --variable level"
@@ -136,7 +137,7 @@ class Joint(Bayesian):
         return request.skew_prior or request.prior
 
     def posterior(
-        self, evidence: Evidence, prior: ShapePrior, without_year: int | None = None
+        self, evidence: Evidence, request: Request, without_year: int | None = None
     ) -> PosteriorCurve | None:
         if not (pairing := evidence.water_level and evidence.water_level.pairing):
             return None
@@ -148,7 +149,10 @@ class Joint(Bayesian):
         pairing = replace(pairing, storms=evidence.with_cut_off_years(pairing.storms))
         if not pairing.storms.can_be_fitted:
             return None
-        return joint_posterior(pairing, prior, list(evidence.unrecorded_bounds.values()))
+        reached = list(evidence.unrecorded_bounds.values())
+        paired = paired_posterior(pairing, self.prior(request), reached)
+        observed = StormPeaks().posterior(evidence, request, without_year)
+        return joint_posterior(paired, observed) if observed else None
 
     def fit_p_value(self, evidence: Evidence) -> float:
         pairing = evidence.water_level and evidence.water_level.pairing
@@ -157,7 +161,7 @@ class Joint(Bayesian):
     def messages(self, evidence: Evidence) -> Iterator[Message]:
         if not (evidence.water_level and (pairing := evidence.water_level.pairing)):
             return
-        rank, p_value = evidence.water_level.tide_ranks(pairing.storms)
+        rank, p_value = tide_ranks(pairing.storms, evidence.water_level.surges)
         if p_value < _DEPENDENCE_P_VALUE and abs(rank - 0.5) > _DEPENDENT_RANK_SHIFT:
             say, tides, error = (
                 (caution, "higher", "low") if rank > 0.5 else (note, "lower", "high")
@@ -165,8 +169,8 @@ class Joint(Bayesian):
             yield say(
                 "tide-surge-dependence",
                 f"Large skew surges favour {tides} tides here (p < {_DEPENDENCE_P_VALUE}), but "
-                f"joint takes the two to be independent, so it may read {error}. Compare it with "
-                "the storms estimator.",
+                f"half of joint's fits take the two to be independent, so it may read {error}. "
+                "Compare it with the storms estimator.",
                 mean_rank=rank,
                 p_value=p_value,
             )

@@ -7,10 +7,10 @@ import numpy as np
 from surge.curves.estimate import Estimate, no_fit
 from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
+from surge.estimators.goodness import gev_p_value
 from surge.gev import estimators as gev
 from surge.gev.bootstrap import resamples
 from surge.gev.estimates import MIN_YEARS, estimate_one
-from surge.gev.goodness import gev_p_value
 
 # With less missing than this, a year's weight is too near 1 for the datum to matter.
 _NEGLIGIBLE_GAP = 0.01

@@ -11,7 +11,6 @@ from surge.blocks.annual import block_starts, sample_of
 from surge.blocks.variables import last_mean_level, low_waters, skew
 from surge.core.record import to_minutes
 from surge.gev.sample import Sample
-from surge.storms.independence import TideRanks, tide_ranks
 from surge.storms.pairing import TIDAL_YEARS, HighWaters, Pairing, SkewSurges, pair
 from surge.storms.peaks import Storms, find_storms
 from surge.storms.watch import HOURS_A_YEAR, Watch
@@ -49,24 +48,18 @@ class WaterLevel:
 
     @cached_property
     def pairing(self) -> Pairing | None:
-        surges = self._surges
-        storms = find_storms(surges.hours, surges.values, self.watch)
-        return pair(surges, storms, self._high_waters, self.watch) if storms else None
-
-    def tide_ranks(self, storms: Storms) -> TideRanks:
-        own_tides = self.tide.predicted[self.used].to_numpy()
-        hours = to_minutes(self.tide.observed.index)[self.used] // 60
-        heights = own_tides[np.searchsorted(hours, self._surges.hours)]
-        return tide_ranks(storms.hours, self._surges.hours, heights)
+        return pair(self.surges, self._high_waters, self.watch) if self.surges.hours.size else None
 
     @cached_property
-    def _surges(self) -> SkewSurges:
+    def surges(self) -> SkewSurges:
         variable = skew(self.tide, self.used)
         series = variable.with_high_bounds
         minutes = to_minutes(series.index)
         due = minutes if variable.due is None else variable.due
         cycles = np.searchsorted((due[:-1] + due[1:]) / 2, minutes)
-        return SkewSurges(minutes // 60, series.to_numpy(), cycles)
+        readings = to_minutes(self.tide.observed.index).searchsorted(minutes)
+        tides = self.tide.predicted.to_numpy()[readings] + last_mean_level(self.tide, self.used)
+        return SkewSurges(minutes // 60, series.to_numpy(), tides, cycles)
 
     @cached_property
     def _high_waters(self) -> HighWaters:

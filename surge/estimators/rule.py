@@ -1,7 +1,7 @@
 """The rule that picks the headline.
 
-It looks at the record's length and gaps, and at whether each fit can be relied on. It never looks
-at a level.
+It looks at the record's length and gaps, and at whether the record determines the paper's fit. It
+never looks at which estimator's level is higher.
 """
 
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from surge.curves.estimate import Estimate
 from surge.estimators.evidence import Evidence
 from surge.estimators.table import ESTIMATORS
 from surge.gev.estimators import HEADLINE, default_headline
@@ -23,6 +24,10 @@ MOST_MISSING_IN_ALL = 0.08
 # A gauge that fails in storms pulls the level down however few hours it loses. Chance alone cuts
 # off under 1% of storms, even with several outages a year.
 MOST_STORMS_CUT_OFF = 0.05
+# How far the 100-year level's upper limit may reach above an ordinary year, in multiples of the
+# level's own height above it. Real records of 30 years or more mostly give under 2.5. Beyond this,
+# one or two storms set the shape, and the interval is of no use.
+FARTHEST_UPPER_LIMIT = 3.0
 
 # Where the paper's estimator is not sound, the first of these that has a fit leads.
 _ALTERNATIVES = {
@@ -38,18 +43,17 @@ class Choice(NamedTuple):
 
 
 def choose_headline(
-    evidence: Evidence, has_fit: Callable[[str], bool], is_reliable: Callable[[str], bool]
+    evidence: Evidence, has_fit: Callable[[str], bool], estimate: Callable[[str], Estimate]
 ) -> Choice:
     """The two functions tell of an estimator by name, and are asked only where it matters."""
     classical = default_headline(evidence.sample)
-    objection = objection_to(classical, evidence)
-    if objection is None and is_reliable(classical):
+    objection = objection_to(classical, evidence) or doubt_of(estimate(classical))
+    if objection is None:
         if classical == HEADLINE:
             reason = f"the record has {evidence.length} years, few gaps and a reliable fit"
         else:
             reason = f"{HEADLINE} needs the hourly record or a weight_conditional column"
         return Choice(classical, f"{classical} leads because {reason}.")
-    objection = objection or f"the fit of {classical} is unreliable here"
     for name, merit in _ALTERNATIVES.items():
         if not ESTIMATORS[name].lacks(evidence) and has_fit(name):
             return Choice(name, f"{name} leads because {objection}; it {merit}.")
@@ -61,6 +65,17 @@ def objection_to(name: str, evidence: Evidence) -> str | None:
     if evidence.length < LONG_RECORD_YEARS:
         return f"{name} needs {LONG_RECORD_YEARS} years and the record has {evidence.length}"
     return harm_of_gaps(evidence) if name == HEADLINE else None
+
+
+def doubt_of(fit: Estimate) -> str | None:
+    if fit.unreliable or fit.curve is None:
+        return f"the fit of {fit.name} is unreliable here"
+    level, upper = fit.curve.level(100)[0], fit.curve.interval(100)[1][0]
+    # An interval with no upper limit has NaN there, and so fails too.
+    if upper - fit.location <= FARTHEST_UPPER_LIMIT * (level - fit.location):
+        return None
+    reach = f"runs up to {upper:,.2f}" if np.isfinite(upper) else "has no upper limit"
+    return f"the record does not determine the fit of {fit.name}, whose 100-year interval {reach}"
 
 
 def harm_of_gaps(evidence: Evidence) -> str | None:

@@ -1,18 +1,21 @@
 """From one sample to return levels, their uncertainty, and a verdict on whether to trust them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surge.core.arguments import as_bootstrap, as_list, as_periods, as_seed, one_of
 from surge.core.choices import DEFAULT_PERIODS
+from surge.core.curve import Curve, level_array, period_array
 from surge.core.errors import SurgeError
 from surge.curves.distribution import Gev
 from surge.curves.estimate import Estimate, IntervalKind, by_period, no_fit
 from surge.gev.bootstrap import DEGENERATE_SHAPE, Refits, refit, resamples
-from surge.gev.curve import GevCurve
 from surge.gev.estimators import ESTIMATORS, GevEstimator
+from surge.gev.likelihood import Likelihood
+from surge.gev.profile import profile_limits
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima
 from surge.support.phrases import counted
 
@@ -67,6 +70,34 @@ def estimate(
     resampled = resamples(sample, as_bootstrap(bootstrap), as_seed(seed))
     periods = as_periods(periods)
     return {name: estimate_one(ESTIMATORS[name], sample, resampled, periods) for name in names}
+
+
+@dataclass(frozen=True, eq=False)
+class GevCurve(Curve):
+    """Intervals come from the `likelihood` where there is one, and else from the `refits`."""
+
+    fit: Gev
+    refits: Refits
+    likelihood: Likelihood | None
+
+    def level(self, periods: ArrayLike) -> np.ndarray:
+        return self.fit.return_levels(period_array(periods))[0]
+
+    def yearly_chance(self, levels: ArrayLike) -> np.ndarray:
+        return -np.expm1(-self.fit.rates(level_array(levels))[0])
+
+    def interval(self, periods: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        periods = period_array(periods)
+        if self.likelihood is None:
+            _, lower, upper = self.refits.spread(periods)
+            return lower, upper
+        lower, upper = profile_limits(self.likelihood, periods)
+        return lower[0], upper[0]
+
+    def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
+        """The bootstrap refits; without any, the fit alone."""
+        usable = self.refits.fits.exists
+        return (self.refits.fits.rows(usable) if usable.any() else self.fit).rates(levels)
 
 
 def estimate_one(

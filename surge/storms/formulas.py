@@ -28,7 +28,7 @@ def joint_chance(level: float, pairing: Pairing, scale: float, shape: float) -> 
     """`joint`: the chance that one storm exceeds `level`, averaged over the tides it may meet.
 
     The yearly rate above `level` is this chance times the rate of storms, plus the rate at which
-    ordinary weather gets there.
+    ordinary weather gets there. Such rates are half of the fits; those of `storms` are the rest.
     """
     stormy = pairing.peaks > pairing.storms.threshold
     excesses = pairing.peaks[stormy] - pairing.storms.threshold

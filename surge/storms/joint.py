@@ -1,6 +1,9 @@
 """`joint`: the water level, from every way in which the record's storms could meet the tides.
 
-A short record has seen few storms fall on a spring tide, but the tide is known for all time.
+A short record has seen few storms fall on a spring tide, but the tide is known for all time. On
+its own, though, that pairing is far too sure of itself: its interval knows nothing of errors in
+the highest tides, or of surges that shrink on them. So its fits are pooled with as many of the
+water levels as they were observed, which assume neither.
 """
 
 from collections.abc import Sequence
@@ -9,21 +12,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.curves.distribution import log_tail
-from surge.curves.posterior import TabulatedPosterior
+from surge.curves.posterior import PosteriorCurve, TabulatedPosterior
 from surge.curves.prior import ShapePrior
 from surge.storms.pairing import Pairing
 from surge.storms.pareto import LogLikelihood, share_draws, tail_posterior
 from surge.storms.peaks import Storms
 from surge.storms.watch import HOURS_A_YEAR
 
-# Odd, so that the median is one of the draws and the curve inverts exactly.
-_DRAWS = 1005
+# Odd in all, so that the median is one of the draws and the curve inverts exactly.
+_PAIRED_DRAWS, _OBSERVED_DRAWS = 501, 500
 # Edges of bins of a storm's excess, in mean excesses: fine at first, and reaching past any storm.
 _EXCESS_EDGES = np.expm1(np.linspace(0, 7.5, 301))
 _EVEN_LEVELS, _TIDE_BINS = 200, 400
 
 
-def joint_posterior(
+def joint_posterior(paired: TabulatedPosterior, observed: PosteriorCurve) -> TabulatedPosterior:
+    """Half of the fits from each, so that the interval spans both where they disagree."""
+    rates = np.exp(paired.log_rates)
+    # Far below its threshold, a fit of storms counts more of them than a year has spells.
+    others = np.minimum(observed.plausible_rates(paired.levels)[:_OBSERVED_DRAWS], rates.max())
+    return TabulatedPosterior.of(paired.levels, np.vstack([rates, others]))
+
+
+def paired_posterior(
     pairing: Pairing, prior: ShapePrior, reached: Sequence[float] = ()
 ) -> TabulatedPosterior:
     """The yearly rate above a level is that of ordinary spells plus that of storms.
@@ -32,7 +43,7 @@ def joint_posterior(
     """
     levels, rates = _level_grid(pairing), []
     rng = np.random.default_rng(0)
-    for storms, draws in share_draws(pairing.storms, _DRAWS):
+    for storms, draws in share_draws(pairing.storms, _PAIRED_DRAWS):
         ordinary = _ordinary_rates(pairing, storms.threshold, levels)
         tides = StormTides.of(pairing, storms)
         further = None

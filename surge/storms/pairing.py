@@ -1,16 +1,23 @@
 """Pairing each spell of weather in a record with the tides that it might have met instead."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from surge.storms.peaks import Storms, local_peaks
+from surge.storms.peaks import Storms, find_storms, local_peaks
 from surge.storms.watch import HOURS_A_YEAR, Watch
 
 # Whole years, so that every season has its tides, which hold the tide's 18.61-year cycle.
 TIDAL_YEARS = 19
 # A spell meets tides up to this far from its own date, which takes in springs and neaps alike.
 SEASON_HOURS = 15 * 24
+
+# High waters are grouped by height at these ranks, more finely among those that matter most.
+_HEIGHT_RANKS = (0.2, 0.5, 0.8, 0.95, 0.99)
+# The mean skew surge of fewer high waters than this is mostly their weather.
+_FEWEST_IN_A_GROUP = 150
 
 _FEWEST_SHIFTS, _MOST_SHIFTS = 3, 30
 # A long record has enough spells that each needs few shifts; this many sums are plenty.
@@ -28,10 +35,11 @@ class HighWaters:
 
 @dataclass(frozen=True, eq=False)
 class SkewSurges:
-    """A record's skew surges, with the number of each one's tidal cycle."""
+    """A record's skew surges, with each one's predicted high water and the number of its cycle."""
 
     hours: np.ndarray
     values: np.ndarray
+    tides: np.ndarray
     cycles: np.ndarray
 
 
@@ -57,7 +65,11 @@ class Pairing:
         return Pairing(hours, peaks, rates, levels, storms)
 
 
-def pair(surges: SkewSurges, storms: Storms, tides: HighWaters, watch: Watch) -> Pairing:
+def pair(surges: SkewSurges, tides: HighWaters, watch: Watch) -> Pairing | None:
+    """None if the storms are too few to fit."""
+    surges, tides = without_tidal_bias(surges, tides)
+    if not (storms := find_storms(surges.hours, surges.values, watch)):
+        return None
     peaks = local_peaks(surges.hours, surges.values)
     peak_hours = surges.hours[peaks]
     spell = np.searchsorted((peak_hours[:-1] + peak_hours[1:]) / 2, surges.hours)
@@ -74,3 +86,41 @@ def pair(surges: SkewSurges, storms: Storms, tides: HighWaters, watch: Watch) ->
         levels.append(np.maximum.reduceat(heights + surges.values, starts, axis=1))
     rates = watch.yearly_rates(peak_hours)
     return Pairing(peak_hours, surges.values[peaks], rates, np.vstack(levels).T, storms)
+
+
+def without_tidal_bias(surges: SkewSurges, tides: HighWaters) -> tuple[SkewSurges, HighWaters]:
+    """Move the mean skew surge at each height of tide out of the surges, and into the tides.
+
+    Harmonics overshoot the highest tides in shallow water and fall short of middling ones. Left in
+    the surges, that shortfall would be added to the very tides that are already too high.
+    """
+    count = len(surges.tides)
+    splits = [int(r * count) for r in _HEIGHT_RANKS if min(r, 1 - r) * count >= _FEWEST_IN_A_GROUP]
+    groups = np.split(np.argsort(surges.tides), splits)
+    heights = [surges.tides[group].mean() for group in groups]
+    biases = [surges.values[group].mean() for group in groups]
+    return (
+        replace(surges, values=surges.values - np.interp(surges.tides, heights, biases)),
+        replace(tides, heights=tides.heights + np.interp(tides.heights, heights, biases)),
+    )
+
+
+class TideRanks(NamedTuple):
+    """The mean rank, from 0 to 1, of the storms' tides in their seasons; 0.5 if independent."""
+
+    mean: float
+    p_value: float
+
+
+def tide_ranks(storms: Storms, surges: SkewSurges) -> TideRanks:
+    """Rank the high water of each storm's peak among those of the weeks around it."""
+    hours, heights = surges.hours, surges.tides
+    own = np.searchsorted(hours, storms.hours).clip(max=len(hours) - 1)
+    first, last = np.searchsorted(hours, [storms.hours - SEASON_HOURS, storms.hours + SEASON_HOURS])
+    ranks = [
+        ((heights[start:end] < heights[place]).sum() + 0.5) / (end - start)
+        for place, start, end in zip(own, first, last, strict=True)
+    ]
+    # Independent ranks are uniform, with a variance of 1 / 12.
+    score = (np.mean(ranks) - 0.5) * math.sqrt(12 * len(ranks))
+    return TideRanks(float(np.mean(ranks)), math.erfc(abs(score) / math.sqrt(2)))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.core.curve import Curve
+from surge.curves.estimate import Estimate
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings
 from surge.estimators.rule import choose_headline
@@ -53,7 +54,7 @@ class Fits:
     def curve(self, name: str) -> Curve | None:
         """`name` is an estimator's, or `RULE` for whichever the rule picks."""
         if name == RULE:
-            name = choose_headline(self._evidence, self._has_fit, self._is_reliable).name
+            name = choose_headline(self._evidence, self._has_fit, self._estimate).name
         if name not in self._curves:
             self._curves[name] = ESTIMATORS[name].curve(self._evidence, self._request)
         return self._curves[name]
@@ -61,10 +62,10 @@ class Fits:
     def _has_fit(self, name: str) -> bool:
         return self.curve(name) is not None
 
-    def _is_reliable(self, name: str) -> bool:
+    def _estimate(self, name: str) -> Estimate:
         estimate = ESTIMATORS[name].estimate(self._evidence, self._request)
         self._curves[name] = estimate.curve
-        return not estimate.unreliable
+        return estimate
 
 
 def stacked(records: Sequence[Evidence]) -> Sample:

@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from surge.curves.prior import DEFAULT_PRIOR, NO_PRIOR, ShapePrior
+from surge.estimators.goodness import gev_p_value, pareto_p_value
 from surge.gev import Sample, formulas
 from surge.gev.bayes import adjusted_posterior
-from surge.gev.goodness import gev_p_value
 from surge.storms.clustering import clustering_factor
 from surge.storms.formulas import peaks_log_likelihood, storms_level
-from surge.storms.goodness import pareto_p_value
 from surge.storms.pareto import log_likelihood, storms_posterior, tail_posterior
 from surge.storms.peaks import Storms, find_storms, local_peaks
 from surge.storms.watch import Watch
@@ -153,6 +152,17 @@ def test_storms_in_families_count_for_less_but_a_season_does_not(followed, facto
     hours = 8766 * rng.integers(5000, size=10_000) + rng.integers(4000, size=10_000)
     hours = np.append(hours, hours[: int(10_000 * followed)] + 200)
     assert clustering_factor(hours, 5000) == pytest.approx(factor, abs=0.1)
+
+
+def test_storms_that_come_in_pairs_tell_no_more_than_one_of_each_pair():
+    rng = np.random.default_rng(0)
+    hours = np.sort(rng.choice(400 * 8766 // 1200, 600, replace=False)) * 1200
+    single = replace(storms_above(rng.exponential(size=600), 0, 400), hours=hours)
+    twins = single.only(np.repeat(np.arange(600), 2))
+    twins = replace(twins, hours=twins.hours + np.tile([0, 200], 600))
+    one, two = (tail_posterior(s, NO_PRIOR, range(2001)).shape.std() for s in (single, twins))
+    # The information on an exponential tail's shape is 1 for each independent storm.
+    assert [one, two] == pytest.approx([600**-0.5] * 2, rel=0.17)
 
 
 def test_a_storm_weighs_more_in_a_season_that_was_seldom_watched():
