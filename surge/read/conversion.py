@@ -18,7 +18,7 @@ from surge.read.numbers import in_metres, unit_named, without_sentinels
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.table import Table
-from surge.read.times.stamps import Stamps, check_years
+from surge.read.times.stamps import Stamps, check_years, with_midnights_mended
 from surge.read.times.zones import as_zone, to_utc, zone_in, zone_named
 from surge.read.words import squashed
 from surge.support.phrases import counted, listed
@@ -35,7 +35,7 @@ def table_observations(table: Table, options: ReadOptions) -> Observations:
     if zone is None or unit is None:
         latitude = metadata.station.latitude if options.lat is None else options.lat
         raise SurgeError(_unstated(origin, zone, unit, latitude))
-    seconds, keep = _utc_seconds(rows.stamps, zone, np.isfinite(levels.usable), origin, messages)
+    seconds, keep = _utc_seconds(rows.stamps, zone, levels.usable, origin, messages)
     rejected = np.isfinite(levels.rejected)
     return Observations(
         *whole_minutes(seconds[keep], in_metres(levels.usable[keep], unit)),
@@ -69,7 +69,7 @@ def series_observations(series: pd.Series, options: ReadOptions) -> Observations
     zone = _settled_zone(None, stamps, options, _ORIGIN, messages)
     if zone is None and not has_offsets:
         raise SurgeError("The Series has no time zone. Give tz=, for example tz='UTC'.")
-    seconds, keep = _utc_seconds(stamps, zone or dt.UTC, np.isfinite(values), _ORIGIN, messages)
+    seconds, keep = _utc_seconds(stamps, zone or dt.UTC, values, _ORIGIN, messages)
     unit = _settled_unit(None, options, _ORIGIN, messages) or "m"
     return Observations(
         *whole_minutes(seconds[keep], in_metres(values[keep], unit)),
@@ -127,10 +127,11 @@ def _settled_zone(
 
 
 def _utc_seconds(
-    stamps: Stamps, zone: dt.tzinfo, has_level: np.ndarray, origin: str, messages: list[Message]
+    stamps: Stamps, zone: dt.tzinfo, values: np.ndarray, origin: str, messages: list[Message]
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each stamp in UTC, and which rows have both a level and a certain time."""
-    zoneless = np.isnan(stamps.offset)
+    stamps = with_midnights_mended(stamps, values, origin, messages)
+    has_level, zoneless = np.isfinite(values), np.isnan(stamps.offset)
     seconds = stamps.local - 60 * np.where(zoneless, 0, stamps.offset).astype(np.int64)
     certain = np.ones(len(seconds), dtype=bool)
     if zoneless.any():
@@ -140,7 +141,7 @@ def _utc_seconds(
             f"{origin}: {counted(unplaced, 'reading')} in the hour that ends daylight saving "
             "could be either of two times, and count as missing."
         )
-        messages.append(caution("ambiguous-times", text, readings=unplaced))
+        messages.append(note("ambiguous-times", text, readings=unplaced))
     return seconds, has_level & certain
 
 
@@ -170,7 +171,7 @@ def _zone(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> dt.
             f"{origin} states no time zone, and was read as {layout.zone}, as is usual for its "
             f"layout ({layout.name}). Give --tz if it is another."
         )
-        messages.append(caution("zone-assumed", text, zone=layout.zone))
+        messages.append(note("zone-assumed", text, zone=layout.zone))
     return zone_named(layout.zone)
 
 

@@ -18,6 +18,8 @@ _AGREEMENT_METRES = 0.0101
 # More disagreements than both of these are no slips, but two different series.
 _MOST_CONFLICTS, _MOST_CONFLICT_SHARE = 200, 0.05
 _MOST_NOTES_OF_A_KIND, _MOST_STRAYS = 3, 3
+# Losing up to a day's readings gets a note, and losing more a warning.
+MOST_HARMLESS_LOSSES = 24
 
 # A stamp within this many minutes of the hour or half hour may be a clock's jitter.
 _MOST_JITTER_MINUTES = 5
@@ -89,7 +91,12 @@ def conflict_notes(conflicts: np.ndarray) -> list[str]:
         "Repeated times with levels that disagree count as missing: "
         f"{', '.join(times)}{more} (UTC)."
     )
-    return [RecordNote.of(caution("conflicting-readings", text, times=len(conflicts)))]
+    is_few = len(conflicts) <= MOST_HARMLESS_LOSSES
+    return [
+        RecordNote.of(
+            (note if is_few else caution)("conflicting-readings", text, times=len(conflicts))
+        )
+    ]
 
 
 def without_strays(
@@ -102,7 +109,7 @@ def without_strays(
         return minutes, levels, []
     times = listed(f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in minutes[stray])
     text = f"Lone readings over a year from all others were left out: {times}. Is a year mistyped?"
-    message = caution("stray-readings", text, readings=int(stray.sum()))
+    message = note("stray-readings", text, readings=int(stray.sum()))
     return minutes[~stray], levels[~stray], [RecordNote.of(message)]
 
 
@@ -172,12 +179,15 @@ def sampling_messages(minutes: np.ndarray) -> list[Message]:
         messages.append(note("clock-jitter", text, readings=moved, minutes=most))
     crowded_out = int((~kept[1:] & (np.diff(mended) >= _SHORTEST_HOURLY_STEP)).sum())
     if crowded_out > _MOST_CROWDED_OUT:
+        is_few = crowded_out <= MOST_HARMLESS_LOSSES
         text = (
             f"The times are irregular: {counted(crowded_out, 'hourly reading')} fell in the same "
             "clock hour as the one before, and were left out. If the clock wanders by more than "
             f"{_MOST_JITTER_MINUTES} minutes, round the times to the hour."
         )
-        messages.append(caution("irregular-times", text, readings=crowded_out))
+        messages.append(
+            (note if is_few else caution)("irregular-times", text, readings=crowded_out)
+        )
     if sparse := _sparse_years(mended[kept]):
         text = (
             f"Readings in {year_ranges(sparse)} are less than hourly, and will have missed peaks."

@@ -55,6 +55,8 @@ def looks_numeric(cell: str) -> bool:
 
 def may_group_thousands(cells: pa.Array) -> bool:
     """Whether every cell with a separator reads as 1,234 might: as a whole number."""
+    if not pa.types.is_string(cells.type):
+        return False
     marked = cells.filter(pc.match_substring_regex(cells, r"\d[., ]\d"))
     return len(marked) > 0 and pc.all(pc.match_substring_regex(marked, _THOUSANDS)).as_py()
 
@@ -69,7 +71,7 @@ def parse_numbers(
     if thousands:
         cells = pc.replace_substring_regex(cells, r"[., ]", "")
     try:
-        values = _floats(cells, pc.not_equal(cells, ""))
+        values = _floats(cells, pc.not_equal(cells, "") if pa.types.is_string(cells.type) else True)
         if not np.isinf(values).any():
             return Numbers(values, np.zeros(len(values), dtype=bool))
     except pa.ArrowInvalid:
@@ -109,5 +111,5 @@ def without_sentinels(values: np.ndarray) -> np.ndarray:
     return np.where(np.isin(values, distinct[suspect]), np.nan, values) if suspect.any() else values
 
 
-def _floats(cells: pa.Array, filled: pa.Array) -> np.ndarray:
+def _floats(cells: pa.Array, filled: pa.Array | bool) -> np.ndarray:
     return pc.if_else(filled, cells, None).cast(pa.float64()).to_numpy(zero_copy_only=False)

@@ -1,4 +1,4 @@
-"""Writing the plainest layout that `surge.read` takes back unchanged."""
+"""The plainest layout that `surge.read` takes: writing it, and advising it."""
 
 from typing import IO
 
@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from surge.core.errors import SurgeError
 from surge.core.record import to_minutes
 
 
@@ -19,4 +20,19 @@ def write_levels(levels: pd.Series, stream: IO[bytes]) -> None:
         pa.table({"time": times, "level_m": levels.to_numpy()}),
         stream,
         pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"),
+    )
+
+
+def unknown_layout(origin: str, finding: str) -> SurgeError:
+    return SurgeError(
+        f"{origin} {finding}: its layout is unknown to surge. Save it as a plain CSV with the "
+        "header 'time_utc,level_m' and one reading a row, such as '2003-09-29 04:00,2.84'."
+    )
+
+
+def only_predictions(origin: str, has_other_columns: bool = False) -> SurgeError:
+    other = ", or name the column that holds them with --column" if has_other_columns else ""
+    return SurgeError(
+        f"{origin} holds predictions, which have no storms in them. Download the observed "
+        f"water levels{other}."
     )

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from surge.core.errors import SurgeError
-from surge.core.messages import RecordNote, caution, message_of
+from surge.core.messages import RecordNote, caution, message_of, note
 from surge.core.record import Record, Station
 from surge.read.containers.files import (
     OLD_EXCEL,
@@ -35,16 +35,20 @@ from surge.read.observations import (
     station_code,
 )
 from surge.read.options import ReadOptions
+from surge.read.plain import unknown_layout
 from surge.read.table import Metadata, Table
 from surge.support.phrases import listed
 
 # A read-me beside the data may hold a date or two, but not this many.
 _FEWEST_ROWS = 5
 
-_LONGEST_METADATA_FILE = 200
+_LONGEST_METADATA = 200
 _SERIAL_DATES = re.compile(
     r'(?im)^(?=.{0,200}(date|time)).*\n("?\d{5,13}([.,]\d+)?"?[,;\t].*\n){5}'
 )
+_YEARLY_ROWS = re.compile(r'(?m)(^"?[12]\d{3}"?[,;\s].{0,60}\n){2}|\b(year|annee)\b.*max')
+_NO_ROWS = "has no rows with a date and a water level"
+_NEVER_LEVELS = re.compile(r"(?i)read.?me|lisez.?moi|licen[cs]e|notice|citation")
 
 
 def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
@@ -69,7 +73,10 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
     station = merged_station([given, *(part.station for part in parts)])
     if skipped:
         text = f"No water levels were read from {listed(skipped)}."
-        message = RecordNote.of(caution("files-skipped", text, files=skipped))
+        is_harmless = all(map(_NEVER_LEVELS.search, skipped))
+        message = RecordNote.of(
+            (note if is_harmless else caution)("files-skipped", text, files=skipped)
+        )
         parts[0] = replace(parts[0], notes=(*parts[0].notes, message))
     return [replace(part, station=station) for part in parts]
 
@@ -125,8 +132,8 @@ def _given_code(parts: list[Observations], wanted: str | None) -> str | None:
 
 def _check_usable(parts: list[Observations]) -> None:
     if not any(len(part.levels) for part in parts):
-        notes = (note for part in parts for note in part.notes)
-        reasons = [note for note in notes if message_of(note).code == "flagged-readings"]
+        notes = (text for part in parts for text in part.notes)
+        reasons = [text for text in notes if message_of(text).code == "flagged-readings"]
         problem = f"There are no water levels in {listed(part.origin for part in parts)}."
         raise SurgeError(" ".join([problem, *reasons[:1]]))
     for part in parts:
@@ -148,7 +155,7 @@ def _tables(paths: Paths, skipped: list[str]) -> Iterator[Table]:
         elif file.optional and not _must_be_refused(file):
             skipped.append(_named(file))
         else:
-            raise SurgeError(_why_unread(file))
+            raise _why_unread(file)
 
 
 def _with_metadata_files(paths: list[Path]) -> list[Path]:
@@ -167,11 +174,7 @@ def _with_companions(files: Iterable[File]) -> Iterator[tuple[File, Metadata | N
     for file in files:
         stem = re.sub(r"(\.\w{2,4})+$", "", file.name.lower())
         data_stem, is_named_so = re.subn(r"metadata(?=[^/]*$)", "data", stem)
-        if (
-            is_named_so
-            and isinstance(file, TextFile)
-            and file.text.count("\n") < _LONGEST_METADATA_FILE
-        ):
+        if is_named_so and isinstance(file, TextFile) and file.text.count("\n") < _LONGEST_METADATA:
             companions[data_stem] = read_metadata(head_lines(file))
         elif "data" in stem.rpartition("/")[2]:
             waiting.append((file, stem))
@@ -194,27 +197,25 @@ def _named(file: File) -> str:
     return f"{file.name} (JSON)" if is_json(file) else file.name
 
 
-def _why_unread(file: File) -> str:
+def _why_unread(file: File) -> SurgeError:
     if isinstance(file, BinaryFile):
-        return file.refusal
+        return SurgeError(file.refusal)
     start = file.text[:1000].lstrip().lower()
     if not file.text.strip():
-        return f"{file.name} is empty. Download or export it again."
-    if _must_be_refused(file):
-        return (
-            f"{file.name} gives its times as serial numbers, whose starting day depends on the "
-            "program that wrote them. Format them as dates, such as 2003-09-29 04:00."
+        why = "is empty. Download or export it again."
+    elif _must_be_refused(file):
+        why = (
+            "gives its times as serial numbers, whose starting day depends on the program that "
+            "wrote them. Format them as dates, such as 2003-09-29 04:00."
         )
-    if is_json(file):
-        return (
-            f"{file.name} is JSON, but no reply of the Canadian service (IWLS) with readings in "
-            "it. Download the water levels as CSV."
-        )
-    if start.startswith("<") and "html" not in start and ("<?xml" in start or "xmlns" in start):
-        return f"{file.name} is an XML file. Download the water levels as CSV."
-    if start.startswith("<"):
-        return f"{file.name} is a web page, not data. Download the CSV file that it links to."
-    return (
-        f"{file.name} has no rows with a date and a water level, such as '2003-09-29 04:00,2.84'. "
-        "For a table of yearly maxima, use `surge fit`."
-    )
+    elif is_json(file):
+        return unknown_layout(file.name, "is JSON, but no reply of IWLS or NOAA with readings")
+    elif start.startswith("<") and "html" not in start and ("<?xml" in start or "xmlns" in start):
+        return unknown_layout(file.name, "is an XML file")
+    elif start.startswith("<"):
+        why = "is a web page, not data. Download the CSV file that it links to."
+    elif _YEARLY_ROWS.search(start):
+        why = f"{_NO_ROWS}. For a table of yearly maxima, use `surge fit`."
+    else:
+        return unknown_layout(file.name, _NO_ROWS)
+    return SurgeError(f"{file.name} {why}")

@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -21,15 +21,21 @@ SPACES = " "
 _EMPTY = ("", "-", "na", "nan", "n/a", "null")
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
+# The headings and values of columns that answer yes or no for each row.
+IS_OBSERVED, IS_PREDICTED = (
+    "(is)?(observed|measured)",
+    "(is)?(predicted|prediction|forecast)(flag)?",
+)
+YES, NO = "1|true|yes|y", "0|false|no|n"
 
 # The headings of columns that repeat on every row what a header would state once.
 _DETAILS = {
     "code": r"(station|site|gauge|stn)(id|code|number|no)?",
-    "name": r"(station|site|gauge|platform)name|location",
+    "name": r"(station|site|gauge|platform)name|location|locatie",
     "record": r"recordid|filename|timeseriesid|platformcode",
     "latitude": r"lat(itude)?(deg\w*|dd|n)?",
     "longitude": r"lon(g|gitude)?(deg\w*|dd|e)?",
-    "unit": r"unite?s?",
+    "unit": r"unite?s?|eenheid|einheit|unidad",
     "datum": r"(vertical)?datum",
     "zone": r"tz|(time)?zone",
     "country": r"(station)?country(code)?",
@@ -103,11 +109,12 @@ PLAIN = Layout("Table of times and levels")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of text, and the lines above them.
+    """Columns of text, and the lines above them. Those of a NetCDF file keep their types.
 
     `headings` is the header's first row, and `names` has any row of units joined to it. Either may
     be shorter or longer than `columns`. `levels` lists the only columns that can be the water
-    level, where the layout says so. An `optional` table was not named by the user.
+    level, where the layout says so, and `predictions` those that it rules out as such. An
+    `optional` table was not named by the user.
     """
 
     origin: str
@@ -121,6 +128,7 @@ class Table:
     metadata: Metadata = field(default_factory=Metadata)
     layout: Layout = PLAIN
     levels: list[int] | None = None
+    predictions: Sequence[int] = ()
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
@@ -135,7 +143,7 @@ class Table:
         rows = np.random.default_rng(0).permutation(min(length, _SAMPLED_ROWS))
         samples = []
         for cells in self.columns:
-            spread = cells.take(rows * length // max(len(rows), 1))
+            spread = as_text(cells.take(rows * length // max(len(rows), 1)))
             filled = spread.filter(pc.invert(pc.is_in(pc.utf8_lower(spread), pa.array(_EMPTY))))
             samples.append([cell[:200] for cell in filled[:_SAMPLE_SIZE].to_pylist()])
         return samples
@@ -182,11 +190,29 @@ class Table:
 
     def place(self, row: int) -> str:
         """A row as a message should point to it: the file, the line and its text."""
-        cells = [cell for column in self.columns if (cell := column[row].as_py())]
+        cells = [
+            cell for column in self.columns if (cell := as_text(column[row : row + 1])[0].as_py())
+        ]
         pattern = r'[\s,;|"]++'.join(re.escape(cell[:200]) for cell in cells)
         match = re.search(rf'(?m)^[ \t,;|"]*+{pattern}[ \t,;|"]*$', self.text)
         number = self.text.count("\n", 0, match.start()) + 1 if match and cells else None
         return f"{self.origin}{f', line {number}' if number else ''} ({' '.join(cells)[:60]!r})"
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    if pa.types.is_timestamp(cells.type):
+        # Arrow keeps a time with a zone as UTC, so dropping the zone leaves the UTC clock.
+        clock = pc.round_temporal(cells.cast(pa.timestamp(cells.type.unit)), unit="second")
+        text = clock.cast(pa.timestamp("s")).cast(pa.string())
+        cells = pc.binary_join_element_wise(text, "Z" if cells.type.tz else "", "")
+    return pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
+
+
+def narrowed(columns: list[Any], *preferences: Callable[[Any], object]) -> list[Any]:
+    """The columns that meet each preference in turn, passing over any that none meets."""
+    for preferred in preferences:
+        columns = list(filter(preferred, columns)) or columns
+    return columns
 
 
 def detail_named(heading: str) -> str | None:
@@ -210,6 +236,10 @@ def is_flag(table: Table, column: int) -> bool:
     heading = table.heading(column)
     if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
         return True
+    if re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", squashed(heading)) and table.samples[column]:
+        return all(
+            re.fullmatch(f"(?i){YES}|{NO}", cell) for cell in table.samples[column]
+        ) or has_flag_name(heading)
     has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search
     return has_flag_name(heading) and not (
         table.mostly(column, has_decimals) and unit_in(table.name(column))

@@ -128,19 +128,92 @@ def test_netcdf_of_two_stations(ragged):
             "too few digits",
         ),
         ({"units": SINCE_START + " local"}, "--tz"),
+        ({"more": {"zeta": (("time",), HOURS, {"scale_factor": "0.01"})}}, "scale_factor"),
         ({"more": {"other": (("time",), LEVELS, {"units": "m"})}}, "--column: 'zeta' and 'other'"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_netcdf_that_cannot_be_trusted_is_refused(arguments, message):
     with pytest.raises(surge.SurgeError, match=message):
         surge.read(series(**arguments))
 
 
-def test_netcdf_without_its_library_names_the_extra(monkeypatch):
+def level(values=LEVELS, **attributes):
+    return ("time",), values, {"units": "m"} | attributes
+
+
+SEA_LEVEL = "sea_surface_height_above_mean_sea_level"
+NOT_OBSERVED = [
+    {"standard_name": f"tidal_{SEA_LEVEL}"},
+    {"standard_name": "sea_surface_height_amplitude_due_to_geocentric_ocean_tide"},
+    {"standard_name": SEA_LEVEL, "long_name": "Marée prédite"},
+    {"standard_name": "non_tidal_elevation_of_sea_surface_height"},
+    {"standard_name": f"{SEA_LEVEL} standard_error"},
+    {"standard_name": SEA_LEVEL, "cell_methods": "time: standard_deviation"},
+    {"standard_name": SEA_LEVEL, "cell_methods": "time: minimum"},
+    {"standard_name": "sea_surface_wave_significant_height"},
+    {"long_name": "observed minus predicted"},
+]
+
+
+@pytest.mark.parametrize("attributes", NOT_OBSERVED)
+def test_netcdf_variables_that_are_not_the_observed_level(attributes):
+    assert_clean(surge.read(series(more={"other": level(LEVELS[::-1], **attributes)})))
+    path = series(more={"zeta": level(**attributes)})
+    with pytest.raises(surge.SurgeError, match=r"holds predictions|no column that is known"):
+        surge.read(path)
+    assert_clean(surge.read(path, column="zeta"))
+
+
+@pytest.mark.parametrize(
+    "variables",
+    [
+        {"zeta": level(-LEVELS, positive="down")},
+        {"zeta": level(np.round(-1000 * LEVELS).astype("i2"), positive="DOWN", units="mm")},
+        {"zeta": level(5 - LEVELS, positive="down", add_offset=-5.0)},
+        {"zeta": level(positive="up", long_name="Total level, tide and surge")},
+        {"zeta": level(positive="down", standard_name="sea_floor_depth_below_sea_surface")},
+        {"other": level(LEVELS + 1, standard_name=SEA_LEVEL, long_name="Modelled level")},
+        {"other": level(LEVELS + 1, standard_name=SEA_LEVEL, cell_methods="time: maximum")},
+        {
+            "speed": level(units="m s-1", ancillary_variables="check"),
+            "check": (("time",), HOURS % 2, {"flag_values": [0, 1], "flag_meanings": "good bad"}),
+        },
+    ],
+    ids=range(8),
+)
+def test_netcdf_attributes_that_give_the_values_their_meaning(variables):
+    assert_clean(surge.read(series(more=variables)))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        {"flag_values": [0, 2, 3], "flag_meanings": "good bad predicted"},
+        {"flag_masks": [1, 2], "flag_meanings": "interpolated spike"},
+    ],
+)
+def test_netcdf_flags_under_any_name(flags):
+    path = series(more={"check": (("time",), marked(0, {4: 2, 5: 3}), flags)})
+    assert_clean(surge.read(path), missing=[4, 5])
+
+
+def test_netcdf_of_two_sensors():
+    variables = {
+        "time": (("time",), HOURS, {"units": SINCE_START}),
+        "sensor": (("sensor",), ["prs", "rad"], {}),
+        "ssh": (("sensor", "time"), [LEVELS + 1, LEVELS], {"units": "m"}),
+    }
+    path = netcdf({"sensor": 2, "time": len(HOURS)}, variables)
+    with pytest.raises(surge.SurgeError, match="several series"):
+        surge.read(path)
+    assert_clean(surge.read(path, keep_flags="sensor=rad"))
+
+
+def test_netcdf_without_its_library_gives_a_command_that_installs_it(monkeypatch):
     path = series()
     monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(surge.SurgeError, match=r"surge-levels\[netcdf\]"):
+    with pytest.raises(surge.SurgeError, match=r"python.* -m pip install netCDF4$"):
         surge.read(path)
 
 

@@ -15,11 +15,11 @@ import pyarrow.csv
 from surge.core.errors import SurgeError
 from surge.read.containers.files import PARQUET, BinaryFile, File, TextFile, check_size
 from surge.read.datums import datum_key
-from surge.read.numbers import looks_numeric
-from surge.read.table import SPACES, Metadata, Table
+from surge.read.numbers import looks_numeric, unit_in
+from surge.read.table import SPACES, Metadata, Table, as_text
 from surge.read.times.columns import Part, headed_parts, names_a_date
 from surge.read.times.stamps import DATE
-from surge.read.words import TIME_NAME, squashed, unaccented
+from surge.read.words import OBSERVED, TIME_NAME, squashed, unaccented
 
 _NUMBERED_PARTS = re.compile(r'(?<![\d.])[12]\d{3}(?:[\s,;"]+\d{1,2}){3}(?![\d.])')
 # A title may hold a date or three; only the table goes on for this many lines.
@@ -101,6 +101,8 @@ def _around_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> T
     if not runs:
         return None
     run = next((run for run in runs if len(run) >= _FEWEST_ROWS_IN_A_RUN), runs[-1])
+    if len(run) < _FEWEST_ROWS_IN_A_RUN and _has_few_dates(file, lines, run[0]):
+        return None
     delimiter = delimiter_of([lines[number] for number in run])
     above = [number for number in filled if number < run[0] and not WIDTHS_ROW.match(lines[number])]
     headers = [number for number in above if _may_be_header(lines[number], delimiter)]
@@ -113,6 +115,12 @@ def _around_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> T
     header = timed[-1] if timed else above[-1] if above and above[-1] in headers else None
     first_row = run[0] if header is None else _first_row(lines, filled, header) or run[0]
     return split_table(file, lines, header, first_row, delimiter)
+
+
+def _has_few_dates(file: TextFile, lines: list[str], start: int) -> bool:
+    """Whether the lines from `start` on are mostly undated, as where a header dates a list."""
+    rest = min(len(file.text), _HEAD_CHARACTERS) - sum(len(line) + 1 for line in lines[:start])
+    return sum(len(line) for line in lines[start:] if _is_row(line)) < rest / 4
 
 
 def _first_row(lines: list[str], filled: list[int], header: int) -> int | None:
@@ -134,7 +142,10 @@ def _may_be_header(line: str, delimiter: str) -> bool:
     # `latitude,longitude,time,level` is a header, though it starts as `latitude,44.6` does.
     timed = [name for name in map(squashed, cells) if TIME_NAME.search(name) and "zone" not in name]
     names_time = timed and len(list(filter(None, cells))) > 2 and not any(map(looks_numeric, cells))
-    return len(cells) > 1 and bool(names_time or not read_metadata([line]).stated)
+    stated = read_metadata([line])
+    # In Dutch, German and Swedish, Datum is the date.
+    is_date = stated.datum and any(OBSERVED.search(squashed(c)) or unit_in(c) for c in cells)
+    return len(cells) > 1 and bool(names_time or is_date or not stated.stated)
 
 
 def _is_row(line: str) -> bool:
@@ -174,9 +185,9 @@ def _entry(line: str) -> tuple[str, list[str]] | None:
     return None
 
 
-def typed_table(origin: str, columns: Mapping[str, pa.Array | pa.ChunkedArray]) -> Table:
+def typed_table(origin: str, columns: Mapping[str, pa.Array]) -> Table:
     """A table from a format that has typed columns, such as Parquet."""
-    names, texts = list(columns), [_as_text(cells) for cells in columns.values()]
+    names, texts = list(columns), list(map(as_text, columns.values()))
     if not len(texts[0]):
         raise SurgeError(f"{origin} has no rows. Download or export it again.")
     return Table(origin, names, names, texts)
@@ -289,17 +300,6 @@ def _any_columns(origin: str, body: str, delimiter: str) -> list[pa.Array]:
     return [pa.concat_arrays(column) for column in chunks]
 
 
-def _as_text(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
-    if isinstance(cells, pa.ChunkedArray):
-        cells = cells.combine_chunks()
-    if pa.types.is_timestamp(cells.type):
-        # Arrow keeps a time with a zone as UTC, so dropping the zone leaves the UTC clock.
-        clock = pc.round_temporal(cells.cast(pa.timestamp(cells.type.unit)), unit="second")
-        text = clock.cast(pa.timestamp("s")).cast(pa.string())
-        cells = pc.binary_join_element_wise(text, "Z" if cells.type.tz else "", "")
-    return pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
-
-
 def _parquet_table(file: BinaryFile) -> Table:
     import pyarrow.parquet as pq  # Slow to import, and seldom needed.
 
@@ -318,7 +318,8 @@ def _parquet_table(file: BinaryFile) -> Table:
         read = pa.Table.from_batches(batches)
         # pandas saves an index without a name under one of its own, which names no quantity.
         headings = ["index" if name.startswith("__index_") else name for name in read.column_names]
-        return typed_table(file.name, dict(zip(headings, read.columns, strict=True)))
+        columns = (column.combine_chunks() for column in read.columns)
+        return typed_table(file.name, dict(zip(headings, columns, strict=True)))
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise SurgeError(
             f"{file.name} is a damaged Parquet file. It may be cut short: download it again."

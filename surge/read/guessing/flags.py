@@ -5,11 +5,24 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
+from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
+from surge.read.guessing.rows import DatedRows
 from surge.read.options import flag_text
-from surge.read.table import FlagRule, Table, is_flag
-from surge.read.words import OTHER_MEASUREMENT, squashed, words
+from surge.read.plain import only_predictions
+from surge.read.table import (
+    IS_OBSERVED,
+    IS_PREDICTED,
+    NO,
+    YES,
+    FlagRule,
+    Table,
+    detail_named,
+    is_flag,
+)
+from surge.read.words import OTHER_MEASUREMENT, SERIES, says_predicted, squashed, words
 from surge.support.phrases import counted, listed
 
 # Flags that are written as words, as CF NetCDF files define them, explain themselves.
@@ -23,10 +36,17 @@ _GOOD = re.compile(
     r"(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
 )
 _RULES_FOR_ANY_LAYOUT = (
-    FlagRule("useflag", "0|false"),
+    FlagRule(f"useflag|{IS_OBSERVED}", NO),
+    FlagRule(IS_PREDICTED, YES),
     # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
     FlagRule(".*(qartod|qcagg).*", "4|9"),
 )
+_MODELLED_ROW = re.compile(r"^model$|modell?ed|simul|hindcast|reanaly")
+_REMARKS = re.compile(r"remar|comment|note|opmerking|bemerkung")
+_MOST_SERIES = 20
+# Series run side by side if the rows switch between them in more than this share of hours. Words
+# such as 'rising' and 'falling' switch in one hour of six, and name no series.
+_MOST_MIXED, _MOST_MIXED_BY_ANY_WORD = 0.05, 0.5
 
 
 class _Flags(NamedTuple):
@@ -38,44 +58,95 @@ class _Flags(NamedTuple):
 
 
 def rejected_rows(
-    table: Table, level: int, has_level: np.ndarray, keep_flags: Mapping[str, tuple[str, ...]]
-) -> tuple[np.ndarray, list[Message]]:
-    """The readings that flags mark as unusable, and what to tell the user about the flags."""
-    origin, messages = table.origin, []
-    columns = [c for c in range(len(table.columns)) if _describes(table, c, level)]
-    if keep_flags and not columns and not any(map(table.columns_called, keep_flags)):
+    rows: DatedRows,
+    level: int,
+    has_level: np.ndarray,
+    keep_flags: Mapping[str, tuple[str, ...]],
+    messages: list[Message],
+) -> np.ndarray:
+    """The readings that are flagged as unusable, marked as predictions, or not to be kept."""
+    table, origin = rows.table, rows.table.origin
+    others = [c for c in range(len(table.columns)) if c not in (level, *rows.time_columns)]
+    flagging = [c for c in others if is_flag(table, c) and _describes(table, c, level)]
+    naming = [c for c in others if _names_series(table, c)]
+    if keep_flags and not flagging and not any(map(table.columns_called, keep_flags)):
         text = f"{origin} has no column of flags, so --keep-flags was not applied to it."
-        return np.zeros(len(has_level), dtype=bool), [caution("option-not-applied", text)]
+        messages.append(caution("option-not-applied", text))
+        keep_flags = {}
     chosen = {table.column_called(name, "--keep-flags"): kept for name, kept in keep_flags.items()}
+    marks = {column: _flags(table, column) for column in sorted({*flagging, *naming, *chosen})}
     rejected = np.zeros(len(has_level), dtype=bool)
-    for column in sorted({*columns, *chosen}):
-        flags = _flags(table, column)
+    for column, flags in marks.items():
         counts = np.bincount(flags.of_row[has_level], minlength=len(flags.values))
-        bad, unexplained = _verdicts(
-            flags, chosen.get(column), (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT)
-        )
-        rejected |= bad[flags.of_row]
+        bad = _predicted(flags, counts) & (column not in chosen)
+        if counts[bad].any() and not counts[~bad].any():
+            raise only_predictions(origin)
+        if column in flagging or column in chosen:
+            rules = (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT)
+            unusable, unexplained = _verdicts(flags, chosen.get(column), rules)
+            bad |= unusable
+            if counts[unexplained & ~bad].any():
+                messages.append(_not_understood(origin, flags, counts * ~bad))
         if counts[bad].any():
+            rejected |= bad[flags.of_row]
             messages.append(_left_out(origin, flags, counts * bad))
-        if counts[unexplained].any():
-            messages.append(_not_understood(origin, flags, counts * ~bad))
-    return rejected, messages
+    for column in (c for c in naming if c not in chosen):
+        messages += _several_series(rows, marks[column], has_level & ~rejected)
+    return rejected
+
+
+def _names_series(table: Table, column: int) -> bool:
+    """Whether a column may say which sensor, or what kind of value, each row holds."""
+    heading = squashed(table.heading(column))
+    if is_flag(table, column) or detail_named(heading) or _REMARKS.search(heading):
+        return False
+    is_named_so = SERIES.search(heading) or table.mostly(column, lambda cell: cell[0].isalpha())
+    return bool(is_named_so) and len(set(table.samples[column])) <= _MOST_SERIES
+
+
+def _predicted(flags: _Flags, counts: np.ndarray) -> np.ndarray:
+    """For each of the values, whether it marks a prediction. A model's levels may stand alone."""
+    names = [squashed(value.rpartition("=")[2]) for value in flags.values]
+    if re.fullmatch(IS_PREDICTED, squashed(flags.heading)):
+        return np.array([bool(re.fullmatch(YES, name)) for name in names])
+    if SERIES.search(squashed(flags.heading)) and set(names) <= {"o", "p", "f", ""}:
+        return np.isin(names, ["p", "f"]) & ("o" in names)
+    modelled = np.array([bool(_MODELLED_ROW.search(name)) for name in names])
+    return (modelled & counts[~modelled].any()) | list(map(says_predicted, names))
+
+
+def _several_series(rows: DatedRows, flags: _Flags, used: np.ndarray) -> list[Message]:
+    """Refuse series that run side by side, and name those that follow one another."""
+    used = used & np.array(list(map(bool, flags.values)))[flags.of_row]
+    tally = _tally(flags, np.bincount(flags.of_row[used], minlength=len(flags.values)))
+    if len(tally) < 2:
+        return []
+    order = np.argsort(rows.stamps.local[used], kind="stable")
+    hours, series = rows.stamps.local[used][order] // 3600, flags.of_row[used][order]
+    mixed = len(np.unique(hours[1:][np.diff(series) != 0])) / len(np.unique(hours))
+    found = f"{rows.table.origin} holds several series under {flags.heading!r}: {_counts(tally)}."
+    pick = f'--keep-flags "{flags.heading}={next(iter(tally))}"'
+    is_headed = SERIES.search(squashed(flags.heading))
+    if mixed > (_MOST_MIXED if is_headed else _MOST_MIXED_BY_ANY_WORD):
+        raise SurgeError(f"{found} They run side by side. Pick one, as in {pick}.")
+    text = f"{found} They were joined. Unless all are observed on one zero, pick one, as in {pick}."
+    return (
+        [caution("several-series", text, column=flags.heading, series=tally)] if is_headed else []
+    )
 
 
 def _describes(table: Table, column: int, level: int) -> bool:
-    """Whether a column holds flags for the chosen level, and not for another column."""
-    if column == level or not is_flag(table, column):
-        return False
+    """Whether a column's flags are for the chosen level, and not for another column."""
     heading = squashed(table.heading(column))
     others = [c for c in range(len(table.columns)) if not is_flag(table, c) and table.heading(c)]
     named = [c for c in others if heading.startswith(squashed(table.heading(c)) or "?")]
     if named:
         return max(named, key=lambda c: len(table.heading(c))) == level
-    return not measures_something_else(heading)
+    return not re.search(rf"{OTHER_MEASUREMENT}|^(time|position|depth)", heading)
 
 
 def _flags(table: Table, column: int) -> _Flags:
-    coded = table.columns[column].dictionary_encode()
+    coded = table.columns[column].cast(pa.string()).fill_null("").dictionary_encode()
     values = [flag_text(value) for value in coded.dictionary.to_pylist()]
     return _Flags(table.heading(column) or str(column + 1), values, coded.indices.to_numpy())
 
@@ -110,6 +181,10 @@ def _tally(flags: _Flags, counts: np.ndarray) -> dict[str, int]:
     return tally
 
 
+def _counts(tally: dict[str, int]) -> str:
+    return listed(f"{value or 'blank'} ({counted(n, 'reading')})" for value, n in tally.items())
+
+
 def _left_out(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
     values, total = list(_tally(flags, counts)), int(counts.sum())
     text = (
@@ -121,18 +196,12 @@ def _left_out(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
 
 def _not_understood(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
     tally = _tally(flags, counts)
-    found = listed(f"{value or 'blank'} ({counted(n, 'reading')})" for value, n in tally.items())
     example = next(iter(tally)).partition("=")[0]
     text = (
-        f"{origin} has flags of unknown meaning in the column {flags.heading!r}: {found}. These "
-        "readings were all used. If some flags mean 'do not use', name those to keep, as in "
-        f'--keep-flags "{flags.heading}={example}".'
+        f"{origin} has flags of unknown meaning in the column {flags.heading!r}: {_counts(tally)}. "
+        "These readings were all used. If some flags mean 'do not use', name those to keep, "
+        f'as in --keep-flags "{flags.heading}={example}".'
     )
     # A flag that never changes is unlikely to mark faults.
     kind = caution if len(tally) > 1 else note
     return kind("unknown-flags", text, column=flags.heading, flags=tally)
-
-
-def measures_something_else(name: str) -> bool:
-    """Whether a name, without spaces or punctuation, is of a wind, a temperature or the like."""
-    return re.search(rf"{OTHER_MEASUREMENT}|^(time|position|depth)", name) is not None

@@ -9,13 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
-from surge.core.messages import Message, caution
+from surge.core.messages import Message, caution, note
 from surge.read.containers.tables import WIDTHS_ROW, cells_of, read_metadata
 from surge.read.datums import datum_key
+from surge.read.hourly import MOST_HARMLESS_LOSSES
 from surge.read.numbers import parse_numbers, unit_in
 from surge.read.observations import DIFFERENT_PLACES, is_called, station_key
 from surge.read.options import ReadOptions
-from surge.read.table import SPACES, Metadata, Table, detail_named
+from surge.read.plain import unknown_layout
+from surge.read.table import PLAIN, SPACES, Metadata, Table, as_text, detail_named
 from surge.read.times.columns import joined, time_columns
 from surge.read.times.stamps import Stamps, check_years, parse_times
 from surge.read.times.zones import zone_in
@@ -24,7 +26,7 @@ from surge.support.phrases import counted, listed
 
 # A few bad rows are slips and count as missing. More mean that the file is misunderstood.
 _MOST_UNREADABLE_SHARE = 0.01
-_ALWAYS_TOLERATED = 3
+_ALWAYS_TOLERATED, _ROWS_TO_JUDGE = 3, 10
 # More different lines of words than this are no headers, and each takes time to look at.
 _MOST_HEADER_LINES = 2000
 _REMARK = re.compile(r"[#%]|[A-Za-z ]+: ")
@@ -51,6 +53,7 @@ def dated_rows(table: Table, options: ReadOptions, messages: list[Message]) -> D
         table = replace(table, columns=[column.filter(rows) for column in table.columns])
         stamps = Stamps(stamps.local[rows], stamps.offset[rows], stamps.readable[rows])
     check_years(stamps.local, table.place)
+    _check_one_reading_a_row(table, stamps)
     metadata = table.layout.identified(_with_column_details(table, options.station), table.origin)
     return DatedRows(replace(table, metadata=metadata), time, stamps)
 
@@ -67,13 +70,16 @@ def tolerated(table: Table, bad: np.ndarray, good: np.ndarray, what: str) -> lis
     if count > max(_ALWAYS_TOLERATED, _MOST_UNREADABLE_SHARE * good.sum()) or not good.any():
         example = "2003-09-29 04:00" if what == "time" else "1.25, or leave the cell empty"
         raise SurgeError(f"{problem} Write each {what} like {example}.")
-    return [caution("unreadable-rows", f"{problem} Such rows count as missing.", rows=count)]
+    text = f"{problem} Such rows count as missing."
+    return [
+        (caution if count > MOST_HARMLESS_LOSSES else note)("unreadable-rows", text, rows=count)
+    ]
 
 
 def _undated(table: Table, dated: np.ndarray) -> list[Message]:
     """Sort rows without a time into blanks, comments, repeated headers and lost readings."""
     rows = np.flatnonzero(~dated)
-    lines = joined([column.take(rows) for column in table.columns], table.delimiter)
+    lines = joined([as_text(column.take(rows)) for column in table.columns], table.delimiter)
     coded = pc.utf8_rtrim(lines, table.delimiter).dictionary_encode()
     has_number = pc.match_substring_regex(coded.dictionary, r"(^|[^A-Za-z\d])\d")
     is_lost, of_row = np.array(has_number, dtype=bool), coded.indices.to_numpy()
@@ -114,6 +120,15 @@ def _is_another_header(table: Table, line: str, stated: dict[str, str]) -> bool:
     )
     other_zone = zone_in(line) not in (None, zone_in(header)) and zone_in(header) is not None
     return moved or other_zone or unit_in(line) not in (None, unit_in(header))
+
+
+def _check_one_reading_a_row(table: Table, stamps: Stamps) -> None:
+    """A day's readings side by side, or under a clock that was not found: no option mends those."""
+    days = stamps.local
+    if table.layout is not PLAIN or len(days) < _ROWS_TO_JUDGE or (days[:1000] % 43200).any():
+        return
+    if len(table.columns) > 12 or len(np.unique(days)) < len(days) / 2:
+        raise unknown_layout(table.origin, "has dates, but no time of day for each reading")
 
 
 def _check_split_decimals(table: Table) -> None:

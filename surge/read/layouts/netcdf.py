@@ -3,19 +3,22 @@
 import datetime as dt
 import math
 import re
+import sys
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
 from surge.read.containers.files import NETCDF, BinaryFile, File
-from surge.read.containers.tables import check_cells, typed_table
+from surge.read.containers.tables import check_cells
 from surge.read.datums import datum_key
 from surge.read.numbers import unit_named
-from surge.read.table import Layout, Metadata, Table, detail_named, has_flag_name
+from surge.read.plain import unknown_layout
+from surge.read.table import Layout, Metadata, Table, as_text, detail_named, has_flag_name, narrowed
+from surge.read.words import MODELLED, OBSERVED, SERIES, says_predicted, squashed
 
 # CF makes a time without a zone UTC.
 _LAYOUT = Layout("NetCDF file", zone="UTC", zone_is_certain=True)
@@ -23,7 +26,16 @@ _TIME_UNITS = re.compile(
     r"(?i)\s*(?P<count>\w+ +since +\d+-\d+-\d+(?:[T ] *\d+(?::[\d.]+){0,2})?) *(?P<zone>.*?)\s*"
 )
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
-_SEA_LEVEL = re.compile(r"(sea|water)_surface_(height|elevation)(?!.*(due_to|wave|correction))")
+# A standard name with a second word, such as `standard_error`, is about the quantity.
+_SEA_LEVEL = re.compile(r"(sea|water)_surface_(height|elevation)(_above_\w+)?")
+_DEPTH = re.compile(r"^depth\b|sea_floor_depth|water depth|sensor depth")
+# By its standard name, long name or cell methods, a variable may be only about the level.
+_NOT_THE_LEVEL = {
+    "standard_name": r"due_to|wave|correction|non_tidal|_bias|thickness|altitude|\w +\w",
+    "long_name": r"(?i)residual|minus|non.?tidal|de-?tided|\bwaves?\b|error|deviation|distance"
+    r"|air.?gap|^(?!.*(total|incl|plus|\+| and )).*\bsurge",
+    "cell_methods": r"time: *(minimum|range|sum|variance|standard_dev)|(within|over) (day|year)",
+}
 # Coarser times than this could not be put back on the hour.
 _COARSEST_SECONDS = 300
 _DAMAGE = (
@@ -33,7 +45,7 @@ _GLOBAL_ATTRIBUTES = {
     "name": ("station_name", "site_name", "platform_name"),
     "latitude": ("latitude", "geospatial_lat_min"),
     "longitude": ("longitude", "geospatial_lon_min"),
-    "datum": ("datum", "vertical_datum", "sea_level_datum"),
+    "datum": ("datum", "vertical_datum", "sea_level_datum", "geopotential_datum_name"),
     "zone": ("time_zone", "timezone"),
     "credit": ("institution", "publisher_name"),
 }
@@ -45,9 +57,10 @@ def opened(file: File) -> list[Table]:
     try:
         import netCDF4
     except ImportError as error:
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise SurgeError(
             f"{file.name} is a NetCDF file, which needs an extra package. "
-            "Install it with: pip install 'surge-levels[netcdf]'"
+            f"Install it with: {python} -m pip install netCDF4"
         ) from error
     try:
         # The library warns of attributes that it cannot apply, which it then leaves alone.
@@ -65,32 +78,42 @@ def opened(file: File) -> list[Table]:
 def _table(origin: str, dataset: Any) -> Table:
     """One row for each time and station, with a column for each variable that matters."""
     time = _time_variable(origin, dataset)
-    series = [
-        variable
-        for variable in dataset.variables.values()
-        if variable is not time and set(time.dimensions) <= set(variable.dimensions)
-    ]
-    levels = _level_variables(origin, series)
-    sizes = dict(zip(levels[0].dimensions, levels[0].shape, strict=True))
-    levels = [level for level in levels if set(level.dimensions) <= set(sizes)]
-    details = [v for v in dataset.variables.values() if _detail_name(v) and v is not time]
-    flags = [v for v in series if _is_flag(v) and set(v.dimensions) <= set(sizes)]
-    check_cells(origin, math.prod(sizes.values()) * (1 + len([*levels, *flags, *details])))
+    variables = [v for v in dataset.variables.values() if v is not time]
+    series = [v for v in variables if set(time.dimensions) <= set(v.dimensions)]
+    lengths = _lengths(origin, series)
+    title = _attribute(dataset, "title") or ""
+    predictions = [v.name for v in lengths if _is_prediction(v, title)]
+    levels = _likeliest([v for v in lengths if v.name not in predictions])
+    first = (levels or lengths)[0]
+    sizes = dict(zip(first.dimensions, first.shape, strict=True))
+    lengths = [v for v in lengths if set(v.dimensions) <= set(sizes)]
+    others = {name: v for v in variables if (name := _heading(v, series, first))}
+    check_cells(origin, math.prod(sizes.values()) * (1 + len(lengths) + len(others)))
 
     stamps, zone = _times(origin, time)
     columns = {"time": stamps.take(_positions(dataset, time.dimensions, sizes))}
-    named = [(_detail_name(v), v) for v in details] + [(v.name, v) for v in flags]
-    for name, variable in [*((v.name, v) for v in levels), *named]:
+    if not len(columns["time"]):
+        raise SurgeError(f"{origin} has no rows. Download or export it again.")
+    for variable in lengths:
+        rows = _positions(dataset, variable.dimensions, sizes)
+        columns[variable.name] = _heights(origin, variable).take(rows)
+    for name, variable in others.items():
         check_cells(origin, math.prod(variable.shape))
         dimensions, cells = _cells(variable)
         if (rows := _positions(dataset, dimensions, sizes)) is not None:
-            columns.setdefault(name, cells.take(rows))
-    table = typed_table(origin, columns)
-    units = {level.name: _attribute(level, "units") for level in levels}
-    names = [f"{name} ({units[name]})" if units.get(name) else name for name in columns]
-    named_so = [v for v in levels if _is_sea_level(v)] or levels
-    table = replace(table, names=names, levels=[list(columns).index(v.name) for v in named_so])
-    return replace(table, layout=_LAYOUT, metadata=_metadata(dataset, named_so, zone))
+            coded = as_text(cells).dictionary_encode()
+            columns.setdefault(name, coded.take(rows))
+    units = {v.name: _attribute(v, "units") for v in lengths}
+    return Table(
+        origin,
+        list(columns),
+        [f"{name} ({units[name]})" if units.get(name) else name for name in columns],
+        list(columns.values()),
+        metadata=_metadata(dataset, levels, zone),
+        layout=_LAYOUT,
+        levels=[c for c, name in enumerate(columns) if name in (v.name for v in levels)],
+        predictions=[c for c, name in enumerate(columns) if name in predictions],
+    )
 
 
 def _metadata(dataset: Any, levels: list[Any], zone: str | None) -> Metadata:
@@ -118,8 +141,8 @@ def _time_variable(origin: str, dataset: Any) -> Any:
     return max(times, key=lambda v: (v.name.lower() == "time", -v.ndim, math.prod(v.shape)))
 
 
-def _level_variables(origin: str, series: list[Any]) -> list[Any]:
-    """The variables that could be the water level, the likeliest first."""
+def _lengths(origin: str, series: list[Any]) -> list[Any]:
+    """The variables that the user may pick as the water level."""
     numeric = [v for v in series if np.dtype(v.dtype).kind in "iuf" and not _is_flag(v)]
     numeric = [v for v in numeric if not _detail_name(v) and not _attribute(v, "axis")]
     lengths = [v for v in numeric if unit_named(_attribute(v, "units") or "")]
@@ -128,11 +151,60 @@ def _level_variables(origin: str, series: list[Any]) -> list[Any]:
         raise SurgeError(
             f"{origin} has no variable of water levels: none that varies with time is a length."
         )
-    return sorted(found, key=lambda variable: not _is_sea_level(variable))
+    return found
+
+
+def _likeliest(lengths: list[Any]) -> list[Any]:
+    """The variables that by their attributes are most likely to be the observed level."""
+    rules = _NOT_THE_LEVEL.items()
+    return narrowed(
+        [v for v in lengths if not any(re.search(p, _attribute(v, key) or "") for key, p in rules)],
+        lambda v: not MODELLED.search(squashed(_description(v))),
+        lambda v: "maximum" not in (_attribute(v, "cell_methods") or ""),
+        lambda v: _is_sea_level(v) or OBSERVED.search(squashed(v.name + _description(v))),
+        lambda v: _is_sea_level(v) and OBSERVED.search(squashed(v.name + _description(v))),
+    )
 
 
 def _is_sea_level(variable: Any) -> bool:
-    return _SEA_LEVEL.search(_attribute(variable, "standard_name") or "") is not None
+    return _SEA_LEVEL.fullmatch(_attribute(variable, "standard_name") or "") is not None
+
+
+def _description(variable: Any) -> str:
+    return " ".join(_attribute(variable, key) or "" for key in ("standard_name", "long_name"))
+
+
+def _is_prediction(variable: Any, title: str) -> bool:
+    own = f"{variable.name} {_description(variable)}"
+    is_tidal = re.match(r"tidal_|.*due_to_\w*tide", _attribute(variable, "standard_name") or "")
+    return bool(is_tidal) or says_predicted(own) or says_predicted(f"{own} {title}")
+
+
+def _heights(origin: str, variable: Any) -> pa.Array:
+    """A variable's values, counted upwards. The library unpacks them, and masks the invalid."""
+    for key in {"scale_factor", "add_offset"} & set(variable.ncattrs()):
+        if isinstance(variable.getncattr(key), str):
+            raise unknown_layout(origin, f"gives the {key} of {variable.name} as text")
+    cells = _cells(variable)[1]
+    # The water's depth is counted downwards too, but grows as the level rises.
+    is_down = (_attribute(variable, "positive") or "").lower() == "down"
+    if is_down and not _DEPTH.search(_description(variable).strip().lower()):
+        cells = pc.negate(cells.cast(pa.int64()) if pa.types.is_integer(cells.type) else cells)
+    # By way of text, a single-precision 1.23 is the double-precision 1.23.
+    return cells if pa.types.is_integer(cells.type) else as_text(cells)
+
+
+def _heading(variable: Any, series: list[Any], level: Any) -> str:
+    """The heading for a variable of stations, sensors or the level's flags; empty for any other."""
+    name = str(variable.name)
+    if not _is_flag(variable):
+        return _detail_name(variable) or (name if SERIES.search(squashed(name)) else "")
+    owners = [
+        v.name for v in series if name in (_attribute(v, "ancillary_variables") or "").split()
+    ]
+    if name not in (v.name for v in series) or level.name not in (owners or [level.name]):
+        return ""
+    return name if has_flag_name(name) else f"{name} flag"
 
 
 def _is_flag(variable: Any) -> bool:
@@ -197,13 +269,19 @@ def _cells(variable: Any) -> tuple[tuple[str, ...], pa.Array]:
 
 def _with_meanings(cells: pa.Array, variable: Any) -> pa.Array:
     """Flags as `4=bad_data`, where the variable says what its values mean."""
-    codes = re.findall(r"-?\d+", _attribute(variable, "flag_values") or "")
+    codes = re.findall(r"-?\d+", _attribute(variable, "flag_values", "flag_masks") or "")
     meanings = (_attribute(variable, "flag_meanings") or "").replace(",", " ").split()
     if not codes or len(codes) != len(meanings):
         return cells
     labels = {code: f"{code}={meaning}" for code, meaning in zip(codes, meanings, strict=True)}
     coded = cells.cast(pa.string()).dictionary_encode()
-    texts = [labels.get(code, code) for code in coded.dictionary.to_pylist()]
+    found = coded.dictionary.to_pylist()
+    if not _attribute(variable, "flag_values"):  # Each bit has a meaning.
+        bits = {
+            c: [m for b, m in zip(codes, meanings, strict=True) if int(c) & int(b)] for c in found
+        }
+        labels = {code: f"{code}={' '.join(bits[code]) or 'ok'}" for code in found}
+    texts = [labels.get(code, code) for code in found]
     return pa.array(texts, pa.string()).take(coded.indices)
 
 

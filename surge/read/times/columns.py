@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
 from surge.read.numbers import parse_numbers
-from surge.read.table import Table, is_flag
+from surge.read.plain import unknown_layout
+from surge.read.table import Table, is_flag, narrowed
 from surge.read.times.stamps import DATE
 from surge.read.times.zones import zone_in, zone_named
 from surge.read.words import TIME_NAME, squashed, words
@@ -42,6 +43,8 @@ class Part(StrEnum):
 
 def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array, str | None]:
     """The columns that make up the time, each row's whole stamp, and its date order if known."""
+    if pa.types.is_timestamp(table.columns[0].type):
+        return [0], table.columns[0], None
     dated = [c for c in range(len(table.columns)) if table.mostly(c, DATE.search)]
     parts = headed_parts(table.names[: len(table.columns)])
     if wanted:
@@ -65,12 +68,12 @@ def _from_dates(
     table: Table, dated: list[int], parts: dict[Part, int]
 ) -> tuple[list[int], pa.Array]:
     """The best of the columns of dates, joined to a column of clock times if it has none."""
-    for preferred in (
+    dated = narrowed(
+        dated,
         lambda c: TIME_NAME.search(squashed(table.name(c))),
         lambda c: table.mostly(c, _CLOCK.search),
         lambda c: zone_in(table.name(c)) or table.mostly(c, re.compile(r"(Z|\+00:?00)$").search),
-    ):
-        dated = list(filter(preferred, dated)) or dated
+    )
     if len(dated) > 1 and not any(zone_in(table.name(column)) for column in dated):
         raise SurgeError(
             f"{table.origin} has several columns of dates: {table.listing(dated)}. "
@@ -169,10 +172,7 @@ def _leading_word(name: str) -> str:
 
 def _by_position(table: Table) -> dict[Part, int]:
     if len(table.columns) < 4:
-        raise SurgeError(
-            f"{table.origin}: most rows have no date. Write times like 2003-09-29 04:00, or "
-            "pick their column with --time-column."
-        )
+        raise unknown_layout(table.origin, "has no date in most of its rows")
     parts = {Part.YEAR: 0, Part.MONTH: 1, Part.DAY: 2}
     for column, part in enumerate((Part.HOUR, Part.MINUTE, Part.SECOND), 3):
         fits = re.compile(r"[0-5]?\d(:\d\d){0,2}").fullmatch

@@ -10,10 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
-from surge.core.messages import Message, caution
+from surge.core.messages import Message, caution, note
 from surge.read.times.zones import offset_minutes, zone_named
 from surge.read.words import unaccented
-from surge.support.phrases import listed
+from surge.support.phrases import counted, listed
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -32,6 +32,10 @@ _STAMP = (
     r" *(?P<half>[ap]\.?m\.?)? *\(?(?P<zone>[-+a-z][-+:a-z\d]*)?\)?$"
 )
 _DAY_SECONDS = 86400
+# Rows are in order if the steps one way outnumber the others by this share of all.
+_LEAST_ORDER = 0.8
+# Midnights are misdated if more than this share fit another day twice as well, of enough to judge.
+_MOST_NIGHTS, _FEWEST_NIGHTS = 0.7, 14
 _COMPACT = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
 
 DATE = re.compile(
@@ -53,6 +57,9 @@ def parse_times(
     cells: pa.Array, date_order: str | None, origin: str, *, with_zones: bool = True
 ) -> Stamps:
     """Read stamps to the nearest second. Without `with_zones`, their own zones are ignored."""
+    if pa.types.is_timestamp(cells.type):
+        seconds, readable = cells.cast(pa.int64()).fill_null(0), np.asarray(cells.is_valid())
+        return Stamps(seconds.to_numpy(), np.full(len(cells), np.nan), readable)
     stamps = _iso_stamps(cells) or _any_stamps(cells, date_order, origin, with_zones)
     return stamps if with_zones else stamps._replace(offset=np.full(len(cells), np.nan))
 
@@ -65,6 +72,63 @@ def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
             f"{place(int(outside.argmax()))} has a year outside {FIRST_YEAR}-{LAST_YEAR}. "
             "Correct the date, or delete the row."
         )
+
+
+def with_midnights_mended(
+    stamps: Stamps, values: np.ndarray, origin: str, messages: list[Message]
+) -> Stamps:
+    """Some loggers date midnight by the day that it ends, and some write 24:00 for its start."""
+    days = _days_off_by_order(stamps.local)
+    local = stamps.local + _DAY_SECONDS * days if days.any() else stamps.local
+    if by_level := _days_off_by_level(local, values):
+        days = days + by_level * (local % _DAY_SECONDS == 0)
+    if not (count := int(np.count_nonzero(days))):
+        return stamps
+    text = (
+        f"{origin} dates {counted(count, 'reading')} at midnight by the wrong day, as the "
+        f"{'levels' if by_level else 'rows'} around them show. They were moved by one day."
+    )
+    messages.append((caution if by_level else note)("midnight-moved", text, readings=count))
+    return stamps._replace(local=stamps.local + _DAY_SECONDS * days)
+
+
+def _days_off_by_order(local: np.ndarray) -> np.ndarray:
+    """The days to add to each row in the hour of midnight, to put it between its neighbours."""
+    days = np.zeros(len(local), dtype=np.int64)
+    if (local[1:] >= local[:-1]).all():
+        return days
+    is_night = local % _DAY_SECONDS < 3600
+    night, others = np.flatnonzero(is_night), np.flatnonzero(~is_night)
+    steps = np.sign(np.diff(local[others]))
+    if not steps.any() or abs(steps.sum()) < _LEAST_ORDER * np.count_nonzero(steps):
+        return days
+    end = np.inf * np.sign(steps.sum())
+    times, position = np.concatenate([[-end], local[others], [end]]), np.searchsorted(others, night)
+    before, after = (times[position], times[position + 1])[:: 1 if end > 0 else -1]
+    fits = {d: (before < (t := local[night] + d * _DAY_SECONDS)) & (t < after) for d in (-1, 0, 1)}
+    for shift in (-1, 1):
+        sure = fits[shift] & ~fits[0] & np.isfinite(after - before)
+        # Beside a gap both days fit, and the row follows the file's habit.
+        is_habit = sure.sum() > (fits[0] & ~fits[shift]).sum()
+        days[night[fits[shift] if is_habit else sure]] = shift
+    return days
+
+
+def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> int:
+    """The days to add to every midnight, where sorting has hidden that they are misdated."""
+    day, clock = np.divmod(local + 2 * 3600, _DAY_SECONDS)
+    near = np.flatnonzero(clock <= 4 * 3600)
+    if not len(near := near[clock[near] % 3600 == 0]):
+        return 0
+    nights = np.full((np.ptp(day) + 3, 5), np.nan)  # A row for each night, from 22:00 to 02:00
+    nights[day[near] - day.min() + 1, clock[near] // 3600] = values[near]
+    expected = nights[:, [0, 1, 3, 4]] @ [-1, 4, 4, -1] / 6  # The cubic through the other four
+    for shift in (-1, 1):
+        here, there = (np.abs(nights[:, 2] - np.roll(expected, -d)) for d in (0, shift))
+        known = np.isfinite(here + there)
+        if known.sum() >= _FEWEST_NIGHTS and (here > 2 * there)[known].mean() > _MOST_NIGHTS:
+            return shift
+    return 0
 
 
 def _iso_stamps(cells: pa.Array) -> Stamps | None:
@@ -115,7 +179,7 @@ def _any_stamps(cells: pa.Array, date_order: str | None, origin: str, with_zones
     minutes, seconds = _each(minute, _zero_or_number), _each(second, _zero_or_number)
     clock = 3600 * hours + 60 * minutes + np.floor(seconds + 0.5)
     offset = _each(zone, lambda name: _offset(name, origin) if with_zones else np.nan)
-    sound = (clock <= _DAY_SECONDS) & (minutes < 60) & (seconds <= 60)
+    sound = (hours <= 24) & (minutes < 60) & (seconds <= 60)
     # 13.30 is a clock time, but 13.5 is decimal hours and must not pass for 13:05.
     sound &= ~(
         (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1) & (minutes > 0)
@@ -163,7 +227,7 @@ def _days(
             f"first. Say which with --date-order ({listed(readings).replace(' and ', ' or ')})."
         )
     text = f"{origin} has two-digit years; they were taken to lie within the last 100 years."
-    return days, (caution("two-digit-years", text),) if mostly_short else ()
+    return days, (note("two-digit-years", text),) if mostly_short else ()
 
 
 def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
