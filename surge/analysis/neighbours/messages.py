@@ -13,7 +13,8 @@ from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
 # Gaps that move the level by more than this share deserve a warning.
 _HARMFUL = 0.03
-_MOST_NAMED, _LAST_RANK_TOLD = 3, 10
+_MOST_NAMED = 3
+_RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
 
 
 def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[Message]:
@@ -64,15 +65,15 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
     peaks = seen.iloc[local_peaks(to_minutes(seen.index) // 60, seen.to_numpy())]
     sentences: list[str] = []
     for name, (time, expected, lower, upper) in storms[:_MOST_NAMED]:
-        rank = (peaks > expected).sum() + len(sentences) + 1
-        if sentences and rank > _LAST_RANK_TOLD:
+        rank = (peaks > expected).sum() + len(sentences)
+        place = f", which would be its {_RANKS[rank]}largest" if rank < len(_RANKS) else ""
+        if sentences and not place:
             break
-        place = ", its largest" if rank == 1 else f", one of its {rank} largest"
         sentences.append(
             f"{name} had a storm on {time.day} {MONTHS[time.month - 1]} {time.year}"
             f"{'' if sentences else ', while this gauge was out'}: expect a {findings.quantity} of "
             f"about {METRES.amount(expected)} here ({METRES.plain(lower)} to {METRES.plain(upper)})"
-            f"{place if rank <= _LAST_RANK_TOLD else ''}."
+            f"{place}."
         )
     if others := len(storms) - len(sentences):
         sentences.append(f"The gauge also missed {counted(others, 'smaller storm')}.")
