@@ -3,6 +3,7 @@
 import argparse
 import functools
 import time
+import timeit
 import tracemalloc
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ PAIRS = {
         ("h818", "h819"), ("point-atkinson", "h541"), ("point-atkinson", "h542"),
     ],
 }  # fmt: skip
-LARGEST = 5
+LARGEST, MOST_YEARS = 5, 50
 DAY = pd.Timedelta(days=1)
 
 
@@ -74,9 +75,10 @@ def century(estimate):
 
 
 def trials(name, other, variable):
-    """A row for each kind of gap, cut into the years that the two gauges share."""
+    """A row for each kind of gap, cut into the last years that the two gauges share."""
     record, neighbour = gauge(name), gauge(other)
     record = replace(record, levels=record.levels.loc[neighbour.span.start : neighbour.span.end])
+    record = record.between(record.span.end.year + 1 - MOST_YEARS)
     analyse = functools.partial(surge.analyse, variable=variable, bootstrap=100)
     whole = analyse(record)
     zero = whole.reference.mean_level if variable == "level" else 0
@@ -128,29 +130,35 @@ def gains(variable):
         print(sizes.groupby(keys).mean().round(3).to_string())
 
 
-def spent(work):
-    """The least CPU seconds of three runs, and the peak of megabytes allocated."""
-    seconds = []
-    for _ in range(3):
-        began = time.process_time()
-        work()
-        seconds.append(time.process_time() - began)
+def seconds(work):
+    """The least CPU time of two runs."""
+    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=2))
+
+
+def peaks(first, then=lambda result: None):
+    """The most megabytes allocated by the end of `first`, and of `then` on its result."""
     tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    result = first()
+    before = tracemalloc.get_traced_memory()[1]
+    then(result)
+    after = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return np.array([min(seconds), peak])
+    return before / 1e6, after / 1e6
 
 
 def costs(variable):
-    """With the gauge's winters removed, which leaves the most to fill."""
+    """What a neighbour adds to a run, with the gauge's winters removed to leave much to fill."""
     for name, other in (("h542", "h558"), ("h541", "h542"), ("h542", "h541")):
-        analysis = surge.analyse(without_months(gauge(name), [11, 12, 1, 2]), variable=variable)
-        added = spent(functools.partial(consult, analysis, [gauge(other)]))
-        own = spent(lambda other=other: surge.analyse(gauge(other), variable=variable).messages)
+        record, neighbour = without_months(gauge(name), [11, 12, 1, 2]), gauge(other)
+        alone, own = (
+            functools.partial(surge.analyse, r, variable=variable) for r in (record, neighbour)
+        )
+        ask = functools.partial(consult, records=[neighbour])
+        added = np.array([seconds(functools.partial(ask, alone())), np.ptp(peaks(alone, ask))])
+        ratios = added / [seconds(own), peaks(own)[0]]
         print(
-            f"{gauge(other).label} for {gauge(name).label}: {added[0]:.2f} s and {added[1]:.0f} MB, "
-            "or {:.2f} and {:.2f} of its own analysis".format(*added / own)
+            f"{neighbour.label} adds {added[0]:.2f} s and {added[1]:.0f} MB to {record.label}: "
+            f"{ratios[0]:.2f} and {ratios[1]:.2f} of its own analysis"
         )
 
 

@@ -8,7 +8,7 @@ import surge
 from surge.analysis.neighbours.filling import Gauge, consult
 from surge.analysis.neighbours.link import Link
 from surge.analysis.neighbours.messages import about_the_neighbours, season_sentence
-from surge.analysis.neighbours.result import LinkedCurve
+from surge.analysis.neighbours.result import PERIODS, LinkedCurve
 from surge.core.record import Station
 from surge.curves.distribution import Gev
 from surge.curves.posterior import GevPosterior
@@ -121,7 +121,7 @@ def test_missed_storms_are_named_and_the_level_restored(whole, largest, stormles
 def test_the_interval_carries_the_link(restored):
     estimate = restored.with_neighbours
     curve, entry = estimate.curve, century(estimate)
-    margin = (curve.raised.level(100) - entry.level)[0]
+    margin = np.interp(np.log(100), np.log(PERIODS), curve.margins)
     assert 0.02 < margin / entry.level < 0.15
     (lower,), (upper,) = curve.filled.interval(100)
     assert (entry.upper - entry.level) ** 2 == pytest.approx((upper - entry.level) ** 2 + margin**2)
@@ -131,11 +131,10 @@ def test_the_interval_carries_the_link(restored):
 
 
 def test_plausible_fits_scatter_by_the_links_margin():
-    certain, raised = (
-        GevPosterior(Gev(*np.tile([[location], [0.1], [0.0]], 600))) for location in (1, 1.196)
-    )
+    certain = GevPosterior(Gev(*np.tile([[1], [0.1], [0.0]], 600)))
+    curve = LinkedCurve(certain, np.full(len(PERIODS), 0.196))
     heights = np.linspace(0.5, 2, 1501)
-    levels = heights[(LinkedCurve(certain, raised).plausible_rates(heights) > 1).sum(axis=1)]
+    levels = heights[(curve.plausible_rates(heights) > 1).sum(axis=1)]
     assert (levels.mean(), levels.std()) == pytest.approx((1, 0.1), abs=0.002)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,23 @@ from surge.analysis.neighbours.link import (
     long_gaps,
     shared_years,
 )
-from surge.analysis.neighbours.result import Z_95, MissedStorm, Neighbour, Neighbourhood, linked
+from surge.analysis.neighbours.result import (
+    PERIODS,
+    Z_95,
+    MissedStorm,
+    Neighbour,
+    Neighbourhood,
+    linked,
+)
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.errors import SurgeError
-from surge.core.record import Record, from_minutes, to_minutes
+from surge.core.record import Record, at_minute, from_minutes, to_minutes
+from surge.curves.prior import ShapePrior
+from surge.estimators.evidence import Readings
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.screen.screening import Screening
+from surge.storms.pareto import storms_posterior
 from surge.storms.peaks import local_peaks
 from surge.storms.watch import HOURS_A_YEAR
 from surge.tide import Tide
@@ -45,19 +56,16 @@ def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
         return Neighbourhood(tuple(neighbours))
 
     fill = gauge.fill_from(neighbours)
-    filled, estimate = gauge.filled(fill, fill.surge), analysis.headline
-    storms = _missed_storms(filled, fill)
+    filled, estimate = gauge.filled(fill), analysis.headline
+    readings = filled.evidence.readings
+    assert readings, "a record always has them"
     if len(fill.minutes) and (estimator := analysis.headline_estimator):
         request = analysis.settings.request
         estimate = estimator.estimate(filled.evidence, request)
-        if storms:
-            # A level rests on about four large storms, whose errors average to half of one's. So
-            # its 95% limit, of two deviations, is one deviation of every storm at once.
-            raised = gauge.filled(fill, fill.surge + np.abs(fill.surge) * fill.scatter).evidence
-            estimate = linked(estimate, estimator.curve(raised, replace(request, bootstrap=0)))
+        estimate = linked(estimate, _margins(readings, fill, request.prior))
+    storms = _missed_storms(filled, readings, fill)
     times = [storm.time for _, storm in storms]
     seen = [span for span in analysis.outages if fill.share_of(*span) >= _SEEN_SHARE]
-    readings = filled.evidence.readings
     return Neighbourhood(
         tuple(
             replace(neighbour, missed_storms=tuple(s for source, s in storms if source == number))
@@ -66,7 +74,7 @@ def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
         estimate,
         calm=tuple(span for span in seen if not any(span.start <= t <= span.end for t in times)),
         unseen=tuple(span for span in analysis.outages if span not in seen),
-        unobserved_months=tuple(readings.watch.unobserved_months if readings else ()),
+        unobserved_months=tuple(readings.watch.unobserved_months),
     )
 
 
@@ -79,13 +87,19 @@ class Fill:
     scatter: np.ndarray
     source: np.ndarray
 
-    @property
+    @cached_property
     def hours(self) -> np.ndarray:
         return self.minutes // 60
 
+    def find(self, hours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The positions of those rising `hours` that are filled, and their positions here."""
+        places = np.searchsorted(self.hours, hours)
+        found = np.flatnonzero(np.append(self.hours, np.nan)[places] == hours)
+        return found, places[found]
+
     def share_of(self, start: pd.Timestamp, end: pd.Timestamp) -> float:
         first, past_last = start.timestamp() // 3600, end.timestamp() // 3600 + 1
-        places = np.searchsorted(self.minutes, [60 * first, 60 * past_last])
+        places = np.searchsorted(self.hours, np.array([first, past_last], dtype=int))
         return float(np.ptp(places) / (past_last - first))
 
 
@@ -150,8 +164,8 @@ class Gauge:
         order = order[~self._beside_cut_off_storms(columns[0][order] // 60, columns[1][order])]
         return Fill(*(column[order] for column in columns))
 
-    def filled(self, fill: Fill, surge: np.ndarray) -> Findings:
-        """The record with `surge` on the gauge's own tide and mean level, ready to be fitted."""
+    def filled(self, fill: Fill) -> Findings:
+        """The record with the fill on the gauge's own tide and mean level, ready to be fitted."""
         tide, own = self.tide, to_minutes(self.record.levels.index)[self.used]
         places = np.searchsorted(own, fill.minutes)
         index = from_minutes(np.insert(own, places, fill.minutes))
@@ -160,7 +174,8 @@ class Gauge:
             return pd.Series(np.insert(series.to_numpy()[self.used], places, values), index)
 
         mean_levels = np.interp(fill.minutes, own, tide.mean_level.to_numpy()[self.used])
-        mean_level, residual = joined(tide.mean_level, mean_levels), joined(tide.residual, surge)
+        mean_level = joined(tide.mean_level, mean_levels)
+        residual = joined(tide.residual, fill.surge)
         predicted = joined(tide.predicted, tide.predict(fill.minutes))
         observed = predicted + mean_level + residual
         tide = replace(
@@ -222,30 +237,42 @@ class Gauge:
         return beside
 
 
-def _missed_storms(filled: Findings, fill: Fill) -> list[tuple[int, MissedStorm]]:
+def _margins(readings: Readings, fill: Fill, prior: ShapePrior) -> np.ndarray:
+    """How far the link's errors could move the levels of `PERIODS`, with 95% confidence.
+
+    A level rests on about four large storms, whose errors average to half of one's. So its limit,
+    of two deviations, is one deviation of every storm at once. A fit of the peaks is quick to say.
+    """
+    values, (filled, places) = readings.values.copy(), fill.find(readings.hours)
+    values[filled] += (np.abs(fill.surge) * fill.scatter)[places]
+    raised = replace(readings, values=values)
+    if not (readings.storms and raised.storms):
+        return np.full(len(PERIODS), np.nan)
+    low, high = (
+        storms_posterior(s, prior).level(PERIODS) for s in (readings.storms, raised.storms)
+    )
+    return np.abs(high - low)
+
+
+def _missed_storms(
+    filled: Findings, readings: Readings, fill: Fill
+) -> list[tuple[int, MissedStorm]]:
     """The filled record's peaks that lie in the gaps, and may have reached a year's usual maximum.
 
     They come largest first, each with the number of the neighbour that saw it.
     """
-    if filled.surge is None:
-        return []
-    hours, values = to_minutes(filled.surge.index) // 60, filled.surge.to_numpy()
-    peaks, filled_hours = local_peaks(hours, values), fill.hours
-    peaks = peaks[np.isin(hours[peaks], filled_hours)]
     maxima = well_observed_maxima(filled.years)
     usual = (maxima if len(maxima) else filled.years["maximum"]).median()
-    storms = []
-    for peak in peaks[np.argsort(-values[peaks])]:
-        place, expected = np.searchsorted(filled_hours, hours[peak]), float(values[peak])
+    peaks, storms = local_peaks(readings.hours, readings.values), []
+    for peak, place in zip(*fill.find(readings.hours[peaks]), strict=True):
+        expected, spread = float(readings.values[peaks[peak]]), Z_95 * fill.scatter[place]
         # Only the surge is in doubt, not the tide that it stands on.
-        surge = fill.surge[_around(filled_hours, hours[peak])].max()
-        lower, upper = expected + abs(surge) * np.expm1(
-            np.array([-1, 1]) * Z_95 * fill.scatter[place]
-        )
+        surge = abs(fill.surge[_around(fill.hours, fill.hours[place])].max())
+        lower, upper = (expected + surge * np.expm1([-spread, spread])).tolist()
         if upper >= usual:
-            storm = MissedStorm(filled.surge.index[peak], expected, float(lower), float(upper))
+            storm = MissedStorm(at_minute(fill.minutes[place]), expected, lower, upper)
             storms.append((int(fill.source[place]), storm))
-    return storms
+    return sorted(storms, key=lambda found: -found[1].expected)
 
 
 def _daily_tide(tide: Tide) -> float:

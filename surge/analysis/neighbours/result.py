@@ -14,7 +14,7 @@ from surge.curves.estimate import Estimate, ReturnLevel
 
 # A normal variable's 95% limits, in standard deviations.
 Z_95 = 1.96
-_PERIODS = 1 + np.geomspace(0.1, 1e5, 40)
+PERIODS = 1 + np.geomspace(0.1, 1e5, 19)
 
 
 class MissedStorm(NamedTuple):
@@ -96,12 +96,12 @@ class Neighbourhood:
 class LinkedCurve(Curve):
     """The curve of the `filled` record, made less certain by the link.
 
-    `raised` is the curve if the filled storms were at the link's 95% limit. The distance between
-    the two and the fit's own uncertainty are independent, so they add in quadrature.
+    `margins` are the link's 95% limits on the levels of `PERIODS`. Its errors and the fit's own are
+    independent, so they add in quadrature.
     """
 
     filled: Curve
-    raised: Curve
+    margins: np.ndarray
 
     def level(self, periods: ArrayLike) -> np.ndarray:
         return self.filled.level(periods)
@@ -115,7 +115,7 @@ class LinkedCurve(Curve):
     def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
         """A sixth of the fits move up and a sixth down by √3 deviations: Gauss's normal rule."""
         levels = np.atleast_1d(np.asarray(levels, dtype=float))
-        shift = np.interp(levels, self.level(_PERIODS), self._margin(_PERIODS)) * np.sqrt(3) / Z_95
+        shift = np.interp(levels, self.level(PERIODS), self.margins) * np.sqrt(3) / Z_95
         rates = np.array(self.filled.plausible_rates(levels))
         # The fits may come in a regular pattern, so they are dealt at random.
         sixth = np.random.default_rng(0).permutation(len(rates)) % 6
@@ -125,7 +125,7 @@ class LinkedCurve(Curve):
 
     def widen(self, period: float, entry: ReturnLevel) -> ReturnLevel:
         """One of the filled record's levels, with the link's uncertainty added."""
-        margin, level = self._margin(period)[0], entry.level
+        margin, level = self._margin(period), entry.level
         limits = (
             np.hypot(entry.se, margin / Z_95),
             *_widened(level, entry.lower, entry.upper, margin),
@@ -134,16 +134,16 @@ class LinkedCurve(Curve):
         return ReturnLevel(level, *map(float, limits))
 
     def _margin(self, periods: ArrayLike) -> np.ndarray:
-        return np.abs(self.raised.level(periods) - self.filled.level(periods))
+        return np.interp(np.log(periods), np.log(PERIODS), self.margins)
 
 
-def linked(estimate: Estimate, raised: Curve | None) -> Estimate:
+def linked(estimate: Estimate, margins: np.ndarray) -> Estimate:
     if estimate.curve is None:
         return estimate
-    if raised is None:
-        reason = "It has no fit if the missed storms were a little larger than expected."
+    if np.isnan(margins).any():
+        reason = "Too few storms were seen whole to say how much the neighbours' errors matter."
         return replace(estimate, unreliable=estimate.unreliable or reason)
-    curve = LinkedCurve(estimate.curve, raised)
+    curve = LinkedCurve(estimate.curve, margins)
     levels = {period: curve.widen(period, at) for period, at in estimate.return_levels.items()}
     return replace(estimate, return_levels=levels, curve=curve)
 
