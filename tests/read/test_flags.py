@@ -80,3 +80,11 @@ def test_a_choice_of_flags_that_cannot_apply_is_never_silent():
     with pytest.raises(surge.SurgeError, match=r"no water levels.*left out 480"):
         read(flagged("QC", 1, {}), keep_flags={"QC": 7})
     assert list(messages(read(PLAIN, keep_flags={"QC": 1}))) == ["option-not-applied"]
+
+
+def test_words_in_place_of_flagged_readings_are_not_unreadable():
+    cells = marked(None, dict.fromkeys(range(50), "ERR,4"))
+    cells = [cell or f"{level},1" for cell, level in zip(cells, LEVELS, strict=True)]
+    record = read("time,level_m,qartod\n" + rows(row="{0},{2}", extra=cells))
+    assert_clean(record, missing=range(50))
+    assert list(messages(record)) == ["flagged-readings"]

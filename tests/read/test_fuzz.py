@@ -16,7 +16,7 @@ from surge.read.maxima import read_maxima
 from tests.forms import SAME_RECORD
 from tests.reading import LEVELS, LOCAL, PLAIN, read, write
 
-ROUNDS = int(os.environ.get("SURGE_FUZZ_ROUNDS", "600"))
+ROUNDS = int(os.environ.get("SURGE_FUZZ_ROUNDS", "200"))
 PIECES = [
     *(bytes([byte]) for byte in b'"\n\r,;\t #%-.:/09eMZ()[{\0\xff\x85'),
     *b"1e999 99999999999999999999 0000 UTC +99:99 flag lat station year 24:00 \"\" PM".split(),

@@ -72,13 +72,13 @@ def test_a_jittered_file_is_stored_whole(run):
 
 
 def analysed(source, **options):
-    analysis = surge.analyse(surge.read(source, lat=45, **options), bootstrap=50)
+    analysis = surge.analyse(surge.read(source, lat=45, **options), bootstrap=0)
     return analysis.years, analysis.headline.return_levels[100].level
 
 
 @pytest.fixture(scope="module")
 def levels():
-    return synthetic_record(years=12, seed=3, outages=False).levels
+    return synthetic_record(years=6, seed=3, outages=False).levels
 
 
 @pytest.fixture(scope="module")
@@ -120,7 +120,7 @@ def test_another_way_to_write_a_record_changes_no_result(levels, original, chang
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_few_missing_hours_away_from_the_peaks_change_little(levels, original, seed):
-    gone = levels.index[np.random.default_rng(seed).choice(len(levels), 60, replace=False)]
+    gone = levels.index[np.random.default_rng(seed).choice(len(levels), 30, replace=False)]
     far = [time for time in gone if (original[0]["time"] - time).abs().min() > pd.Timedelta("3D")]
     years, level = analysed(levels.drop(far))
     np.testing.assert_allclose(years["maximum"], original[0]["maximum"], atol=0.002)

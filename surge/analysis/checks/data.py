@@ -1,6 +1,6 @@
 """Messages about the data as it was given."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,20 @@ import pandas as pd
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, message_of, note
-from surge.core.record import Record, days_text, to_minutes
-from surge.screen.grid import spread
+from surge.core.record import Record, Span, at_minute, days_text, to_minutes
 from surge.support.phrases import listed, year_ranges
 
-# Weather moves the water by more than this at any real gauge.
-_LEAST_REAL_SURGE_METRES = 0.015
+# No tide has a period of two to four days, and all weather does. At those periods the calmest real
+# gauges move by about 4 mm, and predictions by their rounding: under 1.5 mm at a tenth of a foot.
+_LEAST_WEATHER_METRES = 0.002
+# Weather is also judged over stretches of this many days, where a season's calm averages out.
+_STRETCH_DAYS, _FEWEST_DAYS, _FEWEST_HOURS_A_DAY = 180, 20, 21
+# Losing this share of a record's storms lowers the 100-year level by a few per cent at most.
+_HARMLESS_SHARE = 0.1
+# With less than this share of a record still to fetch, the result is usable meanwhile.
+_SLIGHT_SHARE = 0.01
 # H1 and H2 are M2's yearly swing. A clock on daylight saving makes each a sixth of M2.
-_DAYLIGHT_SAVING_SWING = 0.1
+_DAYLIGHT_SAVING_SWING, _LEAST_SWING_METRES = 0.1, 0.015
 
 
 def record_messages(record: Record) -> list[Message]:
@@ -24,7 +30,8 @@ def record_messages(record: Record) -> list[Message]:
 
 
 def not_fetched_message(record: Record) -> Message:
-    return critical(
+    is_slight = sum(span.hours for span in record.not_fetched) < _SLIGHT_SHARE * record.span.hours
+    return (caution if is_slight else critical)(
         "not-fetched",
         f"NOT FETCHED: {listed(map(days_text, record.not_fetched), 4)}. These spans were not "
         "fetched, and are no gaps at the gauge, but the weights cannot tell the difference and "
@@ -53,21 +60,71 @@ def about_the_source(findings: Findings) -> Iterator[Message]:
 def about_the_tide(findings: Findings) -> Iterator[Message]:
     if findings.tide is None:
         return
-    if spread(findings.tide.residual.to_numpy()) < _LEAST_REAL_SURGE_METRES:
-        yield critical(
-            "no-surge",
-            "The levels hardly differ from the tide. Check that they are observations, not "
-            "predictions, and that their unit is right.",
-        )
+    excluded = [Span(flag.start, flag.end) for flag in findings.flags if flag.excluded]
+    yield from _without_weather(findings.tide.residual, excluded)
     amplitudes = findings.tide.constituents["amplitude"]
     swing = min(amplitudes.get("H1", 0), amplitudes.get("H2", 0))
-    if swing > max(_DAYLIGHT_SAVING_SWING * amplitudes["M2"], _LEAST_REAL_SURGE_METRES):
+    if swing > max(_DAYLIGHT_SAVING_SWING * amplitudes["M2"], _LEAST_SWING_METRES):
         yield critical(
             "daylight-saving",
             "The tide's timing swings with the seasons, as it does when the clock follows daylight "
             "saving. If so, the surges are wrong: read the record in its region's zone, such as "
             "--tz America/Halifax.",
         )
+
+
+def _without_weather(residual: pd.Series, excluded: Iterable[Span]) -> Iterator[Message]:
+    """Another agency's predictions differ from our tide by centimetres, but hold no weather."""
+    days, swings = _weather(residual)
+    for span in excluded:
+        outside = (days < span.start.timestamp() // 86400) | (days > span.end.timestamp() // 86400)
+        days, swings = days[outside], swings[outside]
+    if len(days) < _FEWEST_DAYS:
+        return
+    least = _LEAST_WEATHER_METRES * min(1, np.sqrt(len(days) / _STRETCH_DAYS))  # Weeks may be calm.
+    stretches = np.array_split(np.arange(len(days)), max(1, len(days) // _STRETCH_DAYS))
+    is_still = np.array([_spread(swings[part]) < least for part in stretches])
+    if is_still.all():
+        yield critical(
+            "no-surge",
+            "The levels hold a tide and no weather, so their return levels mean nothing. Check "
+            "that they are observations, not predictions, and that their unit is right.",
+        )
+    elif is_still.any():
+        edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
+        ends = (days[[stretches[first][0], stretches[last - 1][-1]]] for first, last in edges)
+        spans = [Span(*map(at_minute, 1440 * pair)) for pair in ends]
+        yield (note if is_still.mean() < _HARMLESS_SHARE else caution)(
+            "no-weather",
+            f"From about {listed(map(days_text, spans), 4)} the levels hold a tide and no weather, "
+            "as predictions do. They count as calm, and lower the result: leave them out with "
+            "--exclude.",
+            spans=spans,
+        )
+
+
+def _weather(residual: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Days since 1970, and the residual's swing on each at periods of two to four days.
+
+    A tapered mean over two days removes the daily and faster tides. Its fourth difference, scaled
+    to keep the size of noise, removes the fortnightly and slower ones.
+    """
+    hours = to_minutes(residual.index) // 60
+    first_day = hours[0] // 24
+    counts = np.bincount(hours // 24 - first_day)
+    every_hour = np.arange(24 * first_day, 24 * (first_day + len(counts)))
+    by_day = np.interp(every_hour, hours, residual.to_numpy()).reshape(-1, 24)
+    by_day[counts < _FEWEST_HOURS_A_DAY] = np.nan
+    taper = np.hanning(50)[1:-1]
+    means = (by_day[:-1] @ taper[:24] + by_day[1:] @ taper[24:]) / taper.sum()
+    swings = np.diff(means, 4) / np.sqrt(70)
+    known = np.flatnonzero(np.isfinite(swings))
+    return first_day + 3 + known, swings[known]
+
+
+def _spread(swings: np.ndarray) -> float:
+    """Their standard deviation, from the median so that storms and faults do not inflate it."""
+    return 1.48 * float(np.median(np.abs(swings)))
 
 
 def about_the_spans(findings: Findings) -> Iterator[Message]:

@@ -1,16 +1,16 @@
 """Columns that pass a verdict on each row: quality flags, and the names of series."""
 
 import re
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
 from surge.read.guessing.rows import DatedRows
-from surge.read.options import flag_text
+from surge.read.options import ReadOptions, flag_text
 from surge.read.plain import only_predictions
 from surge.read.table import (
     IS_OBSERVED,
@@ -32,12 +32,12 @@ _BAD = re.compile(
     rf"{_NOT_NEGATED}(bad|fail(ed)?|wrong|invalid|reject(ed)?|missing|spike|(do not|don t) use)\b"
 )
 _GOOD = re.compile(
-    rf"^$|{_NOT_NEGATED}"
+    rf"{_NOT_NEGATED}"
     r"(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
 )
 _RULES_FOR_ANY_LAYOUT = (
     FlagRule(f"useflag|{IS_OBSERVED}", NO),
-    FlagRule(IS_PREDICTED, YES),
+    FlagRule(IS_PREDICTED),
     # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
     FlagRule(".*(qartod|qcagg).*", "4|9"),
 )
@@ -49,23 +49,30 @@ _MOST_SERIES = 20
 _MOST_MIXED, _MOST_MIXED_BY_ANY_WORD = 0.05, 0.5
 
 
-class _Flags(NamedTuple):
-    """A column's different `values`, and for each row the position of its value among them."""
+class _Marks(NamedTuple):
+    """A column of flags or of the names of series, with 1.0 written as 1."""
 
     heading: str
-    values: list[str]
-    of_row: np.ndarray
+    cells: pa.Array
+
+    def tally(self, rows: np.ndarray) -> dict[str, int]:
+        """How many of these rows have each value, commonest first."""
+        found = pc.value_counts(self.cells.filter(rows)).to_pylist()
+        return {f["values"]: f["counts"] for f in sorted(found, key=lambda f: -f["counts"])}
+
+    def among(self, values: list[str]) -> np.ndarray:
+        return np.asarray(pc.is_in(self.cells, pa.array(values, pa.string())))
 
 
 def rejected_rows(
     rows: DatedRows,
     level: int,
     has_level: np.ndarray,
-    keep_flags: Mapping[str, tuple[str, ...]],
+    options: ReadOptions,
     messages: list[Message],
 ) -> np.ndarray:
     """The readings that are flagged as unusable, marked as predictions, or not to be kept."""
-    table, origin = rows.table, rows.table.origin
+    table, origin, keep_flags = rows.table, rows.table.origin, options.flags_to_keep
     others = [c for c in range(len(table.columns)) if c not in (level, *rows.time_columns)]
     flagging = [c for c in others if is_flag(table, c) and _describes(table, c, level)]
     naming = [c for c in others if _names_series(table, c)]
@@ -74,65 +81,29 @@ def rejected_rows(
         messages.append(caution("option-not-applied", text))
         keep_flags = {}
     chosen = {table.column_called(name, "--keep-flags"): kept for name, kept in keep_flags.items()}
-    marks = {column: _flags(table, column) for column in sorted({*flagging, *naming, *chosen})}
     rejected = np.zeros(len(has_level), dtype=bool)
-    for column, flags in marks.items():
-        counts = np.bincount(flags.of_row[has_level], minlength=len(flags.values))
-        bad = _predicted(flags, counts) & (column not in chosen)
-        if counts[bad].any() and not counts[~bad].any():
-            raise only_predictions(origin)
-        if column in flagging or column in chosen:
-            rules = (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT)
-            unusable, unexplained = _verdicts(flags, chosen.get(column), rules)
-            bad |= unusable
-            if counts[unexplained & ~bad].any():
-                messages.append(_not_understood(origin, flags, counts * ~bad))
-        if counts[bad].any():
-            rejected |= bad[flags.of_row]
-            messages.append(_left_out(origin, flags, counts * bad))
+    for column in sorted({*flagging, *naming, *chosen}):
+        marks = _marks(table, column)
+        tally = marks.tally(has_level)
+        if column in chosen:
+            wanted = {value.lower() for value in chosen[column]}
+            bad = [value for value in tally if wanted.isdisjoint(value.lower().split("="))]
+        else:
+            bad = _predicted(origin, marks.heading, list(tally))
+            if column in flagging:
+                bad += _unusable(table, marks.heading, tally, bad, messages)
+        if bad:
+            rejected |= marks.among(bad)
+            messages.append(_left_out(origin, marks.heading, bad, sum(map(tally.__getitem__, bad))))
     for column in (c for c in naming if c not in chosen):
-        messages += _several_series(rows, marks[column], has_level & ~rejected)
+        messages += _several_series(rows, _marks(table, column), has_level & ~rejected)
     return rejected
 
 
-def _names_series(table: Table, column: int) -> bool:
-    """Whether a column may say which sensor, or what kind of value, each row holds."""
-    heading = squashed(table.heading(column))
-    if is_flag(table, column) or detail_named(heading) or _REMARKS.search(heading):
-        return False
-    is_named_so = SERIES.search(heading) or table.mostly(column, lambda cell: cell[0].isalpha())
-    return bool(is_named_so) and len(set(table.samples[column])) <= _MOST_SERIES
-
-
-def _predicted(flags: _Flags, counts: np.ndarray) -> np.ndarray:
-    """For each of the values, whether it marks a prediction. A model's levels may stand alone."""
-    names = [squashed(value.rpartition("=")[2]) for value in flags.values]
-    if re.fullmatch(IS_PREDICTED, squashed(flags.heading)):
-        return np.array([bool(re.fullmatch(YES, name)) for name in names])
-    if SERIES.search(squashed(flags.heading)) and set(names) <= {"o", "p", "f", ""}:
-        return np.isin(names, ["p", "f"]) & ("o" in names)
-    modelled = np.array([bool(_MODELLED_ROW.search(name)) for name in names])
-    return (modelled & counts[~modelled].any()) | list(map(says_predicted, names))
-
-
-def _several_series(rows: DatedRows, flags: _Flags, used: np.ndarray) -> list[Message]:
-    """Refuse series that run side by side, and name those that follow one another."""
-    used = used & np.array(list(map(bool, flags.values)))[flags.of_row]
-    tally = _tally(flags, np.bincount(flags.of_row[used], minlength=len(flags.values)))
-    if len(tally) < 2:
-        return []
-    order = np.argsort(rows.stamps.local[used], kind="stable")
-    hours, series = rows.stamps.local[used][order] // 3600, flags.of_row[used][order]
-    mixed = len(np.unique(hours[1:][np.diff(series) != 0])) / len(np.unique(hours))
-    found = f"{rows.table.origin} holds several series under {flags.heading!r}: {_counts(tally)}."
-    pick = f'--keep-flags "{flags.heading}={next(iter(tally))}"'
-    is_headed = SERIES.search(squashed(flags.heading))
-    if mixed > (_MOST_MIXED if is_headed else _MOST_MIXED_BY_ANY_WORD):
-        raise SurgeError(f"{found} They run side by side. Pick one, as in {pick}.")
-    text = f"{found} They were joined. Unless all are observed on one zero, pick one, as in {pick}."
-    return (
-        [caution("several-series", text, column=flags.heading, series=tally)] if is_headed else []
-    )
+def _marks(table: Table, column: int) -> _Marks:
+    coded = table.columns[column].cast(pa.string()).fill_null("").dictionary_encode()
+    values = pa.array(map(flag_text, coded.dictionary.to_pylist()), pa.string())
+    return _Marks(table.heading(column) or str(column + 1), values.take(coded.indices))
 
 
 def _describes(table: Table, column: int, level: int) -> bool:
@@ -145,63 +116,92 @@ def _describes(table: Table, column: int, level: int) -> bool:
     return not re.search(rf"{OTHER_MEASUREMENT}|^(time|position|depth)", heading)
 
 
-def _flags(table: Table, column: int) -> _Flags:
-    coded = table.columns[column].cast(pa.string()).fill_null("").dictionary_encode()
-    values = [flag_text(value) for value in coded.dictionary.to_pylist()]
-    return _Flags(table.heading(column) or str(column + 1), values, coded.indices.to_numpy())
+def _names_series(table: Table, column: int) -> bool:
+    """Whether a column may say which sensor, or what kind of value, each row holds."""
+    heading = squashed(table.heading(column))
+    if is_flag(table, column) or detail_named(heading) or _REMARKS.search(heading):
+        return False
+    is_named_so = SERIES.search(heading) or table.mostly(column, lambda cell: cell[0].isalpha())
+    return bool(is_named_so) and len(set(table.samples[column])) <= _MOST_SERIES
 
 
-def _verdicts(
-    flags: _Flags, kept: tuple[str, ...] | None, rules: tuple[FlagRule, ...]
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each of the values: whether it rejects a reading, and whether its meaning is unknown."""
+def _predicted(origin: str, heading: str, values: list[str]) -> list[str]:
+    """The values that mark a prediction. If all do, the file is refused."""
+    if re.fullmatch(IS_PREDICTED, squashed(heading)):
+        found = [value for value in values if re.fullmatch(YES, value.lower())]
+    elif SERIES.search(squashed(heading)) and "o" in map(str.lower, values):
+        found = [value for value in values if value.lower() in ("p", "f")]
+    else:
+        found = list(filter(says_predicted, values))
+    if found and found == values:
+        raise only_predictions(origin)
+    # A model's levels may stand alone, but not among observations.
+    modelled = [v for v in values if v not in found and _MODELLED_ROW.search(v.lower())]
+    return found + modelled if len(found + modelled) < len(values) else found
+
+
+def _unusable(
+    table: Table, heading: str, tally: dict[str, int], gone: list[str], messages: list[Message]
+) -> list[str]:
+    """The flags that mean 'do not use', beside those already `gone`. Unknown ones get a message."""
     # A NetCDF file's flags arrive with their meanings, as in `4=bad_data`.
-    spellings = [value.lower().split("=") for value in flags.values]
-    rule = next((r for r in rules if re.fullmatch(r.heading, squashed(flags.heading))), None)
-    none = np.zeros(len(spellings), dtype=bool)
-    if kept is not None:
-        wanted = {value.lower() for value in kept}
-        return np.array([wanted.isdisjoint(names) for names in spellings], dtype=bool), none
-    if rule:
-        rejects = [rule.rejected and re.fullmatch(rule.rejected, names[0]) for names in spellings]
-        return np.array(list(map(bool, rejects)), dtype=bool), none
-    meanings = [" ".join(words(names[-1])) for names in spellings]
-    bad = np.array([bool(_BAD.search(meaning)) for meaning in meanings], dtype=bool)
-    good = np.array([bool(_GOOD.search(meaning)) for meaning in meanings], dtype=bool)
-    good &= np.array([names == [""] or names[-1][:1].isalpha() for names in spellings], dtype=bool)
-    return bad, ~bad & ~good
+    spellings = {value: value.lower().split("=") for value in tally if value not in gone}
+    for rule in (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT):
+        if re.fullmatch(rule.heading, squashed(heading)):
+            return [
+                v
+                for v, s in spellings.items()
+                if rule.rejected and re.fullmatch(rule.rejected, s[0])
+            ]
+    bad = [value for value, names in spellings.items() if _BAD.search(" ".join(words(names[-1])))]
+    used = {value: tally[value] for value in spellings if value not in bad}
+    if not all(not value or _is_good(spellings[value][-1]) for value in used):
+        text = (
+            f"{table.origin} has flags of unknown meaning in the column {heading!r}: "
+            f"{_counts(used)}. These readings were all used. If some flags mean 'do not use', "
+            f"name those to keep, as in {_option_to_keep(heading, used)}."
+        )
+        # A flag that never changes is unlikely to mark faults.
+        kind = caution if len(used) > 1 else note
+        messages.append(kind("unknown-flags", text, column=heading, flags=used))
+    return bad
 
 
-def _tally(flags: _Flags, counts: np.ndarray) -> dict[str, int]:
-    """How many readings have each value, commonest first."""
-    tally: dict[str, int] = {}
-    for position in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]:
-        value = flags.values[position]
-        tally[value] = tally.get(value, 0) + int(counts[position])
-    return tally
+def _is_good(meaning: str) -> bool:
+    return meaning[:1].isalpha() and _GOOD.search(" ".join(words(meaning))) is not None
+
+
+def _several_series(rows: DatedRows, marks: _Marks, used: np.ndarray) -> list[Message]:
+    """Refuse series that run side by side, and name those that follow one another."""
+    used = used & ~marks.among([""])
+    if len(tally := marks.tally(used)) < 2:
+        return []
+    order = np.flatnonzero(used)[np.argsort(rows.stamps.local[used], kind="stable")]
+    hours, series = rows.stamps.local[order] // 3600, marks.cells.take(order)
+    switches = np.asarray(pc.not_equal(series[1:], series[:-1]))
+    mixed = len(np.unique(hours[1:][switches])) / len(np.unique(hours))
+    found = f"{rows.table.origin} holds several series under {marks.heading!r}: {_counts(tally)}."
+    pick, is_headed = _option_to_keep(marks.heading, tally), SERIES.search(squashed(marks.heading))
+    if mixed > (_MOST_MIXED if is_headed else _MOST_MIXED_BY_ANY_WORD):
+        raise SurgeError(f"{found} They run side by side. Pick one, as in {pick}.")
+    if not is_headed:
+        return []
+    text = f"{found} They were joined. Unless all are observed on one zero, pick one, as in {pick}."
+    return [caution("several-series", text, column=marks.heading, series=tally)]
 
 
 def _counts(tally: dict[str, int]) -> str:
     return listed(f"{value or 'blank'} ({counted(n, 'reading')})" for value, n in tally.items())
 
 
-def _left_out(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
-    values, total = list(_tally(flags, counts)), int(counts.sum())
-    text = (
-        f"{origin}: left out {counted(total, 'reading')} that the column {flags.heading!r} marks "
-        f"as {listed(value or 'blank' for value in values)}."
-    )
-    return note("flagged-readings", text, column=flags.heading, flags=values, readings=total)
+def _option_to_keep(heading: str, tally: dict[str, int]) -> str:
+    commonest = next(iter(tally)).partition("=")[0]
+    return f'--keep-flags "{heading}={commonest}"'
 
 
-def _not_understood(origin: str, flags: _Flags, counts: np.ndarray) -> Message:
-    tally = _tally(flags, counts)
-    example = next(iter(tally)).partition("=")[0]
+def _left_out(origin: str, heading: str, values: list[str], total: int) -> Message:
     text = (
-        f"{origin} has flags of unknown meaning in the column {flags.heading!r}: {_counts(tally)}. "
-        "These readings were all used. If some flags mean 'do not use', name those to keep, "
-        f'as in --keep-flags "{flags.heading}={example}".'
+        f"{origin}: left out {counted(total, 'reading')} that the column {heading!r} marks as "
+        f"{listed(value or 'blank' for value in values)}."
     )
-    # A flag that never changes is unlikely to mark faults.
-    kind = caution if len(tally) > 1 else note
-    return kind("unknown-flags", text, column=flags.heading, flags=tally)
+    return note("flagged-readings", text, column=heading, flags=values, readings=total)

@@ -48,11 +48,11 @@ def levels_of(rows: DatedRows, options: ReadOptions, messages: list[Message]) ->
     table = rows.table
     column, *fillers = _level_columns(table, rows.time_columns, options.column)
     numbers = _numbers(table, column, options)
-    values = without_sentinels(numbers.values)
-    rejected = rejected_rows(rows, column, np.isfinite(values), options.flags_to_keep, messages)
-    messages += tolerated(
-        table, numbers.unreadable & ~rejected, np.isfinite(numbers.values), "level"
+    readable, values = np.isfinite(numbers.values), without_sentinels(numbers.values)
+    rejected = rejected_rows(
+        rows, column, np.isfinite(values) | numbers.unreadable, options, messages
     )
+    messages += tolerated(table, numbers.unreadable & ~rejected, readable, "level")
     flagged = np.where(rejected, values, np.nan)
     if rejected.any():
         # A code for 'missing' may stand apart only once the flagged readings are gone.

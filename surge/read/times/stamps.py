@@ -116,17 +116,20 @@ def _days_off_by_order(local: np.ndarray) -> np.ndarray:
 
 def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> int:
     """The days to add to every midnight, where sorting has hidden that they are misdated."""
-    day, clock = np.divmod(local + 2 * 3600, _DAY_SECONDS)
-    near = np.flatnonzero(clock <= 4 * 3600)
-    if not len(near := near[clock[near] % 3600 == 0]):
+    if not len(local):
         return 0
-    nights = np.full((np.ptp(day) + 3, 5), np.nan)  # A row for each night, from 22:00 to 02:00
-    nights[day[near] - day.min() + 1, clock[near] // 3600] = values[near]
-    expected = nights[:, [0, 1, 3, 4]] @ [-1, 4, 4, -1] / 6  # The cubic through the other four
-    for shift in (-1, 1):
-        here, there = (np.abs(nights[:, 2] - np.roll(expected, -d)) for d in (0, shift))
-        known = np.isfinite(here + there)
-        if known.sum() >= _FEWEST_NIGHTS and (here > 2 * there)[known].mean() > _MOST_NIGHTS:
+    if local[0] > local[-1]:
+        local, values = local[::-1], values[::-1]
+    nights = np.unique(np.linspace(local[0], local[-1], 500, dtype=np.int64) // _DAY_SECONDS)
+    # For each night, the five hours around the midnight before it, its own, and the one after.
+    times = _DAY_SECONDS * (nights + np.arange(-1, 2)[:, None])[..., None] + 3600 * np.arange(-2, 3)
+    rows = np.searchsorted(local, times).clip(max=len(local) - 1)
+    levels = np.where(local[rows] == times, values[rows], np.nan)
+    expected = levels[..., [0, 1, 3, 4]] @ [-1, 4, 4, -1] / 6  # The cubic through the other four
+    before, own, after = np.abs(levels[1, :, 2] - expected)
+    for shift, other in ((-1, before), (1, after)):
+        known = np.isfinite(own + other)
+        if known.sum() >= _FEWEST_NIGHTS and (own > 2 * other)[known].mean() > _MOST_NIGHTS:
             return shift
     return 0
 
