@@ -44,10 +44,6 @@ RECORDS = [
         5,
     ),
 ]
-NO_ROWS = (
-    'Error {\n    code=404;\n    message="Not Found: Your query produced no matching results. '
-    '(nRows = 0)";\n}\n'
-)
 HEIGHT_TYPES = [{"id": f"type-{code}", "code": code} for code in ("HHWLT", "MWL", "HAT", "HRWL")]
 
 
@@ -57,7 +53,12 @@ def hurry(setattr=setattr, **changes):
     The real time-outs stay, so that a busy machine never turns a healthy reply into a failure.
     """
     changes = {"rates": (), "first_backoff": 0.005} | changes
-    setattr(Provider, "connect", lambda provider: Client(replace(provider.policy, **changes)))
+
+    def connect(provider):
+        pauses = {words: seconds / 10_000 for words, seconds in provider.policy.pauses.items()}
+        return Client(replace(provider.policy, **{"pauses": pauses} | changes))
+
+    setattr(Provider, "connect", connect)
 
 
 def level_at(times):
@@ -115,6 +116,13 @@ class Page:
     headers: dict = field(default_factory=dict)
 
 
+def erddap_error(status, reason):
+    return Page(f'Error {{\n    code={status};\n    message="{reason}";\n}}\n', status)
+
+
+NO_ROWS = erddap_error(404, "Not Found: Your query produced no matching results. (nRows = 0)")
+
+
 def moved(path, page, status=302):
     """A fault that redirects every request whose path holds `path` to `page`."""
 
@@ -130,7 +138,8 @@ class StandIn:
     """`fault(path, query)` may name a way to misbehave for a request, or return None.
 
     `delay(path)` is the seconds that a request takes to arrive. GESLA lists no Canadian archive
-    record until `gesla` is given some Holdings.
+    record until `gesla` is given some Holdings. IWLS has no route for its holdings until
+    `iwls_claims` is given pairs of days.
     """
 
     def __init__(self):
@@ -138,7 +147,8 @@ class StandIn:
         self.meds = Holdings("2018-01-01", "2021-03-31 23:00")
         self.uhslc = Holdings("2016-01-01", "2021-06-30 23:00")
         self.gesla, self.gesla_step, self.gesla_most_years = None, "h", 10
-        self.gesla_rows = lambda rows: rows
+        self.gesla_rows, self.records = lambda rows: rows, list(RECORDS)
+        self.iwls_claims = None
         self.datums = {"CGVD28": -4.19, "CGVD2013": -4.6, "NAD83_CSRS": -25.8}
         self.heights = {"HHWLT": (4.2, None), "MWL": (3.0, None), "HRWL": (4.3, "1976-02-02")}
         self.questionable, self.unreviewed_from = [], pd.Timestamp("2200")
@@ -183,6 +193,8 @@ class StandIn:
             return 200, json.dumps(HEIGHT_TYPES)
         if path.endswith("/metadata"):
             return 200, json.dumps(self._metadata())
+        if path.endswith("/holdings"):
+            return self._claims()
         if path == "/api/v1/stations":
             return 200, json.dumps(
                 [_listing(code) for code in STATIONS if query.get("code", code) == code]
@@ -203,17 +215,18 @@ class StandIn:
         return 404, "<html>Not found</html>"
 
     def _records(self):
-        listed = [row for row in RECORDS if self.gesla or row[1] != "MEDS"]
+        listed = [row for row in self.records if self.gesla or row[1] != "MEDS"]
+        table = pd.DataFrame(listed).to_csv(header=False, index=False, lineterminator="\n")
         return 200, (
             "record_id,agency_id,station_name,station_code,station_country_code,latitude,longitude"
             "\n,,,,,degrees_north,degrees_east\n"
-            + pd.DataFrame(listed).to_csv(header=False, index=False, lineterminator="\n")
+            + re.sub(r"[^\0-~]", lambda letter: f"\\u{ord(letter[0]):04x}", table)
         )
 
     def _gesla(self, query):
         if "sea_level" not in query["variables"]:
             return self._refuse("no data variable")
-        if query["record_id="] not in [f'"{row[0]}"' for row in RECORDS]:
+        if query["record_id="] not in [f'"{row[0]}"' for row in self.records]:
             return self._refuse("a record that is not listed")
         first, last = years_of(query)
         if last - first >= self.gesla_most_years:
@@ -222,10 +235,26 @@ class StandIn:
         levels = self.gesla.between(start, end - pd.Timedelta(seconds=1), self.gesla_step)
         rows = self.gesla_rows(levels.to_frame("level").assign(quality=1, use=1))
         if rows.empty:
-            return 404, NO_ROWS
+            return NO_ROWS.status, NO_ROWS.text
         stamps = np.datetime_as_string(rows.index.to_numpy(), "s").tolist()
         lines = map("{}Z,{},{},{}\n".format, stamps, *(rows[name].tolist() for name in rows))
         return 200, "time,sea_level,flag1,flag2\nUTC,m,,\n" + "".join(lines).replace("nan", "NaN")
+
+    def _claims(self):
+        if self.iwls_claims is None:
+            return 404, "<html>Not found</html>"
+        by_series = {"series-wlp": [("1990-01-01", "2040-01-01")], "series-wlo": self.iwls_claims}
+        rows = [
+            {
+                "timeSeriesId": series,
+                "dataHoldings": [
+                    {"dateStart": f"{start}T00:00:00Z", "dateEnd": f"{end}T23:00:00Z"}
+                    for start, end in spans
+                ],
+            }
+            for series, spans in by_series.items()
+        ]
+        return 200, json.dumps(rows)
 
     def _metadata(self):
         return {
@@ -306,7 +335,7 @@ def archive_header(name="Test Harbour", number=123, latitude=45.5, west=63.5, zo
 
 def _listing(code):
     name, latitude, longitude = STATIONS[code]
-    series = [] if code == "02985" else [{"code": "wlp"}, {"code": "wlo"}]
+    series = [] if code == "02985" else [{"id": f"series-{c}", "code": c} for c in ("wlp", "wlo")]
     place = {"latitude": latitude, "longitude": longitude}
     return {
         "id": f"id{code}",

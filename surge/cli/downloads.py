@@ -8,12 +8,15 @@ from surge.cli.terminal import print_error, print_json, progress_bars, say, tell
 from surge.core.errors import SurgeError
 from surge.core.record import days_text
 from surge.fetch.catalogue import is_canadian
+from surge.fetch.providers import PROVIDERS
 from surge.store.assemble import assemble, years_by_source
+from surge.store.coverage import came_back_empty
 from surge.store.folder import Store
-from surge.store.outcome import Synced
 from surge.store.services import Services
-from surge.store.sync import Fetcher
+from surge.store.sync import Fetcher, Synced
 from surge.support.phrases import listed
+
+_MOST_SPANS = 12
 
 
 def refresh_each(store: Store, codes: list[str], last_year: int | None) -> set[str]:
@@ -58,11 +61,12 @@ def show_holdings(
     summaries = []
     for code in codes:
         try:
-            record = assemble(store.get(code))
+            record = assemble(holding := store.get(code))
         except SurgeError as error:
             if code not in failed:
                 print_error(str(error))
             continue
+        empty = {name: found.spans() for name, found in came_back_empty(holding).items()}
         years, messages = years_by_source(record), list(record_messages(record))
         summaries.append(
             {
@@ -70,6 +74,7 @@ def show_holdings(
                 "hours": len(record.levels),
                 "years": years,
                 "not_fetched": record.not_fetched,
+                "empty": empty,
                 "warnings": [message.text for message in messages],
             }
         )
@@ -80,6 +85,11 @@ def show_holdings(
             )
             for source, held in years.items():
                 say(f"  {held} from {source}")
+            for name, spans in empty.items():
+                days = listed(map(days_text, spans), _MOST_SPANS)
+                say(f"  {PROVIDERS[name].label} came back empty for {days}")
+            if empty:
+                say(f"  An empty reply can be false. `surge fetch {code}` asks for these again.")
         tell(messages)
     if as_json:
         print_json(plain(summaries))

@@ -92,7 +92,7 @@ def _write(
         for code, command in zip(codes, commands, strict=True)
     ]
     with progress_bars() as progress, workers(jobs, len(tasks)) as executor:
-        outcomes = run_tasks(tasks, executor, progress)
+        outcomes, index = run_tasks(tasks, executor, progress)
     if as_json:
         print_json(list(map(_json_entry, outcomes)))
     for outcome in outcomes:
@@ -107,8 +107,8 @@ def _write(
         tell(m for m in outcome.messages if outcome.redone or m.severity is Severity.CRITICAL)
     if not user and any(map(_needs_user, outcomes)):
         warn([HOW_TO_SET_USER])
-    if not as_json and any(outcome.page for outcome in outcomes):
-        say(f"Index: {out / 'index.html'}")
+    if index and not as_json:
+        say(f"Index: {index}")
     return not any(outcome.error for outcome in outcomes)
 
 

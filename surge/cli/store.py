@@ -1,4 +1,4 @@
-"""`surge stations`, `fetch`, `import` and `export`."""
+"""`surge stations`, `fetch`, `import`, `export` and `check`."""
 
 import sys
 from pathlib import Path
@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.cli.check import check
 from surge.cli.reading import file_options, reading_options
 from surge.core.choices import SourceName
 from surge.core.errors import SurgeError
@@ -15,10 +14,11 @@ from surge.core.errors import SurgeError
 
 @click.command()
 @click.argument("text", nargs=-1)
+@click.option("--near", metavar="CODE", help="List the records nearest to this station.")
 @options.data_dir
 @options.as_json
-def stations(text: tuple[str, ...], data_dir: Path, as_json: bool) -> None:
-    """Find stations by name or code, in Canada and worldwide.
+def stations(text: tuple[str, ...], near: str | None, data_dir: Path, as_json: bool) -> None:
+    """Find stations by name, code or distance, in Canada and worldwide.
 
     The lists are saved, so that a later search works offline.
     """
@@ -26,16 +26,19 @@ def stations(text: tuple[str, ...], data_dir: Path, as_json: bool) -> None:
 
     from surge.cli.terminal import print_json, print_table, warn
     from surge.store.folder import Store
-    from surge.store.search import find_stations
+    from surge.store.search import Lists
     from surge.store.services import Services
 
-    rows, warnings = find_stations(Services(Store(data_dir)), " ".join(text))
+    lists, words = Lists(Services(Store(data_dir))), " ".join(text)
+    rows = lists.matching(words) if near is None else lists.near(near, words)
     if as_json:
         print_json(rows)
     else:
         table = pd.DataFrame(rows).drop(columns="source")
+        if near is not None:
+            table.insert(2, "distance", table.pop("distance_km").map("{:,.1f} km".format))
         print_table(table.rename(columns=str.capitalize).map(_cell))
-    warn(warnings)
+    warn(lists.warnings)
 
 
 @click.command()
@@ -102,6 +105,42 @@ def export(code: str, data_dir: Path) -> None:
     record = load(code, data_dir=data_dir)
     tell(record_messages(record))
     write_levels(record.levels, sys.stdout.buffer)
+
+
+@click.command()
+@options.data_dir
+@options.as_json
+def check(data_dir: Path, as_json: bool) -> None:
+    """Ask each data service one small question, to see that it works.
+
+    The exit status is 1 if a service that `surge fetch` needs did not answer as expected.
+    """
+    from surge.cli.terminal import print_error, print_json, say
+    from surge.fetch.provider import Role
+    from surge.fetch.providers import in_roles
+    from surge.store.folder import Store
+    from surge.store.services import Services
+
+    services, results = Services(Store(data_dir)), []
+    for provider in in_roles(*Role):
+        results.append(result := services.check(provider))
+        if as_json:
+            continue
+        verdict = "works" if result.ok else "FAILED"
+        if not (result.ok or result.needed):
+            verdict = "failed, but it is only a fallback"
+        say(f"{provider.title}: {verdict} ({result.seconds} s)", style="bold")
+        say(f"  Asked for: {result.asked}")
+        say(f"  Expected:  {result.expected}")
+        say(f"  Received:  {result.received}")
+    if as_json:
+        print_json([vars(result) for result in results])
+    if any(result.needed and not result.ok for result in results):
+        print_error(
+            "a service that `surge fetch` needs did not answer as expected. Check the "
+            "network and try again later. If a reply was saved, send it with a fault report."
+        )
+        sys.exit(1)
 
 
 def _cell(value: object) -> str:

@@ -1,6 +1,6 @@
 """Stations that surge knows without asking the service, and finding others by name."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from surge.core.record import Station
@@ -24,6 +24,8 @@ class Listing:
         Who runs the gauge and what they call it, if the provider holds a copy of their record.
     canadian_code
         The Canadian station whose archive record this is a copy of.
+    series
+        The provider's name for its series of observed levels, if it has several series.
     """
 
     station: Station
@@ -35,10 +37,13 @@ class Listing:
     agency: str | None = None
     agency_code: str | None = None
     canadian_code: str | None = None
+    series: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Listing":
-        """The inverse of `dataclasses.asdict`."""
         fields = fields | {"station": Station(**fields["station"])}
         return cls(**fields)
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from http import HTTPStatus
 from urllib.parse import quote
@@ -16,18 +17,22 @@ from surge.core.messages import Message
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Station, at_minute, iso_text
 from surge.fetch import uhslc
 from surge.fetch.catalogue import Listing, is_canadian
-from surge.fetch.http import Client, Request, service_url
-from surge.fetch.policy import Policy
-from surge.fetch.provider import Probe
-from surge.fetch.readings import TEXT, Delivery, no_readings, readings
-from surge.fetch.replies import BadReplyError, FetchError, Reply
+from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, Request, service_url
+from surge.fetch.provider import TEXT, Delivery, Probe, no_readings, readings
 from surge.read.datums import CHART_DATUM
 from surge.read.files import decoded
 from surge.read.observations import station_code
 from surge.read.sampling import whole_minutes
 
 # The server's gateway gives up after 60 s. A year of one-minute values is 17 MB.
-POLICY = Policy(read_timeout=70, patience=150, failures_in_a_row=5, largest_reply=40_000_000)
+POLICY = Policy(
+    read_timeout=70,
+    patience=150,
+    # ERDDAP sends no Retry-After, whether it is overloaded or is reloading the dataset.
+    pauses={"code=503": 60, "Wait a minute": 60, "Currently unknown datasetID": 15},
+    failures_in_a_row=5,
+    largest_reply=40_000_000,
+)
 REQUEST_YEARS = (10, 3, 1)
 
 _BASE = "https://uhslc.soest.hawaii.edu/erddap"
@@ -43,6 +48,7 @@ _DATA_TYPES = {
 _METRES = ("m", "meter", "meters", "metre", "metres")
 _MISSING_BELOW = -99  # GESLA writes -99.9999 for a missing level.
 _CANADIAN_ARCHIVE, _UHSLC = "MEDS", "UHSLC"
+_CANADIAN_ID = re.compile(r"(?i)-(\d+)-can-meds$")
 # `quality` is stored as the quality flag, a slash and the use flag, which is 1 for "use".
 _FOR_USE = "/1"
 _COARSEST_TO_THIN_MINUTES = 30
@@ -128,7 +134,10 @@ def _listings(reply: Reply) -> list[Listing]:
 
 
 def _listing(row: list[str]) -> Listing:
-    record_id, agency, name, code, country, latitude, longitude = map(str.strip, row)
+    record_id, agency, name, code, country, latitude, longitude = map(_unescaped, row)
+    # The ending of an id is documented, and the server's names of agencies are not.
+    ending = _CANADIAN_ID.search(record_id)
+    canadian = ending[1] if ending else code if agency.upper() == _CANADIAN_ARCHIVE else ""
     north, east = float(latitude or "nan"), (float(longitude or "nan") + 180) % 360 - 180
     position = (round(degrees, 6) if np.isfinite(degrees) else None for degrees in (north, east))
     return Listing(
@@ -137,8 +146,14 @@ def _listing(row: list[str]) -> Listing:
         country=country or None,
         agency=agency or None,
         agency_code=station_code(code) or None,
-        canadian_code=station_code(code) if agency.upper() == _CANADIAN_ARCHIVE else None,
+        canadian_code=station_code(canadian) or None,
     )
+
+
+def _unescaped(cell: str) -> str:
+    """ERDDAP writes a backslash, and any letter outside ASCII, as JSON does."""
+    escapes = r"(\\u[0-9a-fA-F]{4}|\\[\\nt])+"
+    return re.sub(escapes, lambda match: json.loads(f'"{match[0]}"'), cell).strip()
 
 
 def _readings(reply: Reply, interval: Interval, datum: str | None) -> pd.DataFrame:
@@ -198,9 +213,12 @@ def _thinned(received: pd.DataFrame) -> pd.DataFrame:
 
 
 def _one_day(client: Client) -> pd.DataFrame:
+    """By way of the list, as a fetch goes."""
+    listing = next((entry for entry in catalogue(client) if entry.canadian_code == "00065"), None)
+    if listing is None:
+        raise FetchError("its list of records has no station 00065")
     start = year_start(2024)
-    listing = Listing(Station(), "saint_john-65-can-meds")
     return download(client, listing, (start, start + DAY)).readings
 
 
-PROBE = Probe("Saint John's levels on 1 January 2024", _one_day)
+PROBE = Probe("its list of records, and Saint John's levels on 1 January 2024", _one_day)

@@ -1,32 +1,142 @@
-"""One small HTTP layer: time-outs, redirects and bounded retries."""
+"""Asking a service: how a request can fail, and the pace, time-outs, redirects and retries."""
 
 import contextlib
 import email.utils
 import json
 import os
+import re
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from http import HTTPStatus
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from urllib.parse import urljoin, urlsplit
 
 import requests
 import urllib3
 
-from surge.fetch.policy import Pacer, Policy
-from surge.fetch.replies import (
-    BadReplyError,
-    FetchError,
-    GoneError,
-    NoConnectionError,
-    RateLimitError,
-    Reply,
-    ThrottledError,
-    TooMuchError,
-    UnreachableError,
-)
+from surge.core.errors import SurgeError
 from surge.version import __version__
+
+
+class Reply(NamedTuple):
+    """What came back, from the last address of any redirects.
+
+    `whole` is false if only the closing of the connection marked the end of the body.
+    `diverted` is true if a redirect led to another page than the one asked for, or dropped the
+    question. Such a reply may hold data, but can never prove that there is none.
+    """
+
+    url: str
+    status: int
+    body: bytes
+    whole: bool
+    diverted: bool
+    retry_after: float | None = None
+
+
+class FetchError(SurgeError):
+    """A request gave nothing usable. What it asked for stays 'not fetched'.
+
+    `reply` is what came, if anything did and surge could not understand it.
+    """
+
+    reply: Reply | None = None
+
+
+class UnreachableError(FetchError):
+    """No connection could be made at all."""
+
+
+class GoneError(FetchError):
+    """The service answers, but has no such page."""
+
+
+class ThrottledError(FetchError):
+    """The rate limit did not clear in time, perhaps because an earlier run used it up."""
+
+
+class BadReplyError(FetchError):
+    """A passing fault, worth another try.
+
+    `wait` is how many seconds the service asked for, and `lasts` how many such a fault takes.
+    """
+
+    def __init__(self, message: str, *, wait: float | None = None, lasts: float = 0) -> None:
+        super().__init__(message)
+        self.wait, self.lasts = wait, lasts
+
+
+class RateLimitError(BadReplyError):
+    """The service asks for fewer requests."""
+
+
+class TooMuchError(BadReplyError):
+    """The reply took too long or grew too large, so a request for less may succeed."""
+
+
+class NoConnectionError(BadReplyError):
+    """One try at a host that has not answered yet could not connect."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Each provider has its own. Times are in seconds.
+
+    Attributes
+    ----------
+    rates
+        Pairs of a number of requests and the window of time that they may fill.
+    connect_timeout, read_timeout
+        How long to wait for a connection, and then for the reply.
+    attempts, first_backoff, patience
+        A request is tried this often, with a pause that starts at `first_backoff` and doubles.
+        No new try begins once `patience` has passed.
+    pauses
+        A refusal that holds one of these phrases is tried again, no sooner than this.
+    failures_in_a_row
+        After this many failed requests, the service is asked no more about the station.
+    largest_reply
+        In bytes. It guards the memory against a reply without end.
+    """
+
+    rates: tuple[tuple[int, float], ...] = ((2, 1.0),)
+    connect_timeout: float = 5
+    read_timeout: float = 60
+    attempts: int = 5
+    first_backoff: float = 0.5
+    patience: float = 90
+    pauses: Mapping[str, float] = field(default_factory=dict)
+    failures_in_a_row: int = 2
+    largest_reply: int = 200_000_000
+
+
+class Pacer:
+    """Keeps the requests to one service within its rates."""
+
+    def __init__(self, rates: tuple[tuple[int, float], ...]) -> None:
+        self._rates = rates
+        self._sent: list[float] = []
+
+    def wait(self) -> None:
+        """Sleep until one more request is within every limit."""
+        time.sleep(max(self._free_at(self._sent) - time.monotonic(), 0))
+
+    def count(self) -> None:
+        self._sent.append(time.monotonic())
+
+    def seconds_for(self, requests: int) -> float:
+        """The least time that the limits leave for this many more requests."""
+        now, sent = time.monotonic(), list(self._sent)
+        for _ in range(requests):
+            sent.append(max(now, self._free_at(sent)))
+        return sent[-1] - now if requests else 0
+
+    def _free_at(self, sent: list[float]) -> float:
+        return max(
+            (sent[-most] + window for most, window in self._rates if len(sent) >= most), default=0
+        )
+
 
 T = TypeVar("T")
 
@@ -41,6 +151,13 @@ _UNCONNECTED_BACKOFF_SHARE = 0.2
 _MOVED_FOR_GOOD = (HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.PERMANENT_REDIRECT)
 _DROPS_THE_FORM = (HTTPStatus.FOUND, HTTPStatus.SEE_OTHER)
 _NO_SUCH_PAGE = (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED, HTTPStatus.GONE)
+_PASSING: dict[int, type[BadReplyError]] = {
+    HTTPStatus.REQUEST_TIMEOUT: TooMuchError,
+    HTTPStatus.REQUEST_ENTITY_TOO_LARGE: TooMuchError,
+    HTTPStatus.GATEWAY_TIMEOUT: TooMuchError,
+    HTTPStatus.TOO_MANY_REQUESTS: RateLimitError,
+}
+_LONGEST_REASON = 300
 
 
 @dataclass(frozen=True)
@@ -49,6 +166,7 @@ class Request:
 
     `is_answer` picks out replies that are answers although their status is not 200.
     A `divisible` request is not tried again after a TooMuchError: the caller asks for less.
+    With `once`, it is not tried again at all.
     With `first_bytes`, the rest of a longer reply is not read.
     """
 
@@ -57,6 +175,7 @@ class Request:
     form: Mapping[str, str] | None = None
     is_answer: Callable[[Reply], bool] = lambda reply: False
     divisible: bool = False
+    once: bool = False
     first_bytes: int | None = None
 
 
@@ -80,9 +199,9 @@ class Client:
         deadline = time.monotonic() + policy.patience
         while True:
             try:
-                return _understood(self._follow(request), request, parse)
+                return self._understood(self._follow(request), request, parse)
             except BadReplyError as error:
-                if request.divisible and isinstance(error, TooMuchError):
+                if request.once or (request.divisible and isinstance(error, TooMuchError)):
                     raise
                 tries += 1
                 pause = self._pause(error, tries)
@@ -94,13 +213,22 @@ class Client:
                     raise self._final(error, request, tries) from error
                 time.sleep(pause)
 
+    def _understood(self, reply: Reply, request: Request, parse: Callable[[Reply], T]) -> T:
+        if reply.status != HTTPStatus.OK and not request.is_answer(reply):
+            raise _refusal(reply, self.policy)
+        try:
+            return parse(reply)
+        except FetchError as error:
+            error.reply = reply
+            raise
+
     def _pause(self, error: BadReplyError, tries: int) -> float:
         if (error.wait or 0) > _LONGEST_RETRY_AFTER_SECONDS:
             raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
         backoff = self.policy.first_backoff * 2.0 ** min(tries - 1, _MOST_DOUBLINGS)
         if isinstance(error, NoConnectionError):
             backoff *= _UNCONNECTED_BACKOFF_SHARE
-        return max(backoff, error.wait or 0)
+        return max(backoff, error.lasts if error.wait is None else error.wait)
 
     def _final(self, error: BadReplyError, request: Request, tries: int) -> FetchError:
         message = f"{error} (tried {'once' if tries == 1 else f'{tries} times'})"
@@ -117,14 +245,14 @@ class Client:
         for _ in range(_MOST_REDIRECTS):
             with self._send(f"{address}?{query}" if query else address, form) as response:
                 if not response.is_redirect:
-                    _check_for_passing_fault(response)
                     diverted = (
                         _page(address) != _page(request.url)
                         or bool(request.query and not query)
                         or form != request.form
                     )
                     body, whole = self._read(response, request.first_bytes)
-                    return Reply(response.url, response.status_code, body, whole, diverted)
+                    status, wait = response.status_code, _retry_after(response)
+                    return Reply(response.url, status, body, whole, diverted, wait)
                 target = urljoin(address, response.headers["Location"])
                 address, _, new_query = target.partition("?")
                 if response.status_code in _MOVED_FOR_GOOD:
@@ -191,17 +319,32 @@ def _page(url: str) -> str:
     return urlsplit(url).path.rpartition("/")[2]
 
 
-def _understood(reply: Reply, request: Request, parse: Callable[[Reply], T]) -> T:
-    try:
-        if reply.status != HTTPStatus.OK and not request.is_answer(reply):
-            message = f"{urlsplit(reply.url).netloc} answered {reply.status}"
-            with contextlib.suppress(ValueError, KeyError, TypeError):
-                message += f": {'; '.join(json.loads(reply.body)['errors'])[:200]}"
-            raise (GoneError if reply.status in _NO_SUCH_PAGE else FetchError)(message)
-        return parse(reply)
-    except FetchError as error:
-        error.reply = reply
-        raise
+def _refusal(reply: Reply, policy: Policy) -> FetchError:
+    """The error that a reply's status stands for, with the server's own reason."""
+    text = reply.body.decode(errors="replace")
+    message = f"{urlsplit(reply.url).netloc} answered {reply.status}"
+    if reason := " ".join(_reason(text).split())[:_LONGEST_REASON].rstrip("."):
+        message += f": {reason}"
+    lasts = [seconds for phrase, seconds in policy.pauses.items() if phrase in text]
+    if lasts or reply.status in _PASSING or reply.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+        kind = _PASSING.get(reply.status, BadReplyError)
+        return kind(message, wait=reply.retry_after, lasts=max(lasts, default=0))
+    error = (GoneError if reply.status in _NO_SUCH_PAGE else FetchError)(message)
+    error.reply = reply
+    return error
+
+
+def _reason(text: str) -> str:
+    """What an error's body says: in JSON, in ERDDAP's `message=`, or as a web page's title."""
+    with contextlib.suppress(ValueError, AttributeError, TypeError):
+        said = json.loads(text)
+        return "; ".join(said.get("errors") or [said.get("message")])
+    if match := re.search(r'(?s)\bmessage=(".*")', text):
+        with contextlib.suppress(ValueError):
+            return str(json.loads(match[1], strict=False))
+        return match[1]
+    match = re.search(r"(?i)<title>([^<]*)", text)
+    return match[1] if match else ""
 
 
 def _never_connected(error: requests.RequestException) -> bool:
@@ -209,18 +352,6 @@ def _never_connected(error: requests.RequestException) -> bool:
     return isinstance(error, requests.ConnectTimeout) or isinstance(
         reason, urllib3.exceptions.ConnectTimeoutError | urllib3.exceptions.ProxyError
     )
-
-
-def _check_for_passing_fault(response: requests.Response) -> None:
-    status = response.status_code
-    kinds: dict[int, type[BadReplyError]] = {
-        HTTPStatus.REQUEST_TIMEOUT: BadReplyError,
-        HTTPStatus.TOO_MANY_REQUESTS: RateLimitError,
-        HTTPStatus.GATEWAY_TIMEOUT: TooMuchError,
-    }
-    if status in kinds or status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        message = f"{urlsplit(response.url).netloc} answered {status} {response.reason}"
-        raise kinds.get(status, BadReplyError)(message, wait=_retry_after(response))
 
 
 def _retry_after(response: requests.Response) -> float | None:

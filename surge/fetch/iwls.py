@@ -8,6 +8,7 @@ import math
 import os
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -15,14 +16,19 @@ import numpy as np
 import pandas as pd
 
 from surge.core.facts import Height, StationFacts
-from surge.core.intervals import DAY, HOUR, Interval
-from surge.core.record import Station, at_minute, iso_text, to_minutes
+from surge.core.intervals import DAY, HOUR, Interval, Intervals
+from surge.core.record import Span, Station, at_minute, iso_text, to_minutes
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import Client, Request
-from surge.fetch.policy import Policy
-from surge.fetch.provider import Probe
-from surge.fetch.readings import Delivery, no_readings, readings
-from surge.fetch.replies import BadReplyError, FetchError, Reply, ThrottledError
+from surge.fetch.http import (
+    BadReplyError,
+    Client,
+    FetchError,
+    Policy,
+    Reply,
+    Request,
+    ThrottledError,
+)
+from surge.fetch.provider import Delivery, Probe, no_readings, readings
 from surge.read.datums import CHART_DATUM
 from surge.read.observations import station_code
 
@@ -55,6 +61,25 @@ def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
     }
     request = _request(f"stations/{quote(listing.id, safe='')}/data", **query)
     return Delivery(client.fetch(request, lambda reply: _readings(reply, interval)))
+
+
+def holdings(client: Client, listing: Listing) -> Intervals:
+    """The time for which the service says that it has observations. Empty if it does not say."""
+
+    def parse(reply: Reply) -> Intervals:
+        with _expecting("the list of holdings"):
+            return Intervals.of_spans(
+                Span(*(pd.to_datetime(span[end], utc=True) for end in ("dateStart", "dateEnd")))
+                for row in _rows(reply)
+                if row["timeSeriesId"] == listing.series
+                for span in row["dataHoldings"]
+            )
+
+    request = _request(f"stations/{quote(listing.id, safe='')}/holdings")
+    # The route is known to work only for predictions, and the months can be found without it.
+    with contextlib.suppress(FetchError):
+        return client.fetch(replace(request, once=True), parse)
+    return Intervals()
 
 
 def facts(client: Client, listing: Listing) -> StationFacts:
@@ -119,21 +144,20 @@ def _rows(reply: Reply) -> list[dict[str, Any]]:
 
 def _listings(reply: Reply) -> list[Listing]:
     with _expecting("the station list"):
-        return [
-            Listing(
-                Station(
-                    station_code(str(row["code"])),
-                    row.get("officialName"),
-                    row.get("latitude"),
-                    row.get("longitude"),
-                ),
-                str(row["id"]),
-                other_name=row.get("alternativeName"),
-                operating=row.get("operating"),
-                observes=any(series["code"] == _OBSERVED for series in row.get("timeSeries") or []),
-            )
-            for row in _rows(reply)
-        ]
+        return list(map(_listing, _rows(reply)))
+
+
+def _listing(row: dict[str, Any]) -> Listing:
+    code, name = station_code(str(row["code"])), row.get("officialName")
+    observed = [series for series in row.get("timeSeries") or [] if series["code"] == _OBSERVED]
+    return Listing(
+        Station(code, name, row.get("latitude"), row.get("longitude")),
+        str(row["id"]),
+        other_name=row.get("alternativeName"),
+        operating=row.get("operating"),
+        observes=bool(observed),
+        series=observed[0].get("id") if observed else None,
+    )
 
 
 def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:

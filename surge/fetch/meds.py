@@ -9,12 +9,8 @@ import pandas as pd
 from surge.core.intervals import DAY, Interval, year_start
 from surge.core.record import Station, at_minute
 from surge.fetch.catalogue import Listing
-from surge.fetch.files import file_in
-from surge.fetch.http import Client, Request, service_url
-from surge.fetch.policy import Policy
-from surge.fetch.provider import Probe
-from surge.fetch.readings import Delivery, no_readings, readings
-from surge.fetch.replies import BadReplyError, FetchError, Reply
+from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, Request, service_url
+from surge.fetch.provider import Delivery, Probe, file_in, no_readings, readings
 from surge.read.datums import CHART_DATUM
 from surge.read.files import decoded
 from surge.read.options import ReadOptions

@@ -1,20 +1,69 @@
-"""What the store needs to know of a data provider."""
+"""What a data provider delivers, and what the store needs to know of it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from surge.core.choices import SourceName
+from surge.core.errors import SurgeError
 from surge.core.facts import StationFacts
-from surge.core.intervals import Interval
+from surge.core.intervals import Interval, Intervals
 from surge.core.messages import Message
+from surge.core.record import Station
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import Client
-from surge.fetch.policy import Policy
-from surge.fetch.readings import Delivery
+from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply
+from surge.read.files import TextFile, decoded
+from surge.read.observations import Observations
+from surge.read.options import ReadOptions
+from surge.read.sources import file_observations
+
+TEXT = pd.StringDtype("pyarrow")
+
+
+class Delivery(NamedTuple):
+    """The answer to one request: its `readings`, and anything that it says of the station.
+
+    If the reply may have stopped early, `until` is the minute before which it is complete.
+    """
+
+    readings: pd.DataFrame
+    station: Station = Station()
+    until: int | None = None
+
+
+def readings(
+    minutes: np.ndarray,
+    levels: np.ndarray,
+    datum: str | None,
+    quality: object = None,
+    reviewed: object = None,
+) -> pd.DataFrame:
+    """Readings as received, with the service's own quality flag where it gives one."""
+    columns = {"minute": minutes, "level_m": levels, "quality": quality, "reviewed": reviewed}
+    return pd.DataFrame(columns | {"datum": datum}, index=range(len(minutes))).astype(
+        {"minute": "int64", "level_m": float, "quality": TEXT, "reviewed": "boolean", "datum": TEXT}
+    )
+
+
+def no_readings() -> pd.DataFrame:
+    return readings(np.empty(0), np.empty(0), None)
+
+
+def file_in(reply: Reply, name: str, options: ReadOptions) -> tuple[str, Observations | None]:
+    """A downloaded file's text, and its observations if it has any rows."""
+    text = decoded(reply.body)
+    if text.lstrip().startswith("<") or not text.strip():
+        raise BadReplyError("the reply is a web page or empty, not data")
+    if not (reply.whole or text.endswith("\n")):
+        raise BadReplyError("the reply was cut off")
+    try:
+        return text, file_observations(TextFile(name, text), options)
+    except SurgeError as error:
+        raise FetchError(f"the file cannot be read: {error}") from error
 
 
 class Role(StrEnum):
@@ -62,6 +111,8 @@ class Provider:
         Its whole list of stations, if it has one.
     look_up
         Finds one station. Without it, the saved `catalogue` is searched.
+    holdings
+        The time for which it says that it has a listed station's readings.
     facts
         A listed station's datums and heights.
     rejected
@@ -91,8 +142,9 @@ class Provider:
     request_years: tuple[int, ...] = ()
     catalogue: Callable[[Client], list[Listing]] | None = None
     look_up: Callable[[Client, str], Listing | None] | None = None
+    holdings: Callable[[Client, Listing], Intervals] = lambda client, listing: Intervals()
     facts: Callable[[Client, Listing], StationFacts] | None = None
-    rejected: Callable[[pd.Series], pd.Series] | None = None
+    rejected: Callable[[pd.Series], pd.Series] = lambda quality: quality.isin([])
     doubts: Callable[[Listing, np.ndarray], list[Message]] = lambda listing, minutes: []
     advice: Callable[[str], str] = lambda code: "Run the command again to resume."
     whole_history: bool = False

@@ -54,6 +54,7 @@ _TABLE = (
         probe=iwls.PROBE,
         catalogue=iwls.catalogue,
         look_up=iwls.look_up,
+        holdings=iwls.holdings,
         facts=iwls.facts,
         rejected=iwls.rejected,
     ),

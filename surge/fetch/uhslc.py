@@ -10,12 +10,8 @@ from surge.core.intervals import Interval, year_start
 from surge.core.messages import Message, caution
 from surge.core.record import at_minute
 from surge.fetch.catalogue import Listing
-from surge.fetch.files import file_in
-from surge.fetch.http import Client, Request, service_url
-from surge.fetch.policy import Policy
-from surge.fetch.provider import Probe
-from surge.fetch.readings import Delivery, readings
-from surge.fetch.replies import BadReplyError, GoneError, Reply
+from surge.fetch.http import BadReplyError, Client, GoneError, Policy, Reply, Request, service_url
+from surge.fetch.provider import Delivery, Probe, file_in, readings
 from surge.read.options import ReadOptions
 
 POLICY = Policy()

@@ -2,12 +2,8 @@
 
 import json
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
-
-import pandas as pd
-from filelock import FileLock
 
 from surge.analysis import Analysis
 from surge.core.errors import SurgeError
@@ -16,21 +12,24 @@ from surge.read.words import file_name
 from surge.report.changes import describe_changes, describe_new_variable
 from surge.report.content import Content
 from surge.report.figures import design_figures, station_figures
-from surge.report.fingerprint import FINGERPRINT_FILE, stored_fingerprint
-from surge.report.identity import sample_readings
+from surge.report.identity import sample_readings, station_folders
 from surge.report.index import write_index
-from surge.report.naming import choose_folder, station_folders
 from surge.report.page import station_page
-from surge.report.results import LOCK_FILE, PAGE_FILE, RESULT_FILE, stored_result
-from surge.report.stamp import STAMP_FILE, Stamp
-from surge.report.terms import Terms, credits_of, user_name
-from surge.support.atomic import replace_files
-
-_YEARS_FILE, _LEVELS_FILE, _NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
-_OUR_FIGURES = re.compile(
-    r"event-\d+|estimators|return-levels|quantiles|probabilities|influence|storms|seasons"
-    r"|design-heights|design-levels"
+from surge.report.results import (
+    FINGERPRINT_FILE,
+    LEVELS_FILE,
+    NOTICE_FILE,
+    PAGE_FILE,
+    RESULT_FILE,
+    STAMP_FILE,
+    YEARS_FILE,
+    Stamp,
+    own_files,
+    stored_result,
+    years_table,
 )
+from surge.report.terms import Terms, credits_of, user_name
+from surge.support.output import locked, numbered
 
 
 class Written(NamedTuple):
@@ -49,7 +48,8 @@ def write_report(
     """Write a folder with the page, tables and figures of a result, and update the index.
 
     It replaces an earlier report of the same station and variable, and no other. If another has
-    the folder's name, this one gets an ending such as ``-skew`` or ``-2``.
+    the folder's name, this one gets an ending such as ``-skew`` or ``-2``. No file is replaced
+    that surge did not write, or that has been changed since.
 
     Parameters
     ----------
@@ -120,32 +120,35 @@ def write_folder(
     terms = Terms.of(credits_of(result), user)
     readings = sample_readings(analysis.record) if analysis.record else []
     files = {f"figures/{title}.svg": figure.svg for title, figure in figures.items()} | {
-        _YEARS_FILE: pd.DataFrame(result["years"], dtype=object).to_csv(index=False).encode(),
-        _LEVELS_FILE: analysis.return_levels.to_csv(float_format="%.8g").encode(),
+        YEARS_FILE: years_table(result),
+        LEVELS_FILE: analysis.return_levels.to_csv(float_format="%.8g").encode(),
         RESULT_FILE: (json.dumps(result, indent=2, allow_nan=False) + "\n").encode(),
     }
     if notice := terms.as_text():
-        files[_NOTICE_FILE] = notice.encode()
-    out.mkdir(parents=True, exist_ok=True)
-    with FileLock(out / LOCK_FILE):
+        files[NOTICE_FILE] = notice.encode()
+    with locked(out):
         variable, own = analysis.settings.variable, station_folders(out, name, analysis)
-        folder = choose_folder(out, name, variable, own)
         if own and variable not in own:
+            wanted = f"{next(iter(own.values())).name}-{variable}"
+            folder = _free_folder(out, wanted, files)
             changes = describe_new_variable(variable, own)
         else:
+            folder = own.get(variable) or _free_folder(out, name, files)
             changes = describe_changes(stored_result(folder), result)
         files[STAMP_FILE] = Stamp(name, folder.name, user, readings).encode()
         files[PAGE_FILE] = station_page(content, figures, changes, command, terms).encode()
         # Last, so that a run killed among these files is redone by the next refresh.
         files[FINGERPRINT_FILE] = fingerprint.encode()
-        contents = {folder / file: data for file, data in files.items()}
-        replace_files(contents)
-        drawn = (path for path in folder.glob("figures/*.svg") if _OUR_FIGURES.fullmatch(path.stem))
-        for leftover in {folder / _NOTICE_FILE, *drawn} - contents.keys():
-            leftover.unlink(missing_ok=True)
+        own_files(folder).write(files, only=True)
     return Written(folder / PAGE_FILE, changes)
 
 
-def is_current(folder: Path, fingerprint: str) -> bool:
-    is_whole = all((folder / file).exists() for file in (PAGE_FILE, _YEARS_FILE, _LEVELS_FILE))
-    return is_whole and stored_fingerprint(folder) == fingerprint
+def _free_folder(out: Path, name: str, files: dict[str, bytes]) -> Path:
+    """`name`, or `name-2` and so on if that has another report or a file in the way."""
+    # These three are made once the folder is known.
+    files = files | dict.fromkeys((STAMP_FILE, PAGE_FILE, FINGERPRINT_FILE), b"?")
+    return next(
+        folder
+        for folder in (out / choice for choice in numbered(name))
+        if stored_result(folder) is None and not own_files(folder).in_the_way(files)
+    )

@@ -1,20 +1,21 @@
-"""Whether a stored report is of the station in hand.
+"""Finding a station's earlier reports, so that no station or variable overwrites another.
 
-Many files name no station, so the data itself is compared. In doubt the answer is no: a spare
-folder costs little, and a wrong yes overwrites another station's report.
+A report is a station's if it has its code and name, or else repeats its readings. In doubt it is
+not: a spare folder costs little, and a wrong yes overwrites another station's report.
 """
 
 import itertools
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
 from surge.analysis.serialise import Result
+from surge.core.intervals import DAY
 from surge.core.record import Record, Station, to_minutes
-from surge.report.results import station_of
-from surge.report.stamp import Stamp
+from surge.report.results import Stamp, station_of, stored_result
 
 # Enough that any two years of a century hold `_FEWEST_SHARED_READINGS` of them.
 _SAMPLE_SIZE = 500
@@ -29,9 +30,19 @@ _PEAK_TOLERANCE = 0.03
 _SHARE_OF_READINGS, _SHARE_OF_MAXIMA = 0.9, 0.6
 # Degrees, about 10 km. Sources round a gauge's position, and gauges move within a harbour.
 _POSITION_TOLERANCE = 0.1
-# A file read again with its zone or unit corrected must replace the report that was wrong.
-_ZONE_SHIFTS_MINUTES = range(-14 * 60, 14 * 60 + 1, 30)
+# A file read again with its unit corrected must replace the report that was wrong.
 _UNIT_FACTORS = (1, 0.3048, 1 / 0.3048, 10, 0.1)
+
+
+def station_folders(out: Path, name: str, subject: Analysis | Record) -> dict[str, Path]:
+    """The folders in which this station already has reports under `name`, by variable."""
+    found: dict[str, Path] = {}
+    for folder in [out / name, *sorted(out.glob(f"{name}-*"))]:
+        stamp = Stamp.read(folder)
+        result = stored_result(folder) if stamp.name == name else None
+        if result and _is_same_station(subject, result, stamp):
+            found.setdefault(result["settings"]["variable"], folder)
+    return found
 
 
 def sample_readings(record: Record) -> list[tuple[int, float]]:
@@ -39,7 +50,7 @@ def sample_readings(record: Record) -> list[tuple[int, float]]:
     return list(zip(to_minutes(sample.index).tolist(), sample.round(5).tolist(), strict=True))
 
 
-def is_same_station(subject: Analysis | Record, result: Result, stamp: Stamp) -> bool:
+def _is_same_station(subject: Analysis | Record, result: Result, stamp: Stamp) -> bool:
     """Whether `result` and `stamp`, from one folder, are of the station of `subject`."""
     if isinstance(subject, Record):
         return _is_same_record(subject, result, stamp)
@@ -75,11 +86,16 @@ def _are_near(one: Station, other: Station) -> bool:
 
 
 def _has_same_readings(record: Record, readings: list[tuple[int, float]]) -> bool:
+    """Whether the record repeats the sample: by the clock, or counted from the first reading.
+
+    The second recognises a file whose time zone has been corrected.
+    """
     if not readings:
         return False
     minutes, levels = map(np.array, zip(*readings, strict=True))
     ours = pd.Series(record.levels.to_numpy(), to_minutes(record.levels.index))
-    for shift, factor in itertools.product(_ZONE_SHIFTS_MINUTES, _UNIT_FACTORS):
+    later = int(ours.index[0] - minutes[0])
+    for shift, factor in itertools.product({0, later if abs(later) <= DAY else 0}, _UNIT_FACTORS):
         differences = (ours.reindex(minutes + shift) - factor * levels).dropna()
         agreeing = differences.abs() <= _READING_TOLERANCE
         if len(agreeing) >= _FEWEST_SHARED_READINGS and agreeing.mean() >= _SHARE_OF_READINGS:

@@ -2,13 +2,13 @@
 
 import functools
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
 import pandas as pd
-from filelock import FileLock
 
 from surge.analysis.display import METRES
 from surge.analysis.serialise import Result
@@ -19,16 +19,15 @@ from surge.plots.comparison import plot_stations
 from surge.report.figures import Drawing
 from surge.report.page import TEMPLATES
 from surge.report.results import (
-    LOCK_FILE,
     PAGE_FILE,
+    Stamp,
     headline_of,
     messages_of,
     station_of,
     stored_result,
 )
-from surge.report.stamp import Stamp
 from surge.report.terms import Terms, credits_of
-from surge.support.atomic import replace_files
+from surge.support.output import OwnFiles, locked
 from surge.support.phrases import listed
 
 
@@ -58,7 +57,7 @@ class _Row:
 
 def write_index(out: Path, user: str | None) -> Path:
     """Without a `user`, the licence notice names whoever the stations' own pages name."""
-    with FileLock(out / LOCK_FILE):
+    with locked(out):
         folders = sorted(out.iterdir())
         rows = [_row(folder, result) for folder in folders if (result := stored_result(folder))]
         rows = _with_distinct_labels(rows)
@@ -70,8 +69,12 @@ def write_index(out: Path, user: str | None) -> Path:
             numbers=METRES,
             terms=Terms.of((credit for row in rows for credit in row.credits), user),
         )
-        replace_files({out / "index.html": page.encode()})
-    return out / "index.html"
+        return OwnFiles(out, _is_an_index).write_beside("index", {".html": page.encode()})
+
+
+def _is_an_index(path: Path) -> bool:
+    heading = rb'<p class="kicker">surge [^<]*</p>\s*<h1>Return levels by station</h1>'
+    return re.search(heading, path.read_bytes()) is not None
 
 
 def _row(folder: Path, result: Result) -> _Row:

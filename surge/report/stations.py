@@ -1,11 +1,14 @@
-"""Reports for stored stations, each independent of the others."""
+"""Reports for stored stations, each independent of the others, and when to redo one."""
 
+import hashlib
 import numbers
 import os
 import shlex
+import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +17,21 @@ from surge.analysis.configured import configured
 from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
-from surge.core.messages import Message
-from surge.core.record import Record
+from surge.core.messages import Message, message_of
+from surge.core.record import Record, to_minutes
 from surge.design.result import Design
 from surge.report.content import Content
-from surge.report.fingerprint import fingerprint, stored_fingerprint
-from surge.report.folder import folder_path, is_current, write_folder
+from surge.report.folder import folder_path, write_folder
+from surge.report.identity import station_folders
 from surge.report.index import write_index
-from surge.report.naming import station_folders
-from surge.report.results import PAGE_FILE, messages_of, stored_result
+from surge.report.results import (
+    LEVELS_FILE,
+    PAGE_FILE,
+    YEARS_FILE,
+    messages_of,
+    stored_fingerprint,
+    stored_result,
+)
 from surge.report.station_design import StationDesign, split_options
 from surge.report.terms import user_name
 from surge.store import load
@@ -136,7 +145,7 @@ def write_reports(
     if executor is not None and isinstance(settings.get("rise"), str | os.PathLike):
         settings["rise"] = Path(settings["rise"]).expanduser().absolute()
     chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
-    outcomes = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
+    outcomes, _ = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
     return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
 
 
@@ -151,12 +160,12 @@ def _store_codes(codes: Any) -> list[str]:
 
 def run_tasks(
     tasks: list[Task], executor: Executor | None, progress: Progress = silent
-) -> list[Outcome]:
+) -> tuple[list[Outcome], Path | None]:
+    """The outcomes, and the index if any station has a report."""
     by_task = run_all(_outcomes, tasks, executor, progress, "Reports")
     outcomes = [outcome for of_task in by_task for outcome in of_task]
-    if any(outcome.page for outcome in outcomes):
-        write_index(tasks[0].out, tasks[0].user)
-    return outcomes
+    has_page = any(outcome.page for outcome in outcomes)
+    return outcomes, write_index(tasks[0].out, tasks[0].user) if has_page else None
 
 
 def _outcomes(task: Task) -> list[Outcome]:
@@ -195,7 +204,7 @@ def _report(
     digest = fingerprint(record, *choices)
     if task.only_changed:
         folder = station_folders(task.out, task.code, record).get(settings.variable)
-        if folder and is_current(folder, digest) and (result := stored_result(folder)):
+        if folder and _is_current(folder, digest) and (result := stored_result(folder)):
             page, messages = folder / PAGE_FILE, messages_of(result)
             return Outcome(
                 task.code, record.label, page, warnings=result["warnings"], messages=messages
@@ -220,3 +229,39 @@ def _content(record: Record, settings: Settings, design: Design | None) -> Conte
     if design and design.analysis.settings == settings:
         return Content(design.analysis, design)
     return Content(analyse_record(record, settings), design)
+
+
+def software_digest(package: Path) -> str:
+    """Of every file of surge, and the version of Python and of every installed package.
+
+    A list of the packages that matter would be one more thing to keep up to date.
+    """
+    digest = hashlib.sha256(sys.version.encode())
+    for path in sorted(package.rglob("*")):
+        if path.is_file() and "__pycache__" not in path.parts:
+            digest.update(path.relative_to(package).as_posix().encode() + b"\0" + path.read_bytes())
+    headers = (found.metadata for found in metadata.distributions())
+    installed = {f"{header['Name']} {header['Version']}" for header in headers if header}
+    digest.update(repr(sorted(installed)).encode())
+    return digest.hexdigest()
+
+
+# Taken on import: after an upgrade, a session that is still open runs the code that it loaded.
+_SOFTWARE = software_digest(Path(__file__).parents[1])
+
+
+def fingerprint(record: Record, *choices: object) -> str:
+    """A digest of all that a report depends on, by which a refresh knows that it is out of date.
+
+    That is the software, every field of the record, and the user's `choices`, by their reprs.
+    """
+    details = vars(record) | {"levels": None, "notes": list(map(message_of, record.notes))}
+    digest = hashlib.sha256(repr((_SOFTWARE, details, choices)).encode())
+    digest.update(to_minutes(record.levels.index).tobytes())
+    digest.update(record.levels.to_numpy().tobytes())
+    return digest.hexdigest()
+
+
+def _is_current(folder: Path, digest: str) -> bool:
+    is_whole = all((folder / file).exists() for file in (PAGE_FILE, YEARS_FILE, LEVELS_FILE))
+    return is_whole and stored_fingerprint(folder) == digest

@@ -4,8 +4,7 @@ from surge.core.intervals import DAY, EARLIEST, HOUR, LATEST, Intervals, year_st
 from surge.core.record import at_minute
 from surge.fetch.provider import Provider, Role, Silence
 from surge.fetch.providers import PROVIDERS, in_roles
-from surge.store.holding import Holding
-from surge.store.ledger import IMPORT, State
+from surge.store.holding import IMPORT, Holding, State
 
 # No service of recent years has been seen to hold anything older.
 EARLIEST_RECENT_YEAR = 2017
@@ -59,6 +58,17 @@ def held_by_nobody(holding: Holding) -> Intervals:
     for provider in in_roles(Role.ARCHIVE, Role.RECENT):
         holes &= holding.ledger.answered(provider.name)
     return holes.longer_than(DAY)
+
+
+def came_back_empty(holding: Holding) -> dict[str, Intervals]:
+    """By source, the time for which it said that it has nothing, and no other has readings."""
+    ledger, held = holding.ledger, Intervals()
+    for source, extent in holding.extents.items():
+        held |= ledger.intervals(source, State.DATA, State.UNREVIEWED) & [extent]
+    empty = {
+        name: (ledger.intervals(name, State.EMPTY) - held).longer_than(DAY) for name in PROVIDERS
+    }
+    return {name: spans for name, spans in empty.items() if spans}
 
 
 def _first_year(holding: Holding) -> int:

@@ -3,24 +3,23 @@
 import time
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from surge.core.intervals import DAY, Interval, Intervals
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import Client
-from surge.fetch.provider import Provider, Role
-from surge.fetch.readings import Delivery
-from surge.fetch.replies import (
+from surge.fetch.http import (
+    Client,
     FetchError,
     GoneError,
     ThrottledError,
     TooMuchError,
     UnreachableError,
 )
+from surge.fetch.provider import Delivery, Provider, Role
 from surge.read.stations import merged_station
 from surge.store.folder import Store
-from surge.store.holding import Holding, with_rows
-from surge.store.ledger import Entry, State
+from surge.store.holding import Entry, Holding, State, with_rows
 from surge.support.progress import Progress
 
 # Values that do not say whether they are reviewed are taken to be, after this long.
@@ -34,6 +33,8 @@ _MOST_PATIENCES = 1.5
 
 @dataclass
 class Download:
+    """`withdrawn` are the minutes of stored readings that the source's answers have lacked."""
+
     store: Store
     code: str
     provider: Provider
@@ -44,6 +45,7 @@ class Download:
     progress: Progress
     failures: list[FetchError] = field(default_factory=list)
     asked: int = 0
+    withdrawn: list[int] = field(default_factory=list)
     _failing_seconds: list[float] = field(default_factory=list)
     _throttled: list[tuple[FetchError, Interval]] = field(default_factory=list)
 
@@ -82,16 +84,17 @@ class Download:
             self._ask_again(*self._throttled.pop(), left)
         return end
 
-    def skip(self, intervals: Intervals) -> None:
+    def note(self, state: State, intervals: Intervals) -> None:
         """Note that the source is known to have nothing then, though it was not asked."""
 
         def noted(holding: Holding) -> Holding:
             for start, end in intervals:
-                entry = Entry(self.source, State.SKIPPED, start, end, self.now)
+                entry = Entry(self.source, state, start, end, self.now)
                 holding = replace(holding, ledger=holding.ledger.answering(entry))
             return holding
 
-        self.holding = self.store.update(self.code, noted)
+        if intervals:
+            self.holding = self.store.update(self.code, noted)
 
     def finish(self) -> None:
         if self.asked:
@@ -116,14 +119,22 @@ class Download:
         return too_long or len(seconds) >= policy.failures_in_a_row
 
     def _with(self, holding: Holding, interval: Interval, delivery: Delivery) -> Holding:
+        """A stored reading gives way only to another at the same minute."""
         (start, end), rows, received = interval, holding.rows, delivery.readings
-        earlier = (rows["source"] == self.source) & rows["minute"].between(start, end - 1)
-        if received.empty:
-            # Readings do not vanish. If the service now shows none, keep ours and ask again.
-            state = State.UNREVIEWED if earlier.any() else State.EMPTY
+        earlier = rows[(rows["source"] == self.source) & rows["minute"].between(start, end - 1)]
+        stored, sent = (part["minute"][part["level_m"].notna()] for part in (earlier, received))
+        withdrawn = np.setdiff1d(stored, sent)
+        self.withdrawn += withdrawn.tolist()
+        if len(withdrawn):
+            state = State.UNREVIEWED  # So that it is asked for again.
+        elif received.empty:
+            state = State.EMPTY
         else:
             state = State.DATA if self._is_final(received, end) else State.UNREVIEWED
-            rows = with_rows(rows[~earlier] if earlier.any() else rows, received, self.source)
+        if len(replaced := earlier.index[~earlier["minute"].isin(withdrawn)]):
+            rows = rows.drop(replaced)
+        if len(received := received[~received["minute"].isin(withdrawn)]):
+            rows = with_rows(rows, received, self.source)
         return replace(
             holding,
             station=merged_station([holding.station, delivery.station]),

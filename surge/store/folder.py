@@ -9,14 +9,17 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from surge.core.errors import SurgeError
+from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.store.holding import Holding
-from surge.store.parquet import decode, empty_holding, encode
+from surge.store.parquet import decode, empty_holding, encode, station_in
 from surge.support.atomic import replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-\w{1,20}")
 _LOCK_SECONDS = 120
+# Providers round a position, and a gauge moves along its harbour.
+_SAME_GAUGE_KM = 2
 
 
 def store_code(text: str | int) -> str:
@@ -36,6 +39,20 @@ class Store:
 
     def codes(self) -> list[str]:
         return sorted(p.stem for p in self.folder.glob("*.parquet") if _CODE.fullmatch(p.stem))
+
+    def stations(self) -> list[Station]:
+        """Without reading their levels. A damaged file is left out."""
+        return list(filter(None, (station_in(self._path(code)) for code in self.codes())))
+
+    def nearest(self, station: Station, most: int = 1) -> list[tuple[Station, float]]:
+        """The stored gauges nearest to a station, with their distances in kilometres.
+
+        The station itself is left out, under any code, and so is one without a position.
+        """
+        others = (other for other in self.stations() if other.code != station.code)
+        distances = ((other, station.distance_km(other)) for other in others)
+        apart = [(other, km) for other, km in distances if km is not None and km > _SAME_GAUGE_KM]
+        return sorted(apart, key=lambda pair: pair[1])[:most]
 
     def holds(self, text: str) -> bool:
         return station_code(text).lower() in self.codes()

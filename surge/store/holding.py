@@ -1,16 +1,95 @@
-"""All that is stored of one station."""
+"""All that is stored of one station: its readings, and a ledger of what each source was asked.
+
+The ledger is what keeps a failed download from looking like a gap at the gauge.
+"""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
 from surge.core.facts import StationFacts
-from surge.core.intervals import HOUR, Interval
+from surge.core.intervals import HOUR, Interval, Intervals
 from surge.core.record import Station
 from surge.fetch.catalogue import Listing
-from surge.store.ledger import Ledger
+
+# The source of the user's own files. Every other source is a provider's name.
+IMPORT = "import"
+
+
+class State(StrEnum):
+    """What is known of a span of time at one source."""
+
+    WANTED = "wanted"  # Noted before a download. What no other entry answers is not fetched.
+    DATA = "data"
+    UNREVIEWED = "unreviewed"  # It had data, which the service may yet change.
+    EMPTY = "empty"
+    SKIPPED = "skipped"  # Not asked for, because samples show that the source begins later.
+
+
+ANSWERED = (State.DATA, State.UNREVIEWED, State.EMPTY, State.SKIPPED)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Times are minutes since 1970, and `end` is just past the span.
+
+    An import's entry also has the `digest` of its file, its `batch`, layout, credit and notes.
+    """
+
+    source: str
+    state: State
+    start: int
+    end: int
+    asked: int
+    digest: str | None = None
+    batch: int = 0
+    layout: str | None = None
+    credit: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ledger:
+    entries: tuple[Entry, ...] = ()
+
+    def of(self, source: str, *states: State) -> list[Entry]:
+        return [e for e in self.entries if e.source == source and e.state in states]
+
+    def intervals(self, source: str, *states: State) -> Intervals:
+        return Intervals((entry.start, entry.end) for entry in self.of(source, *states))
+
+    def wanted(self, source: str) -> Intervals:
+        return self.intervals(source, State.WANTED)
+
+    def answered(self, source: str) -> Intervals:
+        return self.intervals(source, *ANSWERED)
+
+    def outstanding(self, source: str) -> Intervals:
+        return self.wanted(source) - self.answered(source)
+
+    def last_answer(self, source: str) -> int | None:
+        """The minute at which the source last answered, if it ever has."""
+        return max((entry.asked for entry in self.of(source, *ANSWERED)), default=None)
+
+    def wanting(self, source: str, intervals: Intervals, now: int) -> "Ledger":
+        others = [e for e in self.entries if (e.source, e.state) != (source, State.WANTED)]
+        wanted = self.wanted(source) | intervals
+        return Ledger((*others, *(Entry(source, State.WANTED, *part, now) for part in wanted)))
+
+    def answering(self, answer: Entry) -> "Ledger":
+        """`answer` replaces what its source said before about the same time."""
+        entries = []
+        for entry in self.entries:
+            if entry.source != answer.source or entry.state is State.WANTED:
+                entries.append(entry)
+                continue
+            rest = Intervals([(entry.start, entry.end)]) - [(answer.start, answer.end)]
+            entries += [replace(entry, start=start, end=end) for start, end in rest]
+        return Ledger((*entries, answer))
+
 
 # These columns have few values, and as categories a century's rows take half the memory.
 LABELS = ("source", "quality", "datum")
@@ -47,14 +126,14 @@ def with_rows(
 ) -> pd.DataFrame:
     """A holding's `rows`, followed by readings that came from `source`."""
     added = received.assign(source=source, batch=np.int32(batch))
-    return joined([rows, added.astype(dict.fromkeys(LABELS, "category"))])
+    return joined([rows, added.assign(**{name: added[name].astype("category") for name in LABELS})])
 
 
 def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     """Rows, one part after another. pandas keeps categories only if every part has the same."""
-    kinds = {
-        name: pd.CategoricalDtype(sorted({c for part in parts for c in part[name].cat.categories}))
-        for name in LABELS
-    }
-    parts = [part.astype(kinds) for part in parts]
-    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    parts = [part for part in parts if len(part)] or parts[:1]
+    if len(parts) == 1:
+        return parts[0].reset_index(drop=True)
+    kinds = {name: sorted({c for p in parts for c in p[name].cat.categories}) for name in LABELS}
+    alike = (p.assign(**{n: p[n].cat.set_categories(kinds[n]) for n in LABELS}) for p in parts)
+    return pd.concat(alike, ignore_index=True)

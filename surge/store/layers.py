@@ -1,11 +1,12 @@
 """Each source's hourly readings, and how far a lesser source may fill in a better one."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from surge.core.intervals import Interval, Intervals
+from surge.core.intervals import HOUR, Interval, Intervals
 from surge.core.messages import Message, RecordNote, caution, note
 from surge.core.record import at_minute, days_text
 from surge.fetch.providers import PROVIDERS
@@ -13,13 +14,57 @@ from surge.read.datums import same_datum
 from surge.read.hourly import conflict_notes, merged
 from surge.read.observations import Observations
 from surge.read.sampling import hourly, sampling_messages
-from surge.store.holding import REJECTED, Holding
-from surge.store.ledger import IMPORT, State
-from surge.store.overlap import Levels, Offset, offset_between, stretches_that_differ
+from surge.store.holding import IMPORT, REJECTED, Holding, State
+from surge.support.interpolate import cubic
 from surge.support.phrases import listed
 
 # Where sources share an hour the first wins; among imports, the latest.
 _RANKED = (IMPORT, *PROVIDERS)
+
+Levels = tuple[np.ndarray, np.ndarray]  # Minutes, and metres at those times.
+
+# Every time zone, by the half hour.
+_LAGS = np.arange(-13 * HOUR, 13 * HOUR + 1, 30)
+_FEWEST_PAIRS, _MOST_PAIRS = 24, 2000
+# In metres. Rounding, and interpolation between half hours and hours, stay under these.
+_LEAST_OFFSET, _MOST_SCATTER = 0.03, 0.1
+# Scatter is the difference that four hours in five stay under.
+_SCATTER_QUANTILE = 0.8
+# A lag is real if it halves the scatter, and gains this many metres more than rounding could.
+_LEAST_GAIN = 0.005
+# An overlap is also judged in parts of about a month's readings.
+_STRETCH_HOURS = 720
+# A step needs two days' readings on each side. A steady drift makes one of 2.5 times the scatter.
+_FEWEST_BESIDE_A_STEP, _LEAST_STEP, _STEP_TO_SCATTER = 48, 2 * _LEAST_OFFSET, 4
+
+
+class Offset(NamedTuple):
+    """The second source reads `metres` higher and `minutes` later than the first.
+
+    If the difference changes in one clean `step`, that is its minute, and `metres` is of the side
+    that differs more.
+    """
+
+    metres: float
+    minutes: int
+    scatter: float
+    step: int | None = None
+
+    @property
+    def in_datum(self) -> bool:
+        return abs(self.metres) > _LEAST_OFFSET
+
+    @property
+    def erratic(self) -> bool:
+        return self.scatter > _MOST_SCATTER
+
+    @property
+    def steady(self) -> bool:
+        return not self.erratic and self.step is None
+
+    @property
+    def matters(self) -> bool:
+        return self.in_datum or bool(self.minutes) or self.erratic
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +97,7 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
     if provider := PROVIDERS.get(source):
         name: str = provider.title
         credit: str | None = provider.credit(holding.listing(source))
-        if provider.rejected:
-            usable &= ~provider.rejected(rows["quality"]).to_numpy(bool)
+        usable &= ~provider.rejected(rows["quality"]).to_numpy(bool)
     else:
         files = [entry for entry in holding.ledger.of(IMPORT, State.DATA) if entry.batch == batch]
         name, credit = f"Imported: {files[0].layout}", files[0].credit
@@ -82,17 +126,21 @@ def reconciled(layer: Layer, better: list[Layer]) -> tuple[Layer, np.ndarray, li
         offset = offset_between(other.series, layer.series)
         if offset is None:
             continue
-        if own_zero and not compared and offset.in_datum and not (offset.minutes or offset.erratic):
+        if own_zero and not compared and offset.in_datum and offset.steady and not offset.minutes:
             text = f"{_difference(layer, other, offset)} Its levels were moved onto that datum."
             messages.append(note("source-shifted", text, metres=offset.metres))
             layer = replace(layer, levels=np.round(layer.levels - offset.metres, 4))
             offset = offset._replace(metres=0)
-        if offset.matters:
+        stretches = (
+            {} if offset.matters and offset.steady else _by_month(other.series, layer.series)
+        )
+        differing = {span: found for span, found in stretches.items() if found.matters}
+        if offset.matters and len(differing) in (0, len(stretches)) and offset.step is None:
             unusable |= [(other.minutes[0], other.minutes[-1] + 1)]
             messages.append(_disagreement(layer, other, offset))
-        elif stretches := stretches_that_differ(other.series, layer.series):
-            unusable |= stretches
-            messages.append(_disagreement_in_part(layer, other, stretches))
+        elif differing:
+            unusable |= differing
+            messages.append(_disagreement_in_part(layer, other, differing, offset))
         compared = True
     usable = np.ones(len(layer.minutes), dtype=bool)
     for start, end in unusable:
@@ -109,16 +157,28 @@ def _disagreement(layer: Layer, other: Layer, offset: Offset) -> Message:
     )
 
 
-def _disagreement_in_part(layer: Layer, other: Layer, stretches: dict[Interval, Offset]) -> Message:
+def _disagreement_in_part(
+    layer: Layer, other: Layer, stretches: dict[Interval, Offset], whole: Offset
+) -> Message:
     worst = max(stretches.values(), key=lambda o: (abs(o.minutes), abs(o.metres) + o.scatter))
-    spans = listed(map(days_text, Intervals(stretches).spans()), 4)
-    return caution(
-        "sources-disagree",
-        f"{_difference(layer, other, worst)} That is the worst of what is seen from about {spans}, "
-        "where it is not used. They agree elsewhere. Find out which is right.",
-        **worst._asdict(),
-        years=sorted({at_minute(start).year for start, _ in stretches}),
+    spans = Intervals(stretches).spans()
+    text = (
+        f"{_difference(layer, other, worst)} That is the worst of what is seen from about "
+        f"{listed(map(days_text, spans), 4)}, where it is not used."
     )
+    # A month dates a step to the hour, but misses one at its very edge.
+    if steps := [o.step for o in stretches.values() if o.step] or (
+        [whole.step] if whole.step else []
+    ):
+        days = listed((f"{at_minute(step):%Y-%m-%d}" for step in steps), 4)
+        text += (
+            f" One of the two changes its datum in a step on {days}. Find out which, and if the "
+            "step reaches into the record, give it with --datum-step."
+        )
+    else:
+        text += " They agree elsewhere. Find out which is right."
+    years = {year for span in spans for year in range(span.start.year, span.end.year + 1)}
+    return caution("sources-disagree", text, **worst._asdict(), years=sorted(years))
 
 
 def _unknown_offset(layer: Layer, better: list[Layer]) -> list[Message]:
@@ -146,3 +206,72 @@ def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
         )
     subject = "an earlier import" if layer.source == other.source else layer.name
     return f"Where it overlaps {other.name}, {subject} {' and '.join(findings)}."
+
+
+def offset_between(first: Levels, second: Levels) -> Offset | None:
+    """Compare two hourly series over all that they share; None if they hardly overlap."""
+    shared = _shared(first, second)
+    return _offset(first, second, shared[:: len(shared) // _MOST_PAIRS + 1])
+
+
+def _by_month(first: Levels, second: Levels) -> dict[Interval, Offset]:
+    """Compare two hourly series in parts, since a fault in a small part hides in the whole.
+
+    A part's span takes in the unshared hours on both sides, which are the ones that need filling.
+    """
+    shared = _shared(first, second)
+    times, found = first[0][shared], {}
+    for part in np.array_split(np.arange(len(shared)), max(len(shared) // _STRETCH_HOURS, 1)):
+        start, end = times.take([part[0] - 1, part[-1] + 1], mode="clip").tolist()
+        if offset := _offset(first, second, shared[part]):
+            found[start, end + 1] = offset
+    return found
+
+
+def _shared(first: Levels, second: Levels) -> np.ndarray:
+    return np.flatnonzero(np.isin(first[0] // HOUR, second[0] // HOUR))
+
+
+def _offset(first: Levels, second: Levels, shared: np.ndarray) -> Offset | None:
+    minutes, levels = first[0][shared], first[1][shared]
+
+    def at_lag(lag: int) -> tuple[np.ndarray, np.ndarray] | None:
+        differences = _at(*second, minutes + lag) - levels
+        known = ~np.isnan(differences)
+        enough = known.sum() >= max(_FEWEST_PAIRS, len(shared) / 2)
+        return (minutes[known], differences[known]) if enough else None
+
+    if (pairs := at_lag(0)) is None:
+        return None
+    unlagged = _step(*pairs) or _typical(pairs[1])
+    if (to_beat := unlagged.scatter / 2 - _LEAST_GAIN) <= 0:
+        return unlagged
+    lagged = (_typical(found[1], lag) for lag in _LAGS.tolist() if (found := at_lag(lag)))
+    best = min(lagged, key=lambda offset: offset.scatter)
+    return best if best.scatter < to_beat else unlagged
+
+
+def _typical(differences: np.ndarray, lag: int = 0) -> Offset:
+    middle = float(np.median(differences))
+    return Offset(middle, lag, float(np.quantile(np.abs(differences - middle), _SCATTER_QUANTILE)))
+
+
+def _step(minutes: np.ndarray, differences: np.ndarray) -> Offset | None:
+    """Split the differences where their running sum turns, and see if both sides are level."""
+    at = int(np.abs(np.cumsum(differences - differences.mean())).argmax()) + 1
+    if min(at, len(differences) - at) < _FEWEST_BESIDE_A_STEP:
+        return None
+    before, after = _typical(differences[:at]), _typical(differences[at:])
+    size, scatter = abs(after.metres - before.metres), max(before.scatter, after.scatter)
+    if scatter > _MOST_SCATTER or size < max(_LEAST_STEP, _STEP_TO_SCATTER * scatter):
+        return None
+    return Offset(max(before.metres, after.metres, key=abs), 0, scatter, int(minutes[at]))
+
+
+def _at(minutes: np.ndarray, levels: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Levels at `times`: the reading itself, or a cubic through four unbroken hours."""
+    before = np.searchsorted(minutes, times, side="right") - 1
+    near = before + np.arange(-1, 3)[:, None]
+    at, (a, b, c, d) = minutes.take(near, mode="clip"), levels.take(near, mode="clip")
+    between = cubic(a, b, c, d, (times - at[1]) / HOUR)
+    return np.where(times == at[1], b, np.where(at[3] - at[0] == 3 * HOUR, between, np.nan))

@@ -18,8 +18,7 @@ from surge.core.messages import Message, RecordNote, Severity
 from surge.core.record import Station, from_minutes, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.providers import PROVIDERS
-from surge.store.holding import LABELS, Holding, joined
-from surge.store.ledger import IMPORT, Entry, Ledger, State
+from surge.store.holding import IMPORT, LABELS, Entry, Holding, Ledger, State, joined
 from surge.support.atomic import patiently
 
 FORMAT_VERSION = 1
@@ -40,6 +39,7 @@ _METADATA_KEY = b"PANDAS_ATTRS"
 _TIMES = ("start", "end", "asked")
 # Converting a century in one piece would take several copies of it.
 _ROWS_AT_A_TIME = 65_536
+_DAMAGE = (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError)
 
 
 def empty_holding(code: str) -> Holding:
@@ -54,7 +54,7 @@ def encode(holding: Holding) -> bytes:
         "spans": [_entry_dict(entry) for entry in holding.ledger.entries],
         "gaps_verified": True,
         "facts": asdict(holding.facts),
-        "listings": {source: asdict(listing) for source, listing in holding.listings.items()},
+        "listings": {source: listing.to_dict() for source, listing in holding.listings.items()},
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
     schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
@@ -78,7 +78,7 @@ def decode(path: Path) -> Holding:
             batches = file.iter_batches(_ROWS_AT_A_TIME, use_threads=False)
             parts = [_rows(batch) for batch in batches] or [_rows(_SCHEMA.empty_table())]
             return _holding(metadata, joined(parts))
-    except (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError) as error:
+    except _DAMAGE as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
             "restore it from a backup, or move it away and fetch the station again."
@@ -86,6 +86,15 @@ def decode(path: Path) -> Holding:
     raise SurgeError(
         f"{path} was written by a newer surge: {novelty}. It was left as it is. Upgrade surge."
     )
+
+
+def station_in(path: Path) -> Station | None:
+    """From the file's footer alone. None if that cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return Station(**json.loads(pq.read_schema(stream).metadata[_METADATA_KEY])["station"])
+    except _DAMAGE:
+        return None
 
 
 def _novelty(metadata: dict[str, Any]) -> str | None:

@@ -1,21 +1,31 @@
-"""The providers as one run sees them: a connection to each, their lists, and their odd replies."""
+"""The providers as one run sees them: a connection to each, their lists, and whether they work."""
 
 import contextlib
 import json
 import time
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import pandas as pd
+
 from surge.core.errors import SurgeError
-from surge.core.intervals import DAY
+from surge.core.intervals import DAY, HOUR
+from surge.core.record import at_minute
 from surge.fetch.catalogue import Listing
-from surge.fetch.http import Client
+from surge.fetch.http import Client, FetchError
 from surge.fetch.provider import Provider, Role
-from surge.fetch.replies import FetchError
 from surge.store.folder import Store
+from surge.support.phrases import counted
 
 # An archive's list changes once in years. A station that the saved list lacks renews it at once.
 _LIST_LIFETIME = 30 * DAY
+# Every check is about at least a day of a Canadian tide, in metres above its low water.
+_FEWEST_HOURS, _LOWEST_METRES, _HIGHEST_METRES = 12, -1, 10
+_EXPECTED = (
+    f"readings in at least {_FEWEST_HOURS} hours, from {_LOWEST_METRES} to {_HIGHEST_METRES} m"
+)
+# The user is waiting to hear whether the service works, not for it to recover.
+_ATTEMPTS = 2
 
 
 class StationList(NamedTuple):
@@ -24,6 +34,19 @@ class StationList(NamedTuple):
     listings: list[Listing]
     saved: int
     error: FetchError | None = None
+
+
+@dataclass(frozen=True)
+class Check:
+    """What one service was asked, and what came. `needed` is false for a fallback."""
+
+    source: str
+    needed: bool
+    asked: str
+    expected: str
+    received: str
+    ok: bool
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -62,6 +85,24 @@ class Services:
         listed = entry_in(self.station_list(provider).listings)
         return listed or entry_in(self._download_list(provider))
 
+    def check(self, provider: Provider) -> Check:
+        """Ask one small question, to see whether the service works as surge expects."""
+        client, began = self.client(provider), time.monotonic()
+        client.policy = replace(client.policy, attempts=_ATTEMPTS, pauses={})
+        try:
+            ok, received = _described(provider.probe.ask(client))
+        except FetchError as error:
+            ok, received = False, self.explain(provider, "check", error)
+        return Check(
+            provider.name,
+            provider.role is not Role.FALLBACK,
+            provider.probe.question,
+            _EXPECTED,
+            received,
+            ok,
+            round(time.monotonic() - began, 1),
+        )
+
     def explain(self, provider: Provider, subject: str, error: FetchError) -> str:
         """The error in words, without a full stop. A reply behind it is saved, and its file named.
 
@@ -86,7 +127,9 @@ class Services:
                 self._downloaded[provider.name] = error
             else:
                 self._downloaded[provider.name] = listings
-                content = json.dumps({"saved": self.now, "stations": list(map(asdict, listings))})
+                content = json.dumps(
+                    {"saved": self.now, "stations": [e.to_dict() for e in listings]}
+                )
                 # A folder that cannot be written to can still be searched from.
                 with contextlib.suppress(OSError, SurgeError):
                     self.store.write(_list_file(provider), content.encode())
@@ -105,3 +148,16 @@ class Services:
 
 def _list_file(provider: Provider) -> str:
     return f".lists/{provider.name}.json"
+
+
+def _described(readings: pd.DataFrame) -> tuple[bool, str]:
+    readings = readings.dropna(subset="level_m")
+    if readings.empty:
+        return False, "an answer in the expected form, with no readings"
+    hours = (readings["minute"] // HOUR).nunique()
+    low, high = readings["level_m"].min(), readings["level_m"].max()
+    return (
+        bool(hours >= _FEWEST_HOURS and _LOWEST_METRES <= low < high <= _HIGHEST_METRES),
+        f"readings in {counted(hours, 'hour')}, from {low:.2f} to {high:.2f} m, "
+        f"starting {at_minute(readings['minute'].min()):%Y-%m-%d %H:%M} UTC",
+    )

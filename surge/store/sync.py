@@ -1,27 +1,115 @@
-"""Bringing a stored station up to date from the services."""
+"""Bringing a stored station up to date: which providers to ask, and which failures matter.
+
+`schedule` picks each provider's requests, and `download` makes and stores them.
+"""
 
 import contextlib
 from dataclasses import dataclass, field, replace
 
 from surge.core.errors import SurgeError
-from surge.core.intervals import EARLIEST, LATEST, Intervals
-from surge.core.record import Station
-from surge.fetch.catalogue import KNOWN, Listing
+from surge.core.intervals import EARLIEST, HOUR, LATEST, Intervals, year_start
+from surge.core.record import Span, Station, at_minute, days_text
+from surge.fetch.catalogue import KNOWN, Listing, is_canadian
+from surge.fetch.http import FetchError, UnreachableError
 from surge.fetch.provider import Provider, Role
 from surge.fetch.providers import PROVIDERS, in_roles
-from surge.fetch.replies import FetchError
 from surge.read.stations import merged_station
-from surge.store.coverage import unanswered
-from surge.store.decades import download_decades
+from surge.store.coverage import may_hold_earlier_years, not_fetched, unanswered
 from surge.store.download import Download
 from surge.store.folder import store_code
 from surge.store.holding import Holding
-from surge.store.months import download_months
-from surge.store.outcome import Synced, judged
-from surge.store.plan import Plan, fetch_plan, refresh_plan, start_of_history
+from surge.store.schedule import download_decades, download_months, given_by_archives
 from surge.store.services import Services
-from surge.support.phrases import listed
+from surge.support.phrases import counted, listed
 from surge.support.progress import Progress, silent
+
+# Canada's oldest hourly records begin in the 1890s, and Europe's in the early 1800s.
+_FIRST_CANADIAN_YEAR, _FIRST_YEAR = 1890, 1800
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The time to ask each provider for, by its name.
+
+    Those in `reserve` are asked only where the archive lacks the station or fails.
+    """
+
+    code: str
+    first: dict[str, Intervals]
+    reserve: dict[str, Intervals]
+    is_refresh: bool = False
+
+
+def fetch_plan(
+    code: str, now: int, first_year: int | None, last_year: int | None, source: str | None
+) -> Plan:
+    """These years from `source`, or from every provider that may have the station."""
+    serving = [provider for provider in in_roles(*Role) if provider.serves(code)]
+    if not serving:
+        raise SurgeError(
+            f"{code!r} is neither a Canadian station code nor a record's id. "
+            f"Find one with `surge stations {code}`."
+        )
+    start = year_start(first_year) if first_year else start_of_history(code)
+    years = Intervals([(start, _end(now, last_year))])
+    if not years:
+        raise SurgeError("--from must not be later than --to, or than this year.")
+    if source is None:
+        return _split(code, {provider.name: years for provider in serving})
+    chosen = PROVIDERS[source]
+    if chosen not in serving:
+        raise SurgeError(
+            f"The {chosen.title} is known to hold only {chosen.holds}, not {code}. "
+            "Leave out --source to use whichever has the station."
+        )
+    return Plan(code, {chosen.name: years}, {})
+
+
+def refresh_plan(code: str, holding: Holding, now: int, last_year: int | None) -> Plan:
+    """The station's own sources, from the first year ever asked of them.
+
+    What a fallback has left unanswered is asked of the archive instead.
+    """
+    ledger, end = holding.ledger, _end(now, last_year)
+
+    def to_the_end(providers: list[Provider]) -> Intervals:
+        starts = [start for provider in providers for start, _ in ledger.wanted(provider.name)]
+        return Intervals([(min(starts, default=end), end)])
+
+    spans = {p.name.value: to_the_end([p]) for p in in_roles(*Role) if ledger.wanted(p.name)}
+    fallbacks = in_roles(Role.FALLBACK)
+    if unanswered(holding, fallbacks) & [(EARLIEST, end)]:
+        for archive in in_roles(Role.ARCHIVE):
+            spans[archive.name] = to_the_end([archive, *fallbacks])
+    return _split(code, spans, is_refresh=True)
+
+
+def start_of_history(code: str) -> int:
+    return year_start(_FIRST_CANADIAN_YEAR if is_canadian(code) else _FIRST_YEAR)
+
+
+def _split(code: str, spans: dict[str, Intervals], *, is_refresh: bool = False) -> Plan:
+    has_archive = any(PROVIDERS[name].role is Role.ARCHIVE for name in spans)
+    reserve = {n: spans[n] for n in spans if has_archive and PROVIDERS[n].role is Role.FALLBACK}
+    return Plan(code, {n: spans[n] for n in spans if n not in reserve}, reserve, is_refresh)
+
+
+def _end(now: int, last_year: int | None) -> int:
+    return min(now // HOUR * HOUR, year_start(last_year + 1) if last_year else now)
+
+
+@dataclass(frozen=True)
+class Synced:
+    """How one station's download went.
+
+    `asked` is false if it has no source to ask. `offline` is why, if no source could be reached.
+    `errors` are failures that leave something not fetched, and `warnings` those that do not.
+    """
+
+    asked: bool = False
+    offline: str | None = None
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -67,14 +155,14 @@ class _Run:
         for name in first:
             self._look_up(PROVIDERS[name])
         if not self._is_known():
-            return judged(self.services, self.plan, None, self.failures, [])
+            return self._outcome(stored=False)
         for archive in in_roles(Role.ARCHIVE):
             if archive.name in first and archive.name not in self.listings:
                 del first[archive.name]
                 first, reserve = first | reserve, {}
         self._download(first)
         self._download(self._left_for(reserve))
-        return judged(self.services, self.plan, self.holding, self.failures, self.warnings)
+        return self._outcome(stored=True)
 
     def _look_up(self, provider: Provider) -> None:
         name, listing = provider.name, None
@@ -127,9 +215,10 @@ class _Run:
         self.holding = self.services.store.update(
             self.plan.code, lambda held: self._wanting(held, spans, station)
         )
-        for name, span in spans.items():
+        # The archive goes first, since what it gives need not be asked for month by month.
+        for name in sorted(spans, key=lambda name: PROVIDERS[name].role is not Role.ARCHIVE):
             if not self.failures.setdefault(name, []):
-                self._download_from(PROVIDERS[name], span)
+                self._download_from(PROVIDERS[name], spans[name])
 
     def _wanting(self, holding: Holding, spans: dict[str, Intervals], station: Station) -> Holding:
         ledger, listings = holding.ledger, dict(holding.listings)
@@ -168,11 +257,15 @@ class _Run:
             self.progress,
             self.failures[name],
         )
+        thorough = not self.plan.is_refresh
         try:
             if provider.role is Role.RECENT:
-                download_months(download, span, all_unreviewed=not self.plan.is_refresh)
+                # With --source, the user wants that source's own readings.
+                alone = len(self.plan.first) == 1
+                spared = Intervals() if alone else given_by_archives(self.holding, span)
+                download_months(download, span, spared, thorough=thorough)
             else:
-                download_decades(download, span)
+                download_decades(download, span, thorough=thorough)
         except FetchError as error:
             download.failures.append(error)
         else:
@@ -180,6 +273,13 @@ class _Run:
         finally:
             download.finish()
         self.holding = download.holding
+        if minutes := download.withdrawn:
+            days = days_text(Span(at_minute(min(minutes)), at_minute(max(minutes))))
+            self.warnings.append(
+                f"{self.plan.code}: {provider.label} left out "
+                f"{counted(len(minutes), 'stored reading')} that it gave before, from {days}. "
+                "They stay in the record."
+            )
         if not (download.asked or download.failures or provider.look_up):
             del self.failures[name]  # Nothing was due, so it says nothing about the network.
 
@@ -201,3 +301,54 @@ class _Run:
             download.holding = self.services.store.update(
                 code, lambda held: replace(held, facts=facts)
             )
+
+    def _outcome(self, *, stored: bool) -> Synced:
+        code, failures = self.plan.code, self.failures
+        last_errors = [errors[-1] if errors else None for errors in failures.values()]
+        offline = bool(failures) and all(isinstance(e, UnreachableError) for e in last_errors)
+        errors, warnings = [], list(self.warnings)
+        for name, failed in failures.items():
+            provider = PROVIDERS[name]
+            is_fallback = provider.role is Role.FALLBACK
+            if not failed or (offline and (len(failures) > 1 or not is_fallback)):
+                continue
+            cause = next((error for error in reversed(failed) if error.reply), failed[-1])
+            text = (
+                f"{code}: {self._why_a_fallback() if is_fallback else ''}"
+                f"{counted(len(failed), 'request')} to {provider.label} failed: "
+                f"{self.services.explain(provider, code, cause)}."
+            )
+            if not stored:
+                errors.append(f"{text} Nothing was stored. Run the command again later.")
+            elif self._leaves_a_hole(provider):
+                errors.append(
+                    f"{text} What did arrive is stored, and the rest is marked as not fetched. "
+                    f"{provider.advice(code)}"
+                )
+            elif provider.role is Role.ARCHIVE or not self.plan.is_refresh:
+                warnings.append(f"{text} The record has no hole because of it.")
+        return Synced(True, str(last_errors[0]) if offline else None, errors, warnings)
+
+    def _why_a_fallback(self) -> str:
+        """Empty if the archive itself failed, which has an error of its own."""
+        for archive in in_roles(Role.ARCHIVE):
+            if archive.name not in self.plan.first or self.failures.get(archive.name):
+                continue
+            if archive.name in self.listings:
+                return f"{archive.label} lists the station, but gave no readings. "
+            return (
+                f"{archive.label}'s list has no record of station {self.plan.code}; "
+                f"`surge stations --near {self.plan.code}` shows those around it. "
+            )
+        return ""
+
+    def _leaves_a_hole(self, provider: Provider) -> bool:
+        plan, holding = self.plan, self.holding
+        if provider.role is Role.RECENT or not (plan.reserve or plan.is_refresh):
+            return True
+        if not plan.is_refresh:
+            return bool(unanswered(holding))
+        # A scheduled refresh must not fail for ever over early years that a dead fallback may hold.
+        is_archive = provider.role is Role.ARCHIVE
+        earlier = is_archive and holding.extents and may_hold_earlier_years(holding)
+        return bool(earlier or not_fetched(holding))

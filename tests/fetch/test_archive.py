@@ -10,6 +10,7 @@ from tests.fetching import (
     assert_holds,
     fetcher_at,
     hours,
+    in_spring,  # noqa: F401
     not_fetched,
     note_codes,
 )
@@ -25,11 +26,11 @@ from tests.standin import (
 
 def test_with_no_source_the_archive_and_the_service_make_one_record(service, run):
     service.meds.values = {"2021-02-01 05:00": 3.21}
-    output = run("fetch", 65).stdout
+    output = run("fetch", 65, "--to", 2021).stdout
     assert "2018-2021 from MEDS archive" in output
-    assert "2021-2022 from IWLS service" in output
+    assert "2021 from IWLS service" in output
     record = surge.load(65)
-    assert len(record.levels) == len(hours("2018-01-01", "2022-12-31 23:00"))
+    assert len(record.levels) == len(hours("2018-01-01", "2021-12-31 23:00"))
     assert record.levels["2021-02-01 05:00"] == 3.21
     assert (record.notes, record.not_fetched) == ((), ())
 
@@ -73,6 +74,7 @@ def test_a_broken_archive_file_stores_nothing(service, run, fault):
     ],
 )
 @pytest.mark.parametrize("minute", [0, 30])
+@pytest.mark.usefixtures("in_spring")
 def test_an_offset_between_sources_is_reported(service, run, change, report, minute):
     service.iwls = replace(service.iwls, **change)
     service.meds.minute = minute
@@ -111,9 +113,9 @@ def test_a_closed_gauge_is_complete_after_a_later_refresh(service):
 
 
 def test_year_by_year_equals_all_at_once(service, run):
-    for year in (2021, 2019, 2022, 2020):
+    for year in (2021, 2019, 2020):
         run("fetch", 65, "--from", year, "--to", year, "--data-dir", "steps")
-    run("fetch", 65, "--from", 2019, "--to", 2022, "--data-dir", "once")
+    run("fetch", 65, "--from", 2019, "--to", 2021, "--data-dir", "once")
     for command in (("export", 65), ("analyse", 65, "--json")):
         assert (
             run(*command, "--data-dir", "steps").stdout

@@ -29,7 +29,7 @@ def test_each_service_is_asked_one_small_question(service, run, run_json):
     checks = run_json("check")
     assert {check["source"]: check["ok"] for check in checks} == dict.fromkeys(PROVIDERS, True)
     assert "readings in 24 hours" in checks[0]["received"]
-    assert len(service.requests) == 6
+    assert len(service.requests) == 7
     output = run("check").stdout
     assert output.count("Expected:") == output.count("Received:") == len(PROVIDERS)
 
@@ -64,3 +64,13 @@ def test_a_list_that_cannot_be_understood_is_saved_and_named(service, run):
     service.fault = lambda path, query: Page("a;new;layout\n")
     for command in (("stations", "john"), ("fetch", 1234)):
         assert "a;new;layout" in saved_reply(run(*command, status=1).stderr)
+
+
+def test_a_broken_list_fails_the_check(service, run):
+    service.fault = lambda path, query: "html" if "distinct()" in query else None
+    assert "GESLA: FAILED" in run("check", status=1).stdout
+
+
+def test_a_list_without_the_canadian_records_fails_the_check(service, run):
+    service.records = [row for row in service.records if row[1] != "MEDS"]
+    assert "no station 00065" in run("check", status=1).stdout

@@ -1,4 +1,5 @@
 import socket
+import time
 
 import numpy as np
 import pandas as pd
@@ -6,15 +7,19 @@ import pytest
 
 import surge
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Station
+from surge.fetch import gesla
+from surge.fetch.http import Client
 from surge.store.folder import Store
 from tests.fetching import (
     assert_holds,
     fetcher_at,
     hours,
+    in_spring,  # noqa: F401
     in_year,
     not_fetched,
     note_codes,
 )
+from tests.reporting import blank_figures  # noqa: F401
 from tests.standin import (
     ERDDAP,
     FORM,
@@ -22,8 +27,10 @@ from tests.standin import (
     RECORDS,
     Holdings,
     Page,
+    erddap_error,
     moved,
     now,
+    years_of,
 )
 
 ONLY_GESLA = ("--source", "gesla", "--from", 2009, "--to", 2020)
@@ -48,9 +55,12 @@ def test_with_no_source_gesla_gives_the_decades_and_the_fallbacks_are_left_alone
     assert GESLA_CREDIT in record.sources[0].credit
     service.requests = []
     run("fetch", 665, "--to", 2021)
-    assert service.asked(ERDDAP) + service.asked(FORM) + service.asked("/data/csv") == 0
+    assert service.asked(FORM) + service.asked("/data/csv") == 0
+    # Only what came back empty is asked for again.
+    assert [years for years in service.years_asked() if years[1] >= 2000] == [(2021, 2021)]
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_gesla_and_the_service_are_compared(service, run):
     service.iwls.offset = 0.2
     assert "0.20 m higher" in run("fetch", 65, "--from", 2021, "--to", 2021).stderr
@@ -118,7 +128,7 @@ def test_a_failed_request_is_not_fetched_and_a_second_run_resumes(service, run, 
 
 def test_another_pages_empty_result_proves_nothing(service, run):
     run("stations", "john")
-    service.fault = moved(ERDDAP, Page(NO_ROWS, 404))
+    service.fault = moved(ERDDAP, NO_ROWS)
     run("fetch", 65, *ONLY_GESLA, status=1)
     spans = pd.read_parquet("data/00065.parquet").attrs["spans"]
     assert {span["state"] for span in spans} == {"wanted"}
@@ -128,12 +138,6 @@ def test_a_table_cut_between_two_rows_is_completed(service, run):
     service.fault = lambda path, query: "cut-between-rows" if "time>=" in query else None
     run("fetch", 65, "--source", "gesla", "--from", 2020, "--to", 2020)
     assert_holds(surge.load(65), hours("2020-01-01", "2020-12-31 23:00"))
-
-
-def test_a_gateway_time_out_is_met_by_asking_for_less(service, run):
-    service.gesla_most_years = 1
-    run("fetch", 65, *ONLY_GESLA)
-    assert_holds(surge.load(65), hours("2009-06-01", "2020-12-31 23:00"))
 
 
 def test_a_decade_that_always_fails_does_not_cost_the_earlier_ones(service, run):
@@ -162,13 +166,15 @@ def test_a_failed_fallback_is_forgotten_once_gesla_answers(service, run):
 
 
 @pytest.mark.parametrize("fault", ["no list", "no rows"])
+@pytest.mark.usefixtures("in_spring")
 def test_the_fallback_serves_a_station_that_gesla_cannot(service, run, fault):
     if fault == "no list":
         service.fault = lambda path, query: 503 if path == ERDDAP else None
     else:
         service.gesla_rows = lambda rows: rows[:0]
-    run("fetch", 65, "--to", 2021)
-    assert_holds(surge.load(65), hours("2018-01-01", "2021-12-31 23:00"))
+    service.iwls_claims = [("2021-01-01", "2021-03-31")]
+    run("fetch", 65)
+    assert_holds(surge.load(65), hours("2018-01-01", "2021-03-31 23:00"))
     assert (not_fetched(), note_codes()) == ([], [])
 
 
@@ -237,3 +243,104 @@ def test_a_refresh_without_a_network_says_so(service, run):
         closed.bind(("127.0.0.1", 0))
         offline.setenv("SURGE_IWLS_URL", f"http://127.0.0.1:{closed.getsockname()[1]}")
         assert "cannot connect" in fetcher_at(now()).refresh("65", last_year=2021).offline
+
+
+@pytest.mark.parametrize(
+    ("year", "span"), [(2009, "2009-01-01 to 2009"), (2010, "2010-01-01 to 2019")]
+)
+def test_years_that_came_back_empty_are_named_and_asked_for_again(
+    service, run, run_json, year, span
+):
+    service.gesla.gaps = [("2010-03-01", "2019-10-31 23:00")]
+    service.fault = in_year(year, NO_ROWS)
+    assert f"GESLA came back empty for {span}-12-31" in run("fetch", 65, *ONLY_GESLA).stdout
+    service.fault, service.requests = lambda *_: None, []
+    fetcher_at(now()).refresh("65", last_year=2020)
+    assert service.years_asked() == []
+    assert run_json("fetch", 65, *ONLY_GESLA)[0]["empty"] == {}
+    whole = hours("2009-06-01", "2020-12-31 23:00")
+    assert_holds(surge.load(65), whole.difference(hours(*service.gesla.gaps[0])))
+
+
+@pytest.mark.parametrize("status", [408, 413, 504])
+def test_a_request_that_is_too_much_is_met_by_asking_for_less(service, run, status):
+    def too_much(path, query):
+        first, last = years_of(query) if "time>=" in query else (0, 0)
+        return erddap_error(status, "Too much data.") if last > first else None
+
+    service.fault = too_much
+    run("fetch", 65, "--source", "gesla", "--from", 2015, "--to", 2019)
+    assert_holds(surge.load(65), hours("2015-01-01", "2019-12-31 23:00"))
+
+
+@pytest.mark.parametrize(
+    ("page", "least_seconds"),
+    [
+        (erddap_error(503, "Service Unavailable: Wait a minute, then try again."), 60),
+        (erddap_error(404, "Not Found: Currently unknown datasetID=global_hourly_gesla"), 10),
+    ],
+    ids=["overloaded", "reloading"],
+)
+def test_a_busy_server_is_given_time(service, monkeypatch, page, least_seconds):
+    slept = []
+    monkeypatch.setattr(time, "sleep", slept.append)
+    service.fault = lambda *_: page if sum(slept) < least_seconds else None
+    assert len(gesla.catalogue(Client(gesla.POLICY))) == len(RECORDS)
+    assert len(service.requests) == 2
+
+
+@pytest.mark.parametrize("status", [400, 404, 413, 500, 503])
+def test_the_servers_own_reason_is_shown(service, run, status):
+    service.fault = in_year(2020, erddap_error(status, r"The \"disk\" of \u00cele\nis full."))
+    error = run("fetch", 65, "--source", "gesla", "--from", 2020, "--to", 2020, status=1).stderr
+    assert 'The "disk" of Île is full' in error
+
+
+def test_escapes_in_names_are_decoded(service, run_json):
+    assert [row["name"] for row in run_json("stations", "ile", "mary")] == ["Île, St Mary"]
+
+
+@pytest.mark.parametrize(("agency", "code"), [("DFO", "65"), ("MEDS", ""), ("", "SJ")])
+def test_a_canadian_record_is_known_by_the_ending_of_its_id(service, run, agency, code):
+    service.records[0] = (RECORDS[0][0], agency, "Saint_John", code, *RECORDS[0][4:])
+    run("fetch", 65, "--source", "gesla", "--from", 2020, "--to", 2020)
+    assert surge.load(65).datum == "CD"
+
+
+def test_a_failed_fallback_says_why_it_was_asked(service, run):
+    del service.records[0]
+    service.fault = lambda path, query: 404 if path == FORM else None
+    error = run("fetch", 65, "--from", 2019, "--to", 2021, status=1).stderr
+    assert "GESLA's list has no record of station 00065" in error
+
+
+def test_the_service_is_asked_for_what_gesla_lacks_and_a_year_to_compare(service, run):
+    service.gesla = Holdings("2014-01-01", "2022-12-31 23:00")
+    service.gesla.gaps = [("2015-01-05", "2015-01-06"), ("2019-11-03", "2019-11-03 12:00")]
+    service.gesla_rows = lambda rows: rows.assign(use=1 - (rows.index.normalize() == "2020-02-02"))
+    service.iwls = Holdings("2019-01-01", "2023-03-31 23:00")
+    run("fetch", 65, "--from", 2014, "--to", 2023)
+    asked = set(service.months_asked())
+    assert {month for month in asked if month < "2022"} == {"2019-11", "2020-02"}
+    assert len(asked) == 2 + 24
+    record = surge.load(65)
+    assert len(record.levels["2019":]) == len(hours("2019-01-01", "2023-03-31 23:00"))
+    assert (record.not_fetched, record.notes) == ((), ())
+    service.requests = []
+    fetcher_at(now()).refresh("65", last_year=2023)
+    assert service.months_asked() == ["2023-04"]
+
+
+@pytest.mark.parametrize("day", ["2021-03-10", "2021-09-20", "2021-11-14", "2021-12-27"])
+def test_a_step_in_an_overlap_is_a_change_of_datum_with_its_day(service, run, day):
+    service.gesla = Holdings("2021-01-01", "2021-12-31 23:00")
+    service.gesla.gaps = [("2021-01-10", "2021-01-11"), ("2021-12-29", "2021-12-29 12:00")]
+    service.gesla_rows = lambda rows: rows.assign(level=rows["level"] - 0.3 * (rows.index >= day))
+    run("fetch", 65, "--from", 2021, "--to", 2021)
+    record = surge.load(65)
+    [note] = record.notes
+    assert "0.30 m higher (a datum offset)" in note
+    assert f"step on {day}" in note
+    assert "erratic" not in note
+    # The service fills the gap before the step, and not the one after it.
+    assert len(record.levels) == 8760 - 13

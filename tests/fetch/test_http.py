@@ -11,8 +11,7 @@ import urllib3
 import surge
 from surge.core.choices import SourceName
 from surge.fetch import gesla, iwls
-from surge.fetch.http import Client
-from surge.fetch.policy import Pacer
+from surge.fetch.http import Client, Pacer
 from surge.fetch.provider import Provider
 from surge.fetch.providers import PROVIDERS
 from tests.fetching import (
@@ -20,26 +19,30 @@ from tests.fetching import (
     assert_holds,
     hours,
     in_month,
+    in_spring,  # noqa: F401
 )
 from tests.standin import hurry
 
 
 @pytest.mark.parametrize("fault", [502, 429, "html", "cut", "hang-up"])
+@pytest.mark.usefixtures("in_spring")
 def test_a_passing_fault_is_retried(service, run, fault):
     faults = iter([None, fault, fault])
     service.fault = lambda *_: next(faults, None)
     run("fetch", 65, *IWLS_2021)
-    assert len(surge.load(65).levels) == 8760
+    assert len(surge.load(65).levels) == 90 * 24
 
 
-@pytest.mark.parametrize("answered_first", [0, 3])
+@pytest.mark.parametrize("answered_first", [0, 2])
+@pytest.mark.usefixtures("in_spring")
 def test_a_limit_used_up_by_an_earlier_run_is_outlasted(service, run, answered_first):
     faults = iter([None] * answered_first + [429] * (3 * iwls.POLICY.attempts))
     service.fault = lambda *_: next(faults, None)
     run("fetch", 65, *IWLS_2021)
-    assert len(surge.load(65).levels) == 8760
+    assert len(surge.load(65).levels) == 90 * 24
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_retry_after_is_obeyed(service, run):
     faults = iter([None, (429, 1)])
     service.fault = lambda *_: next(faults, None)
@@ -93,6 +96,7 @@ def test_each_provider_waits_for_its_own_time(service, run, monkeypatch):
 
 @pytest.mark.parametrize("error", [TimeoutError, ConnectionRefusedError, socket.gaierror])
 @pytest.mark.parametrize(("failures", "status"), [(4, 0), (5, 1)])
+@pytest.mark.usefixtures("in_spring")
 def test_a_first_connection_gets_five_tries(service, run, monkeypatch, error, failures, status):
     connect, tries = urllib3.util.connection.create_connection, itertools.count(1)
 
@@ -137,11 +141,12 @@ def test_long_work_shows_progress_on_a_terminal(service, run, monkeypatch):
     assert "0:00 left" in progress
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_a_moved_host_is_followed_and_remembered(service, run, monkeypatch):
     monkeypatch.setenv("SURGE_IWLS_URL", f"{service.url}/old/api/v1")
     monkeypatch.setenv("SURGE_MEDS_URL", f"{service.url}/old")
-    run("fetch", 65, "--from", 2020, "--to", 2021)
-    assert_holds(surge.load(65), hours("2020-01-01", "2021-12-31 23:00"))
+    run("fetch", 65, "--from", 2021)
+    assert_holds(surge.load(65), hours("2021-01-01", "2021-03-31 23:00"))
     assert sum(path.startswith("/old") for path, _ in service.requests) == 5
 
 

@@ -10,8 +10,10 @@ from surge.core.facts import Height
 from tests.fetching import (
     IWLS_2021,
     assert_holds,
+    fetcher_at,
     hours,
     in_month,
+    in_spring,  # noqa: F401
     not_fetched,
     note_codes,
 )
@@ -21,6 +23,7 @@ from tests.standin import (
     hurry,
     level_at,
     moved,
+    now,
 )
 
 
@@ -64,38 +67,48 @@ def test_a_service_that_began_early_is_followed_back(service, run):
         "wrong-dates",
     ],
 )
-def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, run_json, monkeypatch, fault):
-    service.iwls.gaps = [("2021-09-01", "2021-09-30 23:00")]
-    service.fault = in_month("2021-04", fault)
+@pytest.mark.usefixtures("in_spring")
+def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, monkeypatch, fault):
+    service.iwls.gaps = [("2021-03-10", "2021-03-19 23:00")]
+    service.fault = in_month("2021-02", fault)
     with monkeypatch.context() as hurried:
         if fault in STALLS:
-            hurry(hurried.setattr, read_timeout=1, attempts=2)
+            hurry(hurried.setattr, read_timeout=1, attempts=1)
         assert "not fetched" in run("fetch", 65, *IWLS_2021, status=1).stderr
-    assert not_fetched()[0][1] == "2021-04-30"
+    assert not_fetched()[0][1] == "2021-02-28"
+
+    service.fault, service.requests = lambda *_: None, []
+    run("fetch", 65, *IWLS_2021)
+    assert "2021-02" in service.months_asked()
+    assert ("2021-01" in service.months_asked()) == (fault == 404)  # Which ends the download.
+    assert not_fetched() == []
+    assert len(surge.load(65).levels) == (90 - 10) * 24
+
+
+def test_an_analysis_tells_a_failed_month_from_an_outage(service, run, run_json):
+    service.iwls.gaps = [("2021-09-01", "2021-09-30 23:00")]
+    service.fault = in_month("2021-04", 404)
+    run("fetch", 65, *IWLS_2021, status=1)
     result = run_json("analyse", 65)
     assert result["warnings"][0].startswith("NOT FETCHED")
     assert [outage["start"][:7] for outage in result["outages"]] == ["2021-09"]
 
-    service.fault, service.requests = lambda *_: None, []
-    run("fetch", 65, *IWLS_2021)
-    assert max(service.months_asked()) == "2021-04"
-    assert not_fetched() == []
-    assert len(surge.load(65).levels) == 8760 - 720
 
-
+@pytest.mark.usefixtures("in_spring")
 def test_questionable_values_are_stored_but_not_analysed(service, run):
-    service.questionable = ["2021-05-05T05:00:00"]
-    service.iwls.values = {"2021-05-05 05:00": 9.5, "2021-05-06 00:00": np.nan}
+    service.questionable = ["2021-02-05T05:00:00"]
+    service.iwls.values = {"2021-02-05 05:00": 9.5, "2021-02-06 00:00": np.nan}
     run("fetch", 65, *IWLS_2021)
-    assert len(surge.load(65).levels) == 8758
+    assert len(surge.load(65).levels) == 90 * 24 - 2
     stored = pd.read_parquet("data/00065.parquet").set_index("time")
-    assert stored.loc["2021-05-05 05:00", ["level_m", "quality", "source"]].tolist() == [
+    assert stored.loc["2021-02-05 05:00", ["level_m", "quality", "source"]].tolist() == [
         9.5,
         "3",
         "iwls",
     ]
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_export_reads_back_the_same(service, run):
     run("fetch", 65, *IWLS_2021)
     table = pd.read_csv(io.StringIO(run("export", 65).stdout))
@@ -109,6 +122,7 @@ def test_another_pages_empty_list_is_no_empty_month(service, run):
     assert "redirected" in run("fetch", 65, *IWLS_2021, status=1).stderr
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_the_stations_datums_and_heights_are_kept(service, run):
     run("fetch", 65, *IWLS_2021)
     facts = surge.load(65).facts
@@ -123,6 +137,7 @@ def test_the_stations_datums_and_heights_are_kept(service, run):
     assert surge.load(65).facts == facts
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_a_missed_highest_level_is_offered_as_a_bound_on_the_water_level(service, run):
     service.heights["HRWL"] = (20.0, "2021-02-02T16:00:00Z")
     run("fetch", 65, *IWLS_2021)
@@ -132,9 +147,59 @@ def test_a_missed_highest_level_is_offered_as_a_bound_on_the_water_level(service
 
 
 @pytest.mark.parametrize(("above", "codes"), [(0.15, []), (0.5, ["highest-level-missing"])])
+@pytest.mark.usefixtures("in_spring")
 def test_a_record_without_the_highest_recorded_level_says_so(service, run, run_json, above, codes):
-    highest = level_at(hours("2021-01-01", "2021-12-31 23:00")).max()
+    highest = level_at(hours("2021-01-01", "2021-03-31 23:00")).max()
     service.heights["HRWL"] = (highest + above, "1976-02-02T16:00:00Z")
     run("fetch", 65, *IWLS_2021)
     assert note_codes() == codes
     assert any("1976-02-02" in text for text in run_json("analyse", 65)["warnings"]) == bool(codes)
+
+
+def test_a_month_that_came_back_empty_is_named_and_asked_for_again(service, run, run_json):
+    service.fault = in_month("2021-04", Page("[]"))
+    assert "came back empty for 2021-04-01 to 2021-04-30" in run("fetch", 65, *IWLS_2021).stdout
+    [[span]] = run_json("fetch", 65, *IWLS_2021)[0]["empty"].values()
+    assert (span["start"][:10], span["end"][:10]) == ("2021-04-01", "2021-04-30")
+    service.fault, service.requests = lambda *_: None, []
+    assert "empty" not in run("fetch", 65, *IWLS_2021).stdout
+    assert service.months_asked() == ["2021-04"]
+    assert_holds(surge.load(65), hours("2021-01-01", "2021-12-31 23:00"))
+
+
+def test_a_shorter_reply_takes_no_reading_away(service, run):
+    december = ("fetch", 65, *IWLS_2021)
+    service.iwls.start, service.unreviewed_from = "2021-12-01", pd.Timestamp("2021")
+    run(*december)
+    service.unreviewed_from = pd.Timestamp("2022")
+    service.iwls.gaps = [("2021-12-10", "2021-12-19 23:00")]
+    service.iwls.values = {"2021-12-25 00:00": 2.5, "2021-12-26 00:00": np.nan}
+    assert "241 stored readings" in run(*december).stderr
+    expected = level_at(times := hours("2021-12-01", "2021-12-31 23:00"))
+    expected[times == "2021-12-25"] = 2.5
+    np.testing.assert_array_equal(surge.load(65).levels, expected)
+    # The month stays open until the service has replaced them.
+    service.iwls.gaps, service.iwls.values = [], {"2021-12-15 00:00": 2.6}
+    assert run(*december).stderr == ""
+    assert surge.load(65).levels["2021-12-15 00:00"] == 2.6
+    assert len(pd.read_parquet("data/00065.parquet")) == len(times)
+
+
+def test_the_services_holdings_take_the_place_of_a_search(service, run):
+    service.iwls_claims = [("2008-02-01", "2008-03-31"), ("2022-09-01", "2022-12-31")]
+    service.iwls.start, service.iwls.gaps = "2008-02-01", [("2008-04-01", "2022-08-31 23:00")]
+    run("fetch", 65, "--source", "iwls", "--to", 2022)
+    times = hours("2008-02-01", "2008-03-31 23:00").union(hours("2022-09-01", service.iwls.end))
+    assert_holds(surge.load(65), times)
+    assert not_fetched() == []
+    assert len(service.months_asked()) == 6 + 2  # And the month before each stretch.
+    service.requests = []
+    assert fetcher_at(now()).refresh("65", last_year=2022).errors == []
+    assert service.months_asked() == []
+
+
+@pytest.mark.parametrize("claims", [[], [("2022-03-01", "2022-04-30")], [("no", "date")]])
+def test_wrong_holdings_cost_no_reading(service, run, claims):
+    service.iwls_claims, service.iwls.start = claims, "2021-11-01"
+    assert run("fetch", 65, "--source", "iwls", "--from", 2021, "--to", 2022).stderr == ""
+    assert_holds(surge.load(65), hours("2021-11-01", "2022-12-31 23:00"))

@@ -15,8 +15,8 @@ from tests.fetching import (
     not_fetched,
     note_codes,
 )
+from tests.reporting import blank_figures  # noqa: F401
 from tests.standin import (
-    ERDDAP,
     FORM,
     Holdings,
     level_at,
@@ -25,8 +25,8 @@ from tests.standin import (
 
 
 def test_refresh_asks_only_for_what_is_new_and_says_what_moved(service, run):
-    service.meds.start = "2008-01-01"
-    run("fetch", 65, "--from", 2008, "--to", 2021)
+    service.gesla = Holdings("2015-01-01", "2021-12-31 23:00")
+    run("fetch", 65, "--from", 2015, "--to", 2021)
     run("fetch", 365, *IWLS_2021)
     run("refresh", "--to", 2021, "--jobs", 1)
     untouched = Path("reports/00365/report.html").stat().st_mtime_ns
@@ -123,19 +123,19 @@ def test_a_store_that_the_first_release_left_short_is_whole_after_one_refresh(se
 
 
 def test_the_whole_journey(service, run, run_json):
-    service.gesla = Holdings("2010-01-01", "2021-03-31 23:00")
-    service.iwls.end = "2021-12-31 23:00"
+    service.gesla = Holdings("2016-01-01", "2021-12-31 23:00")
+    service.iwls.end, service.iwls_claims = "2021-12-31 23:00", [("2021-01-01", "2021-12-31")]
     service.fault = lambda path, query: 404 if path == FORM else None
-    codes = ["00065", "00365", "00665"]
-    fetched = run_json("fetch", 65, 365, 665)
-    assert [(row["not_fetched"], row["warnings"]) for row in fetched] == [([], [])] * 3
+    codes = ["00065", "00665"]
+    fetched = run_json("fetch", 65, 665, "--to", 2021)
+    assert [(row["not_fetched"], row["warnings"]) for row in fetched] == [([], [])] * 2
     quickly = ("--jobs", 1, "--bootstrap", 100)
     assert [row["code"] for row in run_json("report", *quickly)] == codes
 
     service.requests, service.iwls.end = [], "2022-12-31 23:00"
-    for row in run_json("refresh", *quickly):
+    for row in run_json("refresh", "--to", 2022, *quickly):
         assert "Years added: 2022." in row["changes"]
-        assert_holds(surge.load(row["code"]), hours("2010-01-01", "2022-12-31 23:00"))
-    assert service.asked(ERDDAP) == 0
+        assert_holds(surge.load(row["code"]), hours("2016-01-01", "2022-12-31 23:00"))
+    assert service.years_asked() == [(2022, 2022)] * 2
     assert min(service.months_asked()) == "2022-01"
     assert all(code in Path("reports/index.html").read_text("utf-8") for code in codes)

@@ -47,12 +47,22 @@ def test_each_variable_has_a_folder():
         (lambda levels: levels.iloc[1000:], "levels"),
         (lambda levels: levels.mask(np.arange(len(levels)) < 50, levels + 0.02), "levels"),
         (lambda levels: levels.shift(-210, "min"), "levels"),
+        (lambda levels: levels.iloc[:1500].shift(4, "h") / 0.3048, "levels"),
         (lambda levels: levels * 0.3048, "levels"),
         (lambda levels: levels * 1.1, "levels-2"),
         (lambda levels: levels + 0.005 * np.sin(np.arange(len(levels))), "levels-2"),
         (lambda levels: levels.shift(365, "D"), "levels-2"),
     ],
-    ids=["cut", "revised", "zone", "unit", "scaled", "twin gauge", "other years"],
+    ids=[
+        "cut",
+        "revised",
+        "zone",
+        "cut, zone and unit",
+        "unit",
+        "scaled",
+        "twin gauge",
+        "other years",
+    ],
 )
 def test_a_nameless_station_is_known_by_its_readings(change, folder):
     written(gauge(1))
@@ -116,12 +126,94 @@ def test_a_folder_of_the_first_release_is_recognised():
     assert "Years with more or fewer readings: 2012." in text_of("levels/report.html")
 
 
-@pytest.mark.parametrize("damage", ["", "[]", '{"version": "1"}'])
-def test_a_damaged_result_is_replaced(damage):
+def test_the_second_releases_files_are_ours_and_the_users_are_not(run):
+    """Release 64f9957 wrote this synthetic report, with blank figures. It is frozen."""
+    shutil.copytree(RELEASED.with_name("second-release"), ".", dirs_exist_ok=True)
+    theirs, stale = put("00065/figures/storms.svg"), Path("reports/00065/figures/event-9.svg")
+    shutil.copy("reports/00065/figures/event-1.svg", stale)
+    years = Path("reports/00065/years.csv")
+    original = years.read_text()
+    years.write_text(original + "1976,2.1\n")
+    assert "years.csv" in run("report", status=1).stderr
+    years.write_text(original)
+    assert "first results" not in run("report").stdout
+    assert [path.name for path in sorted(Path("reports").glob("[!.]*"))] == ["00065", "index.html"]
+    assert are_whole(theirs)
+    assert not stale.exists()
+
+
+def put(*names):
+    """The user's own files, which `are_whole` checks."""
+    paths = [Path("reports", name) for name in names]
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text('{"mine": true}')
+    return paths
+
+
+def are_whole(paths):
+    return all(path.read_text() == '{"mine": true}' for path in paths)
+
+
+FILES = ["result.json", "years.csv", "return_levels.csv", "report.html", "figures/years.svg"]
+
+
+@pytest.mark.parametrize(
+    "name", [*(f"levels/{file}" for file in FILES), "levels", "levels/figures"]
+)
+def test_a_new_report_goes_round_the_users_files(name):
+    paths = put(name)
+    assert written(gauge(1)) == written(gauge(1)) == "levels-2"
+    assert are_whole(paths)
+
+
+def test_the_users_files_may_share_a_reports_folder():
+    paths = put("levels/NOTICE.txt", "levels/figures/event-9.svg", "levels/notes.txt")
+    assert written(gauge(1)) == written(gauge(1, 100)) == "levels"
+    assert are_whole(paths)
+
+
+def test_the_index_goes_round_the_users_own(run):
+    paths = put("index.html")
+    run("import", write_gauge("a.csv", 1), "--station", "pier", "--lat", 45)
+    for _ in range(2):
+        assert "index-2.html" in run("report").stdout
+    assert 'href="pier/report.html"' in text_of("index-2.html")
+    assert are_whole(paths)
+
+
+@pytest.mark.parametrize("file", FILES[1:])
+def test_a_report_that_the_user_has_edited_is_not_replaced(file):
     written(gauge(1))
-    for file in ("result.json", ".stamp.json"):
-        Path("reports/levels", file).write_text(damage)
-    assert written(gauge(1)) == "levels"
+    with Path("reports/levels", file).open("a") as stream:
+        stream.write("checked by me")
+    before = contents("reports")
+    with pytest.raises(surge.SurgeError, match=Path(file).name):
+        written(gauge(1, 100))
+    assert contents("reports") == before
+
+
+def test_a_report_whose_line_ends_were_converted_is_still_ours():
+    written(gauge(1))
+    for path, content in contents("reports").items():
+        path.write_bytes(content.replace(b"\n", b"\r\n"))
+    assert written(gauge(1, 100)) == "levels"
+    assert not Path("reports/index-2.html").exists()
+
+
+@pytest.mark.parametrize("moves", [0, 1, 3, 9])
+def test_a_run_that_was_killed_among_its_files_is_completed(monkeypatch, moves):
+    written(gauge(1))
+    move, left = Path.replace, iter(range(moves))
+    with monkeypatch.context() as killed:
+        killed.setattr(Path, "replace", lambda *paths: (next(left), move(*paths)))
+        with pytest.raises(StopIteration):
+            written(gauge(1, 100))
+    assert written(gauge(1, 110)) == "levels"
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize(

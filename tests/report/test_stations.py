@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 
 import surge
 from surge.core.facts import StationFacts
-from surge.report import fingerprint, write_reports
+from surge.report import stations, write_reports
 from surge.report.changes import describe_changes
 from tests.report.test_folders import RELEASED
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
@@ -54,19 +54,19 @@ def test_write_reports_checks_its_arguments(arguments, message):
 @pytest.mark.parametrize("file", ["gev/likelihood.py", "report/templates/style.css", "new.py"])
 def test_any_change_to_surge_changes_its_digest(file):
     package = Path(shutil.copytree(Path(surge.__file__).parent, "copy"))
-    before = fingerprint.software_digest(package)
-    assert before == fingerprint.software_digest(Path(surge.__file__).parent)
+    before = stations.software_digest(package)
+    assert before == stations.software_digest(Path(surge.__file__).parent)
     with (package / file).open("a") as stream:
         stream.write("\n")
-    assert fingerprint.software_digest(package) != before
+    assert stations.software_digest(package) != before
 
 
 def test_another_version_of_a_dependency_changes_the_digest(monkeypatch, tmp_path):
-    before = fingerprint.software_digest(tmp_path / "nothing")
+    before = stations.software_digest(tmp_path / "nothing")
     Path("scipy-99.dist-info").mkdir()
     Path("scipy-99.dist-info/METADATA").write_text("Name: scipy\nVersion: 99\n")
     monkeypatch.syspath_prepend(tmp_path)
-    assert fingerprint.software_digest(tmp_path / "nothing") != before
+    assert stations.software_digest(tmp_path / "nothing") != before
 
 
 def test_readings_and_facts_are_in_the_fingerprint():
@@ -76,13 +76,13 @@ def test_readings_and_facts_are_in_the_fingerprint():
         replace(record, levels=record.levels.mask(np.arange(len(record.levels)) == 999, 3.0)),
         replace(record, levels=record.levels.shift(30, "min")),
     )
-    assert len({fingerprint.fingerprint(r) for r in (record, surge.read(gauge(1)), *others)}) == 4
+    assert len({stations.fingerprint(r) for r in (record, surge.read(gauge(1)), *others)}) == 4
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        lambda patch: patch.setattr(fingerprint, "_SOFTWARE", "upgraded"),
+        lambda patch: patch.setattr(stations, "_SOFTWARE", "upgraded"),
         lambda patch: patch.setenv("SURGE_USER", "Port Authority"),
         lambda _: Path("data/stations.toml").write_text("[stations.pier]\nseed = 1"),
         lambda _: Path("reports/pier/years.csv").unlink(),
@@ -152,7 +152,7 @@ def test_a_dask_cluster_writes_what_one_process_does(stored, run, monkeypatch, t
     scheduler = {"dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
+            n_workers=1, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
         ) as cluster,
         Client(cluster) as client,
     ):

@@ -1,4 +1,4 @@
-"""Writing where other programs hold files open, as on Windows."""
+"""Writing among the user's files, and where other programs hold them open, as on Windows."""
 
 import itertools
 import sys
@@ -10,6 +10,7 @@ import pytest
 import surge
 from surge.support import parallel
 from surge.support.atomic import replace_files
+from surge.support.output import save
 
 
 def refuse_replacing(monkeypatch, times):
@@ -55,3 +56,19 @@ def test_a_pool_is_no_larger_than_the_system_allows(monkeypatch, platform, size)
         with parallel.workers(128, 1000):
             pass
     assert sizes == [size]
+
+
+def test_a_table_and_its_plot_replace_only_their_own_kind():
+    out = Path("out")
+    assert save(out, "study", {".csv": b"1", ".svg": b"a"}) == out / "study.csv"
+    assert save(out, "other", {".csv": b"1"}) == out / "other.csv"
+    assert save(out, "study", {".csv": b"2", ".svg": b"b"}) == out / "study.csv"
+    (out / "study.svg").write_bytes(b"mine")
+    for _ in range(2):
+        assert save(out, "study", {".csv": b"3", ".svg": b"c"}) == out / "study-2.csv"
+    assert {path.name: path.read_bytes() for path in out.glob("study*")} == {
+        "study.csv": b"2",
+        "study.svg": b"mine",
+        "study-2.csv": b"3",
+        "study-2.svg": b"c",
+    }

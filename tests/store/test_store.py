@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 import shutil
 from pathlib import Path
@@ -6,13 +7,18 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surge
 from surge.analysis.config import read_config
+from surge.core.facts import Height
 from surge.core.intervals import Intervals
 from surge.fetch.catalogue import PAPER_YEARS
+from surge.read.options import ReadOptions
+from surge.store.folder import Store
+from surge.store.importing import import_files
+from tests.fetching import assert_holds, hours
 from tests.standin import archive_header, level_at
 
 ROOT = Path(__file__).parents[2]
@@ -109,6 +115,26 @@ def test_a_store_of_format_1_opens_whole():
     ]
     assert [(span.start.month, span.end.month) for span in record.not_fetched] == [(2, 2)]
     assert read_config(folder)["00065"].settings["lower_bounds"] == {"2020": 1.5}
+
+
+def test_a_store_of_the_second_release_opens_whole():
+    """Release 64f9957 wrote this synthetic fixture. It is frozen: never regenerate it."""
+    record = surge.load(65, data_dir=ROOT / "tests" / "second-release" / "data")
+    rejected = pd.DatetimeIndex(["2020-12-05 05:00", "2021-01-20 05:00"])
+    assert_holds(record, hours("2020-11-20", "2021-01-31 23:00").difference(rejected))
+    assert (record.station.name, record.datum, record.not_fetched) == (
+        "Synthetic harbour",
+        "CD",
+        (),
+    )
+    assert [(source.name, source.credit) for source in record.sources[1:]] == [
+        ("GESLA", "Fisheries and Oceans Canada, through GESLA"),
+        ("IWLS service", "Fisheries and Oceans Canada"),
+    ]
+    assert record.facts.datums == {"CGVD28": -4.19, "CGVD2013": -4.6}
+    assert record.facts.heights["HRWL"] == Height(4.3, dt.date(1976, 2, 2))
+    [note] = record.notes
+    assert "notes.txt" in note.message.text
 
 
 def test_the_shipped_stations_are_the_built_in_ones(tmp_path):
@@ -222,3 +248,55 @@ def test_importing_again_with_flags_leaves_out_the_readings_that_were_stored(run
     # Another file's own reading of that hour is not the one that the flag rejects.
     sixth_hour_after("b.csv")
     assert sixth_hour_after("a.csv", "--keep-flags", "QC=1") == 0.9
+
+
+def write_plain(path, start="2020-01-01"):
+    times = pd.date_range(start, periods=100, freq="h")
+    pd.DataFrame({"time": times, "level": level_at(times)}).to_csv(path, index=False)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (("--units", "m", "--tz", "UTC"), ("--units", "ft", "--tz", "UTC")),
+        (("--units", "m", "--tz", "UTC"), ("--units", "m", "--tz", "AST")),
+    ],
+)
+def test_the_latest_import_wins_though_it_was_stored_before(run, right, wrong):
+    for options in (right, wrong, right):
+        output = run("import", write_plain("a.csv"), "--station", "pier", *options).stdout
+    assert "Imported 1 file." in output
+    expected = surge.read("a.csv", units="m", tz="UTC").levels
+    np.testing.assert_array_equal(surge.load("pier").levels[expected.index], expected)
+    assert len(pd.read_parquet("data/pier.parquet")) == 2 * 100
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.sampled_from(["m", "ft"])), min_size=3, max_size=4))
+@settings(max_examples=8)
+def test_every_hour_is_that_of_the_latest_import_to_have_it(tmp_path_factory, imports):
+    folder, expected = tmp_path_factory.mktemp("imports"), {}
+    for day, unit in imports:
+        path = write_plain(folder / "a.csv", f"2020-01-0{1 + 3 * day}")
+        import_files(Store(folder), path, ReadOptions(station="pier", units=unit, tz="UTC"))
+        expected |= surge.read(path, units=unit, tz="UTC").levels.to_dict()
+    assert surge.load("pier", data_dir=folder).levels.to_dict() == expected
+
+
+def test_importing_the_same_readings_again_corrects_what_is_said_of_them(run):
+    Path("files").mkdir()
+    archive = Path(write_archive("files/a.csv"))
+    Path("files/notes.txt").write_text("Nothing but words.\n")
+    run("import", "files")
+    assert surge.load(123).notes
+    run("import", archive)
+    assert surge.load(123).notes == ()
+    archive.write_text(archive.read_text().replace("Datum,CD", "Datum,CGVD28"))
+    run("import", archive)
+    assert (surge.load(123).datum, surge.load(123).notes) == ("CGVD28", ())
+
+
+def test_a_file_that_no_later_import_contradicts_is_already_stored(run):
+    run("import", write_archive("a.csv"))
+    run("import", write_archive("b.csv", "2020-03-01", "2020-04-30"))
+    assert "0 files; 1 already stored" in run("import", "a.csv").stdout

@@ -1,0 +1,104 @@
+"""Writing into the user's folders without costing them a file.
+
+Each folder has a hidden list of what surge wrote there, by digest. Any other file is the user's,
+and so is one of ours that they have changed.
+"""
+
+import contextlib
+import hashlib
+import itertools
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from filelock import FileLock
+
+from surge.core.errors import SurgeError
+from surge.support.atomic import replace_files
+
+# Whether a file that is on no list was written by a release that kept none.
+Recogniser = Callable[[Path], bool]
+
+_LIST_FILE, _LOCK_FILE = ".surge-files.json", ".index.lock"
+
+
+class OwnFiles:
+    """surge's files in one folder, by their paths within it. The caller holds the lock."""
+
+    def __init__(self, folder: Path, recognises: Recogniser | None = None) -> None:
+        self.folder, self._recognises = folder, recognises
+        self._digests: dict[str, list[str]] = {}
+        with contextlib.suppress(OSError, ValueError, AttributeError, TypeError):
+            stored = json.loads((folder / _LIST_FILE).read_bytes())
+            self._digests = {name: list(digests) for name, digests in stored.items()}
+
+    def in_the_way(self, files: Mapping[str, bytes]) -> list[Path]:
+        """The user's files that writing these would replace."""
+        taken = []
+        for name, content in files.items():
+            path = self.folder / name
+            if path.is_file():
+                is_free = self._is_ours(name) or path.read_bytes() == content
+            else:
+                is_free = not (os.path.lexists(path) or any(map(Path.is_file, path.parents)))
+            taken += [] if is_free else [path]
+        return taken
+
+    def write(self, files: Mapping[str, bytes], *, only: bool = False) -> None:
+        """Write all of `files` or none. With `only`, remove surge's other files from the folder."""
+        if taken := self.in_the_way(files):
+            raise SurgeError(
+                f"{taken[0]} was not written by surge, or has been changed since, so nothing in "
+                f"{self.folder} was replaced. Move or delete the file, or choose another --out."
+            )
+        ours = list(filter(self._is_ours, self._names() if only else files))
+        # The list goes first and keeps the old digests too, so a killed run disowns nothing.
+        old = {name: [_digest((self.folder / name).read_bytes())] for name in ours}
+        new = {name: [_digest(content), *old.get(name, ())] for name, content in files.items()}
+        contents = {_LIST_FILE: json.dumps(self._digests | old | new).encode(), **files}
+        replace_files({self.folder / name: content for name, content in contents.items()})
+        for name in old.keys() - files.keys():
+            (self.folder / name).unlink()
+
+    def write_beside(self, stem: str, contents: Mapping[str, bytes]) -> Path:
+        """Write a file for each suffix in `contents`, and return the path of the first.
+
+        They are called `stem`, or `stem-2` and so on if a file of the user's has that name.
+        """
+        choices = ({name + end: data for end, data in contents.items()} for name in numbered(stem))
+        files = next(files for files in choices if not self.in_the_way(files))
+        self.write(files)
+        return self.folder / next(iter(files))
+
+    def _names(self) -> list[str]:
+        paths = (*self.folder.glob("*"), *self.folder.glob("*/*"))
+        return [path.relative_to(self.folder).as_posix() for path in paths]
+
+    def _is_ours(self, name: str) -> bool:
+        path = self.folder / name
+        if name in self._digests:
+            return path.is_file() and _digest(path.read_bytes()) in self._digests[name]
+        return self._recognises is not None and path.is_file() and self._recognises(path)
+
+
+def locked(out: Path) -> FileLock:
+    """One lock covers choosing names under `out`, and writing there."""
+    out.mkdir(parents=True, exist_ok=True)
+    return FileLock(out / _LOCK_FILE)
+
+
+def numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name}-{number}" for number in itertools.count(2))
+
+
+def save(out: Path, stem: str, contents: Mapping[str, bytes]) -> Path:
+    """`OwnFiles.write_beside`, under the folder's lock."""
+    with locked(out):
+        return OwnFiles(out).write_beside(stem, contents)
+
+
+def _digest(content: bytes) -> str:
+    """Git and some editors convert line ends, which makes no file the user's."""
+    return hashlib.sha256(content.replace(b"\r", b"")).hexdigest()[:16]
