@@ -84,8 +84,11 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
 
 def at_position(station: Station, lat: float | None, lon: float | None) -> Station:
     given = ReadOptions(lat=lat, lon=lon)
-    position = {"latitude": given.lat, "longitude": given.lon}
-    return replace(station, **{key: value for key, value in position.items() if value is not None})
+    return replace(
+        station,
+        latitude=station.latitude if lat is None else given.lat,
+        longitude=station.longitude if lon is None else given.lon,
+    )
 
 
 def acknowledged(record: Record, settings: Settings) -> Record:

@@ -183,7 +183,7 @@ def windows(
     with running(jobs) as how:
         results = windows_study(gauges, settings, length=length, least_years=least_years, **how)
     if not as_json:
-        show_windows(results, length)
+        show_windows(results, f"The 100-year level from windows of {length} years")
     deliver(results, f"windows-{file_name(label)}", plot_windows, out, as_json)
 
 

@@ -16,7 +16,11 @@ from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import PERIODS
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
+from surge.study.windows import MILD_LATITUDE
 from surge.support.parallel import workers
+
+_WINDOW_FORMATS = {"no_fit": "{:.0%}", "loss": "{:.3f}", "exceeded": "{:.1%}", "holds": "{:.0%}"}
+_WINDOW_FORMATS |= dict.fromkeys(("width", "width_within", "width_beyond"), "{:.2f}")
 
 
 @contextlib.contextmanager
@@ -115,23 +119,20 @@ def show_gaps(results: pd.DataFrame, title: str) -> None:
     say("As published, mom-uncond and mom-cond depend on the datum.")
 
 
-def show_windows(results: pd.DataFrame, length: int) -> None:
-    windows = results["windows"].max()
-    say(f"The 100-year level from {windows} windows of {length} years", style="bold")
-    formats = {
-        "no_fit": "{:.0%}",
-        "loss": "{:.3f}",
-        "exceeded": "{:.1%}",
-        "width": "{:.2f}",
-        "holds": "{:.0%}",
-    }
-    columns = {name: results[name].map(style.format) for name, style in formats.items()}
-    table = pd.DataFrame({"estimator": results["estimator"]} | columns)
-    print_table(table.rename(columns=lambda name: name.replace("_", " ").capitalize()))
+def show_windows(results: pd.DataFrame, title: str) -> None:
+    """The table of `windows_study`, or of `summarise_windows`."""
+    say(title, style="bold")
+    table = results.astype(str)
+    for name in results.columns.intersection(list(_WINDOW_FORMATS)):
+        table[name] = results[name].map(_WINDOW_FORMATS[name].format, na_action="ignore")
+    table = table.fillna("–").rename(columns=lambda name: name.replace("_", " ").capitalize())
+    print_table(table)
     say()
     say("Loss: the quantile loss on the other years, in standard deviations; lower is better.")
     say("Exceeded: the share of the other years above the level, which should be about 1%.")
     say("Width: of the median 95% interval. Holds: intervals that hold the whole record's level.")
+    if "width_beyond" in results:
+        say(f"Within and beyond: {MILD_LATITUDE}° of latitude.")
 
 
 def show_shapes(table: pd.DataFrame) -> None:

@@ -32,8 +32,6 @@ SHIPPED_TABLE = Path(__file__).with_name("shapes.csv")
 # A gauge this close may be the same one under another provider's name and coordinates. If it is
 # not, it still saw the same storms, which would then count twice.
 NEAREST_KM = 100.0
-# So that a record's own hurricane can always overrule a mild coast.
-LEAST_SD = 0.1
 
 _COAST_KM, _BELT_DEGREES = 1200.0, 10.0
 _NAMED_GAUGES = 10
@@ -45,14 +43,14 @@ class Variation(NamedTuple):
     mean: float
     coast: float  # Shared with the gauges along the same coast.
     belt: float  # Shared with those as far from the equator, where storms are of the same kind.
-    own: float
+    own: float  # Shared with none, so that no table can make a prior tighter than this.
 
 
-_SURGES = Variation(0.05, 0.09, 0.11, 0.09)
+_SURGES = Variation(0.05, 0.09, 0.11, 0.1)
 VARIATIONS = {
     VariableName.RESIDUAL: _SURGES,
     VariableName.SKEW: _SURGES,
-    VariableName.LEVEL: Variation(-0.07, 0.13, 0.07, 0.09),
+    VariableName.LEVEL: Variation(-0.07, 0.13, 0.07, 0.1),
 }
 
 
@@ -94,9 +92,8 @@ def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableN
     ).T
     # Without a longitude, any gauge at this latitude may be this one.
     by_latitude = place.longitude is None
-    distance = _km(
-        place.latitude, longitude if by_latitude else place.longitude, latitude, longitude
-    )
+    east = longitude if place.longitude is None else place.longitude
+    distance = _km(place.latitude, east, latitude, longitude)
     others = np.flatnonzero(distance > NEAREST_KM)
     if not len(others):
         return DEFAULT_PRIOR
@@ -115,7 +112,7 @@ def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableN
         for weight, i in sorted(zip(weights, others, strict=True), reverse=True)[:_NAMED_GAUGES]
     )
     # Rounded as they are shown, so that the prior that a result states is the one that it used.
-    mean, spread = round(float(mean), 2) + 0.0, round(max(float(variance) ** 0.5, LEAST_SD), 2)
+    mean, spread = round(float(mean), 2) + 0.0, round(float(variance) ** 0.5, 2)
     return LocalPrior(mean, spread, gauges, by_latitude)
 
 

@@ -37,7 +37,11 @@ class PriorGauge(NamedTuple):
 
 
 class LocalPrior(ShapePrior):
-    """A place's own prior, with the gauges that weigh most in it."""
+    """A place's own prior, with the gauges that weigh most in it.
+
+    It is Student's t with 4 degrees of freedom. That has the same middle 95% as a normal prior of
+    this deviation, but gives way to a record whose hurricanes the other gauges never saw.
+    """
 
     gauges: tuple[PriorGauge, ...]
     by_latitude: bool
@@ -48,6 +52,9 @@ class LocalPrior(ShapePrior):
         prior = super().__new__(cls, mean, sd)
         prior.gauges, prior.by_latitude = gauges, by_latitude
         return prior
+
+    def log_density(self, shape: np.ndarray) -> np.ndarray:
+        return -2.5 * np.log1p(((shape - self.mean) / self.sd) ** 2 / 2)
 
 
 # Published shapes run from -0.3 on North America's Pacific coast to 0.5 in the Gulf of Mexico.

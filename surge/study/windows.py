@@ -2,10 +2,10 @@
 
 import functools
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,31 +15,61 @@ from surge.analysis.pipeline import before_fitting, screenings, table_before_fit
 from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
+from surge.core.curve import Curve
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Station
+from surge.curves.local import LOCAL
+from surge.curves.prior import DEFAULT_PRIOR
+from surge.estimators.rule import LONG_RECORD_YEARS
 from surge.read.maxima import read_maxima
 from surge.study.trials import RULE, Fits
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
 PERIOD = 100
+# Polewards of this latitude, tropical cyclones are rare.
+MILD_LATITUDE = 37
 
 # The other likelihood and moment estimators differ from these two only in years with gaps.
 _SCORED = (RULE, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
 _FEWEST_OTHER_YEARS = 5
 _GAUGE_COLUMNS = ("gauge", "station")
+_FOR_SCORING: dict[str, Any] = {"periods": (PERIOD,), "bootstrap": 200}
+_LENGTHS = (10, 15)
+_SCORES = ("no_fit", "loss", "exceeded", "width", "holds")
 
 Data: TypeAlias = Record | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
-class _Window:
-    """`others` and `whole_level` are measured from the mean level, where that matters."""
+class _Whole:
+    """What a long record knows: its yearly maxima and its headline's level, both above `_zero`."""
 
-    data: Data
-    others: np.ndarray
-    spread: float
-    whole_level: float
+    maxima: pd.Series
+    level: float
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> "_Whole":
+        curve = _fits(analysis).curve(RULE)
+        level = curve.level(PERIOD)[0] if curve else np.nan
+        zero = _zero(analysis)
+        return cls(well_observed_maxima(analysis.fitted_years) - zero, level - zero)
+
+    def score(self, window: Analysis, curve: Curve | None) -> dict[str, float]:
+        others = self.maxima.drop(window.years.index, errors="ignore").to_numpy()
+        if curve is None or not len(others):
+            return {"no_fit": curve is None}
+        heights = np.concatenate([curve.level(PERIOD), *curve.interval(PERIOD)])
+        level, lower, upper = heights - _zero(window)
+        upper, above = np.inf if np.isnan(upper) else upper, others - level
+        loss = np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean()
+        return {
+            "no_fit": False,
+            "loss": loss / self.maxima.std(),
+            "exceeded": (above > 0).mean(),
+            "width": upper - lower,
+            "holds": np.nan if np.isnan(self.level) else float(lower <= self.level <= upper),
+        }
 
 
 def read_gauges(path: str | os.PathLike[str], column: str | None) -> list[pd.DataFrame]:
@@ -69,77 +99,106 @@ def windows_study(
     width of the 95% interval, and `holds` the share of intervals that hold the whole record's
     headline. These are of the windows with a fit; `no_fit` is the share without one.
     """
-    settings = replace(settings, periods=(PERIOD,), bootstrap=200)
+    settings = replace(settings, **_FOR_SCORING)
     least_years = max(least_years, length + _FEWEST_OTHER_YEARS)
-    windows = [w for data in gauges for w in _windows(data, settings, length, least_years)]
+    windows = []
+    for data in gauges:
+        (analysis,) = _unfitted(data, [settings])
+        if len(analysis.fitted_years) >= least_years:
+            whole = _Whole.of(analysis)
+            windows += [(whole, part) for part in _cut(data, analysis, length)]
     if not windows:
         raise SurgeError(
             f"The study needs a record with {least_years} years of data or more. Use a longer "
             "record, or a shorter window with --years."
         )
-    work = functools.partial(_scores, settings)
+    work = functools.partial(_every_estimator, settings)
     scores = pd.concat(run_all(work, windows, executor, progress, "Windows"))
-    summary = scores.groupby("estimator", sort=False).agg(
-        windows=("no_fit", "size"),
-        no_fit=("no_fit", "mean"),
-        loss=("loss", "mean"),
-        exceeded=("exceeded", "mean"),
-        width=("width", "median"),
-        holds=("holds", "mean"),
-    )
+    summary = _summary(scores, ["estimator"])
     return summary[summary["no_fit"] < 1].reset_index()
 
 
-def _unfitted(data: Data, settings: Settings) -> Analysis:
-    if isinstance(data, Record):
-        record, _, screening = screenings(data, settings)
-        return before_fitting(record, screening, settings)
-    return table_before_fitting(data, Station(), settings)
+def window_rows(record: Record) -> pd.DataFrame:
+    """The headline's scores on each window of 10 and of 15 years; none under 30 years of record.
+
+    A window has a row for the surge and for the water level, with the local and the general prior.
+    It is screened and has its tide fitted as if it were all there is. The local prior never uses
+    the gauge itself or one within 100 km.
+    """
+    cases = [
+        Settings.of(variable=variable, shape_prior=prior, **_FOR_SCORING)
+        for variable in (VariableName.RESIDUAL, VariableName.LEVEL)
+        for prior in (LOCAL, DEFAULT_PRIOR)
+    ]
+    analyses, rows = _unfitted(record, cases), []
+    lengths = _LENGTHS if len(analyses[0].fitted_years) >= LONG_RECORD_YEARS else ()
+    wholes = [_Whole.of(analysis) for analysis in analyses if lengths]
+    for length in lengths:
+        for part in _cut(record, analyses[0], length):
+            for whole, window in zip(wholes, _unfitted(part, cases), strict=True):
+                labels = {
+                    "variable": str(window.settings.variable),
+                    "years": length,
+                    "prior": "general" if window.settings.shape_prior == DEFAULT_PRIOR else LOCAL,
+                    "first_year": window.years.index[0],
+                }
+                rows.append(labels | whole.score(window, _fits(window).curve(RULE)))
+    table = pd.DataFrame(rows, columns=["variable", "years", "prior", "first_year", *_SCORES])
+    return table.assign(gauge=record.label, latitude=record.station.latitude)
+
+
+def summarise_windows(rows: pd.DataFrame) -> pd.DataFrame:
+    """The scores of `windows_study`, from the `window_rows` of many gauges.
+
+    `width_within` and `width_beyond` are of the gauges within and beyond 37° of the equator.
+    """
+    keys = ["variable", "years", "prior"]
+    is_mild = rows["latitude"].abs() > MILD_LATITUDE
+    widths = {
+        name: rows[chosen].groupby(keys)["width"].median()
+        for name, chosen in (("width_within", ~is_mild), ("width_beyond", is_mild))
+    }
+    return _summary(rows, keys).assign(**widths).reset_index()
+
+
+def _every_estimator(settings: Settings, job: tuple[_Whole, Data]) -> pd.DataFrame:
+    whole, part = job
+    (window,) = _unfitted(part, [settings])
+    fits = _fits(window)
+    rows = [{"estimator": name} | whole.score(window, fits.curve(name)) for name in _SCORED]
+    return pd.DataFrame(rows, columns=["estimator", *_SCORES])
+
+
+def _summary(scores: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    averages = {name: (name, "median" if name == "width" else "mean") for name in _SCORES}
+    numbers = scores.astype(dict.fromkeys(_SCORES, float))
+    return numbers.groupby(keys, sort=False).agg(windows=("no_fit", "size"), **averages)
+
+
+def _cut(data: Data, whole: Analysis, length: int) -> Iterator[Data]:
+    years = whole.fitted_years.index.tolist()
+    for first, last in zip(years[::length], years[length - 1 :: length], strict=False):
+        if isinstance(data, Record):
+            yield data.between(first, last, year_start=whole.settings.year_start)
+        else:
+            yield data.loc[first:last]
+
+
+def _unfitted(data: Data, cases: Sequence[Settings]) -> list[Analysis]:
+    """The cases may differ only in variable and prior, so that one screening serves them all."""
+    if not isinstance(data, Record):
+        return [table_before_fitting(data, Station(), settings) for settings in cases]
+    record, _, screening = screenings(data, cases[0])
+    by_variable = {case.variable: case for case in cases}
+    unfitted = {name: before_fitting(record, screening, case) for name, case in by_variable.items()}
+    return [replace(unfitted[case.variable], settings=case.at(record.station)) for case in cases]
+
+
+def _fits(analysis: Analysis) -> Fits:
+    return Fits(analysis.evidence, analysis.settings.request)
 
 
 def _zero(analysis: Analysis) -> float:
     """Each window's water levels stand at its own last sea level."""
     is_level = analysis.settings.variable == VariableName.LEVEL
     return analysis.reference.mean_level if is_level and analysis.reference else 0.0
-
-
-def _windows(data: Data, settings: Settings, length: int, least_years: int) -> Iterator[_Window]:
-    whole = _unfitted(data, settings)
-    years = whole.fitted_years
-    if len(years) < least_years or not (
-        curve := Fits(whole.evidence, settings.request).curve(RULE)
-    ):
-        return
-    judges = well_observed_maxima(years)
-    judges, level = judges - _zero(whole), curve.level([PERIOD])[0] - _zero(whole)
-    for start in range(0, len(years) - length + 1, length):
-        first, last = int(years.index[start]), int(years.index[start + length - 1])
-        others = judges[(judges.index < first) | (judges.index > last)].to_numpy()
-        part = (
-            data.between(first, last, year_start=settings.year_start)
-            if isinstance(data, Record)
-            else data.loc[first:last]
-        )
-        if len(others):
-            yield _Window(part, others, judges.std(), level)
-
-
-def _scores(settings: Settings, window: _Window) -> pd.DataFrame:
-    analysis = _unfitted(window.data, settings)
-    fits, rows = Fits(analysis.evidence, settings.request), []
-    for name in _SCORED:
-        row = {"estimator": name, "no_fit": True}
-        if curve := fits.curve(name):
-            heights = np.concatenate([curve.level([PERIOD]), *curve.interval([PERIOD])])
-            level, lower, upper = heights - _zero(analysis)
-            upper, above = np.inf if np.isnan(upper) else upper, window.others - level
-            row |= {
-                "no_fit": False,
-                "loss": np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean()
-                / window.spread,
-                "exceeded": (above > 0).mean(),
-                "width": upper - lower,
-                "holds": float(lower <= window.whole_level <= upper),
-            }
-        rows.append(row)
-    return pd.DataFrame(rows, columns=["estimator", "no_fit", "loss", "exceeded", "width", "holds"])

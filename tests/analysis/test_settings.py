@@ -33,6 +33,13 @@ def test_options_win_over_stations_toml(configured):
     assert years[1]["observed"] == 8784 - 31 * 24
 
 
+def test_a_longitude_in_stations_toml_gives_the_prior_and_yields_to_the_option(configured):
+    for options, longitude, gauge in (((), -124, "Neah Bay, WA"), (("--lon", 358), -2, "Brest")):
+        result = configured("lon = -124", *options)
+        assert result["station"]["longitude"] == longitude
+        assert gauge in [g["name"] for g in result["estimates"]["storms"]["prior"]["gauges"]]
+
+
 def test_a_results_settings_give_the_same_result_again(twelve_years):
     first = quick(
         twelve_years,

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import surge
 from surge.study.synthetic import synthetic_record
@@ -55,6 +56,23 @@ def test_an_unreliable_likelihood_fit_gives_way():
     analysis = surge.fit(capped, keep_zeros=True)
     assert analysis.headline.name == "bayes-adjusted"
     assert "unreliable" in analysis.headline_reason
+
+
+@pytest.mark.parametrize(("shape", "leader"), [(0.1, "mle-cond"), (0.5, "bayes-adjusted")])
+def test_a_fit_that_thirty_years_leave_open_gives_way_on_any_datum(shape, leader):
+    maxima = stats.genextreme.ppf((np.arange(30) + 0.5) / 30, -shape)
+    for datum in (0, 100):
+        analysis = surge.fit(pd.Series(maxima + datum, range(1990, 2020)), bootstrap=0)
+        assert analysis.estimates["mle-cond"].unreliable is None
+        assert analysis.headline.name == leader
+        assert ("does not determine" in analysis.headline_reason) == (leader != "mle-cond")
+
+
+def test_virginia_keys_headline_has_a_useful_interval(shared):
+    analysis = surge.analyse(surge.read(shared / "gauges/h755.nc"))
+    assert century(analysis.estimates["mle-cond"]).upper > 5
+    assert analysis.headline.name == "storms"
+    assert century(analysis.headline).upper < 3
 
 
 def test_the_rule_takes_no_notice_of_which_level_is_higher(twelve_years):

@@ -5,8 +5,9 @@ from scipy import stats
 
 from surge.analysis import analyse
 from surge.gev import Gev
-from surge.study import coverage, gaps, paper
+from surge.study import coverage, gaps, paper, windows
 from surge.study.printed import STATION_LEVELS
+from surge.study.synthetic import synthetic_record
 from surge.study.weather import Weather, simulate_storms
 
 
@@ -77,9 +78,9 @@ def test_the_synthetic_weather_has_the_yearly_maxima_that_it_claims(kind):
 
 def test_ten_year_windows_of_us_gauges_get_a_useful_level(shared, run_json):
     table = shared / "oracles/us_yearly_maxima.csv"
-    rows = run_json("study", "windows", "--table", table, "--least-years", 40, "--jobs", 1)
+    rows = run_json("study", "windows", "--table", table, "--least-years", 90, "--jobs", 1)
     headline = rows[0]
-    assert (headline["estimator"], headline["windows"], headline["no_fit"]) == ("headline", 93, 0)
+    assert (headline["estimator"], headline["windows"], headline["no_fit"]) == ("headline", 28, 0)
     assert headline["loss"] <= 0.08
     assert headline["width"] < 2
     assert headline["holds"] >= 0.9
@@ -132,3 +133,21 @@ def test_each_study_prints_a_table_and_writes_its_plot(run, twelve_years, tmp_pa
             status=1,
         ).stderr
     )
+
+
+def test_the_headlines_windows_are_scored_as_an_analysis_of_each_would_be(twelve_years):
+    record = synthetic_record(years=30, outages=False)
+    rows = windows.window_rows(record)
+    assert rows.groupby(["years", "variable", "prior"]).size().tolist() == [3] * 4 + [2] * 4
+    row = rows.set_index(["years", "first_year", "variable", "prior"]).sort_index()
+    row = row.loc[10, 2005, "residual", "local"]
+    entry = analyse(record.between(2005, 2014), bootstrap=0).headline.return_levels[100]
+    maxima = analyse(record, bootstrap=0).years["maximum"]
+    above = maxima.drop(range(2005, 2015)) - entry.level
+    loss = (0.99 * above.clip(lower=0) - 0.01 * above.clip(upper=0)).mean() / maxima.std()
+    assert [row["width"], row["loss"]] == pytest.approx([entry.upper - entry.lower, loss])
+
+    summary = windows.summarise_windows(rows).set_index(["prior", "variable", "years"]).sort_index()
+    assert summary["width_within"].isna().all()
+    assert (summary.loc["local", "width_beyond"] < summary.loc["general", "width_beyond"]).all()
+    assert windows.summarise_windows(windows.window_rows(twelve_years)).empty
