@@ -88,6 +88,14 @@ def test_the_link_finds_a_known_ratio_and_scatter_in_either_direction(seed):
     assert link.agreement == back.agreement == seen.all(axis=1).sum() / 400
 
 
+def test_a_few_faults_do_not_bend_the_link():
+    there = np.repeat(np.random.default_rng(0).exponential(0.1, 1000), 120)
+    here = 1.5 * there
+    here[::25_000] = 5
+    link = Link.between(here, there)
+    assert (link.ratio, link.scatter) == pytest.approx((1.5, 0))
+
+
 def test_a_neighbour_with_no_storms_has_no_agreement():
     assert Link.between(np.ones(48_000), np.zeros(48_000)).agreement == 0
 
@@ -167,15 +175,14 @@ def test_outages_are_told_apart(twelve_years, whole, neighbour, largest):
     monthly = whole.surge.resample("MS").max()
     calm, unseen = monthly.nsmallest(2).index
 
-    def lose(record, *months):
-        return only(record, lambda t: ~t.tz_localize(None).to_period("M").isin(months))
-
     months = [time.tz_localize(None).to_period("M") for time in (calm, unseen)]
-    cut = analyse(without_storms(lose(twelve_years, *months), largest.index[:1]))
-    found = consult(cut, [lose(neighbour, months[1])])
+    record = only(twelve_years, lambda t: ~t.tz_localize(None).to_period("M").isin(months))
+    cut = analyse(without_storms(record, largest.index[:1]))
+    unseen += 10 * DAY
+    found = consult(cut, [only(neighbour, lambda t: (t < unseen) | (t >= unseen + DAY))])
     assert len(cut.outages) == 3
     assert [span.start for span in found.calm] == [calm]
-    assert [span.start for span in found.unseen] == [unseen]
+    assert found.unseen == ((unseen, unseen + 23 * HOUR),)
     said = messages(cut, found)
     assert said["calm-outages"].values["years"] == [calm.year]
     assert said["unseen-outages"].values["years"] == [unseen.year]

@@ -8,13 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
-from surge.analysis.neighbours.link import (
-    FEWEST_SHARED_YEARS,
-    LEAST_AGREEMENT,
-    Link,
-    long_gaps,
-    shared_years,
-)
+from surge.analysis.neighbours.link import Link, long_gaps
 from surge.analysis.neighbours.result import (
     PERIODS,
     Z_95,
@@ -26,22 +20,23 @@ from surge.analysis.neighbours.result import (
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.errors import SurgeError
-from surge.core.record import Record, at_minute, from_minutes, to_minutes
+from surge.core.record import Record, Span, at_minute, from_minutes, to_minutes
 from surge.curves.prior import ShapePrior
 from surge.estimators.evidence import Readings
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.screen.screening import Screening
 from surge.storms.pareto import storms_posterior
 from surge.storms.peaks import local_peaks
-from surge.storms.watch import HOURS_A_YEAR
+from surge.storms.watch import HOURS_A_YEAR, Watch
 from surge.tide import Tide
 
+_FEWEST_SHARED_YEARS = 3
+# Below this, a neighbour says little of the gauge's storms.
+_LEAST_AGREEMENT = 0.5
 # Two copies of one gauge differ by less than these shares in their storms and their tide's size.
 _SAME_STORMS, _SAME_TIDE = 0.07, 0.02
 # A neighbour that saw less of the gaps than this, and no storm in them, has the same gaps.
 _LEAST_SHARE_OF_GAPS = 0.1
-# An outage is called calm or stormy only if this much of it was seen.
-_SEEN_SHARE = 0.9
 # A storm's surge peaks within this many hours of its highest water, or of a lagging gauge's peak.
 _STORM_HOURS = 12
 
@@ -64,17 +59,16 @@ def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
         estimate = estimator.estimate(filled.evidence, request)
         estimate = linked(estimate, _margins(readings, fill, request.prior))
     storms = _missed_storms(filled, readings, fill)
-    times = [storm.time for _, storm in storms]
-    seen = [span for span in analysis.outages if fill.share_of(*span) >= _SEEN_SHARE]
+    calm, unseen = _calm_and_unseen(analysis.outages, readings.watch, [s.time for _, s in storms])
     return Neighbourhood(
         tuple(
             replace(neighbour, missed_storms=tuple(s for source, s in storms if source == number))
             for number, neighbour in enumerate(neighbours)
         ),
         estimate,
-        calm=tuple(span for span in seen if not any(span.start <= t <= span.end for t in times)),
-        unseen=tuple(span for span in analysis.outages if span not in seen),
-        unobserved_months=tuple(readings.watch.unobserved_months),
+        calm,
+        unseen,
+        tuple(readings.watch.unobserved_months),
     )
 
 
@@ -96,11 +90,6 @@ class Fill:
         places = np.searchsorted(self.hours, hours)
         found = np.flatnonzero(np.append(self.hours, np.nan)[places] == hours)
         return found, places[found]
-
-    def share_of(self, start: pd.Timestamp, end: pd.Timestamp) -> float:
-        first, past_last = start.timestamp() // 3600, end.timestamp() // 3600 + 1
-        places = np.searchsorted(self.hours, np.array([first, past_last], dtype=int))
-        return float(np.ptp(places) / (past_last - first))
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +125,10 @@ class Gauge:
         distance = self.record.station.distance_km(record.station)
         neighbour = Neighbour(record.label, distance, record.sources)
         levels = record.levels.loc[self.record.span.start : self.record.span.end]
-        if (years := shared_years(self.surge, self.on_grid(levels))) < FEWEST_SHARED_YEARS:
+        years = np.isfinite(self.surge + self.on_grid(levels)).sum() / HOURS_A_YEAR
+        if years < _FEWEST_SHARED_YEARS:
             text = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
-            return replace(neighbour, reason=f"{text}{FEWEST_SHARED_YEARS}.")
+            return replace(neighbour, reason=f"{text}{_FEWEST_SHARED_YEARS}.")
         screening = self._screened(replace(record, levels=levels))
         surge = screening.surge
         there = self.on_grid(surge)
@@ -149,15 +139,14 @@ class Gauge:
     def fill_from(self, neighbours: Sequence[Neighbour]) -> Fill:
         """Each hour of the gaps comes from the neighbour that agrees best, of those that saw it."""
         left, parts = self.gaps.copy(), []
-        for number, neighbour in sorted(
-            enumerate(neighbours), key=lambda n: -(n[1].agreement or 0)
-        ):
+        for neighbour in sorted(neighbours, key=lambda neighbour: -(neighbour.agreement or 0)):
             if neighbour.used and (link := neighbour.link) and neighbour.surge is not None:
                 minutes = to_minutes(neighbour.surge.index)
                 places = minutes // 60 - self.first_hour
                 new = left[places]
                 left[places] = False
                 surge = link.ratio * neighbour.surge.to_numpy()[new]
+                number = neighbours.index(neighbour)
                 parts.append(np.broadcast_arrays(minutes[new], surge, link.scatter, number))
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
         order = np.argsort(columns[0])
@@ -205,10 +194,10 @@ class Gauge:
         same_storms = np.hypot(link.ratio - 1, link.scatter) < _SAME_STORMS
         if same_storms and abs(theirs - ours) < _SAME_TIDE * ours:
             return "It is this gauge itself."
-        if link.agreement < LEAST_AGREEMENT:
+        if link.agreement < _LEAST_AGREEMENT:
             return (
                 f"Its storms agree badly with this gauge's: {np.floor(100 * link.agreement):.0f}% "
-                f"of the largest are the same, and {LEAST_AGREEMENT:.0%} must be."
+                f"of the largest are the same, and {_LEAST_AGREEMENT:.0%} must be."
             )
         if self.gaps.sum() < 24 * LONG_OUTAGE_DAYS:
             return None
@@ -273,6 +262,27 @@ def _missed_storms(
             storm = MissedStorm(at_minute(fill.minutes[place]), expected, lower, upper)
             storms.append((int(fill.source[place]), storm))
     return sorted(storms, key=lambda found: -found[1].expected)
+
+
+def _calm_and_unseen(
+    outages: Sequence[Span], watch: Watch, storms: Sequence[pd.Timestamp]
+) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
+    """The outages that were watched throughout and held no storm, and the parts that were not.
+
+    Neighbours can fail together, so even half a day that none saw may hide the storm.
+    """
+    starts, ends = (
+        from_minutes(60 * (watch.ends[:-1] + 1)),
+        from_minutes(60 * watch.starts[1:] - 60),
+    )
+    calm: list[Span] = []
+    unseen: list[Span] = []
+    for outage in outages:
+        inside = (starts <= outage.end) & (ends >= outage.start)
+        unseen += map(Span, starts[inside], ends[inside])
+        if not (inside.any() or any(outage.start <= time <= outage.end for time in storms)):
+            calm.append(outage)
+    return tuple(calm), tuple(unseen)
 
 
 def _daily_tide(tide: Tide) -> float:

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.storms.watch import HOURS_A_YEAR, Watch
-
-FEWEST_SHARED_YEARS = 3
-# Below this, a neighbour says little of the gauge's storms.
-LEAST_AGREEMENT = 0.5
+from surge.storms.watch import Watch
 
 # Long enough to hold one storm at both gauges, whichever it reaches first.
 _SPELL_HOURS = 5 * 24
 _STORMY_SHARE = 0.05
+# A peak this many times the other gauge's is a fault or a local hurricane, and no part of the link.
+_MOST_UNLIKE = 3
 
 
 @dataclass(frozen=True)
@@ -34,18 +32,17 @@ class Link:
         seen = np.add.reduceat(shared, starts, dtype=int) >= _SPELL_HOURS / 2
         x, y = (np.maximum.reduceat(np.where(shared, s, 0), starts)[seen] for s in (here, there))
         ours, theirs = _stormiest(x), _stormiest(y)
+        size, other_size = np.median(x[ours]), np.median(y[theirs])
         # Storms picked at one gauge alone would look small at the other, and flatten the tail.
-        storms = _stormiest(x * y[theirs].sum() + y * x[ours].sum())
-        x, y = x[storms], y[storms]
-        if not (x.sum() > 0 and y.sum() > 0):
+        a, b = x * other_size, y * size
+        storms = _stormiest(a + b)
+        storms = storms[(np.maximum(a, b) < _MOST_UNLIKE * np.minimum(a, b))[storms]]
+        if not len(storms):
             return cls(0.0, np.nan, np.nan)
+        x, y = x[storms], y[storms]
         ratio = x.sum() / y.sum()
         scatter = np.linalg.norm(x - ratio * y) / np.linalg.norm(ratio * y)
         return cls(float(np.isin(ours, theirs).mean()), float(ratio), float(scatter))
-
-
-def shared_years(here: np.ndarray, there: np.ndarray) -> float:
-    return float(np.isfinite(here + there).sum() / HOURS_A_YEAR)
 
 
 def long_gaps(seen: np.ndarray) -> np.ndarray:

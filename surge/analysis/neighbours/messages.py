@@ -11,7 +11,7 @@ from surge.core.record import Span, to_minutes
 from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
-# Gaps that move the level by more than this share deserve a warning.
+# Gaps that lower the level by more than this share deserve a warning.
 _HARMFUL = 0.03
 _MOST_NAMED = 3
 _RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
@@ -30,7 +30,7 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
     change, effect = _change(findings, found), _effect(findings, found)
     if storms:
         # A season that is never observed has its own message, which quotes the effect.
-        matters = abs(change) > _HARMFUL and not season_sentence(findings, found)
+        matters = change > _HARMFUL and not season_sentence(findings, found)
         text = _storms_text(findings, storms)
         times = [storm.time for _, storm in storms[:_MOST_NAMED]]
         yield (caution if matters else note)(
@@ -38,14 +38,15 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
         )
     else:
         text = f"{who} saw no large storm while this gauge was out. {effect}"
-        say = caution if abs(change) > _HARMFUL else note
+        say = caution if change > _HARMFUL else note
         yield say("no-missed-storms", text.strip())
     if years := _years(found.calm):
-        text = f"{who} saw no large storm in {_outages(found.calm)}."
-        yield note("calm-outages", text, years=years)
+        text = f"{who} saw no large storm in {counted(len(found.calm), 'outage')} of this gauge, "
+        yield note("calm-outages", f"{text}in {year_ranges(years)}.", years=years)
     if years := _years(found.unseen):
-        text = f"{who} also missed all or part of {_outages(found.unseen)}. "
-        yield note("unseen-outages", text + "Check those against known storms.", years=years)
+        text = f"{who} cannot say what happened in all or part of the outages of "
+        text += f"{year_ranges(years)}. Check those against known storms."
+        yield note("unseen-outages", text, years=years)
 
 
 def season_sentence(findings: Findings, found: Neighbourhood) -> str:
@@ -106,10 +107,6 @@ def _change(findings: Findings, found: Neighbourhood) -> float:
 
 def _who(found: Neighbourhood) -> str:
     return found.used[0].name if len(found.used) == 1 else "The neighbours"
-
-
-def _outages(spans: tuple[Span, ...]) -> str:
-    return f"{counted(len(spans), 'outage')} of this gauge, in {year_ranges(_years(spans))}"
 
 
 def _years(spans: Iterable[Span]) -> list[int]:

@@ -77,7 +77,7 @@ class Neighbour:
 class Neighbourhood:
     """The neighbours in the order given, and the headline once those used have filled the gaps.
 
-    `calm` outages held no missed storm, and `unseen` ones are not covered by the neighbours either.
+    `calm` outages held no large storm, and `unseen` are the parts of outages that stay unknown.
     `unobserved_months` are those that are still almost never seen.
     """
 
