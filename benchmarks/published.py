@@ -24,16 +24,17 @@ def port_aux_basques():
 
 
 def water_level(published):
-    """Our 100-year water level from the same years, and on the same zero."""
+    """Our 100-year water level from the whole file, whose years differ, on the same zero."""
     record = surge.read(SHARED / "gauges" / published.file)
-    record = record.between(published.first_year, published.last_year)
-    analysis = surge.analyse(record, variable="level", mean_level="linear", bootstrap=200)
-    epoch = analysis.surge[analysis.surge.index.year > published.last_year - EPOCH_YEARS]
+    analysis = surge.analyse(record, variable="level", bootstrap=200)
+    epoch = analysis.surge[analysis.surge.index.year > analysis.years.index[-1] - EPOCH_YEARS]
     days = epoch.resample("D")
     zero = days.max()[days.count() >= 20].mean()
     entry = analysis.headline.return_levels[100]
     return {
         "name": published.name,
+        "their years": f"{published.first_year}-{published.last_year}",
+        "our years": f"{analysis.years.index[0]}-{analysis.years.index[-1]}",
         "headline": analysis.headline.name,
         "published": published.level_100_m,
         "ours": entry.level - zero,
