@@ -41,26 +41,27 @@ _FEWEST_BESIDE_A_STEP, _LEAST_STEP, _STEP_TO_SCATTER = 48, 2 * _LEAST_OFFSET, 4
 class Offset(NamedTuple):
     """The second source reads `metres` higher and `minutes` later than the first.
 
-    If the difference changes in one clean `step`, that is its minute, and `metres` is of the side
-    that differs more.
+    If the difference changes in one clean `step`, that is its minute. `metres` is then of the
+    longer side, and `shorter_side` of the other.
     """
 
     metres: float
     minutes: int
     scatter: float
     step: int | None = None
+    shorter_side: float = 0
+
+    @property
+    def largest(self) -> float:
+        return max(self.metres, self.shorter_side, key=abs)
 
     @property
     def in_datum(self) -> bool:
-        return abs(self.metres) > _LEAST_OFFSET
+        return abs(self.largest) > _LEAST_OFFSET
 
     @property
     def erratic(self) -> bool:
         return self.scatter > _MOST_SCATTER
-
-    @property
-    def steady(self) -> bool:
-        return not self.erratic and self.step is None
 
     @property
     def matters(self) -> bool:
@@ -120,56 +121,65 @@ def reconciled(layer: Layer, better: list[Layer]) -> tuple[Layer, np.ndarray, li
     Returns the layer, moved onto their datum if its zero is its own; which of its readings may
     be used; and what the comparison found.
     """
-    unusable, messages, compared = Intervals(), [], False
+    usable, messages, compared = np.ones(len(layer.minutes), dtype=bool), [], False
     own_zero = layer.source in PROVIDERS and PROVIDERS[layer.source].own_zero
     for other in better:
-        offset = offset_between(other.series, layer.series)
+        offset = _overall(other.series, layer.series)
         if offset is None:
             continue
-        if own_zero and not compared and offset.in_datum and offset.steady and not offset.minutes:
-            text = f"{_difference(layer, other, offset)} Its levels were moved onto that datum."
-            messages.append(note("source-shifted", text, metres=offset.metres))
-            layer = replace(layer, levels=np.round(layer.levels - offset.metres, 4))
-            offset = offset._replace(metres=0)
-        stretches = (
-            {} if offset.matters and offset.steady else _by_month(other.series, layer.series)
-        )
-        differing = {span: found for span, found in stretches.items() if found.matters}
-        if offset.matters and len(differing) in (0, len(stretches)) and offset.step is None:
-            unusable |= [(other.minutes[0], other.minutes[-1] + 1)]
-            messages.append(_disagreement(layer, other, offset))
-        elif differing:
-            unusable |= differing
-            messages.append(_disagreement_in_part(layer, other, differing, offset))
+        usual = Offset(offset.metres, offset.minutes, offset.scatter)
+        if own_zero and not compared and usual.in_datum and not (usual.minutes or usual.erratic):
+            text = f"{_difference(layer, other, usual)} Its levels were moved onto that datum."
+            messages.append(note("source-shifted", text, metres=usual.metres))
+            layer = replace(layer, levels=np.round(layer.levels - usual.metres, 4))
+            offset = _overall(other.series, layer.series) or offset
         compared = True
-    usable = np.ones(len(layer.minutes), dtype=bool)
-    for start, end in unusable:
-        usable[slice(*np.searchsorted(layer.minutes, [start, end]))] = False
+        if found := _where_they_differ(layer, other, offset):
+            for start, end in found[0]:
+                usable[slice(*np.searchsorted(layer.minutes, [start, end]))] = False
+            messages.append(found[1])
     return layer, usable, messages if compared else _unknown_offset(layer, better)
 
 
+def _where_they_differ(
+    layer: Layer, other: Layer, overall: Offset
+) -> tuple[Intervals, Message] | None:
+    """What looks erratic as a whole may be a clean offset in some months, and none in the rest."""
+    is_uniform = overall.matters and overall.step is None
+    months = {} if is_uniform and not overall.erratic else _by_month(other.series, layer.series)
+    differing = {span: offset for span, offset in months.items() if offset.matters}
+    if is_uniform and len(differing) in (0, len(months)):
+        throughout = Intervals([(other.minutes[0], other.minutes[-1] + 1)])
+        return throughout, _disagreement(layer, other, overall)
+    if differing:
+        return Intervals(differing), _disagreement_in_part(layer, other, differing, overall)
+    return None
+
+
 def _disagreement(layer: Layer, other: Layer, offset: Offset) -> Message:
+    remedy = "exclude the other's years"
+    if layer.source == other.source:
+        remedy = "import that alone after deleting the station's file from the store"
     return caution(
         "sources-disagree",
         f"{_difference(layer, other, offset)} It is used only outside the other's span, "
-        "uncorrected. Find out which is right, and exclude the other's years.",
+        f"uncorrected. Find out which is right, and {remedy}.",
         **offset._asdict(),
     )
 
 
 def _disagreement_in_part(
-    layer: Layer, other: Layer, stretches: dict[Interval, Offset], whole: Offset
+    layer: Layer, other: Layer, stretches: dict[Interval, Offset], overall: Offset
 ) -> Message:
-    worst = max(stretches.values(), key=lambda o: (abs(o.minutes), abs(o.metres) + o.scatter))
+    worst = max(stretches.values(), key=lambda o: (abs(o.minutes), abs(o.largest) + o.scatter))
     spans = Intervals(stretches).spans()
     text = (
         f"{_difference(layer, other, worst)} That is the worst of what is seen from about "
         f"{listed(map(days_text, spans), 4)}, where it is not used."
     )
     # A month dates a step to the hour, but misses one at its very edge.
-    if steps := [o.step for o in stretches.values() if o.step] or (
-        [whole.step] if whole.step else []
-    ):
+    steps = [offset.step for offset in stretches.values() if offset.step]
+    if steps := steps or list(filter(None, [overall.step])):
         days = listed((f"{at_minute(step):%Y-%m-%d}" for step in steps), 4)
         text += (
             f" One of the two changes its datum in a step on {days}. Find out which, and if the "
@@ -195,8 +205,8 @@ def _unknown_offset(layer: Layer, better: list[Layer]) -> list[Message]:
 def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
     findings = []
     if offset.in_datum:
-        side = "higher" if offset.metres > 0 else "lower"
-        findings.append(f"reads {abs(offset.metres):.2f} m {side} (a datum offset)")
+        side = "higher" if offset.largest > 0 else "lower"
+        findings.append(f"reads {abs(offset.largest):.2f} m {side} (a datum offset)")
     if offset.minutes:
         side = "later" if offset.minutes > 0 else "earlier"
         findings.append(f"runs {abs(offset.minutes)} minutes {side} (a time offset)")
@@ -208,7 +218,7 @@ def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
     return f"Where it overlaps {other.name}, {subject} {' and '.join(findings)}."
 
 
-def offset_between(first: Levels, second: Levels) -> Offset | None:
+def _overall(first: Levels, second: Levels) -> Offset | None:
     """Compare two hourly series over all that they share; None if they hardly overlap."""
     shared = _shared(first, second)
     return _offset(first, second, shared[:: len(shared) // _MOST_PAIRS + 1])
@@ -265,7 +275,8 @@ def _step(minutes: np.ndarray, differences: np.ndarray) -> Offset | None:
     size, scatter = abs(after.metres - before.metres), max(before.scatter, after.scatter)
     if scatter > _MOST_SCATTER or size < max(_LEAST_STEP, _STEP_TO_SCATTER * scatter):
         return None
-    return Offset(max(before.metres, after.metres, key=abs), 0, scatter, int(minutes[at]))
+    longer, shorter = (before, after) if 2 * at > len(differences) else (after, before)
+    return Offset(longer.metres, 0, scatter, int(minutes[at]), shorter.metres)
 
 
 def _at(minutes: np.ndarray, levels: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -175,3 +175,15 @@ def test_a_clock_error_in_a_small_part_of_an_overlap_is_found_and_fills_no_gap(s
     assert "30 minutes later" in warning
     whole = hours("2018-01-01", "2020-12-31 23:00")
     assert_holds(surge.load(65), whole.difference(hours(*service.meds.gaps[0])))
+
+
+def test_the_mirror_is_moved_by_its_usual_offset_though_it_has_a_step(service, run):
+    late = hours("2019-10-01", "2019-12-31 23:00")
+    service.uhslc = Holdings("2018-12-01", "2019-12-31 23:00", offset=0.75)
+    service.gesla = Holdings("2019-01-01", "2019-12-31 23:00")
+    service.gesla_rows = lambda rows: rows.assign(level=rows["level"] - 0.3 * rows.index.isin(late))
+    run("fetch", 665, "--source", "gesla", "--from", 2019, "--to", 2019)
+    said = run("fetch", 665, "--source", "uhslc", "--from", 2018, "--to", 2019).stderr
+    assert "step on 2019-10-01" in said
+    december = surge.load(665).levels[:"2018-12-31"]
+    assert december.tolist() == pytest.approx(level_at(hours("2018-12-01", "2018-12-31 23:00")))
