@@ -121,7 +121,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
 
 
 def _posterior(analysis: Analysis, estimate: Estimate) -> Estimate:
-    """Bootstrap refits are no posterior: a "10%" height from them floods about twice as often."""
+    """Bootstrap refits are no posterior: they understate how high a rare level may be."""
     if estimate.interval == IntervalKind.POSTERIOR:
         return estimate
     if estimate is analysis.headline:
