@@ -11,6 +11,7 @@ import pandas as pd
 
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say
+from surge.core.errors import SurgeError
 from surge.plots.style import svg_of
 from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import PERIODS
@@ -39,12 +40,21 @@ def deliver(
     if as_json:
         print_json(plain(results.to_dict("records")))
     if out:
+        _require_ours(out / f"{name}.csv", out / f"{name}.svg", results.columns[:2])
         out.mkdir(parents=True, exist_ok=True)
         results.to_csv(out / f"{name}.csv", index=False, float_format="%.6g")
         if plot:
             draw = functools.partial(plot, results)
             (out / f"{name}.svg").write_bytes(svg_of(draw, (8.2, 4.6)))
         say(f"Results: {out / name}.csv", err=as_json)
+
+
+def _require_ours(table: Path, plot: Path, first_columns: pd.Index) -> None:
+    """Files of these names may be replaced only if the table is an earlier run's."""
+    if table.is_file() and table.read_bytes().startswith(",".join(first_columns).encode()):
+        return
+    for path in filter(Path.exists, (table, plot)):
+        raise SurgeError(f"surge did not write {path}, so will not replace it. Give another --out.")
 
 
 def show_paper(results: pd.DataFrame, failed: float, parent: str) -> None:
