@@ -1,6 +1,5 @@
 """The options for reading files, and the record that a command's PATHS stand for."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,15 +54,10 @@ def record_and_settings(
 ) -> tuple["Record", "Settings"]:
     from surge.analysis.config import read_config
     from surge.analysis.configured import configured
-    from surge.read.options import ReadOptions
 
     reading = {name: value for name, value in chosen.items() if name in READING_NAMES}
     rest = {name: value for name, value in chosen.items() if name not in _FOR_FILES_ONLY}
-    lon = ReadOptions(lon=rest.pop("lon", None)).lon
-    record, settings = configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
-    if lon is not None:
-        record = replace(record, station=replace(record.station, longitude=lon))
-    return record, settings
+    return configured(_record(paths, data_dir, reading), read_config(data_dir), rest)
 
 
 def _record(paths: tuple[str, ...], data_dir: Path, reading: dict[str, Any]) -> "Record":

@@ -9,17 +9,14 @@ from surge.core.errors import SurgeError
 from surge.core.intervals import YEAR
 from surge.core.messages import Message, RecordNote, caution, message_of, note
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
-from surge.read.observations import Observations
+from surge.read.observations import MOST_HARMLESS_LOSSES, Observations
 from surge.support.phrases import counted, duration, listed, year_ranges
 
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
 _AGREEMENT_METRES = 0.0101
-
 # More disagreements than both of these are no slips, but two different series.
 _MOST_CONFLICTS, _MOST_CONFLICT_SHARE = 200, 0.05
 _MOST_NOTES_OF_A_KIND, _MOST_STRAYS = 3, 3
-# Losing up to a day's readings gets a note, and losing more a warning.
-MOST_HARMLESS_LOSSES = 24
 
 # A stamp within this many minutes of the hour or half hour may be a clock's jitter.
 _MOST_JITTER_MINUTES = 5
@@ -35,8 +32,8 @@ _FEWEST_READINGS_TO_JUDGE_A_YEAR = 100
 _SHORTEST_HOURLY_STEP = 40
 # A change of schedule costs one reading, which is not worth a message.
 _MOST_CROWDED_OUT = 3
-_MAX_SPAN_YEARS = 330
 
+_MAX_SPAN_YEARS = 330
 # The largest tides on Earth have a range of 16 m.
 _WIDEST_RANGE_METRES = 25
 _NARROWEST_RANGE_METRES = 0.02

@@ -11,6 +11,8 @@ from surge.core.record import Station
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
+# Losing up to a day's readings gets a note, and losing more a warning.
+MOST_HARMLESS_LOSSES = 24
 # A gauge may be moved along its harbour, or its position be rounded, by this many degrees (2 km).
 _SAME_PLACE = 0.02
 # Positions further apart than this (25 km) are two stations, whatever else the files say.

@@ -25,8 +25,8 @@ def write_levels(levels: pd.Series, stream: IO[bytes]) -> None:
 
 def unknown_layout(origin: str, finding: str) -> SurgeError:
     return SurgeError(
-        f"{origin} {finding}: its layout is unknown to surge. Save it as a plain CSV with the "
-        "header 'time_utc,level_m' and one reading a row, such as '2003-09-29 04:00,2.84'."
+        f"{origin} {finding}. If it holds water levels, its layout is unknown to surge: save them "
+        "as a plain CSV with the header 'time_utc,level_m' and rows like '2003-09-29 04:00,2.84'."
     )
 
 

@@ -1,4 +1,9 @@
-"""From files or a Series to one station's record. Every reading passes through here, in order."""
+"""From files or a Series to one station's record.
+
+A reading goes one way: `containers` find a table in a file; `layouts` add what its provider leaves
+unsaid; `guessing` and `times` pick its rows, times and levels; `conversion` gives observations in
+metres and UTC; and `hourly` merges them into a record.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -41,7 +46,6 @@ from surge.support.phrases import listed
 
 # A read-me beside the data may hold a date or two, but not this many.
 _FEWEST_ROWS = 5
-
 _LONGEST_METADATA = 200
 _SERIAL_DATES = re.compile(
     r'(?im)^(?=.{0,200}(date|time)).*\n("?\d{5,13}([.,]\d+)?"?[,;\t].*\n){5}'

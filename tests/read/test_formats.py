@@ -171,6 +171,7 @@ def test_netcdf_variables_that_are_not_the_observed_level(attributes):
         {"zeta": level(-LEVELS, positive="down")},
         {"zeta": level(np.round(-1000 * LEVELS).astype("i2"), positive="DOWN", units="mm")},
         {"zeta": level(5 - LEVELS, positive="down", add_offset=-5.0)},
+        {"zeta": level(-LEVELS, positive="down", long_name="depth of the surface below a mark")},
         {"zeta": level(positive="up", long_name="Total level, tide and surge")},
         {"zeta": level(positive="down", standard_name="sea_floor_depth_below_sea_surface")},
         {"other": level(LEVELS + 1, standard_name=SEA_LEVEL, long_name="Modelled level")},
@@ -180,7 +181,7 @@ def test_netcdf_variables_that_are_not_the_observed_level(attributes):
             "check": (("time",), HOURS % 2, {"flag_values": [0, 1], "flag_meanings": "good bad"}),
         },
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_netcdf_attributes_that_give_the_values_their_meaning(variables):
     assert_clean(surge.read(series(more=variables)))

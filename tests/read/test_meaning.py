@@ -156,6 +156,7 @@ DIA = "[IDT;*DIF*;A;CENT;20200105]\n[W3H]\nPAR;WATHTE\n[RKS]\n"
 DIA += "TYD;20191020;0000;20191108;2300;60;min\n[TPS]\nSTA;20191020;0000;20191108;2300;O\n[WRD]\n"
 UNKNOWN = {
     "dia": DIA + "123/0:145/0:167/0:189/0:\n" * 120,
+    "dia of many periods": DIA + "STA;20191020;0000;20191108;2300;G\n" * 20 + "123/0:\n" * 480,
     "dia on one line": DIA + "123/0:" * 4000,
     "dia with times": DIA + rows("%Y%m%d;%H%M", "{};1/0;{:.0f}:", levels=100 * LEVELS),
     "a day a row": "date," + ",".join(f"h{n}" for n in range(24)) + "\n"

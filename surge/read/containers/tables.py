@@ -22,6 +22,7 @@ from surge.read.times.stamps import DATE
 from surge.read.words import OBSERVED, TIME_NAME, squashed, unaccented
 
 _NUMBERED_PARTS = re.compile(r'(?<![\d.])[12]\d{3}(?:[\s,;"]+\d{1,2}){3}(?![\d.])')
+_DATA_LINE = re.compile(r"[^#%]*\d")
 # A title may hold a date or three; only the table goes on for this many lines.
 _FEWEST_ROWS_IN_A_RUN = 8
 _MOST_LINES_ABOVE = 500
@@ -50,7 +51,7 @@ _LINE = {
 
 # USGS puts each column's width and type under the header: `5s 15s 20d`.
 WIDTHS_ROW = re.compile(r'(?i)(?:"?\d{1,3}[sdn]"?(?:[\s,;|]+|$)){2,}$')
-MAX_COLUMNS = 200
+_MAX_COLUMNS = 200
 # As many cells as 500 MB of times and levels hold. It bounds the memory that any table takes.
 MAX_CELLS = 60_000_000
 
@@ -101,8 +102,9 @@ def _around_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> T
     if not runs:
         return None
     run = next((run for run in runs if len(run) >= _FEWEST_ROWS_IN_A_RUN), runs[-1])
-    if len(run) < _FEWEST_ROWS_IN_A_RUN and _has_few_dates(file, lines, run[0]):
-        return None
+    rest = [line for line in lines[run[0] :: 1 + len(lines) // 100] if _DATA_LINE.match(line)]
+    if sum(map(_is_row, rest)) < len(rest) / 4:
+        return None  # The dates are in the header of a bare list of values.
     delimiter = delimiter_of([lines[number] for number in run])
     above = [number for number in filled if number < run[0] and not WIDTHS_ROW.match(lines[number])]
     headers = [number for number in above if _may_be_header(lines[number], delimiter)]
@@ -115,12 +117,6 @@ def _around_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> T
     header = timed[-1] if timed else above[-1] if above and above[-1] in headers else None
     first_row = run[0] if header is None else _first_row(lines, filled, header) or run[0]
     return split_table(file, lines, header, first_row, delimiter)
-
-
-def _has_few_dates(file: TextFile, lines: list[str], start: int) -> bool:
-    """Whether the lines from `start` on are mostly undated, as where a header dates a list."""
-    rest = min(len(file.text), _HEAD_CHARACTERS) - sum(len(line) + 1 for line in lines[:start])
-    return sum(len(line) for line in lines[start:] if _is_row(line)) < rest / 4
 
 
 def _first_row(lines: list[str], filled: list[int], header: int) -> int | None:
@@ -264,7 +260,7 @@ def _single_spaced(body: str) -> str:
 def _even_columns(body: str, width: int, delimiter: str) -> list[pa.Array] | None:
     """The fast reader, which needs rows of equal length and no quotes within cells."""
     quoted = '"' in body
-    if not 0 < width <= MAX_COLUMNS or (quoted and (' "' in body or body.count('"') % 2)):
+    if not 0 < width <= _MAX_COLUMNS or (quoted and (' "' in body or body.count('"') % 2)):
         return None
     names = [str(number) for number in range(width)]
     try:
@@ -290,7 +286,7 @@ def _any_columns(origin: str, body: str, delimiter: str) -> list[pa.Array]:
     while rows := list(itertools.islice(filled, 100_000)):
         if '"' in body and any(cell.count("\n") > 3 for row in rows for cell in row):
             raise csv.Error("a quoted cell runs over many lines")
-        width = min(max(len(chunks), *map(len, rows)), MAX_COLUMNS)
+        width = min(max(len(chunks), *map(len, rows)), _MAX_COLUMNS)
         check_cells(origin, width * (length + len(rows)))
         chunks += [[pa.repeat("", length)] for _ in range(width - len(chunks))]
         cells = itertools.zip_longest(*rows, fillvalue="")
@@ -306,7 +302,7 @@ def _parquet_table(file: BinaryFile) -> Table:
     try:
         parquet = pq.ParquetFile(pa.BufferReader(file.data))
         fields = [field for field in parquet.schema_arrow if not pa.types.is_nested(field.type)]
-        names = [field.name for field in fields[:MAX_COLUMNS]]
+        names = [field.name for field in fields[:_MAX_COLUMNS]]
         check_cells(file.name, parquet.metadata.num_rows * len(names))
         batches, size = [], 0
         for batch in parquet.iter_batches(_BATCH_ROWS, columns=names):

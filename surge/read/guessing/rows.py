@@ -12,9 +12,8 @@ from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
 from surge.read.containers.tables import WIDTHS_ROW, cells_of, read_metadata
 from surge.read.datums import datum_key
-from surge.read.hourly import MOST_HARMLESS_LOSSES
 from surge.read.numbers import parse_numbers, unit_in
-from surge.read.observations import DIFFERENT_PLACES, is_called, station_key
+from surge.read.observations import DIFFERENT_PLACES, MOST_HARMLESS_LOSSES, is_called, station_key
 from surge.read.options import ReadOptions
 from surge.read.plain import unknown_layout
 from surge.read.table import PLAIN, SPACES, Metadata, Table, as_text, detail_named
@@ -26,10 +25,11 @@ from surge.support.phrases import counted, listed
 
 # A few bad rows are slips and count as missing. More mean that the file is misunderstood.
 _MOST_UNREADABLE_SHARE = 0.01
-_ALWAYS_TOLERATED, _ROWS_TO_JUDGE = 3, 10
+_ALWAYS_TOLERATED = 3
 # More different lines of words than this are no headers, and each takes time to look at.
 _MOST_HEADER_LINES = 2000
 _REMARK = re.compile(r"[#%]|[A-Za-z ]+: ")
+_ROWS_TO_JUDGE, _HALF_A_DAY = 10, 43200
 _IDENTITIES = ("code", "name", "record")
 
 
@@ -125,7 +125,7 @@ def _is_another_header(table: Table, line: str, stated: dict[str, str]) -> bool:
 def _check_one_reading_a_row(table: Table, stamps: Stamps) -> None:
     """A day's readings side by side, or under a clock that was not found: no option mends those."""
     days = stamps.local
-    if table.layout is not PLAIN or len(days) < _ROWS_TO_JUDGE or (days[:1000] % 43200).any():
+    if table.layout is not PLAIN or len(days) < _ROWS_TO_JUDGE or (days[:1000] % _HALF_A_DAY).any():
         return
     if len(table.columns) > 12 or len(np.unique(days)) < len(days) / 2:
         raise unknown_layout(table.origin, "has dates, but no time of day for each reading")

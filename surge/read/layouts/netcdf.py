@@ -26,10 +26,10 @@ _TIME_UNITS = re.compile(
     r"(?i)\s*(?P<count>\w+ +since +\d+-\d+-\d+(?:[T ] *\d+(?::[\d.]+){0,2})?) *(?P<zone>.*?)\s*"
 )
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
-# A standard name with a second word, such as `standard_error`, is about the quantity.
 _SEA_LEVEL = re.compile(r"(sea|water)_surface_(height|elevation)(_above_\w+)?")
-_DEPTH = re.compile(r"^depth\b|sea_floor_depth|water depth|sensor depth")
-# By its standard name, long name or cell methods, a variable may be only about the level.
+_DEPTH = re.compile(r"(?i)^depth |sea_floor_depth|(water|sensor) depth$")
+# Attributes that show a variable to be something else. A standard name of two words, such as
+# `sea_surface_height standard_error`, is only about the quantity that its first word names.
 _NOT_THE_LEVEL = {
     "standard_name": r"due_to|wave|correction|non_tidal|_bias|thickness|altitude|\w +\w",
     "long_name": r"(?i)residual|minus|non.?tidal|de-?tided|\bwaves?\b|error|deviation|distance"
@@ -171,6 +171,7 @@ def _is_sea_level(variable: Any) -> bool:
 
 
 def _description(variable: Any) -> str:
+    """Its standard name, which may be empty, a space, and its long name."""
     return " ".join(_attribute(variable, key) or "" for key in ("standard_name", "long_name"))
 
 
@@ -188,7 +189,7 @@ def _heights(origin: str, variable: Any) -> pa.Array:
     cells = _cells(variable)[1]
     # The water's depth is counted downwards too, but grows as the level rises.
     is_down = (_attribute(variable, "positive") or "").lower() == "down"
-    if is_down and not _DEPTH.search(_description(variable).strip().lower()):
+    if is_down and not _DEPTH.search(_description(variable)):
         cells = pc.negate(cells.cast(pa.int64()) if pa.types.is_integer(cells.type) else cells)
     # By way of text, a single-precision 1.23 is the double-precision 1.23.
     return cells if pa.types.is_integer(cells.type) else as_text(cells)

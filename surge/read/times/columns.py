@@ -20,13 +20,13 @@ _CLOCK = re.compile(r"(?i)\d{1,2} ?[:h] ?\d{2}")
 _ZONE_NAME = re.compile(r"tz(cd)?|timezone|(utc|gmt|tz)offset|fuseau(horaire)?")
 _ENDS_IN_OFFSET = re.compile(r"(?i):\d\d(\.\d+)? ?(z|[-+]\d\d:?(\d\d)?)$")
 _OFFSET = re.compile(r"[-+]?\d{1,2}(:?[0-5]\d)?")
-
-
 _DAY_OF_YEAR = re.compile(r"dayof(the)?year|yearday|julian|jourjulien|jourdelannee|ordinalday")
 _TIME_OF_DAY = ("time", "zeit", "uhrzeit", "tijd")
 _QUALIFIERS = ("obs", "observation", "sample", "utc", "gmt", "local", "lst")
 _UNDER_SIXTY = re.compile(r"[0-5]?\d(\.0+)?").fullmatch
 _SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
+# Fewer lines with dates than this are a header, and picking one of its dates would not help.
+_FEWEST_DATES = 8
 
 
 class Part(StrEnum):
@@ -75,6 +75,8 @@ def _from_dates(
         lambda c: zone_in(table.name(c)) or table.mostly(c, re.compile(r"(Z|\+00:?00)$").search),
     )
     if len(dated) > 1 and not any(zone_in(table.name(column)) for column in dated):
+        if len(table.samples[dated[0]]) < _FEWEST_DATES:
+            raise unknown_layout(table.origin, "has a few lines with several dates")
         raise SurgeError(
             f"{table.origin} has several columns of dates: {table.listing(dated)}. "
             "Pick one with --time-column."

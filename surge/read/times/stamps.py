@@ -16,8 +16,7 @@ from surge.read.words import unaccented
 from surge.support.phrases import counted, listed
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-
-FIRST_YEAR, LAST_YEAR = 1700, 2200
+_FIRST_YEAR, _LAST_YEAR = 1700, 2200
 
 _MONTHS = [
     "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin",
@@ -65,11 +64,13 @@ def parse_times(
 
 
 def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
-    first, last = (np.datetime64(str(y), "s").astype(np.int64) for y in (FIRST_YEAR, LAST_YEAR + 1))
+    first, last = (
+        np.datetime64(str(y), "s").astype(np.int64) for y in (_FIRST_YEAR, _LAST_YEAR + 1)
+    )
     outside = (seconds < first) | (seconds >= last)
     if outside.any():
         raise SurgeError(
-            f"{place(int(outside.argmax()))} has a year outside {FIRST_YEAR}-{LAST_YEAR}. "
+            f"{place(int(outside.argmax()))} has a year outside {_FIRST_YEAR}-{_LAST_YEAR}. "
             "Correct the date, or delete the row."
         )
 
