@@ -82,10 +82,10 @@ def test_damaged_tables_of_maxima():
         b"%d,1.%d,8000,8760\n" % (2000 + n, n) for n in range(12)
     )
     fitted = 0
-    for seed in range(ROUNDS // 3):
+    for seed in range(ROUNDS):
         with contextlib.suppress(surge.SurgeError):
             fitted += len(read_maxima(write(damaged(original, random.Random(seed))))) > 0
-    assert 0 < fitted < ROUNDS // 3
+    assert 0 < fitted < ROUNDS
 
 
 def test_archives_within_archives_share_one_limit(monkeypatch):
