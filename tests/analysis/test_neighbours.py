@@ -164,6 +164,20 @@ def test_a_season_is_restored_for_each_variable(twelve_years, neighbour, variabl
     assert messages(cut, found)["missed-storms"].severity == "note"
 
 
+def test_a_summer_gauge_borrows_the_winters_higher_sea(twelve_years, neighbour):
+    def seasonal(record):
+        winter = np.cos(2 * np.pi * record.levels.index.day_of_year.to_numpy() / 365)
+        return replace(record, levels=record.levels + 0.2 * winter)
+
+    record = seasonal(twelve_years)
+    cut = analyse(without_months(record, [10, *WINTER, 3, 4]), variable="level")
+    assert "SA" not in cut.tide.constituents.index
+    storms = consult(cut, [seasonal(neighbour)]).neighbours[0].missed_storms
+    truth = analyse(record, variable="level", estimator="storms").surge
+    errors = [s.expected - truth[s.time] for s in storms if s.time.month in WINTER]
+    assert abs(np.mean(errors)) < 0.05
+
+
 def test_a_season_that_the_neighbour_half_saw_is_not_vouched_for(twelve_years, neighbour):
     cut = analyse(without_months(twelve_years, WINTER))
     found = consult(cut, [without_months(neighbour, [1, 2])])

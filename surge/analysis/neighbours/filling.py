@@ -19,6 +19,7 @@ from surge.analysis.neighbours.result import (
 )
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.blocks.annual import well_observed_maxima
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, at_minute, from_minutes, to_minutes
 from surge.curves.prior import ShapePrior
@@ -28,7 +29,7 @@ from surge.screen.screening import Screening
 from surge.storms.pareto import storms_posterior
 from surge.storms.peaks import local_peaks
 from surge.storms.watch import HOURS_A_YEAR, Watch
-from surge.tide import Tide
+from surge.tide.harmonic import Tide, predict
 
 _FEWEST_SHARED_YEARS = 3
 # Below this, a neighbour says little of the gauge's storms.
@@ -134,7 +135,8 @@ class Gauge:
         there = self.on_grid(surge)
         link = Link.between(self.surge, there)
         reason = self._objection(link, there, screening.tide)
-        return replace(neighbour, link=link, surge=surge, reason=reason)
+        annual = screening.tide.constituents.filter(["SA"], axis="index")
+        return replace(neighbour, link=link, surge=surge, annual_tide=annual, reason=reason)
 
     def fill_from(self, neighbours: Sequence[Neighbour]) -> Fill:
         """Each hour of the gaps comes from the neighbour that agrees best, of those that saw it."""
@@ -146,6 +148,7 @@ class Gauge:
                 new = left[places]
                 left[places] = False
                 surge = link.ratio * neighbour.surge.to_numpy()[new]
+                surge += self._borrowed_season(neighbour.annual_tide, minutes[new])
                 number = neighbours.index(neighbour)
                 parts.append(np.broadcast_arrays(minutes[new], surge, link.scatter, number))
         columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
@@ -207,6 +210,14 @@ class Gauge:
         if saw_a_storm or len(seen) > _LEAST_SHARE_OF_GAPS * self.gaps[first:last].sum():
             return None
         return f"It has the same gaps: it saw {len(seen) / self.gaps.sum():.0%} of this gauge's."
+
+    def _borrowed_season(self, annual: pd.DataFrame, minutes: np.ndarray) -> np.ndarray | float:
+        """A gauge that saw under half of the year cannot tell how high the sea is in the rest."""
+        is_level = self.analysis.settings.variable == VariableName.LEVEL
+        if not is_level or annual.empty or "SA" in self.tide.constituents.index:
+            return 0.0
+        own, latitude = to_minutes(self.record.levels.index), self.tide.latitude
+        return predict(annual, minutes, latitude) - predict(annual, own, latitude).mean()
 
     def _typical_maximum(self) -> float:
         years = np.arange(0, len(self.surge), int(HOURS_A_YEAR))

@@ -62,6 +62,7 @@ class Neighbour:
     reason: str | None = None
     link: Link | None = None
     surge: pd.Series | None = field(default=None, repr=False)
+    annual_tide: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     missed_storms: tuple[MissedStorm, ...] = field(default=(), repr=False)
 
     @property
