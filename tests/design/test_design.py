@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 import surge
 from surge import SurgeError, plots
+from surge.core.facts import StationFacts
 from surge.design.changes import describe_design_changes
 from surge.design.display import drawing_notes
 from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
@@ -131,12 +132,14 @@ def test_an_unreliable_fit_comes_before_any_number(analysis):
 
 def test_the_design_rests_on_a_high_water_mark_that_is_given(analysis):
     options = {"lower_bounds": {1976: 10.5}, "bootstrap": 0, "estimator": "mle-cond"}
-    design = surge.design(analysis.record, life=(2030, 2080), **options)
+    design = surge.design(analysis.record, life=(2030, 2080), exceed=9.3, **options)
     unmarked = surge.design(analysis, life=(2030, 2080))
     assert design.life.heights["level"].iloc[-1] > unmarked.life.heights["level"].iloc[-1] + 0.1
     level = design.levels["level"].iloc[-1]
     assert level == design.analysis.sensitivity.return_levels[100].level
     assert level > analysis.headline.return_levels[100].level + 0.1
+    chance = design.analysis.sensitivity.curve.yearly_chance(9.3)
+    assert design.exceedances[9.3][2024].yearly_chance == pytest.approx(chance)
     assert "design-on-bounds" in codes(design)
     assert "High-water mark, 1976" in repr(design)
 
@@ -157,6 +160,8 @@ def test_the_ladder_and_the_drawings_notes(wharf):
     heights = {height.name: height.level for height in wharf.heights}
     assert heights["Zero of chart datum"] == -4.3
     assert heights["Highest recorded, 1976-02-02 (published)"] == pytest.approx(5.6)
+    allowance = wharf.allowance.set_index("period")["level"]
+    assert heights["100-year level with the allowance for 2085"] == allowance[100]
     above_mean = heights["Highest tide, 2024 sea level"] - wharf.mean_level
     assert above_mean == pytest.approx(CONSTITUENTS["amplitude"].sum(), abs=0.15)
     _, table, notes = drawing_notes(wharf)
@@ -164,6 +169,12 @@ def test_the_ladder_and_the_drawings_notes(wharf):
     assert "Height on CGVD2013 = height on chart datum minus 4.300 m" in notes[0]
     assert "the published offset" in notes[0]
     assert "freeboard are not included" in notes[-1]
+
+
+def test_the_highest_recorded_level_stands_as_it_was_read(analysis):
+    record = replace(analysis.record, facts=StationFacts())
+    heights = {h.name: h.level for h in surge.design(replace(analysis, record=record)).heights}
+    assert heights[f"Highest recorded, {record.levels.idxmax():%Y-%m-%d}"] == record.levels.max()
 
 
 @pytest.mark.parametrize("width", [4.0, 8.2])

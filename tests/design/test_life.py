@@ -132,3 +132,13 @@ def test_no_height_is_given_where_none_is_safe_enough():
 def test_a_height_under_water_is_sure_to_flood():
     rates = FloodRates.of_plausible_fits(UNCERTAIN)
     assert life.flood_chance(rates, SKEWED.paths([2050]), -100) == pytest.approx(1)
+
+
+def test_a_height_under_water_floods_once_a_tide():
+    floods = FloodRates.of_plausible_fits(GUMBEL).floods(0, Rise.none().paths([2050]))
+    assert floods.item() == pytest.approx(8766 / 12.42, abs=1)
+
+
+def test_quantiles_that_cross_once_the_past_rise_is_off_are_put_in_order():
+    rise = Rise(pd.DataFrame({17.0: [0, 0.03], 83.0: [0, 0.01]}, [2020, 2030]))
+    assert rise.by_quantile([2030], [17, 83])[0] == pytest.approx([0.01, 0.03])
