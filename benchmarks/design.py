@@ -16,7 +16,7 @@ from surge.design.display import drawing_notes
 from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.style import svg_of
 
-LATITUDE = 41.807
+LATITUDE, LONGITUDE = 41.807, -71.401
 # NOAA's monthly highs are above its mean sea level, which is this high on the hourly record.
 NOAA_ZERO = 0.685
 ALLOWED_SECONDS = 1
@@ -108,7 +108,7 @@ def main():
     parser.add_argument("--figures", type=Path, help="Draw the page's figures into this folder.")
     parser.add_argument("--no-timing", action="store_true")
     options = parser.parse_args()
-    record = surge.read(options.shared / RECORD, lat=LATITUDE)
+    record = surge.read(options.shared / RECORD, lat=LATITUDE, lon=LONGITUDE)
     design = worked_example(options.shared, record)
     highs = noaa_highs(options.shared, design.analysis)
     against_noaa(design.analysis, highs)

@@ -51,24 +51,24 @@ class Outlook:
         return table[columns].sort_values(columns[:3], ignore_index=True)
 
     def allowances(self, periods: Iterable[float], year: int) -> pd.DataFrame:
-        """How far to raise each period's level so that in `year` it floods as often as today."""
-        paths, best_fit = self.rise.paths([year]), self.rates.of_best_fit(self.curve)
-        within_range = self.rates.at_most(life.EVERY_YEAR_RATE)
+        """How far to raise each period's level so that in `year` it floods as often as today.
+
+        The posterior may be another estimator's. Its doubts can add to the raise, never cut it.
+        """
+        paths, fits = self.rise.paths([year]), (self.rates, self.rates.of_best_fit(self.curve))
+        capped = [rates.at_most(life.EVERY_YEAR_RATE) for rates in fits]
         rows = []
         for period in periods:
             today = self.curve.level([period])[0]
-            level = life.height_for_period(self.rates, paths, period)
-            rows.append(
-                {
-                    "period": period,
-                    "year": year,
-                    "allowance": level - today,
-                    "level": level + self.offset,
-                    "rise_only": life.height_for_period(best_fit, paths, period) - today,
-                    "within_range": life.height_for_period(within_range, paths, period) - today,
-                }
+            raises, within_range = (
+                [life.height_for_period(rates, paths, period) - today for rates in pair]
+                for pair in (fits, capped)
             )
-        return pd.DataFrame(rows)
+            allowance = np.max(raises)
+            level = today + allowance + self.offset
+            rows.append((period, year, allowance, level, raises[1], np.max(within_range)))
+        names = ["period", "year", "allowance", "level", "rise_only", "within_range"]
+        return pd.DataFrame(rows, columns=names)
 
     def life_floods(self, heights: dict[float, float], years: range) -> pd.DataFrame:
         """The chance of a flood in `years`. `heights` gives each height's period, or NaN."""

@@ -23,7 +23,7 @@ def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
         *_falling_sea(design, rise),
         *_lower_bounds(design),
         *_far_extrapolation(design, rise),
-        *_life_messages(design, rise),
+        *_life_messages(design),
     ]
 
 
@@ -82,11 +82,11 @@ def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         yield caution("far-extrapolation", text, chances=chances)
 
 
-def _life_messages(design: DesignFindings, rise: Rise) -> Iterator[Message]:
+def _life_messages(design: DesignFindings) -> Iterator[Message]:
     if design.life is None or design.allowance is None:
         return
     if design.posterior is not design.estimate:
-        yield _other_posterior(design, rise, design.allowance["allowance"].iloc[-1])
+        yield _other_posterior(design)
     if design.life.heights["level"].isna().any() or design.allowance["level"].isna().any():
         text = (
             "The fit is too uncertain for some of the life's heights: no height is that safe. "
@@ -107,14 +107,14 @@ def _life_messages(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         yield caution("allowance-tail", text, within_range=float(longest["within_range"]))
 
 
-def _other_posterior(design: DesignFindings, rise: Rise, allowance: float) -> Message:
+def _other_posterior(design: DesignFindings) -> Message:
     period = design.analysis.longest_period
     own, other = (fit.return_levels[period].level for fit in (design.estimate, design.posterior))
     text = (
-        f"{design.estimate.name} has no posterior, so the allowance and the chances for the life "
-        f"rest on {design.posterior.name}, whose {period_text(period)}-year level is "
+        f"{design.estimate.name} has no posterior, so the answers for the life rest on "
+        f"{design.posterior.name}, whose {period_text(period)}-year level is "
         f"{abs(other - own):.2f} m {'lower' if other < own else 'higher'}."
     )
-    if is_short := allowance < _central_rise(design, rise) - MATERIAL:
-        text += " That leaves the allowance below the rise itself. Build to the higher level."
-    return (caution if is_short else note)("design-posterior", text, difference=other - own)
+    if is_lower := other < own - MATERIAL:
+        text += " If rare storms are worse here than its prior expects, the life's heights are low."
+    return (caution if is_lower else note)("design-posterior", text, difference=other - own)

@@ -131,9 +131,10 @@ def test_the_life_depends_on_neither_the_seed_nor_the_bootstrap(twelve_years, es
     assert ("design-posterior" in codes(one)) == (estimator != "storms")
 
 
-def test_an_allowance_that_another_fit_leaves_below_the_rise_is_a_warning(analysis, wharf):
-    lower = replace(analysis.estimates["bayes-adjusted"], curve=GevPosterior(Gev.of(8.5, 0.1, 0)))
-    analysis = replace(analysis, estimates=analysis.estimates | {"bayes-adjusted": lower})
-    designs = wharf, surge.design(analysis, life=(2030, 2080))
+def test_a_posterior_below_the_headline_is_a_warning_and_cuts_no_allowance(analysis, wharf):
+    low_fit = surge.fit(analysis.years[["maximum"]] - 0.3, estimator="bayes-adjusted").headline
+    lower = replace(analysis, estimates=analysis.estimates | {"bayes-adjusted": low_fit})
+    designs = wharf, surge.design(lower, rise=RISE[["year", "p50_m"]], life=(2030, 2080))
     said = [m.severity for d in designs for m in d.messages if m.code == "design-posterior"]
     assert said == ["note", "caution"]
+    assert designs[1].allowance["allowance"].tolist() == pytest.approx([0.555] * 3, abs=0.003)
