@@ -11,8 +11,9 @@ import pandas as pd
 from scipy.stats import genextreme, norm
 
 import surge
+from surge.analysis.settings import Settings
+from surge.core.record import Station
 from surge.curves.distribution import Gev
-from surge.curves.prior import ShapePrior
 from surge.design.life import FloodRates, height_for_chance
 from surge.design.sealevel.rise import Rise
 from surge.estimators.base import Request
@@ -46,9 +47,11 @@ def paths_of(mean, deviation):
 def without_a_tide(estimators, prior, years, replicates):
     """The column `prior` draws each record's shape from the prior, so that the prior is right."""
     paths = {name: paths_of(*rise) for name, rise in RISES.items()}
+    grid = np.linspace(*prior.bounds, 2001)
+    mass = np.cumsum(np.exp(prior.log_density(grid)))
+    drawn = np.interp((np.arange(replicates) + 0.5) / replicates, mass / mass[-1], grid)
     for number, column in enumerate((*SHAPES, "prior")):
         rng = np.random.default_rng([years, number])
-        drawn = norm.ppf((np.arange(replicates) + 0.5) / replicates, *prior)
         for shape in drawn if column == "prior" else [column] * replicates:
             storms = simulate_storms(Gev.of(LOCATION, SCALE, shape), years, Weather.STEADY, rng)
             evidence = storms.evidence(np.zeros((years, HOURS), dtype=bool))
@@ -87,7 +90,8 @@ def cell(chances):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=150)
-    parser.add_argument("--shape-prior", type=float, nargs=2, default=(0.05, 0.2))
+    parser.add_argument("--lat", type=float, help="Use this place's prior, not the general one.")
+    parser.add_argument("--lon", type=float)
     parser.add_argument("--estimators", nargs="+", default=["bayes-adjusted", "storms"])
     parser.add_argument("--years", type=int, nargs="+", default=YEARS)
     parser.add_argument("--tide", action="store_true", help="Use the synthetic station instead.")
@@ -96,7 +100,9 @@ def main():
         trials = pd.DataFrame(with_a_tide(options.replicates), columns=["years", "fit", "chance"])
         print(trials.groupby(["years", "fit"])["chance"].agg([cell, "size"]))
         return
-    prior, names = ShapePrior(*options.shape_prior), ["fit", "rise", "years", "shape"]
+    place, names = Station(None, None, options.lat, options.lon), ["fit", "rise", "years", "shape"]
+    prior = Settings.of(variable="level").at(place).request.prior
+    print(f"The prior on the shape: {prior.mean:.2f} ± {prior.sd:.2f}")
     rows = [
         row
         for years in options.years
