@@ -27,10 +27,10 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
     who = _who(found)
     storms = [(n.name, storm) for n in found.used for storm in n.missed_storms]
     storms.sort(key=lambda named: -named[1].expected)
-    change, effect = _change(findings, found), _effect(findings, found)
+    # A season that is never observed has a graver message, which quotes the effect.
+    effect = "" if season_sentence(findings, found) else _effect(findings, found)
+    matters = bool(effect) and _change(findings, found) > _HARMFUL
     if storms:
-        # A season that is never observed has its own message, which quotes the effect.
-        matters = change > _HARMFUL and not season_sentence(findings, found)
         text = _storms_text(findings, storms)
         times = [storm.time for _, storm in storms[:_MOST_NAMED]]
         yield (caution if matters else note)(
@@ -38,8 +38,7 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
         )
     else:
         text = f"{who} saw no large storm while this gauge was out. {effect}"
-        say = caution if change > _HARMFUL else note
-        yield say("no-missed-storms", text.strip())
+        yield (caution if matters else note)("no-missed-storms", text.strip())
     if years := _years(found.calm):
         text = f"{who} saw no large storm in {counted(len(found.calm), 'outage')} of this gauge, "
         yield note("calm-outages", f"{text}in {year_ranges(years)}.", years=years)
