@@ -282,16 +282,15 @@ def _calm_and_unseen(
 
     Neighbours can fail together, so even half a day that none saw may hide the storm.
     """
-    starts, ends = (
-        from_minutes(60 * (watch.ends[:-1] + 1)),
-        from_minutes(60 * watch.starts[1:] - 60),
-    )
+    gaps = 60 * np.column_stack([watch.ends[:-1] + 1, watch.starts[1:] - 1])
+    peaks = np.array([time.timestamp() / 60 for time in storms])
     calm: list[Span] = []
     unseen: list[Span] = []
     for outage in outages:
-        inside = (starts <= outage.end) & (ends >= outage.start)
-        unseen += map(Span, starts[inside], ends[inside])
-        if not (inside.any() or any(outage.start <= time <= outage.end for time in storms)):
+        start, end = (time.timestamp() / 60 for time in outage)
+        inside = gaps[(gaps[:, 0] <= end) & (gaps[:, 1] >= start)]
+        unseen += (Span(*map(at_minute, gap)) for gap in inside)
+        if not (len(inside) or ((peaks >= start) & (peaks <= end)).any()):
             calm.append(outage)
     return tuple(calm), tuple(unseen)
 
