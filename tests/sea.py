@@ -45,7 +45,7 @@ class Sea:
     @property
     def grid(self):
         tide = self.tide(self.hours)
-        return Grid(self.level, tide, self.level - tide)
+        return Grid(self.level, tide, self.level - tide, np.zeros(len(tide), dtype=bool))
 
 
 def excluded(faults):

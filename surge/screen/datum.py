@@ -7,14 +7,193 @@ level too, but they do not arrive and leave in equal single steps.
 The strength of an estimate is its size over what weather usually makes of it in this record.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from surge.screen.datum_edges import Edges, possible_edges
-from surge.screen.datum_levels import Levels
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, MONTH, YEAR, Grid
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, MONTH, YEAR, Grid, runs, spread, thinned
+
+# The longest mean is a year, or this share of a short record, which must hold enough of them.
+LONGEST_WINDOW_SHARE = 1 / 12
+# What is usual is measured for so many lengths of window from the shortest, at so many places.
+SHORTEST_WINDOW, WINDOW_LENGTHS, PLACES = 6, 7, 1000
+
+# The record's rate of sea-level rise is the median change between years that lie so far apart.
+RATE_YEARS = 5
+# Across a gap of over a year, the sea may have risen at a rate this far from that, in metres a
+# year. Where the record is too short to have a rate, nearly all coasts lie within the second.
+RATE_TOLERANCE, RATE_IF_UNKNOWN = 0.005, 0.012
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """One value for each reading. Positions count readings, so gaps take up no room."""
+
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Levels":
+        """With the mean level left in, since its smoother would absorb part of a step."""
+        return cls(_without_rise_in_gaps((grid.level - grid.tide)[grid.present], grid.present))
+
+    @property
+    def longest_window(self) -> int:
+        return max(min(YEAR, int(LONGEST_WINDOW_SHARE * len(self.values))), DAY)
+
+    @np.errstate(invalid="ignore")
+    def mean(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        start, end = np.maximum(start, 0), np.minimum(end, len(self.values))
+        return (self._running[end] - self._running[start]) / (end - start)
+
+    def contrast(self, at: np.ndarray, window: int) -> np.ndarray:
+        """The mean of the window that starts `at`, less that of the window before it."""
+        return self.mean(at, at + window) - self.mean(at - window, at)
+
+    def usual_contrast(self, windows: np.ndarray) -> np.ndarray:
+        """The spread of that contrast in this record."""
+        lengths, spreads = self._contrast_spreads
+        return np.interp(np.log(windows), np.log(lengths), spreads)
+
+    @cached_property
+    def _running(self) -> np.ndarray:
+        return np.concatenate([[0], np.cumsum(self.values)])
+
+    @cached_property
+    def _contrast_spreads(self) -> tuple[np.ndarray, list[float]]:
+        lengths = np.geomspace(SHORTEST_WINDOW, self.longest_window, WINDOW_LENGTHS).astype(int)
+        places = (np.linspace(n, len(self.values) - n, PLACES).astype(int) for n in lengths)
+        return lengths, [
+            spread(self.contrast(at, n)) for at, n in zip(places, lengths, strict=True)
+        ]
+
+
+def _without_rise_in_gaps(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Joins the two sides of each long gap as if the sea had not risen meanwhile."""
+    after_gaps = 1 + np.flatnonzero(np.diff(hours) > YEAR)
+    if not len(after_gaps):
+        return values
+    rates = np.concatenate(
+        list(map(_rates, np.split(values, after_gaps), np.split(hours, after_gaps)))
+    )
+    rate, tolerance = (np.median(rates), RATE_TOLERANCE) if len(rates) else (0, RATE_IF_UNKNOWN)
+    joined = values.copy()
+    for at in after_gaps:
+        years = (hours[at] - hours[at - 1]) / YEAR
+        change = np.median(values[at : at + YEAR]) - np.median(values[max(at - YEAR, 0) : at])
+        all_rise = abs(change - rate * years) <= tolerance * years
+        joined[at:] -= change if all_rise else rate * years
+    return joined
+
+
+def _rates(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Metres a year, between each year's worth of readings and the one `RATE_YEARS` later."""
+    size = len(values) // YEAR * YEAR
+    means, times = (series[:size].reshape(-1, YEAR).mean(axis=1) for series in (values, hours))
+    rise, elapsed = (series[RATE_YEARS:] - series[:-RATE_YEARS] for series in (means, times))
+    return rise / elapsed * YEAR
+
+
+# A jump, or a contrast of levels, marks a possible end above so many times what is usual.
+CANDIDATE_RATIO = 3.5
+# Every pair of ends is tried, so only the sharpest jumps and the widest gaps are.
+MOST_JUMPS, MOST_GAPS = 300, 100
+# Rough water may blur the other end of a step, so it is sought for so many of the sharpest jumps.
+MOST_FOLLOWED = 30
+# What weather does during a gap is measured for gaps of these hours. It grows no more after days.
+GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY)
+# Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
+# than so many times the usual. It is capped, in large hourly changes, in case it is a fault's.
+RARE_JUMP_QUANTILE, RARE_JUMP_RATIO, RARE_JUMP_CAP = 0.999, 4, 2.5
+# A jump is also judged against the roughness of so many readings on each side.
+NEIGHBOURS = 10
+# A change of level is placed within this share of its window, or within so many hours if more.
+SEARCH_SHARE, SEARCH_HOURS = 0.25, 4 * DAY
+
+
+class Edges(NamedTuple):
+    """The `jump` into reading `at`, and the `noise`: the jump that weather usually makes there.
+
+    An edge is `observed` unless it lies in a gap or at an end of the record.
+    """
+
+    at: np.ndarray
+    jump: np.ndarray
+    noise: np.ndarray
+    observed: np.ndarray
+
+    @property
+    def sharpness(self) -> np.ndarray:
+        return np.abs(self.jump) / self.noise
+
+
+def possible_edges(grid: Grid, levels: Levels) -> Edges:
+    """The sharpest jumps, the widest gaps, the changes of level, and the record's ends."""
+    jump = np.diff(levels.values, prepend=levels.values[0])
+    width = np.diff(grid.present, prepend=grid.present[0] - 1)
+    gaps = np.flatnonzero(width > 1)
+    noise = _jump_noise(grid, jump, gaps, width[gaps])
+    sharpness = np.abs(jump) / noise
+    sharp = np.flatnonzero(sharpness > CANDIDATE_RATIO)
+    sharpest = sharp[np.argsort(-sharpness[sharp])[:MOST_JUMPS]]
+    widest = gaps[np.argsort(-width[gaps])[:MOST_GAPS]]
+    other_ends = _other_ends(levels, sharpest[:MOST_FOLLOWED], jump)
+    lasting = _level_changes(levels, jump, noise)
+    at = np.unique(np.concatenate([sharpest, other_ends, widest, lasting]))
+    return Edges(
+        np.concatenate([[0], at, [len(jump)]]),
+        np.pad(jump[at], 1),
+        np.pad(noise[at], 1, constant_values=np.inf),
+        np.pad(width[at] <= LONGEST_STEP_HOURS, 1),
+    )
+
+
+def _jump_noise(grid: Grid, jump: np.ndarray, gaps: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    usual = [spread(grid.changes_over(hours)) for hours in GAP_HOURS]
+    rare = np.quantile(np.abs(thinned(jump)), RARE_JUMP_QUANTILE)
+    least = max(usual[0], min(rare, RARE_JUMP_CAP * grid.large_change) / RARE_JUMP_RATIO)
+    noise = np.full(len(jump), least)
+    noise[gaps] = np.interp(widths, GAP_HOURS, usual)
+    squares, window = (jump / noise) ** 2, 2 * NEIGHBOURS + 1
+    around = (window * uniform_filter1d(squares, window, mode="constant") - squares) / (window - 1)
+    return noise * np.sqrt(np.maximum(1, around))
+
+
+def _other_ends(levels: Levels, sharp: np.ndarray, jump: np.ndarray) -> np.ndarray:
+    """Where the level best returns from each sharp jump, within two weeks before it and after."""
+    ends = []
+    for at in sharp.tolist():
+        after, before = levels.values[at:], levels.values[at - 1 :: -1]
+        for inside, outside, direction in ((after, before, 1), (before, after, -1)):
+            size = jump[at] * direction
+            # Each reading counts for the step if it lies over half of the way up it.
+            share = (inside[: MONTH // 2] - outside[:DAY].mean()) / size
+            ends.append(at + direction * (1 + int(np.cumsum(share - 0.5).argmax())))
+    return np.clip(np.array(ends, dtype=int), 1, len(jump) - 1)
+
+
+def _level_changes(levels: Levels, jump: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Where the level changes for weeks or more, each placed at the hour that best fits a step."""
+    found = []
+    days = np.arange(DAY, len(jump) - DAY, DAY)
+    for window in {min(MONTH // 2, levels.longest_window), levels.longest_window}:
+        contrast = levels.contrast(days, window)
+        scales = np.array([SHORTEST_WINDOW, DAY, SEARCH_HOURS, window])
+        usual = levels.usual_contrast(scales)
+        for first, last in runs(np.abs(contrast) > CANDIDATE_RATIO * usual[-1]):
+            peak = first + np.abs(contrast[first : last + 1]).argmax()
+            step, reach = contrast[peak], max(int(SEARCH_SHARE * window), SEARCH_HOURS)
+            near = np.arange(max(days[peak] - reach, 1), min(days[peak] + reach, len(jump)))
+            seen = [(jump[near], noise[near])]
+            seen += [(levels.contrast(near, s), n) for s, n in zip(scales, usual, strict=True)]
+            # The log-likelihood of a step, capped so that a storm's steeper rise earns no more.
+            fit = sum((np.minimum(value / step, 1) - 0.5) * (step / n) ** 2 for value, n in seen)
+            found.append(near[np.argmax(fit)])
+    return np.array(found, dtype=int)
+
 
 # Fewer readings than this are left to `spikes`.
 FEWEST_READINGS = 7
@@ -33,10 +212,10 @@ FLOOD_HOURS = 6 * MONTH
 AGREEING_NOISE, AGREEING_SHARE = 3, 0.15
 # At each end the level must change by at least this share of the step.
 LEAST_CONTRAST_SHARE = 1 / 3
-# Sizes of a step, in spreads. A smaller one than the first is not sought. One under the second
-# does less harm than the loss of sound data would, and goes only if it lasts under a year
-# between two nearly sharp jumps.
-LEAST_SPREADS, HARMFUL_SPREADS = 1.25, 2
+# Sizes of a step, in spreads. A smaller one than the first is not sought. Stormy winters and El
+# Niño raise the level by up to the second, so a smaller step that lasts for weeks goes only if the
+# three strengths, added as squares, reach `CONVINCING`.
+LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
 
 # A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
 UNDOING_JUMP, UNDOING_LEVEL, WEEK = 0.8, 0.6, 7 * DAY
@@ -72,7 +251,7 @@ def datum_steps(grid: Grid) -> list[Fault]:
     edges = possible_edges(grid, levels)
     faults: list[Fault] = []
     taken: list[tuple[int, int]] = []
-    for step in _beyond_chance(_agreeing_pairs(edges, levels, grid.surge_spread), edges):
+    for step in _beyond_chance(_agreeing_pairs(edges, levels, grid.surge_spread), edges, grid):
         start, end = edges.at[step.opening], edges.at[step.closing]
         if any(start <= other_end and end >= other for other, other_end in taken):
             continue
@@ -82,14 +261,12 @@ def datum_steps(grid: Grid) -> list[Fault]:
             sharpness = edges.sharpness[[step.opening, step.closing]]
             before, after = np.where(sharpness < SHARP_JUMP, DAY, 0)
             first, last = hours[max(start - before, 0)], hours[min(end + after, len(hours)) - 1]
-            faults.append(_fault(grid, first, last, step, sharpness.min()))
+            faults.append(_fault(first, last, step))
     return faults
 
 
-def _fault(grid: Grid, first: int, last: int, step: _Step, sharpness: float) -> Fault:
+def _fault(first: int, last: int, step: _Step) -> Fault:
     offset = float(step.offset)
-    certain = sharpness >= NEARLY_SHARP_JUMP and last - first <= YEAR
-    clear = certain or (step.sure and abs(offset) >= HARMFUL_SPREADS * grid.surge_spread)
     reason = (
         f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
         "as if the gauge's zero had moved."
@@ -98,7 +275,7 @@ def _fault(grid: Grid, first: int, last: int, step: _Step, sharpness: float) -> 
         reason += " It may be real."
     if last - first > YEAR:
         reason += " With the span kept, --mean-level annual follows such a step."
-    return Fault(FlagKind.DATUM, first, last, bool(clear), reason, offset)
+    return Fault(FlagKind.DATUM, first, last, bool(step.sure), reason, offset, not step.sure)
 
 
 def _agreeing_pairs(edges: Edges, levels: Levels, surge_spread: float) -> _Pairs:
@@ -130,7 +307,7 @@ def _agreeing_pairs(edges: Edges, levels: Levels, surge_spread: float) -> _Pairs
     return _Pairs(*(values[..., agree] for values in (opening, closing, length, offset, strength)))
 
 
-def _beyond_chance(pairs: _Pairs, edges: Edges) -> list[_Step]:
+def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[_Step]:
     """The spans whose estimates are too strong to be weather, the strongest first."""
     jumps, level, length = pairs.strength[:2], pairs.strength[2], pairs.length
     observed = edges.observed[[pairs.opening, pairs.closing]]
@@ -153,8 +330,14 @@ def _beyond_chance(pairs: _Pairs, edges: Edges) -> list[_Step]:
     sure &= ~(
         gradual & (pairs.offset > 0) & (length >= RUN_OF_STORMS_HOURS) & (length < FLOOD_HOURS)
     )
+    strength = np.sqrt((pairs.strength**2).sum(axis=0))
+    sure &= (
+        (strength >= CONVINCING)
+        | (np.abs(pairs.offset) >= BEYOND_WEATHER_SPREADS * grid.surge_spread)
+        | (two_jumps & (length < RUN_OF_STORMS_HOURS))
+    )
     found = np.flatnonzero(proved | blurred)
-    order = np.lexsort([-(pairs.strength[:, found] ** 2).sum(axis=0), ~sure[found]])
+    order = np.lexsort([-strength[found], ~sure[found]])
     return [
         _Step(pairs.opening[i], pairs.closing[i], pairs.offset[i], sure[i]) for i in found[order]
     ]

@@ -1,27 +1,292 @@
 """Clock errors and damped gauges: spans where the tide is recorded late, early or too small.
 
-There are four steps. `changes` finds the windows in which the surge moves like the tide.
-`distortion_fit` fits a shifted or scaled tide there, and finds how long it lasts.
-`distortion_evidence` tells a fault from a storm. This module decides which hours then go.
+`changes` finds the windows in which the surge moves like the tide. This module fits a shifted or
+scaled tide there and finds how long it lasts, tells a fault from a storm, and decides which hours
+then go, in that order.
+
+In shallow water and in rivers a storm or a flood really does delay and damp the tide. It also
+raises the tide-filtered level (the mean over 25 hours), which a bad clock or a blocked well leaves
+alone. So a distortion is proved only by the hours in which that level is not raised.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.ndimage import grey_closing, maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import maximum_filter1d
 
 from surge.screen.changes import Changes
-from surge.screen.distortion_evidence import (
-    BLOCKED_GAIN,
-    STORM_SPREADS,
-    Evidence,
-    Verdict,
-    evidence_for,
-    is_slight,
-    verdict,
-    weather_level,
-)
-from surge.screen.distortion_fit import Distortion, extent, traced
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, RESOLUTION, YEAR, Grid, runs
+from surge.screen.grid import DAY, HALF_A_TIDE, Grid, thinned, tide_filtered
+from surge.screen.peaks import EVERYDAY_SPREADS, judged_span
+
+# The lags tried, in hours: every 5 minutes for the usual slips, then every 15 out to a wrong day.
+LAGS = np.union1d(np.arange(-36, 37) / 12, np.arange(-100, 101) / 4)
+# Lags a tidal cycle apart fit much alike. The smaller is likelier, so the misfit of each is raised
+# by this share for every hour of lag.
+PENALTY_AN_HOUR = 1 / 30
+# A blocked stilling well damps the tide and also delays it, but cannot make it early.
+DAMPED_LAGS = (-0.25, 3)
+# A gain is fitted too only if it is this far from 1, and lowers the misfit by the first share of
+# what it explains, or by the second of what it leaves. Less makes up for missing constituents.
+LEAST_GAIN_ERROR = 0.15
+GAIN_SHARE_OF_EXPLAINED, GAIN_SHARE_OF_MISFIT = 0.25, 0.5
+# A smaller lag, or a span of under half a tide, is not followed up.
+LEAST_LAG, FEWEST_HOURS = 0.15, 6
+# The middle two months of a longer span fix its distortion well enough, in far less memory.
+MOST_FITTED_HOURS = 60 * DAY
+
+# Evidence is a log-likelihood ratio, summed over the hours. A fault has ended once the sum has
+# fallen this far below its highest, or has not risen for longer than a small tide's neaps last.
+EVIDENCE_OF_AN_END = 12
+LONGEST_LULL_HOURS = 5 * DAY
+# The first search for each end reaches this far. It is widened as needed.
+FIRST_REACH_HOURS = 8 * DAY
+
+_REACH = int(LAGS.max()) + 3
+_WHOLE_HOURS = np.arange(-_REACH, _REACH + 1)
+# Row i turns the values at `_WHOLE_HOURS` from now into their spline's value LAGS[i] hours ago.
+_INTERPOLATION = CubicSpline(_WHOLE_HOURS, np.eye(len(_WHOLE_HOURS)))(-LAGS)
+
+
+class Distortion(NamedTuple):
+    """The gauge records `gain` times the tide of `lag` hours earlier. `lag` is one of `LAGS`."""
+
+    lag: float
+    gain: float
+
+    def error(self, tide: np.ndarray, span: slice) -> np.ndarray:
+        """The false surge that it makes of `tide` in the span."""
+        weights = _INTERPOLATION[np.searchsorted(LAGS, self.lag)]
+        return self.gain * np.correlate(_with_margins(tide, span), weights) - tide[span]
+
+
+def traced(changes: Changes, window: slice) -> tuple[Distortion, slice] | None:
+    """The distortion that best fits a suspect window, and the span over which it lasts.
+
+    Each depends on the other, so they are found in turn, twice.
+    """
+    span, distortion = window, Distortion(np.nan, np.nan)
+    for _ in range(2):
+        earlier, distortion = distortion, _best_distortion(changes, span)
+        if distortion == earlier:
+            break
+        if distortion.gain == 1 and abs(distortion.lag) < LEAST_LAG:
+            return None
+        span = extent(changes, distortion, _best_part(changes, distortion, span))
+        if np.count_nonzero(changes.known[span]) < FEWEST_HOURS:
+            return None
+    return distortion, span
+
+
+def _best_part(changes: Changes, distortion: Distortion, span: slice) -> slice:
+    """The stretch of the span in which the distortion takes most from the sum of squares."""
+    error = distortion.error(changes.tide, span)
+    taken = np.cumsum(
+        np.append(0, changes.weights[span] * error * (2 * changes.surge[span] - error))
+    )
+    stop = int((taken - np.minimum.accumulate(taken)).argmax())
+    return slice(span.start + int(taken[: stop + 1].argmin()), span.start + stop)
+
+
+def _best_distortion(changes: Changes, span: slice) -> Distortion:
+    """By weighted least squares, at every lag at once."""
+    spare = max(span.stop - span.start - MOST_FITTED_HOURS, 0) // 2
+    span = slice(span.start + spare, span.stop - spare)
+    weights, recorded = changes.weights[span], changes.surge[span] + changes.tide[span]
+    shifted = sliding_window_view(_with_margins(changes.tide, span), len(recorded))
+    weighted = shifted * weights
+    match = _INTERPOLATION @ (weighted @ recorded)
+    power = np.vecdot(_INTERPOLATION @ (weighted @ shifted.T), _INTERPOLATION)
+    total, undistorted = weights @ recorded**2, weights @ changes.surge[span] ** 2
+
+    shift_misfit = (total - 2 * match + power) * (1 + PENALTY_AN_HOUR * np.abs(LAGS))
+    gains = np.maximum(match, 0) / np.maximum(power, np.finfo(float).tiny)
+    possible = (DAMPED_LAGS[0] <= LAGS) & (DAMPED_LAGS[1] >= LAGS)
+    gain_misfit = np.where(possible, total - gains * match, np.inf)
+    by_shift, by_gain = shift_misfit.argmin(), gain_misfit.argmin()
+    misfit = gain_misfit[by_gain]
+    needed = min(GAIN_SHARE_OF_EXPLAINED * (undistorted - misfit), GAIN_SHARE_OF_MISFIT * misfit)
+    if abs(gains[by_gain] - 1) >= LEAST_GAIN_ERROR and shift_misfit[by_shift] - misfit > needed:
+        return Distortion(LAGS[by_gain], gains[by_gain])
+    return Distortion(LAGS[by_shift], 1.0)
+
+
+def extent(
+    changes: Changes, distortion: Distortion, start: slice, share: float = 1, margin: float = 0
+) -> slice:
+    """`start`, widened for as long as `share` of the distortion fits better than none.
+
+    Each end is put as far out as it can be while the evidence stays within `margin` of its best.
+    """
+    reach, size = FIRST_REACH_HOURS, len(changes.surge)
+    while True:
+        near = slice(max(start.start - reach, 0), min(start.stop + reach, size))
+        surge, error = changes.surge[near], share * distortion.error(changes.tide, near)
+        # Heavy-tailed noise, so that neither a storm nor the jump at an end outweighs many hours.
+        variance = 2 * changes.noise**2
+        evidence = np.log((variance + surge**2) / (variance + (surge - error) ** 2))
+        evidence = evidence * changes.known[near]
+        before, ended_before = _hours_supported(evidence[: start.start - near.start][::-1], margin)
+        after, ended_after = _hours_supported(evidence[start.stop - near.start :], margin)
+        if (ended_before or near.start == 0) and (ended_after or near.stop == size):
+            return slice(start.start - before, start.stop + after)
+        reach *= 4
+
+
+def _hours_supported(evidence: np.ndarray, margin: float) -> tuple[int, bool]:
+    """How many hours the evidence supports, and whether it shows that the fault ends."""
+    running = np.concatenate([[0], evidence]).cumsum()
+    best, hours = np.maximum.accumulate(running), np.arange(len(running))
+    last_rise = np.searchsorted(best, best)
+    ended = np.flatnonzero(
+        (best - running > EVIDENCE_OF_AN_END) | (hours - last_rise > LONGEST_LULL_HOURS)
+    )
+    if len(ended):
+        running = running[: ended[0]]
+    within_margin = np.flatnonzero(running >= running.max() - margin)
+    return int(within_margin[-1] if margin else within_margin[0]), bool(len(ended))
+
+
+def _with_margins(values: np.ndarray, span: slice) -> np.ndarray:
+    return values.take(np.arange(span.start - _REACH, span.stop + _REACH), mode="clip")
+
+
+# Scores are in units of what is usual, in this record, for spans of the same length. Their tails
+# are heavier than a normal distribution's, so five is not as much as it sounds.
+LEAST_SCORE = 5
+# An hour is calm unless the tide-filtered surge tops so many spreads within half a tide of it.
+CALM_SPREADS = 1.5
+# From so many spreads it is a storm, and two whole tides must then be calm.
+STORM_SPREADS = 2.5
+# A fault is as large in calm hours as in the rest. A storm's own distortion fades with the storm.
+LEAST_SHARE_IN_CALM = 0.7
+# A false surge under this share of the tide is within the error of the tide's own constants...
+LEAST_ERROR_SHARE = 0.15
+# ...unless the tide is diurnal, when a clock error of this many hours still makes less. Ice, river
+# flow and dredging can hold a tide back by less than this, or scale it within these gains.
+SLIGHT_LAG = 0.4
+SLIGHT_GAINS = (0.75, 1.5)
+
+# Weather imitates the tide easily for one cycle, and rarely for two or three.
+TWO_TIDES, THREE_TIDES = 20, 36
+# A small tide, scaled up, has the shape of any storm that is shorter than this.
+SCALE_HOURS = 7 * DAY
+# What the distortion must explain of the surge's movement in a span of under three tides; and to be
+# distinct from a storm, however rough the water.
+LEAST_EXPLAINED, DISTINCT_EXPLAINED = 0.6, 0.75
+# No weather follows the tide this closely and this strongly for two tides, short of a storm.
+EXACT_EXPLAINED, EXACT_STRENGTH, EXACT_ERROR_SHARE = 0.9, 5, 0.4
+# A storm shifts the tide by no more than this (hours; it comes early in deeper water). A larger
+# shift needs no calm hours, provided that what it leaves is no rougher than a gale.
+STORM_LAGS = (-0.75, 2.5)
+GALE_MISFIT = 2.5
+# A gauge that shows no more than this share of the tide is blocked, unless a river is in flood.
+BLOCKED_GAIN = 0.5
+
+
+class Evidence(NamedTuple):
+    """How well a distortion accounts for the surge's hourly changes in a span."""
+
+    hours: int
+    calm_hours: int
+    highest_level: float  # Of the tide-filtered surge, in spreads.
+    explained: float  # The share of their variance that it explains.
+    strength: float  # The size of that part, in units of the record's usual change.
+    misfit: float  # The size of the rest, in the same units.
+    error_share: float  # The size of the false surge, as a share of the tide.
+    score: float  # How unusual it is.
+    calm_score: float  # The same, from the calm hours alone.
+    share_in_calm: float  # Its size in the calm hours, as a share of its fitted size.
+
+
+def is_slight(distortion: Distortion) -> bool:
+    return abs(distortion.lag) < SLIGHT_LAG and SLIGHT_GAINS[0] < distortion.gain < SLIGHT_GAINS[1]
+
+
+def weather_level(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
+    """The tide-filtered surge in the span, in spreads, once the false surge is taken out."""
+    start = max(span.start - DAY, 0)
+    surge = grid.surge[start : span.stop + DAY].copy()
+    inside = slice(span.start - start, span.stop - start)
+    surge[inside] -= distortion.error(grid.tide, span)
+    highest_near = maximum_filter1d(tide_filtered(surge), 2 * HALF_A_TIDE + 1)
+    return highest_near[inside] / grid.surge_spread
+
+
+def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evidence:
+    # No distortion of the tide explains the jumps into and out of it.
+    core = slice(span.start + 1, span.stop - 1)
+    level = weather_level(changes.grid, distortion, span)[1:-1]
+    calm = level <= CALM_SPREADS
+    known, surge = changes.known[core], changes.surge[core]
+    error = distortion.error(changes.tide, core) * known
+    hours = int(known.sum())
+
+    def size(values: np.ndarray) -> float:
+        return max(float(np.sqrt(values @ values / max(hours, 1))), np.finfo(float).eps)
+
+    def score_and_share(weights: np.ndarray) -> tuple[float, float]:
+        match, power = weights @ (error * surge), weights @ error**2
+        if not power:
+            return 0, 0
+        usual_size, usual_timing = changes.usual_scores(int(np.count_nonzero(weights)))
+        usual = usual_timing if distortion.gain == 1 else usual_size
+        return match / np.sqrt(power) / usual, match / power
+
+    return Evidence(
+        hours,
+        int((known & calm).sum()),
+        level.max(),
+        1 - (size(surge - error) / size(surge)) ** 2,
+        size(error) / changes.noise,
+        size(surge - error) / changes.noise,
+        size(error) / size(changes.tide[core] * known),
+        score_and_share(changes.weights[core])[0],
+        *score_and_share(changes.weights[core] * calm),
+    )
+
+
+def is_fault(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
+    within_the_tides_error = found.error_share < LEAST_ERROR_SHARE and is_slight(distortion)
+    if found.score < LEAST_SCORE or found.hours < TWO_TIDES or within_the_tides_error:
+        return False
+    if distortion.gain >= SLIGHT_GAINS[1] and not grid.tide_dominates and found.hours < SCALE_HOURS:
+        return False
+    stormy = found.highest_level >= STORM_SPREADS
+    well_explained, long = found.explained >= LEAST_EXPLAINED, found.hours >= THREE_TIDES
+    shown_in_calm = (
+        found.calm_score >= LEAST_SCORE
+        and found.share_in_calm >= LEAST_SHARE_IN_CALM
+        and (found.calm_hours >= TWO_TIDES or not stormy)
+        and (long or well_explained)
+    )
+    # Where the tide is small, a storm of a day or so has the shape of any distortion.
+    distinct = (long and found.misfit < GALE_MISFIT) or (
+        (long or grid.tide_dominates) and found.explained >= DISTINCT_EXPLAINED
+    )
+    exact = (
+        found.explained >= EXACT_EXPLAINED
+        and found.strength >= EXACT_STRENGTH
+        and found.error_share >= EXACT_ERROR_SHARE
+    )
+    return shown_in_calm or (
+        distinct and (_beyond_a_storm(grid, distortion, found) or (exact and not stormy))
+    )
+
+
+def _beyond_a_storm(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
+    if distortion.gain >= SLIGHT_GAINS[1]:
+        return True
+    if distortion.gain <= BLOCKED_GAIN:
+        # A flood damps the tide by lifting low water. It does not lower high water.
+        return found.highest_level * grid.surge_spread < (1 - distortion.gain) * grid.tide_size
+    if distortion.gain != 1 or STORM_LAGS[0] < distortion.lag < STORM_LAGS[1]:
+        return False
+    # A shift of about a whole tide looks like a small one, unless it misplaces all of the tide.
+    return abs(distortion.lag) <= HALF_A_TIDE or found.error_share >= 1
+
 
 # Windows are examined a little below the score and the error that a verdict needs, since a window
 # seldom covers a fault exactly.
@@ -36,19 +301,19 @@ FRINGE_SHARE, FRINGE_EVIDENCE = 0.4, 2
 END_HOURS = 3
 
 # The size of a false surge is its standard deviation, in spreads. Below the first size, a slight
-# distortion is not worth a flag. Below the second, a fault is no larger than everyday weather, and
-# a gap would do more harm than it does. From the third, even its fringes could make a maximum.
-NEGLIGIBLE_SIZE, EVERYDAY_SIZE, GROSS_SIZE = 0.5, 1.5, 3
+# distortion is not worth a flag. From the second, even its fringes could make a maximum. While it
+# is no larger than everyday weather, a gap would do more harm than it does.
+NEGLIGIBLE_SIZE, GROSS_SIZE = 0.5, 3
 # However small the tide, a fault goes whole if it gets this share of the tide wrong, which would
 # bias the fitted tide; or if the gauge is blocked, which would damp a storm too.
 BROKEN_ERROR_SHARE = 0.8
-# A small fault never costs a storm of so many spreads, if it adds under this share to the peak.
-GREAT_STORM_SPREADS, GREAT_STORM_ERROR = 8, 0.1
 
 
 def distortions(grid: Grid) -> list[Fault]:
     """Spans where a shifted or scaled tide explains the surge."""
     changes = Changes(grid)
+    if thinned(changes.tide).std() < changes.noise:
+        return []  # Any weather has the shape of so small a tide.
     # For each hour, the largest error, as a share of the tide, that has been looked into.
     examined = np.zeros(len(grid.surge))
     faults = []
@@ -62,8 +327,8 @@ def distortions(grid: Grid) -> list[Fault]:
         distortion, span = fit
         found = evidence_for(changes, distortion, span)
         examined[span] = np.maximum(examined[span], found.error_share)
-        if (judged := verdict(grid, distortion, found)) is not Verdict.WEATHER:
-            faults += _faults(changes, distortion, span, found, judged)
+        if is_fault(grid, distortion, found):
+            faults += _faults(changes, distortion, span, found)
     return faults
 
 
@@ -80,38 +345,25 @@ def _suspects(changes: Changes) -> list[tuple[slice, float]]:
     return [(window, error) for _, window, error in sorted(scored, key=lambda row: -row[0])]
 
 
-def _faults(
-    changes: Changes, distortion: Distortion, span: slice, found: Evidence, judged: Verdict
-) -> list[Fault]:
-    """The hours to exclude, and a doubtful fault over the span if any of it is kept."""
-    grid, slight = changes.grid, is_slight(distortion)
+def _faults(changes: Changes, distortion: Distortion, span: slice, found: Evidence) -> list[Fault]:
+    """The hours to exclude, and a flag over the span if any of it is kept."""
+    grid = changes.grid
     size = distortion.error(grid.tide, span).std() / grid.surge_spread
+    if is_slight(distortion) and size < NEGLIGIBLE_SIZE:
+        return []
     kind, finding = _described(distortion)
     reason = (
         f"{finding}, which explains {max(found.explained, 0):.0%} of how the surge moves there."
     )
-    remark = "A storm or a flood can do that." if judged is Verdict.DOUBTFUL else "It adds little."
-    doubt = Fault(kind, span.start, span.stop, False, f"{reason} {remark}")
-    if slight and size < NEGLIGIBLE_SIZE:
-        return []
-    if judged is Verdict.DOUBTFUL or (slight and size < EVERYDAY_SIZE):
-        return [doubt]
-
+    if is_slight(distortion) and size < EVERYDAY_SPREADS:
+        return [Fault(kind, span.start, span.stop, False, f"{reason} It adds little.")]
     wide = _with_fringes(changes, distortion, span)
     hours = np.arange(wide.start, wide.stop)
     core = (hours >= span.start - END_HOURS) & (hours <= span.stop + END_HOURS)
-    excluded = _inflated_maxima(grid, distortion, wide)
     broken = distortion.gain <= BLOCKED_GAIN or found.error_share >= BROKEN_ERROR_SHARE
-    excluded |= core & (size >= EVERYDAY_SIZE or broken)
-    excluded |= size >= GROSS_SIZE
-    if slight:
-        excluded &= weather_level(grid, distortion, wide) < STORM_SPREADS
-    elif size < EVERYDAY_SIZE:
-        excluded = _sparing_great_storms(grid, distortion, wide, excluded)
-    faults = [
-        Fault(kind, hours[first], hours[last], True, reason) for first, last in runs(excluded)
-    ]
-    return faults if excluded[core].all() else [doubt, *faults]
+    harmful = (core & (size >= EVERYDAY_SPREADS or broken)) | (size >= GROSS_SIZE)
+    fault = Fault(kind, span.start, span.stop, True, reason)
+    return judged_span(grid, fault, wide, distortion.error(grid.tide, wide), harmful)
 
 
 def _with_fringes(changes: Changes, distortion: Distortion, span: slice) -> slice:
@@ -123,39 +375,6 @@ def _with_fringes(changes: Changes, distortion: Distortion, span: slice) -> slic
         max(wide.start - END_HOURS, span.start - length, 0),
         min(wide.stop + END_HOURS, span.stop + length, len(changes.surge)) + 1,
     )
-
-
-def _inflated_maxima(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
-    """The day around each reading that the fault may have made the highest of some 12 months."""
-    start, stop = span.start - YEAR, span.stop + YEAR
-    beyond_the_record = (max(-start, 0), max(stop - len(grid.surge), 0))
-    surge, inside = np.pad(grid.surge[max(start, 0) : stop], beyond_the_record), slice(YEAR, -YEAR)
-    error = distortion.error(grid.tide, span)
-    # Twice the error, since a drifting clock ends twice as far out as it is on average.
-    surge[inside] -= 2 * np.maximum(error, 0)
-    # Of all the years that hold an hour, the lowest maximum: this is a morphological closing.
-    lowest_maximum = grey_closing(np.nan_to_num(surge), YEAR + 1)[inside]
-    inflated = (grid.surge[span] > lowest_maximum + RESOLUTION) & (error > RESOLUTION)
-    return maximum_filter1d(inflated, DAY + 1)
-
-
-def _sparing_great_storms(
-    grid: Grid, distortion: Distortion, span: slice, excluded: np.ndarray
-) -> np.ndarray:
-    """Keeps each great storm, less its inflated top where that brings it nearer the truth."""
-    surge, excluded = np.nan_to_num(grid.surge[span]), excluded.copy()
-    corrected = surge - distortion.error(grid.tide, span)
-    peak = surge == maximum_filter1d(surge, DAY + 1)
-    great = corrected > np.maximum(
-        GREAT_STORM_SPREADS * grid.surge_spread, (1 - GREAT_STORM_ERROR) * surge
-    )
-    for hour in np.flatnonzero(peak & great):
-        day = slice(max(hour - DAY // 2, 0), hour + DAY // 2 + 1)
-        true_peak = corrected[day].max()
-        inflated = surge[day] > true_peak + RESOLUTION
-        shortfall = true_peak - surge[day][~inflated].max(initial=0)
-        excluded[day] = inflated & (shortfall <= surge[hour] - true_peak)
-    return excluded
 
 
 def _described(distortion: Distortion) -> tuple[FlagKind, str]:

@@ -15,6 +15,7 @@ class FlagKind(StrEnum):
     STUCK = "stuck"  # The gauge shows no tide, or too little.
     CLOCK = "clock"  # The tide is recorded early or late.
     DATUM = "datum"  # Every reading is raised or lowered by one amount.
+    TSUNAMI = "tsunami"  # Waves that no weather raised.
     STORM_GAP = "storm-gap"  # The record stops while the surge is high.
     MANUAL = "manual"  # The user excluded it.
 
@@ -26,17 +27,20 @@ class Flag:
     Attributes
     ----------
     kind : FlagKind
-        ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"storm-gap"`` or
-        ``"manual"``.
+        ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"tsunami"``,
+        ``"storm-gap"`` or ``"manual"``.
     start, end : pandas.Timestamp
         Its first and last time, in UTC.
     excluded : bool
-        True if its readings count as missing; false if they are doubtful but kept.
+        True if its readings count as missing; false if they are kept.
     reason : str
         What was found, in words that may change between releases.
     offset : float or None
         For a ``"datum"`` flag, the metres by which the span reads too high (negative if it reads
         too low). None for other kinds.
+    doubtful : bool
+        True if it is kept because it may be weather, though a fault would explain its highest
+        readings.
 
     Examples
     --------
@@ -53,12 +57,14 @@ class Flag:
     excluded: bool
     reason: str
     offset: float | None = None
+    doubtful: bool = False
 
 
 class Fault(NamedTuple):
     """A detector's finding, from hour `first` to hour `last` of the grid.
 
-    A `clear` fault is excluded. Any other is doubtful, and is flagged but kept.
+    A `clear` fault is excluded. Any other is flagged but kept, either because it does little harm
+    or because it is `doubtful`: it may be weather.
     """
 
     kind: FlagKind
@@ -67,6 +73,7 @@ class Fault(NamedTuple):
     clear: bool
     reason: str
     offset: float | None = None
+    doubtful: bool = False
 
     @property
     def hours(self) -> slice:

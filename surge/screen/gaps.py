@@ -15,10 +15,10 @@ HIGH_SURGE_QUANTILE = 0.99
 SHORTEST_STORM_GAP_HOURS = 3
 
 
-def storm_gaps(surge: pd.Series, not_fetched: tuple[Span, ...]) -> list[Flag]:
-    """Gaps that begin while the surge is above its 99th percentile."""
+def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]) -> list[Flag]:
+    """The gauge's own gaps, not those of screening, that begin at a high reading that is used."""
     values = surge.to_numpy()
-    high = values > np.quantile(values, HIGH_SURGE_QUANTILE)
+    high = used & (values > np.quantile(values[used], HIGH_SURGE_QUANTILE))
     flags = [
         Flag(
             FlagKind.STORM_GAP,

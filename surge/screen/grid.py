@@ -12,10 +12,10 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtri
 
 from surge.core.record import to_minutes
-from surge.screen.flags import Fault
+from surge.screen.flags import Fault, FlagKind
 from surge.tide import Tide
 
-DAY, MONTH, YEAR = 24, 720, 8766  # in hours
+HALF_A_TIDE, DAY, MONTH, YEAR = 6, 24, 720, 8766  # in hours
 # Levels are often rounded to a centimetre, so no finer variation can be told from noise.
 RESOLUTION = 0.01
 # Readings further apart than this have a gap between them, not a step.
@@ -23,6 +23,8 @@ LONGEST_STEP_HOURS = 3
 # A large hourly change is one that this share of the hours stay under. In case faults fill more
 # than the rest, it is at most so many median changes: twice what a normal distribution gives.
 LARGE_CHANGE_QUANTILE, LARGE_CHANGE_MEDIANS = 0.99, 8
+# The storms and the yearly maxima that are fitted nearly all top this share of the hours.
+HIGH_QUANTILE = 0.99
 # Below so many spreads, a tide cannot make a large false surge, and weather easily imitates it.
 DOMINANT_TIDE_SPREADS = 3
 
@@ -32,11 +34,15 @@ _ENOUGH_FOR_A_QUANTILE = 60_000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Metres at every hour. `level` and `surge` are NaN where a reading is missing or excluded."""
+    """Metres at every hour. `level` and `surge` are NaN where a reading is missing or excluded.
+
+    `false` marks the hours around which the gauge is known to be failing.
+    """
 
     level: np.ndarray
     tide: np.ndarray
     surge: np.ndarray
+    false: np.ndarray
 
     @classmethod
     def of(cls, tide: Tide, used: np.ndarray) -> "Grid":
@@ -50,16 +56,17 @@ class Grid:
         if len(gaps):
             before = np.searchsorted(hours, gaps) - 1
             predicted[gaps] = tide.predict(minutes[before] + 60 * (gaps - hours[before]))
-        return cls(level, predicted, surge)
+        return cls(level, predicted, surge, np.zeros(len(level), dtype=bool))
 
     def without(self, faults: list[Fault]) -> "Grid":
         if not any(fault.clear for fault in faults):
             return self
-        level, surge = self.level.copy(), self.surge.copy()
+        level, surge, false = self.level.copy(), self.surge.copy(), self.false.copy()
         for fault in faults:
             if fault.clear:
                 level[fault.hours] = surge[fault.hours] = np.nan
-        return Grid(level, self.tide, surge)
+                false[fault.hours] = fault.kind != FlagKind.TSUNAMI
+        return Grid(level, self.tide, surge, false)
 
     @cached_property
     def present(self) -> np.ndarray:
@@ -87,6 +94,20 @@ class Grid:
         return max(min(large, LARGE_CHANGE_MEDIANS * median), 2 * RESOLUTION)
 
     @cached_property
+    def high_surge(self) -> float:
+        return float(np.quantile(thinned(self.surge), HIGH_QUANTILE))
+
+    @cached_property
+    def high_water(self) -> float:
+        """Above the mean level."""
+        return float(np.quantile(thinned(self.surge + self.tide), HIGH_QUANTILE))
+
+    def is_high(self, hours: np.ndarray | slice) -> np.ndarray:
+        """Whether each reading could be fitted, as a surge or as a water level."""
+        surge = self.surge[hours]
+        return (surge > self.high_surge) | (surge + self.tide[hours] > self.high_water)
+
+    @cached_property
     def tide_size(self) -> float:
         """The tide's standard deviation."""
         return float(thinned(self.tide).std())
@@ -107,7 +128,10 @@ def grid_hours(minutes: np.ndarray) -> np.ndarray:
 
 def thinned(values: np.ndarray) -> np.ndarray:
     """The known values, or enough of them for a quantile."""
-    values = values[:: _stride(values)]
+    return known(values[:: _stride(values)])
+
+
+def known(values: np.ndarray) -> np.ndarray:
     return values[~np.isnan(values)]
 
 

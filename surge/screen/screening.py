@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,15 @@ import pandas as pd
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, to_minutes
 from surge.core.spans import as_spans
+from surge.screen.changes import majority_clock
 from surge.screen.datum import datum_steps
 from surge.screen.distortion import distortions
 from surge.screen.flags import Fault, Flag, FlagKind
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
 from surge.screen.impossible import garbage, impossible_values
-from surge.screen.late_tide import late_tides
-from surge.screen.majority import majority_clock
-from surge.screen.noise import noise_bursts
+from surge.screen.peaks import false_peaks
+from surge.screen.ringing import ringing
 from surge.screen.spikes import spikes
 from surge.screen.stuck import flat_runs
 from surge.tide.constituents import FEWEST_READINGS
@@ -29,12 +30,11 @@ Detector = Callable[[Grid], list[Fault]]
 # Each sees the record without what those before it exclude, so the plainest faults come first.
 DETECTORS: tuple[Detector, ...] = (
     flat_runs,
-    noise_bursts,
+    ringing,
     spikes,
     distortions,
-    late_tides,
-    spikes,  # Again, for the odd reading that is left beside what has gone.
     datum_steps,
+    false_peaks,
 )
 
 # The search is repeated only if its exclusions change what it was judged against: if they are
@@ -129,10 +129,9 @@ def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[
     used = sound | kept
     if (used != sound).any():
         tide = model.fit(used)
-    flags = [*start.flags, *storm_gaps(tide.residual[used], record.not_fetched)]
-    for clear in (True, False):
-        for fault in _joined([fault for fault in faults if fault.clear == clear]):
-            flags += _flags(fault, times, hours, kept, sound)
+    flags = [*start.flags, *storm_gaps(tide.residual, used, record.not_fetched)]
+    for fault in _joined(faults):
+        flags += _flags(fault, times, hours, kept, sound)
     return Screening(tide, used, tuple(sorted(flags, key=lambda flag: flag.start)))
 
 
@@ -182,10 +181,11 @@ def _detect(grid: Grid, detectors: Sequence[Detector]) -> list[Fault]:
 
 
 def _joined(faults: list[Fault]) -> list[Fault]:
-    """Faults of one kind that overlap or touch as one, with the reason of the longer."""
+    """Like faults that overlap or touch as one, with the reason of the longer."""
+    sort = attrgetter("kind", "clear", "doubtful")
     joined: list[Fault] = []
-    for fault in sorted(faults, key=lambda fault: (fault.kind, fault.first)):
-        if joined and joined[-1].kind == fault.kind and fault.first <= joined[-1].last + 1:
+    for fault in sorted(faults, key=lambda fault: (sort(fault), fault.first)):
+        if joined and sort(joined[-1]) == sort(fault) and fault.first <= joined[-1].last + 1:
             earlier = joined.pop()
             longer = max(earlier, fault, key=lambda f: f.last - f.first)
             fault = longer._replace(first=earlier.first, last=max(earlier.last, fault.last))
@@ -213,11 +213,12 @@ def _flags(
     """A fault's flags: split where the user keeps part of it, or part of a doubtful one goes."""
     readings = slice(*np.searchsorted(hours, [fault.first, fault.last + 1]))
     times, kept = times[readings], kept[readings]
-    return [
-        Flag(fault.kind, times[first], times[last], excluded, fault.reason + remark, fault.offset)
-        for part, excluded, remark in (
-            (~kept & (fault.clear | sound[readings]), fault.clear, ""),
-            (kept, False, " Kept by the user."),
-        )
-        for first, last in runs(part)
+    flag = partial(Flag, fault.kind, offset=fault.offset)
+    found = [
+        flag(times[first], times[last], fault.clear, fault.reason, doubtful=fault.doubtful)
+        for first, last in runs(~kept & (fault.clear | sound[readings]))
+    ]
+    return found + [
+        flag(times[first], times[last], False, f"{fault.reason} Kept by the user.")
+        for first, last in runs(kept)
     ]

@@ -27,7 +27,6 @@ UNDONE_SHARE = 0.25
 BRIEF_READINGS, MOST_READINGS = 3, 48
 
 # How many times the roughness a leap must be. The more a storm could explain, the more is asked.
-RATIO_TO_FLAG = 1.5
 RATIO_FROM_CALM = 2
 RATIO_FROM_ROUGH = 3
 RATIO_IF_HARD_TO_CHECK = 4  # It is long, has missing hours near it, or stands on a storm.
@@ -36,8 +35,6 @@ RATIO_IF_LIKE_A_SQUALL = 6  # It is small, goes on rising, or may have risen in 
 ROUGH_WATER, STORM_SPREADS = 1.25, 3
 # A spike goes on rising if its first or last reading is under this share of its highest.
 RISING_SHARE = 0.6
-# A doubtful spike is worth a flag above so many least leaps, or more if gaps hide both its sides.
-LEAPS_TO_FLAG, LEAPS_TO_FLAG_BETWEEN_GAPS = 2, 3
 
 
 class _Leaps(NamedTuple):
@@ -75,7 +72,7 @@ def spikes(grid: Grid) -> list[Fault]:
     # A spike begins and ends with a leap, or at a gap, where the step is NaN.
     edges = np.flatnonzero(~(np.abs(leaps.steps) <= leaps.least))
     starts, ends = (
-        edges[~(np.abs(leaps.steps[edges]) < RATIO_TO_FLAG * roughness)]
+        edges[~(np.abs(leaps.steps[edges]) < RATIO_FROM_CALM * roughness)]
         for roughness in (leaps.roughness_before(edges), leaps.roughness_after(edges))
     )
     faults: list[Fault] = []
@@ -86,7 +83,7 @@ def spikes(grid: Grid) -> list[Fault]:
         for end in ends[slice(*np.searchsorted(ends, [start, start + MOST_READINGS], "right"))]:
             if fault := _judge(grid, leaps, start, end):
                 faults.append(fault)
-                done = end if fault.clear else done
+                done = end
                 break
     return faults
 
@@ -96,14 +93,10 @@ def _judge(grid: Grid, leaps: _Leaps, start: int, end: int) -> Fault | None:
     ends = ((start - 1, leaps.steps[start]), (end, leaps.steps[end]))
     sides = [grid.surge[grid.present[beside]] for beside, step in ends if not np.isnan(step)]
     brief = end - start <= BRIEF_READINGS
-    if not brief and len(sides) < 2:
+    if len(sides) < (1 if brief else 2):
         return None
     hours = grid.present[start:end]
     inside, first, last = grid.surge[hours], hours[0], hours[-1]
-    if not sides:
-        reason = f"A surge of {inside.max():.2f} m stands alone between gaps and cannot be checked."
-        high = inside.max() > LEAPS_TO_FLAG_BETWEEN_GAPS * leaps.least
-        return Fault(FlagKind.SPIKE, first, last, False, reason) if high else None
     apart = np.maximum(inside - max(sides), min(sides) - inside)
     if apart.min() <= leaps.least or np.abs(inside).min() < max(np.abs(sides)):
         return None  # No spike, or the ordinary readings beside one.
@@ -128,9 +121,4 @@ def _judge(grid: Grid, leaps: _Leaps, start: int, end: int) -> Fault | None:
         f"{duration(last - first + 1)}, while the hours around it change by at most "
         f"{roughness:.2f} m."
     )
-    if leap >= ratio * roughness:
-        return Fault(FlagKind.SPIKE, first, last, True, reason)
-    high = inside.max() > LEAPS_TO_FLAG * leaps.least
-    if high and brief and not rising and leap >= RATIO_TO_FLAG * roughness:
-        return Fault(FlagKind.SPIKE, first, last, False, f"{reason} It may be real.")
-    return None
+    return Fault(FlagKind.SPIKE, first, last, True, reason) if leap >= ratio * roughness else None

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from surge.screen.changes import majority_clock
 from surge.screen.distortion import distortions
-from surge.screen.late_tide import late_tides
-from surge.screen.majority import majority_clock
+from surge.screen.peaks import false_peaks
 from tests.sea import Sea, covers, excluded
 
 
@@ -102,7 +102,7 @@ def test_one_mistimed_tide_in_calm_weather_goes(hours_late):
     sea = Sea()
     sea.calm(slice(940, 1070))
     sea.distort(lag=hours_late * np.sin(np.pi * np.clip((sea.hours - 994) / 12, 0, 1)))
-    assert covers(late_tides(sea.grid), 995, 1006, spare=2)
+    assert covers(false_peaks(sea.grid), 995, 1006, spare=2)
 
 
 @pytest.mark.parametrize("peak", range(1000, 1012, 2))
@@ -110,7 +110,7 @@ def test_a_squall_at_any_state_of_the_tide_is_no_late_tide(peak):
     sea = Sea()
     sea.calm(slice(940, 1070))
     sea.level += 0.9 * sea.swell(peak, 8)
-    assert late_tides(sea.grid) == []
+    assert false_peaks(sea.grid) == []
 
 
 def test_the_commoner_of_two_clocks_is_found():
