@@ -56,3 +56,10 @@ def excluded(faults):
 def covers(faults, first, stop, spare=0):
     """Whether they exclude the hours from `first` up to `stop`, and at most `spare` each side."""
     return set(range(first, stop)) <= excluded(faults) <= set(range(first - spare, stop + spare))
+
+
+def tsunami(height, seed, hours=120):
+    """Waves of about 20 minutes, as hourly readings catch them. They fade by half in 15 hours."""
+    phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, hours)
+    phases[0] = 0
+    return height * np.cos(phases) * 0.5 ** (np.arange(hours) / 15)

@@ -18,7 +18,15 @@ from scipy.ndimage import maximum_filter1d
 
 from surge.screen.changes import Changes
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, HALF_A_TIDE, Grid, thinned, tide_filtered
+from surge.screen.grid import (
+    CALM_SPREADS,
+    DAY,
+    HALF_A_TIDE,
+    STORM_SPREADS,
+    Grid,
+    thinned,
+    tide_filtered,
+)
 from surge.screen.peaks import EVERYDAY_SPREADS, judged_span
 
 # The lags tried, in hours: every 5 minutes for the usual slips, then every 15 out to a wrong day.
@@ -156,10 +164,6 @@ def _with_margins(values: np.ndarray, span: slice) -> np.ndarray:
 # Scores are in units of what is usual, in this record, for spans of the same length. Their tails
 # are heavier than a normal distribution's, so five is not as much as it sounds.
 LEAST_SCORE = 5
-# An hour is calm unless the tide-filtered surge tops so many spreads within half a tide of it.
-CALM_SPREADS = 1.5
-# From so many spreads it is a storm, and two whole tides must then be calm.
-STORM_SPREADS = 2.5
 # A fault is as large in calm hours as in the rest. A storm's own distortion fades with the storm.
 LEAST_SHARE_IN_CALM = 0.7
 # A false surge under this share of the tide is within the error of the tide's own constants...
@@ -184,6 +188,8 @@ STORM_LAGS = (-0.75, 2.5)
 GALE_MISFIT = 2.5
 # A gauge that shows no more than this share of the tide is blocked, unless a river is in flood.
 BLOCKED_GAIN = 0.5
+# One that shows no more than this has all but stopped, and a single tide is enough to tell.
+STOPPED_GAIN = 0.2
 
 
 class Evidence(NamedTuple):
@@ -250,11 +256,14 @@ def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evide
 
 def is_fault(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
     within_the_tides_error = found.error_share < LEAST_ERROR_SHARE and is_slight(distortion)
-    if found.score < LEAST_SCORE or found.hours < TWO_TIDES or within_the_tides_error:
+    if found.score < LEAST_SCORE or within_the_tides_error:
         return False
     if distortion.gain >= SLIGHT_GAINS[1] and not grid.tide_dominates and found.hours < SCALE_HOURS:
         return False
     stormy = found.highest_level >= STORM_SPREADS
+    if found.hours < TWO_TIDES:  # The peaks of other brief faults are judged by their shapes.
+        stopped = distortion.gain <= STOPPED_GAIN and found.explained >= EXACT_EXPLAINED
+        return stopped and grid.tide_dominates and not stormy
     well_explained, long = found.explained >= LEAST_EXPLAINED, found.hours >= THREE_TIDES
     shown_in_calm = (
         found.calm_score >= LEAST_SCORE

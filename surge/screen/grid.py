@@ -25,6 +25,9 @@ LONGEST_STEP_HOURS = 3
 LARGE_CHANGE_QUANTILE, LARGE_CHANGE_MEDIANS = 0.99, 8
 # The storms and the yearly maxima that are fitted nearly all top this share of the hours.
 HIGH_QUANTILE = 0.99
+# Over a day or two, the surge stays under the first number of spreads in a calm, and tops the
+# second in a storm.
+CALM_SPREADS, STORM_SPREADS = 1.5, 2.5
 # Below so many spreads, a tide cannot make a large false surge, and weather easily imitates it.
 DOMINANT_TIDE_SPREADS = 3
 

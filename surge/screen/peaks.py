@@ -13,14 +13,25 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, HALF_A_TIDE, LONGEST_STEP_HOURS, RESOLUTION, Grid, known, runs
+from surge.screen.grid import (
+    DAY,
+    HALF_A_TIDE,
+    LONGEST_STEP_HOURS,
+    RESOLUTION,
+    STORM_SPREADS,
+    Grid,
+    known,
+    runs,
+)
 
 # A peak's height is its rise above the median of the day on either side. Under so many large
 # hourly changes it has no shape to judge, and under this share of its surge it rides on a storm.
 LEAST_HEIGHT, LEAST_SHARE_OF_SURGE = 3, 0.5
 # The shoulders are the mean heights from 4 to 9 hours before and after, as shares of the peak's.
 # A peak with a higher shoulder than this is weather.
-SHOULDER_HOURS, HIGHEST_SHOULDER = (4, 9), 0.2
+SHOULDER_HOURS, HIGHEST_SHOULDER = np.arange(4, 10), 0.2
+# A storm that has shoulders stands so many times as high beneath its peak.
+SHOULDER_WEIGHT = 2
 
 # The largest hourly rise and fall, together, as shares of the height: a lone reading has 2, and the
 # sharpest cyclones nearly 1.5.
@@ -32,13 +43,18 @@ UNSEEN_RISE, UNSEEN_FALL = 1, 0.75
 
 # A misplaced tide leaves the water no higher than high tide, give or take this share of the height.
 ABOVE_HIGH_TIDE = 0.2
-# Its evidence is the share of the peak that it explains, plus this share of any second lobe: the
-# trough beside it, or the same bump a tide or two away. Weather seldom makes those in a calm.
-SECOND_LOBE_WEIGHT, DOUBTFUL_EVIDENCE, CLEAR_EVIDENCE = 0.5, 0.62, 0.85
-# It lies within so many hours of the peak, and lasts for at least so many.
-REACH_HOURS, SHORTEST_HOURS = 18, 10
-# A well that does not empty holds the level up around one low water, this many hours out of step.
-WELL_LAGS = np.arange(-1, 1.6, 0.5)
+# The share of the peak that it must explain.
+DOUBTFUL_SHARE, CLEAR_SHARE = 0.55, 0.7
+# A tide out of time lasts for so many hours or more, within so many of the peak.
+SHORTEST_HOURS, REACH_HOURS = 10, 18
+# It leaves a trough beside the peak, at least this deep. Part of its depth counts as explained.
+LEAST_TROUGH, TROUGH_WEIGHT = 0.2, 0.4
+# A well that does not empty holds back at least this share of the ebb below mean level, and is out
+# of step with it by one of these hours.
+LEAST_HELD_BACK, WELL_LAGS = 0.4, np.arange(-1, 1.6, 0.5)
+
+# A tide out of time costs the readings within so many hours of its peak.
+MARGIN_HOURS = 9
 
 # A doubtful peak goes if readings within so many hours of it are already known to be false.
 FAILING_HOURS = 2 * DAY
@@ -54,27 +70,40 @@ GREAT_STORM_SPREADS = 5
 # A peak is seen with a little over two tides on each side.
 MIDDLE = 27
 _HOURS = np.arange(-MIDDLE, MIDDLE + 1)
+_TINY = 1e-12
 
 
 class _Peak(NamedTuple):
     """The hours around a peak, which stands `height` metres above the `background`.
 
-    All else is in units of that height, so `surge` is 1 at the peak and 0 at the background.
+    All else is in units of that height, so `surge` is 1 at the peak and 0 at the background. On
+    that scale, a level that stays above `storm` for a day is a storm.
     """
 
     height: float
     background: float
     surge: np.ndarray
     tide: np.ndarray
-
-    def mean(self, first: int, last: int) -> float:
-        values = known(self.surge[MIDDLE + first : MIDDLE + last + 1])
-        return float(values.mean()) if len(values) else 0.0
+    storm: float
 
     @property
     def shoulder(self) -> float:
-        near, far = SHOULDER_HOURS
-        return max(self.mean(-far, -near), self.mean(near, far))
+        sides = (known(self.surge[MIDDLE + side * SHOULDER_HOURS]) for side in (-1, 1))
+        return max((float(side.mean()) for side in sides if len(side)), default=0)
+
+    @property
+    def trough(self) -> float:
+        return -np.nanmin(self.surge[np.abs(_HOURS) <= SHOULDER_HOURS[-1]])
+
+    @property
+    def own_share(self) -> float:
+        """The share of its surge that is neither background nor shoulder."""
+        return (1 - SHOULDER_WEIGHT * max(self.shoulder, 0)) / (1 + max(self.background, 0))
+
+    @property
+    def tops_high_tide(self) -> bool:
+        water = (self.background + self.surge + self.tide)[MIDDLE - 1 : MIDDLE + 2]
+        return np.nanmax(water) > self.tide.max() + ABOVE_HIGH_TIDE
 
 
 class _Explanation(NamedTuple):
@@ -91,7 +120,9 @@ def false_peaks(grid: Grid) -> list[Fault]:
     """The high peaks that a brief fault of the gauge explains, or may explain."""
     faults = []
     for hour, peak in _peaks(grid):
-        found = [e for e in (_leap(peak), _misplaced_tide(peak)) if e]
+        is_a_surge = peak.storm < 0 or peak.tops_high_tide
+        faults_to_try = (_leap,) if is_a_surge else (_leap, _shifted_tide, _full_well)
+        found = [explanation for fault in faults_to_try if (explanation := fault(peak))]
         if not found:
             continue
         kind, first, last, clear, reason = max(found, key=lambda explanation: explanation.clear)
@@ -114,13 +145,10 @@ def _peaks(grid: Grid) -> list[tuple[int, _Peak]]:
     least = np.maximum(LEAST_HEIGHT * grid.large_change, LEAST_SHARE_OF_SURGE * grid.surge[hours])
     peaks = []
     for i in np.flatnonzero(heights > least):
-        surge = 1 + (around[i] - around[i, MIDDLE]) / heights[i]
-        peak = _Peak(
-            heights[i],
-            around[i, MIDDLE] / heights[i] - 1,
-            surge,
-            grid.tide.take(hours[i] + _HOURS, mode="clip") / heights[i],
-        )
+        height, background = heights[i], around[i, MIDDLE] / heights[i] - 1
+        tide = grid.tide.take(hours[i] + _HOURS, mode="clip") / height
+        storm = STORM_SPREADS * grid.surge_spread / height - background
+        peak = _Peak(height, background, around[i] / height - background, tide, storm)
         if peak.shoulder <= HIGHEST_SHOULDER:
             peaks.append((int(hours[i]), peak))
     return peaks
@@ -132,9 +160,9 @@ def _leap(peak: _Peak) -> _Explanation | None:
         _steepest(peak.surge[MIDDLE:]),
     )
     leap = (UNSEEN_RISE if rise is None else rise) + (UNSEEN_FALL if fall is None else fall)
-    if leap < DOUBTFUL_LEAP:
-        return None
     clear = leap >= CLEAR_LEAP or (rise or 0) >= WHOLE_RISE
+    if leap < DOUBTFUL_LEAP and not clear:
+        return None
     reason = f"The level leaps {peak.height:.2f} m, with little rise or fall around it."
     return _Explanation(FlagKind.SPIKE, -before, after, clear, reason)
 
@@ -147,61 +175,64 @@ def _steepest(side: np.ndarray) -> tuple[float | None, int]:
     hours = np.flatnonzero(~np.isnan(side))
     steepest = 0.0
     for hour, further in itertools.pairwise([*hours, len(side)]):
-        if further - hour > LONGEST_STEP_HOURS and side[hour] > 1 / 2:
+        if further - hour > LONGEST_STEP_HOURS and hour <= 1 and side[hour] > 1 / 2:
             return None, int(hour)
         if further > HALF_A_TIDE or side[hour] < HIGHEST_SHOULDER:
             break
-        steepest = max(steepest, (side[hour] - side[further]) / np.sqrt(further - hour))
-    return min(steepest, 1), int(hour) - int(side[hour] < HIGHEST_SHOULDER)
+        steepest = max(steepest, (side[hour] - max(side[further], 0)) / np.sqrt(further - hour))
+    return steepest, int(hour) - int(side[hour] < HIGHEST_SHOULDER)
 
 
-def _misplaced_tide(peak: _Peak) -> _Explanation | None:
-    water = (peak.background + peak.surge + peak.tide)[MIDDLE - 1 : MIDDLE + 2]
-    if np.nanmax(water) > peak.tide.max() + ABOVE_HIGH_TIDE:
+def _shifted_tide(peak: _Peak) -> _Explanation | None:
+    """A tide that is out of time or size for a while: the surge follows the tide and its slope."""
+    # In shallow water a storm shifts the tide too, but it also raises the mean level.
+    if peak.trough < LEAST_TROUGH or np.nanmean(peak.surge) > peak.storm:
         return None
-    shifted, first, last = _shifted_tide(peak)
-    kind, fit, finding = FlagKind.CLOCK, shifted, "a tide that is out of time or size"
-    if (well := _full_well(peak)) > shifted:
-        kind, fit, finding = FlagKind.STUCK, well, "a well that does not empty"
-        first, last = -HALF_A_TIDE, HALF_A_TIDE
-    explained = fit * (1 - max(peak.shoulder, 0)) / (1 + max(peak.background, 0))
-    surge = np.nan_to_num(peak.surge)
-    trough, echo = -surge[np.abs(_HOURS) <= 9].min(), surge[np.abs(_HOURS) > 9].max()
-    evidence = explained + SECOND_LOBE_WEIGHT * min(max(trough, echo), 1)
-    if evidence < DOUBTFUL_EVIDENCE:
-        return None
-    reason = f"The water stays below high tide, and {finding} explains {explained:.0%} of the peak."
-    return _Explanation(kind, first, last, evidence >= CLEAR_EVIDENCE, reason)
-
-
-def _shifted_tide(peak: _Peak) -> tuple[float, int, int]:
-    """The most that the tide and its slope explain of the surge, and from which hour to which."""
     near = np.abs(_HOURS) <= REACH_HOURS
     seen = ~np.isnan(peak.surge[near])
-    y, x, s = (
-        np.where(seen, series[near], 0)
-        for series in (peak.surge, peak.tide, np.gradient(peak.tide))
-    )
+    y, x, s = np.where(seen, np.array([peak.surge, peak.tide, np.gradient(peak.tide)])[:, near], 0)
     running = np.cumsum(np.pad([x * x, x * s, s * s, x * y, s * y, seen], ((0, 0), (1, 0))), axis=1)
     # Every span that holds the peak: a row for each start, and a column for each end.
     sums = running[:, None, REACH_HOURS + 1 :] - running[:, : REACH_HOURS + 1, None]
     xx, xs, ss, xy, sy, count = sums
-    explained = (ss * xy**2 - 2 * xs * xy * sy + xx * sy**2) / (xx * ss - xs**2 + 1e-12) / (y @ y)
-    explained[count < SHORTEST_HOURS] = 0
-    start, last = np.unravel_index(explained.argmax(), explained.shape)
-    return float(explained.max()), int(start) - REACH_HOURS, int(last)
+    fits = (ss * xy**2 - 2 * xs * xy * sy + xx * sy**2) / (xx * ss - xs**2 + _TINY) / (y @ y)
+    fits[count < SHORTEST_HOURS] = 0
+    start, last = map(int, np.unravel_index(fits.argmax(), fits.shape))
+    share = fits.max() * (peak.own_share + TROUGH_WEIGHT * min(peak.trough, 1))
+    if share < DOUBTFUL_SHARE:
+        return None
+    reason = f"A tide that is out of time or size explains {fits.max():.0%} of the peak's shape."
+    clear = share >= CLEAR_SHARE
+    return _Explanation(
+        FlagKind.CLOCK,
+        max(start - REACH_HOURS, -MARGIN_HOURS),
+        min(last, MARGIN_HOURS),
+        clear,
+        reason,
+    )
 
 
-def _full_well(peak: _Peak) -> float:
-    """The most that is explained by a share of how far the tide falls below some level."""
-    near = (np.abs(_HOURS) <= SHOULDER_HOURS[1]) & ~np.isnan(peak.surge)
-    if near.sum() < SHORTEST_HOURS:
-        return 0
-    tides = (peak.tide - WELL_LAGS[:, None] * np.gradient(peak.tide))[:, near]
-    sills = np.linspace(peak.tide[MIDDLE], peak.tide[near].max(), 12)[1:, None, None]
-    bumps = np.maximum(sills - tides, 0) * (np.abs(_HOURS[near]) <= HALF_A_TIDE)
-    surge = peak.surge[near]
-    return ((bumps @ surge) ** 2 / ((bumps**2).sum(axis=-1) + 1e-12)).max() / (surge @ surge)
+def _full_well(peak: _Peak) -> _Explanation | None:
+    """A well that does not empty: each low water is held up, and the high waters are right."""
+    seen, slope = ~np.isnan(peak.surge), np.gradient(peak.tide)
+    depth = -peak.tide[MIDDLE - 2 : MIDDLE + 3].min()
+    whole = seen[np.abs(_HOURS) <= HALF_A_TIDE].sum() >= SHORTEST_HOURS
+    if not (whole and 0 < depth < 1 / LEAST_HELD_BACK and peak.trough < LEAST_TROUGH):
+        return None
+    if np.nanmean(peak.surge[np.abs(_HOURS) > HALF_A_TIDE]) > peak.storm:
+        return None
+    cycles = np.cumsum(np.diff(slope < 0, prepend=False) & (slope < 0))
+    in_cycle = (cycles[:, None] == np.unique(cycles)) * seen[:, None]
+    sills = depth * np.linspace(-0.4, 0.4, 5)[:, None, None]
+    bumps = np.maximum(sills - (peak.tide - WELL_LAGS[:, None] * slope), 0)
+    surge = np.nan_to_num(peak.surge)
+    fits = np.maximum((bumps * surge) @ in_cycle, 0) ** 2 / (bumps**2 @ in_cycle + _TINY)
+    fit = fits.sum(axis=-1).max() / (surge @ surge)
+    if fit * peak.own_share < DOUBTFUL_SHARE:
+        return None
+    reason = f"A well that does not empty at low water explains {fit:.0%} of the peak's shape."
+    clear = fit * peak.own_share >= CLEAR_SHARE
+    return _Explanation(FlagKind.STUCK, -HALF_A_TIDE, HALF_A_TIDE, clear, reason)
 
 
 def judged_span(
@@ -214,7 +245,7 @@ def judged_span(
     fault is taken off it is weather, and loses at most the top that the fault added.
     """
     surge, excluded = np.nan_to_num(grid.surge[span], nan=-np.inf), harmful.copy()
-    corrected = surge - error
+    corrected = surge - np.maximum(error, 0)
     small = error.std() < EVERYDAY_SPREADS * grid.surge_spread
     is_peak = (surge > grid.high_surge) & (surge == maximum_filter1d(surge, DAY + 1))
     for hour in np.flatnonzero(is_peak):
@@ -224,7 +255,7 @@ def judged_span(
             excluded[day] = True
         elif small and peak > GREAT_STORM_SPREADS * grid.surge_spread:
             excluded[day] = False
-        elif small or true_peak < peak / STANDING_SHARE:
+        else:
             top = surge[day] > true_peak + RESOLUTION
             # Without its top, a sharp peak can be further from the truth than with it.
             shortfall = true_peak - surge[day][~top].max(initial=0)

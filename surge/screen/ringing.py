@@ -38,8 +38,9 @@ FEWEST_TURNS, TYPICAL_PAUSE_HOURS = 6, 3
 
 def ringing(grid: Grid) -> list[Fault]:
     """Tsunamis, and stretches where the level zigzags by more than a squall moves it."""
-    steps = np.diff(grid.surge, prepend=np.nan, append=np.nan)
-    swings = np.abs(np.diff(steps)) / 2
+    steps = np.full((2, len(grid.surge)), np.nan)  # Into each hour's reading, and out of it.
+    steps[:, grid.present] = grid.steps[:-1], grid.steps[1:]
+    swings = np.abs(steps[1] - steps[0]) / 2
     large = np.flatnonzero(swings > LEAST_SWING * grid.large_change)
     if not len(large):
         return []
@@ -59,7 +60,7 @@ def _tsunami(
     if min(len(before), len(during)) < DAY / 3 or not grid.is_high(burst).any():
         return None
     calm, after = max(before.mean(), usual), known(swings[last + 2 : last + DAY])
-    changes = np.nan_to_num(steps[first_day])
+    changes = np.nan_to_num(steps[0, first_day])
     waves = known(grid.surge[first : last + DAY // 2]) - np.median(known(grid.surge[day_before]))
     means = np.convolve(waves, np.ones(MEAN_HOURS) / MEAN_HOURS, "valid")
     if (
@@ -82,7 +83,7 @@ def _tsunami(
 
 
 def _noise(grid: Grid, steps: np.ndarray, burst: np.ndarray) -> Fault | None:
-    into, out_of = steps[burst], steps[burst + 1]
+    into, out_of = steps[:, burst]
     sizes = np.minimum(np.abs(into), np.abs(out_of))
     turning = (into * out_of < 0) & (sizes > LEAST_SWING * grid.large_change)
     turns, sizes = burst[turning], sizes[turning]

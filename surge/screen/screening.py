@@ -33,6 +33,7 @@ DETECTORS: tuple[Detector, ...] = (
     ringing,
     spikes,
     distortions,
+    spikes,  # Again, for the odd reading that is left beside what has gone.
     datum_steps,
     false_peaks,
 )

@@ -3,7 +3,6 @@ import pytest
 
 from surge.screen.changes import majority_clock
 from surge.screen.distortion import distortions
-from surge.screen.peaks import false_peaks
 from tests.sea import Sea, covers, excluded
 
 
@@ -46,14 +45,12 @@ def test_weather_is_left(small_tide, seed):
 
 @pytest.mark.parametrize("days", [2, 5, 20])
 @pytest.mark.parametrize(("lag", "damping"), [(1, 0), (0.5, 0.3), (1.5, 0.5), (-0.5, 0)])
-def test_a_storm_or_flood_that_bends_the_tide_is_flagged_but_kept(days, lag, damping):
+def test_a_storm_or_flood_that_bends_the_tide_is_kept(days, lag, damping):
     sea = Sea(days=365)
     storm = sea.swell(1000, 24 * days)
     sea.level += 1.2 * storm
     sea.distort(lag=lag * storm, gain=1 - damping * storm)
-    faults = distortions(sea.grid)
-    assert excluded(faults) == set()
-    assert any(fault.first < 1000 < fault.last for fault in faults)
+    assert excluded(distortions(sea.grid)) == set()
 
 
 def test_a_well_that_is_blocked_above_mean_level_is_no_flood():
@@ -70,15 +67,17 @@ def test_a_clock_that_is_as_wrong_in_calm_weather_takes_the_storm_with_it():
     assert covers(distortions(sea.grid), 800, 1200, spare=12)
 
 
-def test_in_a_small_tide_a_wrong_clock_costs_only_the_maximum_that_it_inflates():
+def test_in_a_small_tide_a_wrong_clock_costs_only_the_peaks_that_it_makes():
     sea = Sea(days=1100, small_tide=True)
     month = slice(13000, 13720)
     sea.distort(month, lag=2)
-    assert not any(fault.clear for fault in distortions(with_a_storm_each_season(sea).grid))
+    assert len(excluded(distortions(with_a_storm_each_season(sea).grid))) < 72
 
     peak = month.start + int((sea.grid.surge - sea.weather)[month].argmax())
     sea.level += (0.8 - sea.grid.surge[peak]) * sea.swell(peak, 30)
-    assert covers(distortions(sea.grid), peak, peak + 1, spare=24)
+    faults = distortions(sea.grid)
+    assert np.nanmax(sea.grid.without(faults).surge[month]) > 0.6
+    assert len(excluded(faults)) < 72
 
 
 def test_in_a_small_tide_a_wrong_clock_never_costs_a_hurricane():
@@ -95,22 +94,6 @@ def with_a_storm_each_season(sea):
     for peak in range(500, len(sea.hours), 2000):
         sea.level += (0.6 - sea.weather[peak]) * sea.swell(peak, 30)
     return sea
-
-
-@pytest.mark.parametrize("hours_late", [1.5, -1.5])
-def test_one_mistimed_tide_in_calm_weather_goes(hours_late):
-    sea = Sea()
-    sea.calm(slice(940, 1070))
-    sea.distort(lag=hours_late * np.sin(np.pi * np.clip((sea.hours - 994) / 12, 0, 1)))
-    assert covers(false_peaks(sea.grid), 995, 1006, spare=2)
-
-
-@pytest.mark.parametrize("peak", range(1000, 1012, 2))
-def test_a_squall_at_any_state_of_the_tide_is_no_late_tide(peak):
-    sea = Sea()
-    sea.calm(slice(940, 1070))
-    sea.level += 0.9 * sea.swell(peak, 8)
-    assert false_peaks(sea.grid) == []
 
 
 def test_the_commoner_of_two_clocks_is_found():

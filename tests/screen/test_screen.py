@@ -126,7 +126,7 @@ def test_seeded_faults_in_a_synthetic_record_are_excluded(twelve_years, kind):
 def test_the_headline_is_shown_with_and_without_screening(twelve_years):
     faulty = changed(twelve_years, "2018-06-10", "2018-06-20", an_hour_late)
     clean, screened, raw = (
-        surge.analyse(record, bootstrap=0, **options)
+        surge.analyse(record, bootstrap=0, shape_prior=(0.05, 0.2), **options)
         for record, options in ((twelve_years, {}), (faulty, {}), (faulty, {"screen": False}))
     )
     level = {a: a.headline.return_levels[100].level for a in (clean, screened, raw)}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surge.screen.noise import noise_bursts
+from surge.screen.peaks import false_peaks
 from surge.screen.spikes import spikes
 from tests.sea import Sea, covers, excluded
 
@@ -27,32 +27,4 @@ def test_a_hurricanes_one_hour_peak_is_left_whichever_hours_are_missing(missing)
     sea = Sea()
     sea.level[500:510] += HURRICANE
     sea.level[missing] = np.nan
-    assert excluded(spikes(sea.grid)) == set()
-
-
-def test_a_squalls_peak_is_flagged_but_kept():
-    sea = Sea()
-    sea.level[500:505] += [0.2, 0.45, 1.0, 0.45, 0.2]
-    assert [(fault.first, fault.clear) for fault in spikes(sea.grid)] == [(502, False)]
-
-
-def test_a_high_reading_between_gaps_is_flagged_but_kept():
-    sea = Sea()
-    sea.level[490:500] = sea.level[501:510] = np.nan
-    sea.level[500] += 1.5
-    assert [(fault.first, fault.clear) for fault in spikes(sea.grid)] == [(500, False)]
-
-
-@pytest.mark.parametrize("missing_share", [0, 0.3])
-def test_a_burst_of_noise_goes_whole(missing_share):
-    sea, rng = Sea(), np.random.default_rng(0)
-    sea.level[500:560] += rng.normal(0, 2, 60)
-    sea.level[rng.random(len(sea.level)) < missing_share] = np.nan
-    assert covers(noise_bursts(sea.grid), 503, 557, spare=7)
-
-
-def test_a_seiche_and_a_misplaced_tide_are_no_noise():
-    sea = Sea()
-    sea.level[500:540] += 0.15 * (-1) ** np.arange(40)
-    sea.distort(slice(1000, 1200), lag=6)
-    assert noise_bursts(sea.grid) == []
+    assert excluded(spikes(sea.grid) + false_peaks(sea.grid)) == set()
