@@ -9,7 +9,7 @@ from typing import Any
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.fetch.catalogue import PAPER_YEARS
-from surge.read.files import Paths, decoded
+from surge.read.containers.files import Paths, decoded
 from surge.read.options import ReadOptions
 from surge.read.sources import stated_code
 from surge.store.folder import store_code

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
+from surge.analysis.neighbours.result import Neighbour, Neighbourhood
 from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Message
@@ -28,6 +29,19 @@ class Reference:
     mean_level: float
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A peak that was kept, may be a fault, and moves the level.
+
+    `level_without` is the headline's level for the longest period, once `flag`'s span is excluded.
+    """
+
+    time: pd.Timestamp
+    value: float
+    flag: Flag
+    level_without: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
     station: Station
@@ -48,10 +62,20 @@ class Findings:
     reference: Reference | None = None
     excluded_hours: int = 0
     table_messages: tuple[Message, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    nearby: Neighbourhood = field(default_factory=Neighbourhood)
 
     @property
     def headline(self) -> Estimate | None:
         return next(iter(self.estimates.values()), None)
+
+    @property
+    def neighbours(self) -> tuple[Neighbour, ...]:
+        return self.nearby.neighbours
+
+    @property
+    def with_neighbours(self) -> Estimate | None:
+        return self.nearby.with_neighbours
 
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:

@@ -19,10 +19,10 @@ from surge.fetch import uhslc
 from surge.fetch.catalogue import Listing, is_canadian
 from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, Request, service_url
 from surge.fetch.provider import TEXT, Delivery, Probe, no_readings, readings
+from surge.read.containers.files import decoded
 from surge.read.datums import CHART_DATUM
-from surge.read.files import decoded
+from surge.read.hourly import whole_minutes
 from surge.read.observations import station_code
-from surge.read.sampling import whole_minutes
 
 # The server's gateway gives up after 60 s. A year of one-minute values is 17 MB.
 POLICY = Policy(

@@ -11,8 +11,8 @@ from surge.core.record import Station, at_minute
 from surge.fetch.catalogue import Listing
 from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, Request, service_url
 from surge.fetch.provider import Delivery, Probe, file_in, no_readings, readings
+from surge.read.containers.files import decoded
 from surge.read.datums import CHART_DATUM
-from surge.read.files import decoded
 from surge.read.options import ReadOptions
 
 # The form states no limit, so it is given that of the same department's IWLS.

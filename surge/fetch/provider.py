@@ -16,7 +16,7 @@ from surge.core.messages import Message
 from surge.core.record import Station
 from surge.fetch.catalogue import Listing
 from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply
-from surge.read.files import TextFile, decoded
+from surge.read.containers.files import TextFile, decoded
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.sources import file_observations

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from surge.core.record import Record
-    from surge.read.files import Paths
+    from surge.read.containers.files import Paths
 
 __all__ = ["read"]
 

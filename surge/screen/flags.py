@@ -59,6 +59,11 @@ class Flag:
     offset: float | None = None
     doubtful: bool = False
 
+    @property
+    def span_text(self) -> str:
+        """As `exclude` and `keep` take it."""
+        return f"{self.start:%Y-%m-%dT%H:%M}/{self.end:%Y-%m-%dT%H:%M}"
+
 
 class Fault(NamedTuple):
     """A detector's finding, from hour `first` to hour `last` of the grid.

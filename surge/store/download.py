@@ -17,7 +17,7 @@ from surge.fetch.http import (
     UnreachableError,
 )
 from surge.fetch.provider import Delivery, Provider, Role
-from surge.read.stations import merged_station
+from surge.read.observations import merged_station
 from surge.store.folder import Store
 from surge.store.holding import Entry, Holding, State, with_rows
 from surge.support.progress import Progress

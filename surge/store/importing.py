@@ -13,12 +13,11 @@ from surge.core.intervals import HOUR
 from surge.core.record import Station
 from surge.fetch.catalogue import KNOWN
 from surge.fetch.provider import TEXT, readings
-from surge.read.files import Paths
+from surge.read.containers.files import Paths
 from surge.read.hourly import to_record
-from surge.read.observations import Observations
+from surge.read.observations import Observations, merged_station
 from surge.read.options import ReadOptions
 from surge.read.sources import read_observations
-from surge.read.stations import merged_station
 from surge.store.folder import Store, store_code
 from surge.store.holding import IMPORT, REJECTED, Entry, Holding, Ledger, State, with_rows
 

@@ -11,9 +11,8 @@ from surge.core.messages import Message, RecordNote, caution, note
 from surge.core.record import at_minute, days_text
 from surge.fetch.providers import PROVIDERS
 from surge.read.datums import same_datum
-from surge.read.hourly import conflict_notes, merged
+from surge.read.hourly import conflict_notes, hourly, merged, sampling_messages
 from surge.read.observations import Observations
-from surge.read.sampling import hourly, sampling_messages
 from surge.store.holding import IMPORT, REJECTED, Holding, State
 from surge.support.interpolate import cubic
 from surge.support.phrases import listed

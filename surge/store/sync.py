@@ -13,7 +13,7 @@ from surge.fetch.catalogue import KNOWN, Listing, is_canadian
 from surge.fetch.http import FetchError, UnreachableError
 from surge.fetch.provider import Provider, Role
 from surge.fetch.providers import PROVIDERS, in_roles
-from surge.read.stations import merged_station
+from surge.read.observations import merged_station
 from surge.store.coverage import may_hold_earlier_years, not_fetched, unanswered
 from surge.store.download import Download
 from surge.store.folder import store_code

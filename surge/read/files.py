@@ -1,3 +1,0 @@
-"""Moved to `surge.read.containers.files`."""
-
-from surge.read.containers.files import *  # noqa: F403
