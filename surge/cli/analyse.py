@@ -8,6 +8,10 @@ import click
 from surge.cli import options
 from surge.cli.reading import reading_options, record_and_settings
 
+printing = options.together(
+    options.as_json,
+    click.option("--all", "show_all", is_flag=True, help="Print every table and every note."),
+)
 analysis_options = options.together(
     reading_options,
     options.years,
@@ -15,7 +19,7 @@ analysis_options = options.together(
     options.fitting,
     options.data_dir,
     options.optional_out,
-    options.as_json,
+    printing,
 )
 
 
@@ -23,8 +27,8 @@ analysis_options = options.together(
 @options.blocking
 @options.fitting
 @options.out
-@options.as_json
-def demo(out: Path, as_json: bool, **chosen: Any) -> None:
+@printing
+def demo(out: Path, as_json: bool, show_all: bool, **chosen: Any) -> None:
     """Do the whole job on a synthetic station, offline."""
     from surge.analysis.pipeline import analyse_record
     from surge.analysis.settings import Settings
@@ -33,14 +37,19 @@ def demo(out: Path, as_json: bool, **chosen: Any) -> None:
 
     settings = Settings.of(**options.given(chosen))
     analysis = analyse_record(demo_record(), settings)
-    finish(analysis, as_json=as_json, out=out, command=options.command_line("demo"))
+    finish(analysis, ("demo",), as_json=as_json, show_all=show_all, out=out)
 
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True)
 @analysis_options
 def analyse(
-    paths: tuple[str, ...], data_dir: Path, out: Path | None, as_json: bool, **chosen: Any
+    paths: tuple[str, ...],
+    data_dir: Path,
+    out: Path | None,
+    as_json: bool,
+    show_all: bool,
+    **chosen: Any,
 ) -> None:
     """Get return levels from one station's water levels.
 
@@ -50,13 +59,8 @@ def analyse(
     from surge.cli.summary import finish
 
     analysis = analyse_record(*record_and_settings(paths, data_dir, options.given(chosen)))
-    finish(
-        analysis,
-        as_json=as_json,
-        out=out,
-        command=options.command_line("analyse", *paths),
-        data_dir=data_dir,
-    )
+    command = ("analyse", *paths)
+    finish(analysis, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)
 
 
 @click.command()
@@ -65,8 +69,8 @@ def analyse(
 @click.option("--keep-zeros", is_flag=True, help="Fit maxima of 0 that look like missing years.")
 @options.fitting
 @options.optional_out
-@options.as_json
-def fit(table: Path, out: Path | None, as_json: bool, **chosen: Any) -> None:
+@printing
+def fit(table: Path, out: Path | None, as_json: bool, show_all: bool, **chosen: Any) -> None:
     """Get return levels from a ready table of yearly maxima.
 
     TABLE has the columns year and maximum, and optionally observed and expected. Any unit will do.
@@ -75,5 +79,5 @@ def fit(table: Path, out: Path | None, as_json: bool, **chosen: Any) -> None:
     from surge.cli.summary import finish
 
     result = analysis.fit(table, **options.given(chosen))
-    command = options.command_line("fit", str(table))
-    finish(result, as_json=as_json, out=out, command=command, name=table.stem)
+    command = ("fit", str(table))
+    finish(result, command, as_json=as_json, show_all=show_all, out=out, name=table.stem)

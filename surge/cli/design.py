@@ -40,7 +40,6 @@ design_options = options.together(
 @click.argument("paths", nargs=-1, required=True)
 @design_options
 @analysis_options
-@click.option("--all", "show_all", is_flag=True, help="Print every table and every note.")
 def design(
     paths: tuple[str, ...],
     data_dir: Path,
@@ -66,5 +65,5 @@ def design(
     station = record.station
     rest = typed | {"lat": station.latitude, "lon": station.longitude, "name": station.name}
     result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
-    command = options.command_line("design", *paths, leave_out=("show_all",))
-    finish(result, as_json=as_json, out=out, command=command, data_dir=data_dir, show_all=show_all)
+    command = ("design", *paths)
+    finish(result, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)

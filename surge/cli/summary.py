@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from surge.analysis import Analysis, display, summary
+from surge.cli.options import command_line
 from surge.cli.terminal import print_json, print_table, say, tell
 from surge.core.messages import Message, Severity
 from surge.core.record import days_text
@@ -23,19 +24,21 @@ _HEIGHTS_SIDE_BY_SIDE = 2
 
 def finish(
     result: "Analysis | Design",
+    command: tuple[str, ...],
     *,
-    as_json: bool,
-    out: Path | None,
-    command: str,
+    as_json: bool = False,
+    show_all: bool = False,
+    out: Path | None = None,
     name: str | None = None,
     data_dir: Path = Path("data"),
-    show_all: bool = False,
 ) -> None:
+    """Print the result, and write its report. `command` is the command's name and arguments."""
     # The report comes first, so that a pipe closed early, as by `head`, does not cost it.
     if out:
         from surge.report.folder import write_report  # matplotlib is slow to import.
 
-        page = write_report(result, out, name=name, command=command, data_dir=data_dir)
+        typed = command_line(*command, leave_out=("show_all",))
+        page = write_report(result, out, name=name, command=typed, data_dir=data_dir)
     # Critical messages open the summary. They are repeated only where that went to a file.
     already_seen = not as_json and sys.stdout.isatty()
     messages = [

@@ -89,7 +89,7 @@ def test_the_terminal_opens_with_the_drawings_table_and_fits_a_screen(run, level
 
 def test_a_crowded_design_still_fits_and_drops_no_warning(wharf, capsys):
     doubts = [caution("made-up", f"Doubt {n}. {'More on it. ' * 15}") for n in range(6)]
-    finish(replace(wharf, messages=tuple(doubts)), as_json=False, out=None, command="")
+    finish(replace(wharf, messages=tuple(doubts)), ("design",))
     printed = capsys.readouterr()
     assert screen_lines(SimpleNamespace(stdout=printed.out, stderr=printed.err)) <= 45
     assert re.findall(r"Doubt (\d)\. \[\.\.\.]", printed.err) == list("012345")
