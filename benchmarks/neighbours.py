@@ -130,9 +130,10 @@ def gains(variable):
         print(sizes.groupby(keys).mean().round(3).to_string())
 
 
-def seconds(work):
-    """The least CPU time of two runs."""
-    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=2))
+def seconds(*works):
+    """The least CPU time of each in five runs, taken in turn so that a busy spell hits all."""
+    runs = [[timeit.timeit(w, timer=time.process_time, number=1) for w in works] for _ in range(5)]
+    return np.min(runs, axis=0)
 
 
 def peaks(first, then=lambda result: None):
@@ -154,8 +155,9 @@ def costs(variable):
             functools.partial(surge.analyse, r, variable=variable) for r in (record, neighbour)
         )
         ask = functools.partial(consult, records=[neighbour])
-        added = np.array([seconds(functools.partial(ask, alone())), np.ptp(peaks(alone, ask))])
-        ratios = added / [seconds(own), peaks(own)[0]]
+        asking, analysing = seconds(functools.partial(ask, alone()), own)
+        added = np.array([asking, np.ptp(peaks(alone, ask))])
+        ratios = added / [analysing, peaks(own)[0]]
         print(
             f"{neighbour.label} adds {added[0]:.2f} s and {added[1]:.0f} MB to {record.label}: "
             f"{ratios[0]:.2f} and {ratios[1]:.2f} of its own analysis"
