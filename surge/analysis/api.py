@@ -4,12 +4,14 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from surge.analysis.checks.data import not_fetched_message
 from surge.analysis.fitting import with_estimates
+from surge.analysis.neighbours.filling import consult
 from surge.analysis.pipeline import acknowledged, analyse_record, at_position, table_before_fitting
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
@@ -45,6 +47,7 @@ def analyse(
     shape_prior: PriorChoice = None,
     exceed: Sequence[float] | float = (),
     datum_steps: Mapping[Any, float] | None = None,
+    neighbours: Sequence[Record | str | os.PathLike[str]] = (),
 ) -> Analysis:
     """Get return levels from hourly water levels: remove the tide, screen for faults, and fit.
 
@@ -88,6 +91,9 @@ def analyse(
     datum_steps : mapping, optional
         Known changes of the gauge's zero, such as ``{"1993-01-01": 0.25}`` for a gauge that reads
         0.25 m higher from then on. Earlier readings are moved onto the latest datum.
+    neighbours : sequence of Record, path or code
+        Gauges along the coast that may have seen what this one missed. A code is that of a station
+        in the store ``data``. The result's `neighbours` and `with_neighbours` say what they saw.
 
     Returns
     -------
@@ -112,7 +118,38 @@ def analyse(
     record = acknowledged(record, settings)
     if record.not_fetched:
         warnings.warn(not_fetched_message(record).text, SurgeWarning, stacklevel=2)
-    return analyse_record(replace(record, station=at_position(record.station, lat, lon)), settings)
+    record = replace(record, station=at_position(record.station, lat, lon))
+    return analyse_beside(record, settings, neighbour_records(neighbours))
+
+
+def analyse_beside(record: Record, settings: Settings, neighbours: Sequence[Record]) -> Analysis:
+    analysis = analyse_record(record, settings)
+    return replace(analysis, nearby=consult(analysis, neighbours))
+
+
+def neighbour_records(given: Any, data_dir: Path = Path("data")) -> list[Record]:
+    """Each as it is, or read from its path, or loaded by its code."""
+    records = []
+    for source in given if isinstance(given, list | tuple) else [given]:
+        if not isinstance(source, Record | str | int | os.PathLike):
+            raise SurgeError(
+                f"A neighbour is a Record, a path or a code, not a {type(source).__name__}."
+            )
+        try:
+            records.append(source if isinstance(source, Record) else _opened(str(source), data_dir))
+        except SurgeError as error:
+            raise SurgeError(f"The neighbour {source} cannot be read. {error}") from error
+    return records
+
+
+def _opened(source: str, data_dir: Path) -> Record:
+    from surge.store.folder import Store  # Files alone need no store.
+
+    if not Path(source).exists() and (source.isdigit() or Store(data_dir).holds(source)):
+        from surge.store import load
+
+        return load(source, data_dir=data_dir)
+    return read(source)
 
 
 def fit(

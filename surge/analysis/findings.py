@@ -3,12 +3,13 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
 from surge.analysis.neighbours.result import Neighbour, Neighbourhood
 from surge.analysis.settings import Settings
-from surge.core.choices import VARIABLE_NAMES
+from surge.core.choices import VARIABLE_NAMES, VariableName
 from surge.core.messages import Message
 from surge.core.record import Record, Span, Station
 from surge.curves.estimate import Estimate
@@ -17,10 +18,13 @@ from surge.estimators.evidence import Evidence
 from surge.screen import Flag
 from surge.tide import Tide
 
+# What could move the level by more than this share deserves a warning. The rest are notes.
+HARMFUL_SHARE = 0.03
+
 
 @dataclass(frozen=True)
 class Reference:
-    """The sea level that `--variable level` stands at: that of the record's last 365 days.
+    """The sea level that `--variable level` stands at: the smoothed one, over the last 365 days.
 
     `year` is the middle of those days, as a fraction, and `mean_level` is on the record's datum.
     """
@@ -60,7 +64,7 @@ class Findings:
     tide: Tide | None = None
     surge: pd.Series | None = None
     reference: Reference | None = None
-    excluded_hours: int = 0
+    used: np.ndarray = field(default_factory=lambda: np.ones(0, dtype=bool))
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
@@ -68,6 +72,11 @@ class Findings:
     @property
     def headline(self) -> Estimate | None:
         return next(iter(self.estimates.values()), None)
+
+    @property
+    def excluded_hours(self) -> int:
+        """`used` is false for each of the record's readings that is excluded."""
+        return int((~self.used).sum())
 
     @property
     def neighbours(self) -> tuple[Neighbour, ...]:
@@ -96,6 +105,23 @@ class Findings:
     def unit(self) -> str:
         """A table of maxima is in whatever unit its author used."""
         return "m" if self.record else ""
+
+    def moved_by(self, other: Estimate | float | None) -> float:
+        """By what share another estimate, or its level, differs from the headline's longest period.
+
+        A water level counts from the mean level, since its datum is arbitrary.
+        """
+        if self.headline is None or other is None:
+            return 0.0
+        own = self.headline.return_levels[self.longest_period].level
+        if isinstance(other, Estimate):
+            other = other.return_levels[self.longest_period].level
+        is_level = self.settings.variable == VariableName.LEVEL
+        zero = self.reference.mean_level if is_level and self.reference else 0
+        return (other - own) / abs(own - zero)
+
+    def matters(self, other: Estimate | float | None) -> bool:
+        return abs(self.moved_by(other)) > HARMFUL_SHARE
 
     @property
     def longest_period(self) -> float:

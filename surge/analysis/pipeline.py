@@ -1,12 +1,13 @@
 """The stages in order, from a record or a table to its analysis."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from surge.analysis.display import NOTICEABLE
-from surge.analysis.findings import Reference
+from surge.analysis.findings import Doubt, Reference
 from surge.analysis.fitting import with_estimates
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
@@ -16,12 +17,17 @@ from surge.core.choices import VariableName
 from surge.core.intervals import Intervals
 from surge.core.record import Record, Station, to_minutes
 from surge.curves.estimate import Estimate
+from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings, WaterLevel
 from surge.read.options import ReadOptions
 from surge.screen.gaps import long_outages
+from surge.screen.peaks import STANDING_SHARE
 from surge.screen.screening import Screening, screened, unscreened
 from surge.storms.watch import Watch
 from surge.tide.harmonic import TideModel
+
+# Leaving out a smaller maximum than these moves no return level by much.
+_MAXIMA_THAT_CAN_MATTER = 5
 
 
 def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Analysis:
@@ -34,13 +40,42 @@ def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Setti
 def analyse_record(record: Record, settings: Settings) -> Analysis:
     record, before, after = screenings(record, settings)
     analysis = with_estimates(before_fitting(record, after, settings))
-    if (before.used == after.used).all() or not (analysis.headline and analysis.headline_estimator):
+    if not (headline := analysis.headline):
         return analysis
-    evidence = before_fitting(record, before, settings).evidence
-    other = analysis.headline_estimator.estimate(evidence, analysis.settings.request)
-    if np.allclose(_levels(other), _levels(analysis.headline), 0, NOTICEABLE, equal_nan=True):
+    analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))
+    if (before.used == after.used).all():
+        return analysis
+    other = _refitted(analysis, record, before, analysis.settings.request)
+    if np.allclose(_levels(other), _levels(headline), 0, NOTICEABLE, equal_nan=True):
         return analysis
     return replace(analysis, unscreened=other)
+
+
+def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterator[Doubt]:
+    """The doubtful flags that hold one of the largest maxima, where that moves the level."""
+    largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
+    times, request = record.levels.index, replace(analysis.settings.request, bootstrap=0)
+    for flag in (flag for flag in screening.flags if flag.doubtful):
+        inside = largest[largest["time"].between(flag.start, flag.end)]
+        if inside.empty:
+            continue
+        time, value = inside.iloc[0][["time", "maximum"]]
+        surge = screening.tide.residual.asof(time)
+        if flag.offset is not None and surge - flag.offset > STANDING_SHARE * surge:
+            continue  # With the step taken off, it would still be a storm.
+        used = screening.used & ((times < flag.start) | (times > flag.end))
+        level = _levels(_refitted(analysis, record, replace(screening, used=used), request))[-1]
+        if analysis.matters(level):
+            yield Doubt(time, value, flag, level)
+
+
+def _refitted(
+    analysis: Analysis, record: Record, screening: Screening, request: Request
+) -> Estimate:
+    """The headline's estimator on other readings."""
+    assert analysis.headline_estimator
+    evidence = before_fitting(record, screening, analysis.settings).evidence
+    return analysis.headline_estimator.estimate(evidence, request)
 
 
 def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
@@ -78,7 +113,7 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
         tide=tide,
         surge=values,
         reference=_reference(screening),
-        excluded_hours=int((~used).sum()),
+        used=used,
     )
 
 

@@ -37,6 +37,10 @@ class Analysis(Findings):
     unscreened, sensitivity : Estimate or None
         The headline without screening, and if the gauge missed the peak in the years of
         `lower_bounds`. None where that makes no difference.
+    neighbours : tuple of Neighbour
+        What each neighbour saw, and whether it is used.
+    with_neighbours : Estimate or None
+        The headline once the neighbours have filled the gaps. None if none is used.
     flags, outages : tuple
         What screening found, and the gaps of a week or more.
     station, settings

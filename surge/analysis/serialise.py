@@ -1,6 +1,7 @@
 """The JSON result. Every key here is a promise to programs that read it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -8,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.analysis.neighbours.result import Neighbour
 from surge.core.messages import Message
-from surge.core.record import Span, iso_text
+from surge.core.record import Source, Span, iso_text
 from surge.curves.estimate import Estimate, PriorEffect
 from surge.curves.local import ShapeTable
 from surge.curves.prior import LocalPrior
@@ -23,25 +25,21 @@ _SIGNIFICANT_DIGITS = 8
 
 
 def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
-    record, sensitivity = findings.record, None
-    if censored := findings.sensitivity:
-        sensitivity = {"estimator": censored.name, "lower_bounds": findings.lower_bounds}
-        sensitivity |= _estimate(censored)
+    record = findings.record
     result = {
         "version": __version__,
         "station": asdict(findings.station),
         "datum": record.datum if record else None,
-        "sources": [
-            {"name": source.name, "credit": source.credit, **source.span._asdict()}
-            for source in (record.sources if record else ())
-        ],
+        "sources": _sources(record.sources if record else ()),
         "settings": vars(findings.settings),
         "headline": findings.headline.name if findings.headline else None,
         "headline_reason": findings.headline_reason,
         "years": findings.years.reset_index().to_dict("records"),
         "estimates": {name: _estimate(found) for name, found in findings.estimates.items()},
         "unscreened": _estimate(findings.unscreened) if findings.unscreened else None,
-        "sensitivity": sensitivity,
+        "sensitivity": _variant(findings.sensitivity, findings.lower_bounds),
+        "neighbours": list(map(_neighbour, findings.neighbours)),
+        "with_neighbours": _variant(findings.with_neighbours, {}),
         "flags": [asdict(flag) for flag in findings.flags],
         "outages": findings.outages,
         "not_fetched": record.not_fetched if record else (),
@@ -71,6 +69,24 @@ def plain(value: Any) -> Any:
     if isinstance(value, pd.Timestamp):
         return iso_text(value)
     return None if pd.isna(value) else value
+
+
+def _sources(sources: Iterable[Source]) -> list[dict[str, Any]]:
+    return [{"name": s.name, "credit": s.credit, **s.span._asdict()} for s in sources]
+
+
+def _neighbour(neighbour: Neighbour) -> dict[str, Any]:
+    keys = "name", "distance_km", "agreement", "used", "reason"
+    return {key: getattr(neighbour, key) for key in keys} | {
+        "missed_storms": [storm._asdict() for storm in neighbour.missed_storms],
+        "sources": _sources(neighbour.sources),
+    }
+
+
+def _variant(estimate: Estimate | None, bounds: dict[int, float]) -> dict[str, Any] | None:
+    if estimate is None:
+        return None
+    return {"estimator": estimate.name, "lower_bounds": bounds} | _estimate(estimate)
 
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:

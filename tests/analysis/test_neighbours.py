@@ -46,7 +46,9 @@ def century(estimate):
 
 
 def messages(analysis, found):
-    return {message.code: message for message in about_the_neighbours(analysis, found)}
+    return {
+        message.code: message for message in about_the_neighbours(replace(analysis, nearby=found))
+    }
 
 
 @pytest.fixture(scope="module")
@@ -160,7 +162,9 @@ def test_a_season_is_restored_for_each_variable(twelve_years, neighbour, variabl
         )
     )
     assert abs(filled - truth) < 0.4 * (truth - alone)
-    assert f"is {century(found.with_neighbours).level:.2f} m" in season_sentence(cut, found)
+    assert f"is {century(found.with_neighbours).level:.2f} m" in season_sentence(
+        replace(cut, nearby=found)
+    )
     assert messages(cut, found)["missed-storms"].severity == "note"
 
 
@@ -182,7 +186,7 @@ def test_a_season_that_the_neighbour_half_saw_is_not_vouched_for(twelve_years, n
     cut = analyse(without_months(twelve_years, WINTER))
     found = consult(cut, [without_months(neighbour, [1, 2])])
     assert (found.neighbours[0].used, found.unobserved_months) == (True, (1, 2))
-    assert season_sentence(cut, found) == ""
+    assert season_sentence(replace(cut, nearby=found)) == ""
 
 
 def test_outages_are_told_apart(twelve_years, whole, neighbour, largest):
@@ -241,7 +245,7 @@ def another_providers_copy(record):
 def test_a_neighbour_that_cannot_help_says_why(twelve_years, neighbour, stormless, make, reason):
     found = consult(stormless, [make(twelve_years, neighbour)])
     assert (found.neighbours[0].used, found.with_neighbours) == (False, None)
-    (message,) = about_the_neighbours(stormless, found)
+    (message,) = about_the_neighbours(replace(stormless, nearby=found))
     assert (message.code, message.severity) == ("neighbour-unused", "caution")
     assert reason in message.text
 

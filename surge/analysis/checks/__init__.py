@@ -2,6 +2,7 @@
 
 from surge.analysis.checks import data, faults, gaps, model
 from surge.analysis.findings import Findings
+from surge.analysis.neighbours.messages import about_the_neighbours
 from surge.core.messages import Message, gravest_first
 
 # Messages of equal severity keep this order.
@@ -12,11 +13,15 @@ _CHECKS = (
     model.about_the_length,
     gaps.about_the_seasons,
     faults.about_datum_steps,
+    model.about_the_mean_level,
+    faults.about_doubtful_peaks,
     model.about_the_headline,
     model.about_the_fit,
     gaps.about_short_gaps,
     gaps.about_missed_peaks,
+    about_the_neighbours,
     gaps.about_lower_bounds,
+    faults.about_tsunamis,
     faults.about_screening,
     model.about_the_other_estimators,
     model.about_the_maxima,

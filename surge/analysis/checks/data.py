@@ -158,7 +158,8 @@ def about_the_variable(findings: Findings) -> Iterator[Message]:
     hourly = np.diff(to_minutes(predicted.index)) == 60
     changes = np.abs(np.diff(predicted.to_numpy()))[hourly]
     if len(changes) and (fast := np.quantile(changes, 0.95)) > findings.years["maximum"].median():
-        yield caution(
+        # Screening has already set each large peak against a tide that is out of time.
+        yield (note if findings.settings.screen else caution)(
             "large-tide",
             f"The tide is large beside the surge: it moves up to {fast:.1f} m in an hour, so "
             "small timing errors pass for surges. Compare with --variable skew, which they hardly "

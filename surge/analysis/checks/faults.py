@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from surge.analysis.display import Numbers
+from surge.analysis.display import METRES
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
+from surge.core.record import Span
 from surge.screen.flags import Flag, FlagKind
-from surge.support.phrases import counted, period_text, year_ranges
+from surge.support.phrases import counted, listed, period_text, year_ranges
 
-_MUCH_EXCLUDED = 0.05
+# To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
+_MUCH_EXCLUDED = 0.1
 # A datum flag that comes this near to an end of the record never steps back.
 _NEAR_AN_END = pd.Timedelta(days=30)
 
@@ -47,7 +49,37 @@ def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Finding
         " To keep both sides, on the new datum, confirm the size and give "
         f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
     )
-    return (critical if is_level else caution)("datum-step", text, time=time, size=size)
+    readings = findings.record.levels.index if findings.record else pd.DatetimeIndex([])
+    share = len(readings[readings.slice_indexer(flag.start, flag.end)]) / len(readings)
+    # Only a step at the end can put a water level on the wrong datum.
+    say = critical if is_level and at_the_end else caution if share > _MUCH_EXCLUDED else note
+    return say("datum-step", text, time=time, size=size)
+
+
+def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
+    period = period_text(findings.longest_period)
+    for doubt in findings.doubts:
+        yield caution(
+            "doubtful-peak",
+            f"The peak of {METRES.amount(doubt.value)} at {doubt.time:%Y-%m-%d %H:%M} UTC may be a "
+            f"fault. Without it the {period}-year level is {METRES.amount(doubt.level_without)}. "
+            f"If it was no storm, give --exclude {doubt.flag.span_text}",
+            time=doubt.time,
+            value=doubt.value,
+            level_without=doubt.level_without,
+            exclude=doubt.flag.span_text,
+        )
+
+
+def about_tsunamis(findings: Findings) -> Iterator[Message]:
+    flags = [f for f in findings.flags if f.kind == FlagKind.TSUNAMI and f.excluded]
+    if flags:
+        yield note(
+            "tsunami",
+            "These levels do not cover tsunamis. Waves that look like one were left out on "
+            f"{listed((f'{flag.start:%Y-%m-%d}' for flag in flags), 12)}; --keep restores them.",
+            spans=[Span(flag.start, flag.end) for flag in flags],
+        )
 
 
 def about_screening(findings: Findings) -> Iterator[Message]:
@@ -56,11 +88,9 @@ def about_screening(findings: Findings) -> Iterator[Message]:
     if findings.excluded_hours:
         yield _exclusions(findings, findings.excluded_hours / len(findings.record.levels))
     times = findings.fitted_years["time"]
-    doubtful = [
-        flag for flag in findings.flags if not flag.excluded and flag.kind != FlagKind.STORM_GAP
-    ]
-    if years := [y for flag in doubtful for y in times.index[times.between(flag.start, flag.end)]]:
-        yield caution(
+    kept = [f for f in findings.flags if not f.excluded and f.kind != FlagKind.STORM_GAP]
+    if years := [y for flag in kept for y in times.index[times.between(flag.start, flag.end)]]:
+        yield note(
             "flagged-maxima",
             f"The maxima of {year_ranges(years)} fall in spans that are flagged but kept.",
             years=sorted(set(years)),
@@ -74,17 +104,15 @@ def _exclusions(findings: Findings, share: float) -> Message:
         f"({100 * share:.2g}%) in {counted(len(excluded), 'span')} "
         f"({', '.join(sorted({flag.kind for flag in excluded}))})."
     )
-    matters = share > _MUCH_EXCLUDED
     if findings.headline and findings.unscreened:
-        numbers, period = Numbers.of(findings), findings.longest_period
+        period = findings.longest_period
         with_it, without = (
-            e.return_levels[period] for e in (findings.headline, findings.unscreened)
+            METRES.amount(estimate.return_levels[period].level)
+            for estimate in (findings.headline, findings.unscreened)
         )
-        text += (
-            f" The {period_text(period)}-year level is {numbers.amount(with_it.level)} with "
-            f"screening and {numbers.amount(without.level)} without."
-        )
-        matters |= not abs(with_it.level - without.level) < with_it.se / 2
+        text += f" The {period_text(period)}-year level is {with_it} with screening and {without} "
+        text += "without."
     if share > _MUCH_EXCLUDED:
         text += " That is a lot: check the flags, and the time zone and datum of each file."
+    matters = share > _MUCH_EXCLUDED or findings.matters(findings.unscreened)
     return (caution if matters else note)("excluded", text, readings=findings.excluded_hours)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years
-from surge.analysis.findings import Findings
+from surge.analysis.findings import HARMFUL_SHARE, Findings
+from surge.analysis.neighbours.messages import season_sentence
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.screen.gaps import LONG_OUTAGE_DAYS
@@ -17,11 +18,14 @@ _MANY_SHORT_GAPS = 0.25
 def about_the_seasons(findings: Findings) -> Iterator[Message]:
     readings = findings.evidence.readings
     if findings.headline and readings and (months := readings.watch.unobserved_months):
+        effect = season_sentence(findings) or (
+            "If large storms come then, the true levels are higher, and no estimator can tell by "
+            "how much."
+        )
         yield critical(
             "season-unobserved",
             f"The gauge almost never saw {month_names(months)}, so the levels are for the rest of "
-            "the year. If large storms come then, the true levels are higher, and no estimator "
-            "can tell by how much.",
+            f"the year. {effect}",
             months=months,
         )
 
@@ -42,12 +46,12 @@ def about_short_gaps(findings: Findings) -> Iterator[Message]:
 
 def about_missed_peaks(findings: Findings) -> Iterator[Message]:
     if years := storm_gap_years(findings):
-        yield caution(
-            "missed-peak",
-            f"The record stops during a high surge in {year_ranges(years)}, so the maxima of those "
-            "years are lower bounds and the return levels may be too low.",
-            years=years,
-        )
+        text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
+        text += "those years are lower bounds."
+        raised = findings.moved_by(findings.sensitivity)
+        if matters := raised > HARMFUL_SHARE:
+            text += f" Allowing for that raises the level by {raised:.0%}."
+        yield (caution if matters else note)("missed-peak", text, years=years)
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
@@ -67,7 +71,7 @@ def about_lower_bounds(findings: Findings) -> Iterator[Message]:
 
 
 def about_outages(findings: Findings) -> Iterator[Message]:
-    if findings.outages:
+    if findings.outages and not findings.nearby.used:
         years = {y for span in findings.outages for y in range(span.start.year, span.end.year + 1)}
         yield note(
             "outages",

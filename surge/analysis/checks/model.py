@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from surge.analysis.diagnostics import ranked_maxima
 from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import Findings
 from surge.analysis.trend import trend_in
 from surge.core.messages import Message, caution, critical, note
+from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.estimators.bayesian import FEWEST_YEARS
 from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
@@ -20,6 +23,9 @@ _USUAL_LONGEST_PERIOD = 100
 # One record in 40 is called a poor fit by chance.
 POOR_FIT_P_VALUE = 0.025
 _TREND_P_VALUE = 0.01
+# A change of level lasts if each of so many years lies off the smooth mean by so many times the
+# usual change from one year to the next. El Niño raises one year, or two by less.
+_LASTING_CHANGES = ((3, 3), (2, 5))
 
 
 def about_the_length(findings: Findings) -> Iterator[Message]:
@@ -134,7 +140,8 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
         return
     maxima, numbers = findings.fitted_years["maximum"], Numbers.of(findings)
     largest, second = maxima.nlargest(2) - maxima.median()
-    if largest > 3 * second:
+    is_in_doubt = any(doubt.value == maxima.max() for doubt in findings.doubts)
+    if largest > 3 * second and not is_in_doubt:
         yield caution(
             "lone-maximum",
             f"The maximum of {maxima.idxmax()}, {numbers.amount(maxima.max())}, stands far above "
@@ -155,3 +162,36 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
 def about_the_prior(findings: Findings) -> Iterator[Message]:
     if findings.headline and (prior := findings.headline.prior):
         yield note("prior", prior_sentence(findings, findings.headline), **prior.shape._asdict())
+
+
+def about_the_mean_level(findings: Findings) -> Iterator[Message]:
+    """A sudden and lasting change, as after an earthquake, is one that no smooth curve follows."""
+    if not (findings.headline and findings.tide) or findings.settings.mean_level == "annual":
+        return
+    offsets = _yearly_offsets(findings)
+    if len(offsets) < FEWEST_YEARS:
+        return
+    usual = np.median(np.abs(np.diff(offsets)))
+    for years, ratio in _LASTING_CHANGES:
+        last = offsets[:years]
+        size, level = float(last.mean()), findings.headline.return_levels[findings.longest_period]
+        if (last * np.sign(size) > ratio * usual).all() and findings.matters(level.level + size):
+            yield caution(
+                "mean-level-changed",
+                f"For the last {years} years or more the sea has stood {abs(size):.2f} m "
+                f"{'above' if size > 0 else 'below'} the smooth mean level, as after an earthquake "
+                "or a change of datum, and the levels do not allow for that. To follow it, give "
+                "--mean-level annual",
+                offset=size,
+            )
+            return
+
+
+def _yearly_offsets(findings: Findings) -> np.ndarray:
+    """The mean surge of each 365 days that are a third observed, counting back from the end."""
+    assert findings.tide
+    surge = findings.tide.residual[findings.used]
+    minutes = to_minutes(surge.index)
+    year = (minutes[-1] - minutes) // (60 * 8760)
+    counts = np.bincount(year)
+    return (np.bincount(year, surge) / np.maximum(counts, 1))[counts > 8760 / 3]

@@ -110,12 +110,7 @@ class Gauge:
         record, tide = analysis.record, analysis.tide
         if record is None or tide is None:
             raise SurgeError("A neighbour needs the gauge's hourly record, not a table of maxima.")
-        times = record.levels.index
-        used = np.ones(len(times), dtype=bool)
-        for flag in analysis.flags:
-            if flag.excluded:
-                used[times.searchsorted(flag.start) : times.searchsorted(flag.end, "right")] = False
-        hours = to_minutes(times) // 60
+        used, hours = analysis.used, to_minutes(record.levels.index) // 60
         surge = np.full(np.ptp(hours) + 1, np.nan)
         surge[hours[used] - hours[0]] = tide.residual.to_numpy()[used]
         gaps = long_gaps(np.isfinite(surge))

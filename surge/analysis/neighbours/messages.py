@@ -3,21 +3,19 @@
 from collections.abc import Iterable, Iterator
 
 from surge.analysis.display import METRES
-from surge.analysis.findings import Findings
+from surge.analysis.findings import HARMFUL_SHARE, Findings
 from surge.analysis.neighbours.result import MissedStorm, Neighbourhood
-from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, note
 from surge.core.record import Span, to_minutes
 from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
-# Gaps that lower the level by more than this share deserve a warning.
-_HARMFUL = 0.03
 _MOST_NAMED = 3
 _RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
 
 
-def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[Message]:
+def about_the_neighbours(findings: Findings) -> Iterator[Message]:
+    found = findings.nearby
     for neighbour in found.neighbours:
         if not neighbour.used:
             text = f"The neighbour {neighbour.name} is not used. {neighbour.reason}"
@@ -28,8 +26,8 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
     storms = [(n.name, storm) for n in found.used for storm in n.missed_storms]
     storms.sort(key=lambda named: -named[1].expected)
     # A season that is never observed has a graver message, which quotes the effect.
-    effect = "" if season_sentence(findings, found) else _effect(findings, found)
-    matters = bool(effect) and _change(findings, found) > _HARMFUL
+    effect = "" if season_sentence(findings) else _effect(findings, found)
+    matters = bool(effect) and findings.moved_by(found.with_neighbours) > HARMFUL_SHARE
     if storms:
         text = _storms_text(findings, storms)
         times = [storm.time for _, storm in storms[:_MOST_NAMED]]
@@ -48,9 +46,9 @@ def about_the_neighbours(findings: Findings, found: Neighbourhood) -> Iterator[M
         yield note("unseen-outages", text, years=years)
 
 
-def season_sentence(findings: Findings, found: Neighbourhood) -> str:
+def season_sentence(findings: Findings) -> str:
     """What the neighbours add to `season-unobserved`; empty unless they saw that whole season."""
-    readings = findings.evidence.readings
+    readings, found = findings.evidence.readings, findings.nearby
     months = set(readings.watch.unobserved_months if readings else ())
     if not (months and found.with_neighbours) or months & set(found.unobserved_months):
         return ""
@@ -92,16 +90,6 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
         f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the headline's "
         f"{METRES.amount(headline.return_levels[period].level)}."
     )
-
-
-def _change(findings: Findings, found: Neighbourhood) -> float:
-    """By what share the 100-year level moves. A water level counts from the mean, not the datum."""
-    before, after = (e.curve if e else None for e in (findings.headline, found.with_neighbours))
-    if before is None or after is None:
-        return 0.0
-    is_level = findings.settings.variable == VariableName.LEVEL
-    zero = findings.reference.mean_level if is_level and findings.reference else 0
-    return float((after.level(100)[0] - zero) / (before.level(100)[0] - zero) - 1)
 
 
 def _who(found: Neighbourhood) -> str:

@@ -50,9 +50,8 @@ class Neighbour:
 
     Examples
     --------
-    >>> from surge.analysis.neighbours.filling import consult
     >>> record = surge.demo_record().between(2020, 2024)
-    >>> consult(surge.analyse(record), [record]).neighbours[0].reason
+    >>> surge.analyse(record, neighbours=[record]).neighbours[0].reason
     'It is this gauge itself.'
     """
 
