@@ -17,14 +17,16 @@ from surge.screen.flags import FlagKind
 _EARLIEST_MARK = 1000
 
 
+def storm_stops(findings: Findings) -> list[pd.Timestamp]:
+    """The times of the last readings before the flagged gaps."""
+    gaps = (flag for flag in findings.flags if flag.kind == FlagKind.STORM_GAP)
+    return [gap.start - pd.Timedelta(hours=1) for gap in gaps]
+
+
 def storm_gap_years(findings: Findings) -> list[int]:
-    """The years of the last readings before the flagged gaps."""
-    stops = (
-        flag.start - pd.Timedelta(hours=1)
-        for flag in findings.flags
-        if flag.kind == FlagKind.STORM_GAP
+    return sorted(
+        {block_year(stop, findings.settings.year_start) for stop in storm_stops(findings)}
     )
-    return sorted({block_year(stop, findings.settings.year_start) for stop in stops})
 
 
 def lower_bounds(findings: Findings) -> dict[int, float]:

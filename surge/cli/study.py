@@ -208,3 +208,34 @@ def priors(folder: Path, jobs: int | None, out: Path | None, as_json: bool) -> N
     if not as_json:
         show_shapes(table)
     deliver(table, "shapes", None, out, as_json)
+
+
+@study.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--events",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A CSV table of file, time and label (weather, fault or tsunami) to score against.",
+)
+@click.option(
+    "--windows/--no-windows",
+    default=True,
+    help="Score the headline on windows of 10 and 15 years, which takes most of the time [on].",
+)
+@options.jobs
+@options.out
+@options.as_json
+def gauges(
+    folder: Path, events: Path | None, windows: bool, jobs: int | None, out: Path, as_json: bool
+) -> None:
+    """Score screening and the headline on many real records, and plot their largest peaks.
+
+    Each file or folder in FOLDER is one gauge's record, and must state its latitude.
+    """
+    from surge.cli.study_output import deliver_gauges, running
+    from surge.study.gauges import gauges_study, read_events
+
+    labelled = read_events(events)
+    with running(jobs) as how:
+        found, failed = gauges_study(folder, labelled, windows=windows, **how)
+    deliver_gauges(found, failed, out, as_json)

@@ -9,16 +9,20 @@ from typing import Any
 
 import pandas as pd
 
+from surge.analysis.display import METRES
 from surge.analysis.serialise import plain
-from surge.cli.terminal import print_json, print_table, progress_bars, say
+from surge.cli.terminal import print_json, print_table, progress_bars, say, warn
 from surge.core.errors import SurgeError
 from surge.plots.style import svg_of
 from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import PERIODS
+from surge.study.gauges import GAUGES_A_SHEET, Gauge, score, sheet
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
-from surge.study.windows import MILD_LATITUDE
+from surge.study.windows import MILD_LATITUDE, summarise_windows
+from surge.support.output import save
 from surge.support.parallel import workers
+from surge.support.phrases import counted
 
 _WINDOW_FORMATS = {"no_fit": "{:.0%}", "loss": "{:.3f}", "exceeded": "{:.1%}", "holds": "{:.0%}"}
 _WINDOW_FORMATS |= dict.fromkeys(("width", "width_within", "width_beyond"), "{:.2f}")
@@ -55,6 +59,56 @@ def _require_ours(table: Path, plot: Path, first_columns: pd.Index) -> None:
         return
     for path in filter(Path.exists, (table, plot)):
         raise SurgeError(f"surge did not write {path}, so will not replace it. Give another --out.")
+
+
+def deliver_gauges(gauges: list[Gauge], failed: dict[str, str], out: Path, as_json: bool) -> None:
+    warn(f"{name} failed. {reason}" for name, reason in failed.items())
+    tables = {"gauges": pd.DataFrame(gauge.row for gauge in gauges)}
+    if events := [gauge.events for gauge in gauges if len(gauge.events)]:
+        tables |= {"events": pd.concat(events), "score": score(pd.concat(events))}
+    if windows := [gauge.windows for gauge in gauges if len(gauge.windows)]:
+        tables["windows"] = summarise_windows(pd.concat(windows))
+    files = {
+        ".csv" if name == "gauges" else f"-{name}.csv": _csv(table)
+        for name, table in tables.items()
+    }
+    for number, first in enumerate(range(0, len(gauges), GAUGES_A_SHEET), 1):
+        files[f"-sheet-{number:02}.png"] = sheet(gauges[first : first + GAUGES_A_SHEET])
+    written = save(out, "gauges", files)
+    if as_json:
+        rows = {name: table.to_dict("records") for name, table in tables.items()}
+        print_json(plain(rows | {"failed": failed}))
+    else:
+        _show_gauges(tables)
+    say(f"Results: {written}, with sheets of plots beside it", err=as_json)
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    return table.to_csv(index=False, float_format="%.6g").encode()
+
+
+def _show_gauges(tables: dict[str, pd.DataFrame]) -> None:
+    rows = tables["gauges"]
+    heights = rows[["level", "lower", "upper", "largest"]].map(METRES.plain)
+    shown = rows[["file", "name", "years", "headline"]].fillna("").join(heights)
+    shown["excluded"] = rows["excluded_share"].map("{:.1%}".format)
+    say("The 100-year surge, in metres", style="bold")
+    print_table(shown.join(rows[["tsunamis", "warnings"]]).rename(columns=str.capitalize))
+    say()
+    say(f"{(rows['warnings'] == '').sum()} of {counted(len(rows), 'gauge')} have no warning.")
+    if "score" in tables:
+        events = tables["events"]
+        wrong = events[(events["label"] == "weather") == (events["fate"] == "excluded")]
+        for title, table in (
+            ("The labelled events", tables["score"]),
+            ("Against the label", wrong),
+        ):
+            say()
+            say(title, style="bold")
+            print_table(table.astype(str).rename(columns=str.capitalize))
+    if "windows" in tables:
+        say()
+        show_windows(tables["windows"], "The headline on windows of each record")
 
 
 def show_paper(results: pd.DataFrame, failed: float, parent: str) -> None:

@@ -30,6 +30,7 @@ _TEXT_COLUMNS = {
     "Interval",
     "Reached",
     "Storms",
+    "Warnings",
 }
 _SEVERITY_LOOKS = {
     Severity.CRITICAL: ("Critical", "bold red"),

@@ -51,7 +51,7 @@ SHORTEST_HOURS, REACH_HOURS = 10, 18
 LEAST_TROUGH, TROUGH_WEIGHT = 0.2, 0.4
 # A well that does not empty holds back at least this share of the ebb below mean level, and is out
 # of step with it by one of these hours.
-LEAST_HELD_BACK, WELL_LAGS = 0.4, np.arange(-1, 1.6, 0.5)
+LEAST_HELD_BACK, WELL_LAGS = 0.3, np.arange(-1, 1.6, 0.5)
 
 # A tide out of time costs the readings within so many hours of its peak.
 MARGIN_HOURS = 9

@@ -24,7 +24,8 @@ LEAST_WAVE = 3
 ONSET_RATIO, FIRST_DAY_RATIO, FADING_RATIO = 5, 2.5, 1.3
 # A misplaced tide swings too, but so slowly that each hour's change is correlated with the next.
 HIGHEST_CORRELATION = 0.2
-# The mean over so many hours leaves the calm level by no more than this share of the waves' range.
+# Neither the surge before it, nor the change of its mean over so many hours, tops this share of the
+# waves' range: waves that ride on a storm are weather.
 MEAN_HOURS, LARGEST_SHIFT = 9, 0.35
 # Its deepest trough is at least this share of its highest crest.
 LEAST_TROUGH = 0.25
@@ -61,7 +62,8 @@ def _tsunami(
         return None
     calm, after = max(before.mean(), usual), known(swings[last + 2 : last + DAY])
     changes = np.nan_to_num(steps[0, first_day])
-    waves = known(grid.surge[first : last + DAY // 2]) - np.median(known(grid.surge[day_before]))
+    calm_level = np.median(known(grid.surge[day_before]))
+    waves = known(grid.surge[first : last + DAY // 2]) - calm_level
     means = np.convolve(waves, np.ones(MEAN_HOURS) / MEAN_HOURS, "valid")
     if (
         swings[burst].max() < LEAST_WAVE * grid.large_change
@@ -69,7 +71,7 @@ def _tsunami(
         or np.median(during) < FIRST_DAY_RATIO * calm
         or (len(after) and after.mean() < FADING_RATIO * calm)
         or changes[1:] @ changes[:-1] > HIGHEST_CORRELATION * (changes @ changes)
-        or np.abs(means).max() > LARGEST_SHIFT * np.ptp(waves)
+        or max(calm_level, np.abs(means).max()) > LARGEST_SHIFT * np.ptp(waves)
         or -waves.min() < LEAST_TROUGH * waves.max()
     ):
         return None

@@ -1,13 +1,16 @@
 """Running independent jobs on several cores."""
 
 import contextlib
+import functools
 import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from pathlib import Path
 from typing import TypeVar
 
+from surge.core.errors import SurgeError
 from surge.support.progress import Progress, silent
 
 Job = TypeVar("Job")
@@ -53,3 +56,32 @@ def run_all(
     for done, _ in enumerate(as_completed(futures), 1):
         progress(label, done, len(jobs))
     return [future.result() for future in futures]
+
+
+def run_on_folder(
+    work: Callable[[Path], Result],
+    folder: Path,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> tuple[list[Result], dict[str, str]]:
+    """The results for each file or folder in `folder`, and by name why any other failed."""
+    paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+    found = run_all(functools.partial(_or_error, work), paths, executor, progress, "Gauges")
+    failed = {
+        path.name: str(outcome)
+        for path, outcome in zip(paths, found, strict=True)
+        if isinstance(outcome, SurgeError)
+    }
+    if len(failed) == len(paths):
+        example = "".join(f" {name}: {reason}" for name, reason in list(failed.items())[:1])
+        raise SurgeError(f"{folder} holds no record that can be used.{example}")
+    return [outcome for outcome in found if not isinstance(outcome, SurgeError)], failed
+
+
+def _or_error(work: Callable[[Path], Result], path: Path) -> Result | SurgeError:
+    try:
+        return work(path)
+    except SurgeError as error:
+        return error
+    except Exception as error:  # One odd record must not cost the run over all the others.
+        return SurgeError(f"surge failed on it with {error!r}.")

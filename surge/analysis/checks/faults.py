@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from surge.analysis.display import METRES
@@ -13,9 +14,11 @@ from surge.screen.flags import Flag, FlagKind
 from surge.support.phrases import counted, listed, period_text, year_ranges
 
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
-_MUCH_EXCLUDED = 0.1
+_MUCH_EXCLUDED = 0.05
 # A datum flag that comes this near to an end of the record never steps back.
 _NEAR_AN_END = pd.Timedelta(days=30)
+# Up to this long, a fault is known only by the shape of one peak.
+_ONE_TIDE = pd.Timedelta(hours=20)
 
 
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
@@ -89,7 +92,8 @@ def about_screening(findings: Findings) -> Iterator[Message]:
         yield _exclusions(findings, findings.excluded_hours / len(findings.record.levels))
     times = findings.fitted_years["time"]
     kept = [f for f in findings.flags if not f.excluded and f.kind != FlagKind.STORM_GAP]
-    if years := [y for flag in kept for y in times.index[times.between(flag.start, flag.end)]]:
+    moments = pd.DatetimeIndex(times)
+    if years := [y for f in kept for y in times.index[slice(*moments.slice_locs(f.start, f.end))]]:
         yield note(
             "flagged-maxima",
             f"The maxima of {year_ranges(years)} fall in spans that are flagged but kept.",
@@ -114,5 +118,29 @@ def _exclusions(findings: Findings, share: float) -> Message:
         text += "without."
     if share > _MUCH_EXCLUDED:
         text += " That is a lot: check the flags, and the time zone and datum of each file."
-    matters = share > _MUCH_EXCLUDED or findings.matters(findings.unscreened)
+    judged = findings.matters(findings.unscreened) and _judged_above_all(findings, excluded)
+    if judged:
+        text += (
+            f" The surge of {judged.start:%Y-%m-%d} tops all others, and went for its shape alone. "
+            f"If it was a storm, give --keep {judged.span_text}"
+        )
+    matters = share > _MUCH_EXCLUDED or judged
     return (caution if matters else note)("excluded", text, readings=findings.excluded_hours)
+
+
+def _judged_above_all(findings: Findings, excluded: list[Flag]) -> Flag | None:
+    """The highest peak that was taken for a misplaced tide, if no kept surge is as high.
+
+    A fault that is gone can do no harm, but a cyclone at low water can have this shape too.
+    """
+    assert findings.tide
+    surge = findings.tide.residual
+    brief = [
+        flag
+        for flag in excluded
+        if flag.kind in (FlagKind.CLOCK, FlagKind.STUCK) and flag.end - flag.start < _ONE_TIDE
+    ]
+    values, times = surge.to_numpy(), surge.index
+    heights = [values[times.slice_indexer(flag.start, flag.end)].max() for flag in brief]
+    is_highest = max(heights, default=-np.inf) > values[findings.used].max()
+    return brief[np.argmax(heights)] if is_highest else None

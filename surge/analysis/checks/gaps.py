@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from surge.analysis.censoring import sea_level_rise_since, storm_gap_years
+import pandas as pd
+
+from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
 from surge.analysis.findings import HARMFUL_SHARE, Findings
 from surge.analysis.neighbours.messages import season_sentence
 from surge.core.choices import VariableName
@@ -13,6 +15,8 @@ from surge.support.phrases import listed, month_names, year_ranges
 
 # With a quarter of the hours lost in short gaps, real 100-year levels fell by 4% at most.
 _MANY_SHORT_GAPS = 0.25
+# A surge may still be rising while it is within this share of the last day's highest.
+_STILL_RISING = 0.95
 
 
 def about_the_seasons(findings: Findings) -> Iterator[Message]:
@@ -49,9 +53,17 @@ def about_missed_peaks(findings: Findings) -> Iterator[Message]:
         text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
         text += "those years are lower bounds."
         raised = findings.moved_by(findings.sensitivity)
-        if matters := raised > HARMFUL_SHARE:
+        if matters := raised > HARMFUL_SHARE and _stops_before_a_peak(findings):
             text += f" Allowing for that raises the level by {raised:.0%}."
         yield (caution if matters else note)("missed-peak", text, years=years)
+
+
+def _stops_before_a_peak(findings: Findings) -> bool:
+    """A storm that was already falling when the gauge stopped has shown its peak."""
+    assert findings.tide
+    surge = findings.tide.residual
+    days = (surge[stop - pd.Timedelta(days=1) : stop] for stop in storm_stops(findings))
+    return any(day.iloc[-1] >= _STILL_RISING * day.max() for day in days)
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
