@@ -10,34 +10,19 @@ from surge.read.words import squashed, words
 
 @dataclass(frozen=True)
 class Listing:
-    """A station as one provider lists it.
+    """A station as one provider lists it."""
 
-    Attributes
-    ----------
-    station
-        Its code is the one that `surge fetch` takes.
-    id
-        The provider's own name for it, which goes into requests.
-    observes
-        False if the provider has no observed levels of it.
-    agency, agency_code
-        Who runs the gauge and what they call it, if the provider holds a copy of their record.
-    canadian_code
-        The Canadian station whose archive record this is a copy of.
-    series
-        The provider's name for its series of observed levels, if it has several series.
-    """
-
-    station: Station
-    id: str = ""
+    station: Station  # Its code is the one that `surge fetch` takes.
+    id: str = ""  # The provider's own name for it, which goes into requests
     other_name: str | None = None
     country: str | None = None
     operating: bool | None = None
-    observes: bool = True
+    observes: bool = True  # False if the provider has no observed levels of it
+    # If the provider holds a copy of another agency's record: who they are, and their code for it.
     agency: str | None = None
     agency_code: str | None = None
-    canadian_code: str | None = None
-    series: str | None = None
+    canadian_code: str | None = None  # Set if that agency is the Canadian archive
+    series: str | None = None  # The provider's name for its observed levels, among several series
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}

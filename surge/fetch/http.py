@@ -81,34 +81,18 @@ class NoConnectionError(BadReplyError):
 
 @dataclass(frozen=True)
 class Policy:
-    """Each provider has its own. Times are in seconds.
+    """Each provider has its own. Times are in seconds."""
 
-    Attributes
-    ----------
-    rates
-        Pairs of a number of requests and the window of time that they may fill.
-    connect_timeout, read_timeout
-        How long to wait for a connection, and then for the reply.
-    attempts, first_backoff, patience
-        A request is tried this often, with a pause that starts at `first_backoff` and doubles.
-        No new try begins once `patience` has passed.
-    pauses
-        A refusal that holds one of these phrases is tried again, no sooner than this.
-    failures_in_a_row
-        After this many failed requests, the service is asked no more about the station.
-    largest_reply
-        In bytes. It guards the memory against a reply without end.
-    """
-
-    rates: tuple[tuple[int, float], ...] = ((2, 1.0),)
+    rates: tuple[tuple[int, float], ...] = ((2, 1.0),)  # So many requests in so long
     connect_timeout: float = 5
     read_timeout: float = 60
     attempts: int = 5
-    first_backoff: float = 0.5
-    patience: float = 90
+    first_backoff: float = 0.5  # The pause between attempts starts at this, and doubles.
+    patience: float = 90  # No new attempt begins after this long.
+    # A refusal that holds one of these phrases is tried again, no sooner than this.
     pauses: Mapping[str, float] = field(default_factory=dict)
-    failures_in_a_row: int = 2
-    largest_reply: int = 200_000_000
+    failures_in_a_row: int = 2  # After these, the service is asked no more about the station.
+    largest_reply: int = 200_000_000  # Bytes. It guards the memory against a reply without end.
 
 
 class Pacer:
@@ -162,21 +146,15 @@ _LONGEST_REASON = 300
 
 @dataclass(frozen=True)
 class Request:
-    """A GET, or a POST of `form`. `query` is already percent-encoded.
-
-    `is_answer` picks out replies that are answers although their status is not 200.
-    A `divisible` request is not tried again after a TooMuchError: the caller asks for less.
-    With `once`, it is not tried again at all.
-    With `first_bytes`, the rest of a longer reply is not read.
-    """
+    """A GET, or a POST of `form`."""
 
     url: str
-    query: str = ""
+    query: str = ""  # Already percent-encoded
     form: Mapping[str, str] | None = None
-    is_answer: Callable[[Reply], bool] = lambda reply: False
-    divisible: bool = False
-    once: bool = False
-    first_bytes: int | None = None
+    is_answer: Callable[[Reply], bool] = lambda reply: False  # Though its status is not 200
+    divisible: bool = False  # After a TooMuchError the caller asks for less, so it is not retried.
+    once: bool = False  # It is never retried.
+    first_bytes: int | None = None  # The rest of a longer reply is not read.
 
 
 class Client:

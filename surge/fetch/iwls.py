@@ -28,7 +28,7 @@ from surge.fetch.http import (
     Request,
     ThrottledError,
 )
-from surge.fetch.provider import Delivery, Probe, no_readings, readings
+from surge.fetch.provider import Delivery, Probe, no_readings, readings, within
 from surge.read.datums import CHART_DATUM
 from surge.read.observations import station_code
 
@@ -42,12 +42,16 @@ _QUESTIONABLE = "3"
 _ELLIPSOIDS = ("NAD83", "ITRF", "WGS")
 
 
-def catalogue(client: Client) -> list[Listing]:
-    return _stations(client)
+def catalogue(client: Client, **query: str) -> list[Listing]:
+    try:
+        return client.fetch(_request("stations", **query), _listings)
+    except ThrottledError:
+        # An earlier run can hold the limit for a minute, and nothing starts without this.
+        return client.fetch(_request("stations", **query), _listings)
 
 
 def look_up(client: Client, code: str) -> Listing | None:
-    return next((e for e in _stations(client, code=code) if e.station.code == code), None)
+    return next((e for e in catalogue(client, code=code) if e.station.code == code), None)
 
 
 def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
@@ -59,7 +63,7 @@ def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
         "to": iso_text(at_minute(end - 1)),  # The service includes both ends.
         "resolution": "SIXTY_MINUTES",
     }
-    request = _request(f"stations/{quote(listing.id, safe='')}/data", **query)
+    request = _request("stations", listing.id, "data", **query)
     return Delivery(client.fetch(request, lambda reply: _readings(reply, interval)))
 
 
@@ -75,17 +79,15 @@ def holdings(client: Client, listing: Listing) -> Intervals:
                 for span in row["dataHoldings"]
             )
 
-    request = _request(f"stations/{quote(listing.id, safe='')}/holdings")
     # The route is known to work only for predictions, and the months can be found without it.
     with contextlib.suppress(FetchError):
-        return client.fetch(replace(request, once=True), parse)
+        return client.fetch(replace(_request("stations", listing.id, "holdings"), once=True), parse)
     return Intervals()
 
 
 def facts(client: Client, listing: Listing) -> StationFacts:
     """The station's land datums and reference heights."""
-    request = _request(f"stations/{quote(listing.id, safe='')}/metadata")
-    datums, heights = client.fetch(request, _metadata)
+    datums, heights = client.fetch(_request("stations", listing.id, "metadata"), _metadata)
     codes = _height_codes(client) if heights else {}
     return StationFacts(datums, {codes[id_]: heights[id_] for id_ in heights if id_ in codes})
 
@@ -94,17 +96,10 @@ def rejected(quality: pd.Series) -> pd.Series:
     return quality.isin([_QUESTIONABLE])
 
 
-def _request(route: str, **query: str) -> Request:
+def _request(*route: str, **query: str) -> Request:
     base = (os.environ.get("SURGE_IWLS_URL") or _BASE).rstrip("/")
-    return Request(f"{base}/{route}", urlencode(query, safe=":"))
-
-
-def _stations(client: Client, **query: str) -> list[Listing]:
-    try:
-        return client.fetch(_request("stations", **query), _listings)
-    except ThrottledError:
-        # An earlier run can hold the limit for a minute, and nothing starts without this.
-        return client.fetch(_request("stations", **query), _listings)
+    path = "/".join(quote(part, safe="") for part in route)
+    return Request(f"{base}/{path}", urlencode(query, safe=":"))
 
 
 @functools.lru_cache(maxsize=1)
@@ -161,8 +156,7 @@ def _listing(row: dict[str, Any]) -> Listing:
 
 
 def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:
-    rows, (start, end) = _rows(reply), interval
-    if not rows:
+    if not (rows := _rows(reply)):
         return no_readings()
     with _expecting("the data"):
         times = pd.to_datetime([row["eventDate"] for row in rows], utc=True, format="ISO8601")
@@ -175,9 +169,7 @@ def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:
             [None if row.get("qcFlagCode") is None else str(row["qcFlagCode"]) for row in rows],
             [row.get("reviewed") for row in rows],
         )
-    if not received["minute"].between(start - HOUR, end + HOUR).all():
-        raise FetchError("the service sent other dates than were asked for")
-    return received[received["minute"].between(start, end - 1)]
+    return within(received, interval, HOUR)
 
 
 def _metadata(reply: Reply) -> tuple[dict[str, float], dict[str, Height]]:

@@ -10,7 +10,7 @@ from surge.core.intervals import DAY, Interval, year_start
 from surge.core.record import Station, at_minute
 from surge.fetch.catalogue import Listing
 from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, Request, service_url
-from surge.fetch.provider import Delivery, Probe, file_in, no_readings, readings
+from surge.fetch.provider import Delivery, Probe, file_in, no_readings, readings, within
 from surge.read.containers.files import decoded
 from surge.read.datums import CHART_DATUM
 from surge.read.options import ReadOptions
@@ -81,11 +81,8 @@ def _delivery(reply: Reply, code: str, interval: Interval) -> Delivery:
         return Delivery(no_readings())
     if found.station.code not in (None, code):
         raise FetchError(f"the archive sent station {found.station.code} instead")
-    start, end = interval
     received = readings(found.minutes, found.levels, found.datum or CHART_DATUM)
-    if not received["minute"].between(start - _FURTHEST_OUTSIDE, end + _FURTHEST_OUTSIDE).all():
-        raise FetchError("the archive sent other dates than were asked for")
-    return Delivery(received[received["minute"].between(start, end - 1)], found.station)
+    return Delivery(within(received, interval, _FURTHEST_OUTSIDE), found.station)
 
 
 def _region(number: int) -> str:

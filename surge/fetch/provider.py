@@ -53,6 +53,14 @@ def no_readings() -> pd.DataFrame:
     return readings(np.empty(0), np.empty(0), None)
 
 
+def within(received: pd.DataFrame, interval: Interval, slack: int) -> pd.DataFrame:
+    """The readings that were asked for. Any over `slack` minutes outside show a wrong reply."""
+    start, end = interval
+    if not received["minute"].between(start - slack, end + slack).all():
+        raise FetchError("the service sent other dates than were asked for")
+    return received[received["minute"].between(start, end - 1)]
+
+
 def file_in(reply: Reply, name: str, options: ReadOptions) -> tuple[str, Observations | None]:
     """A downloaded file's text, and its observations if it has any rows."""
     text = decoded(reply.body)
@@ -82,8 +90,7 @@ class Silence(StrEnum):
     BETWEEN_READINGS = "between its first and last readings"
 
 
-@dataclass(frozen=True)
-class Probe:
+class Probe(NamedTuple):
     """One small question whose answer is hourly readings, to see whether a service works."""
 
     question: str
@@ -92,63 +99,34 @@ class Probe:
 
 @dataclass(frozen=True)
 class Provider:
-    """A row of the provider table.
+    """A row of the provider table."""
 
-    Attributes
-    ----------
-    name, title
-        What `--source` and the store call it, and what a report does.
-    holds, serves
-        Which stations it may have: in words, and as a test of a code.
-    download
-        Makes one request, for a listed station and a span of time.
-    request_years
-        How many calendar years an archive is asked for at once, and the smaller numbers to use
-        if that is too much for it.
-    credit
-        Whom to credit for a listed station's readings.
-    catalogue
-        Its whole list of stations, if it has one.
-    look_up
-        Finds one station. Without it, the saved `catalogue` is searched.
-    holdings
-        The time for which it says that it has a listed station's readings.
-    facts
-        A listed station's datums and heights.
-    rejected
-        Which values of the `quality` column mark a reading as not to be used.
-    doubts
-        What is known against those of a station's readings that enter its record.
-    advice
-        What the user can do when it fails.
-    whole_history
-        It has all of a station's past, so no other archive need answer for the same years.
-    own_zero
-        Its levels have a zero of their own, so a constant offset from the others is no fault.
-    trust_unverified_gaps
-        False if the first release could store a foreign page as this provider's empty reply.
-    """
-
-    name: SourceName
-    title: str
+    name: SourceName  # What `--source` and the store call it
+    title: str  # What a report calls it
     role: Role
     silence: Silence
-    holds: str
-    serves: Callable[[str], bool]
+    holds: str  # Which stations it may have, in words
+    serves: Callable[[str], bool]  # The same, as a test of a code
     policy: Policy
-    download: Callable[[Client, Listing, Interval], Delivery]
+    download: Callable[[Client, Listing, Interval], Delivery]  # Makes one request.
     credit: Callable[[Listing], str]
     probe: Probe
+    # How many calendar years an archive is asked for at once, then fewer if that is too much.
     request_years: tuple[int, ...] = ()
+    # Its whole list of stations. Without `look_up`, one station is found in a saved copy of that.
     catalogue: Callable[[Client], list[Listing]] | None = None
     look_up: Callable[[Client, str], Listing | None] | None = None
+    # The time for which it says that it has a station's readings.
     holdings: Callable[[Client, Listing], Intervals] = lambda client, listing: Intervals()
     facts: Callable[[Client, Listing], StationFacts] | None = None
+    # Which values of the `quality` column mark a reading as not to be used.
     rejected: Callable[[pd.Series], pd.Series] = lambda quality: quality.isin([])
+    # What is known against the readings at these minutes.
     doubts: Callable[[Listing, np.ndarray], list[Message]] = lambda listing, minutes: []
-    advice: Callable[[str], str] = lambda code: "Run the command again to resume."
-    whole_history: bool = False
-    own_zero: bool = False
+    advice: Callable[[str], str] = lambda code: "Run the command again to resume."  # On a failure
+    whole_history: bool = False  # If so, no other archive need answer for the same years.
+    own_zero: bool = False  # If so, a constant offset from the others is no fault.
+    # False if the first release could store a foreign page as this provider's empty reply.
     trust_unverified_gaps: bool = True
 
     @property

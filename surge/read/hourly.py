@@ -1,16 +1,19 @@
 """From readings at any rate, and with any clock's jitter, to a record with one an hour."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
-from surge.core.intervals import YEAR
+from surge.core.intervals import YEAR, year_start
 from surge.core.messages import Message, RecordNote, caution, message_of, note
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
-from surge.read.observations import MOST_HARMLESS_LOSSES, Observations
+from surge.read.observations import MOST_HARMLESS_LOSSES, Observations, by_loss
 from surge.support.phrases import counted, duration, listed, year_ranges
+
+Readings = tuple[np.ndarray, np.ndarray, list[Message]]  # Minutes, metres, and remarks on them.
 
 # Two copies of a reading may be rounded differently, to centimetres at the coarsest.
 _AGREEMENT_METRES = 0.0101
@@ -32,6 +35,8 @@ _FEWEST_READINGS_TO_JUDGE_A_YEAR = 100
 _SHORTEST_HOURLY_STEP = 40
 # A change of schedule costs one reading, which is not worth a message.
 _MOST_CROWDED_OUT = 3
+# Two sensors show in a mean difference of this many metres and standard errors, over enough hours.
+_LEAST_SENSOR_OFFSET, _STANDARD_ERRORS, _FEWEST_HOURS_TO_COMPARE = 0.03, 5, 100
 
 _MAX_SPAN_YEARS = 330
 # The largest tides on Earth have a range of 16 m.
@@ -43,27 +48,45 @@ _FEWEST_TO_JUDGE = 10
 def to_record(parts: list[Observations]) -> Record:
     parts = [part for part in parts if len(part.levels) or part.notes]
     notes = _a_few_of_each_kind([note for part in parts for note in part.notes])
-    minutes, levels, conflicts = merged(parts)
+    minutes, levels, messages = hourly(parts)
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")
-    _check_span(minutes)
-    notes += map(RecordNote.of, sampling_messages(minutes))
-    minutes, levels, strays = without_strays(*hourly(minutes, levels))
+    first, last = at_minute(minutes[0]).year, at_minute(minutes[-1]).year
+    if last - first > _MAX_SPAN_YEARS:
+        raise SurgeError(
+            f"The record runs from {first} to {last}; the limit is {_MAX_SPAN_YEARS} years. "
+            "Look for a mistyped year."
+        )
+    minutes, levels, strays = without_strays(minutes, levels)
     return Record(
         pd.Series(levels, from_minutes(minutes), name="level"),
         parts[0].station,
         next((part.datum for part in parts if part.datum), None),
         _sources(parts),
-        (*notes, *conflict_notes(conflicts), *strays),
+        (*notes, *map(RecordNote.of, messages + strays)),
     )
 
 
-def merged(parts: list[Observations]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Times in order, their levels, and the times left out because their copies disagree."""
+def hourly(parts: list[Observations]) -> Readings:
+    """The first reading of each clock hour, and what the user should know about that.
+
+    That is the sample on the hour wherever there is one. A mean would flatten the peaks.
+    """
+    minutes, levels, conflicts = _merged(parts)
+    if not len(minutes):
+        return minutes, levels, conflicts
+    mended = _without_jitter(minutes)
+    kept = np.diff(mended // 60, prepend=mended[0] // 60 - 1) > 0
+    messages = [*_about_sampling(minutes, mended, kept), *_about_sensors(minutes, levels, kept)]
+    return mended[kept], levels[kept], messages + conflicts
+
+
+def _merged(parts: list[Observations]) -> Readings:
+    """Times in order and without repeats. One whose copies disagree is left out."""
     minutes = np.concatenate([part.minutes for part in parts])
     levels = np.concatenate([part.levels for part in parts])
     if (np.diff(minutes) > 0).all():
-        return minutes, levels, minutes[:0]
+        return minutes, levels, []
     order = np.argsort(minutes, kind="stable")
     times, first, copies = np.unique(minutes[order], return_index=True, return_counts=True)
     low, high = np.minimum.reduceat(levels[order], first), np.maximum.reduceat(levels[order], first)
@@ -76,29 +99,13 @@ def merged(parts: list[Observations]) -> tuple[np.ndarray, np.ndarray, np.ndarra
             f"have levels that disagree, first at {at_minute(conflicts[0]):%Y-%m-%d %H:%M} UTC. "
             "They look like different stations, datums or time zones: give one of them at a time."
         )
-    return times[agree], ((low + high) / 2)[agree], conflicts
+    named = listed((f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in conflicts), 5)
+    text = f"Repeated times with levels that disagree count as missing: {named} (UTC)."
+    message = by_loss(len(conflicts))("conflicting-readings", text, times=len(conflicts))
+    return times[agree], ((low + high) / 2)[agree], [] if agree.all() else [message]
 
 
-def conflict_notes(conflicts: np.ndarray) -> list[str]:
-    if not len(conflicts):
-        return []
-    times = [f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in conflicts[:5]]
-    more = f" and {len(conflicts) - 5:,} more" if len(conflicts) > 5 else ""
-    text = (
-        "Repeated times with levels that disagree count as missing: "
-        f"{', '.join(times)}{more} (UTC)."
-    )
-    is_few = len(conflicts) <= MOST_HARMLESS_LOSSES
-    return [
-        RecordNote.of(
-            (note if is_few else caution)("conflicting-readings", text, times=len(conflicts))
-        )
-    ]
-
-
-def without_strays(
-    minutes: np.ndarray, levels: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def without_strays(minutes: np.ndarray, levels: np.ndarray) -> Readings:
     """Drop lone readings years from the rest: a mistyped year would stretch the whole record."""
     group = np.cumsum(np.diff(minutes, prepend=minutes[:1]) > YEAR)
     stray = (np.bincount(group) <= _MOST_STRAYS)[group]
@@ -107,7 +114,7 @@ def without_strays(
     times = listed(f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in minutes[stray])
     text = f"Lone readings over a year from all others were left out: {times}. Is a year mistyped?"
     message = note("stray-readings", text, readings=int(stray.sum()))
-    return minutes[~stray], levels[~stray], [RecordNote.of(message)]
+    return minutes[~stray], levels[~stray], [message]
 
 
 def whole_minutes(seconds: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -131,16 +138,6 @@ def whole_minutes(seconds: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, 
     return minutes[keep], levels[keep]
 
 
-def hourly(minutes: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first reading of each clock hour, from times in order without repeats.
-
-    That is the sample on the hour wherever there is one. A mean would flatten the peaks.
-    """
-    minutes = _without_jitter(minutes)
-    first = _first_of_hour(minutes)
-    return minutes[first], levels[first]
-
-
 def _without_jitter(minutes: np.ndarray) -> np.ndarray:
     """Move stamps such as 03:59 and 04:31 to the hour or half hour that they stand for."""
     if not (minutes % 30).any():
@@ -162,60 +159,54 @@ def _without_jitter(minutes: np.ndarray) -> np.ndarray:
     return mended
 
 
-def sampling_messages(minutes: np.ndarray) -> list[Message]:
-    """What the user should know about taking hourly values from readings at these times."""
-    mended = _without_jitter(minutes)
-    kept = _first_of_hour(mended)
-    messages = []
+def _about_sampling(minutes: np.ndarray, mended: np.ndarray, kept: np.ndarray) -> Iterator[Message]:
     if moved := int((mended != minutes)[kept].sum()):
         most = int(np.abs(mended - minutes)[kept].max())
         text = (
             f"Moved {counted(moved, 'time')} by up to {counted(most, 'minute')} to the hour or "
             "half hour, taking the difference for the clock's jitter."
         )
-        messages.append(note("clock-jitter", text, readings=moved, minutes=most))
+        yield note("clock-jitter", text, readings=moved, minutes=most)
     crowded_out = int((~kept[1:] & (np.diff(mended) >= _SHORTEST_HOURLY_STEP)).sum())
     if crowded_out > _MOST_CROWDED_OUT:
-        is_few = crowded_out <= MOST_HARMLESS_LOSSES
         text = (
             f"The times are irregular: {counted(crowded_out, 'hourly reading')} fell in the same "
             "clock hour as the one before, and were left out. If the clock wanders by more than "
             f"{_MOST_JITTER_MINUTES} minutes, round the times to the hour."
         )
-        messages.append(
-            (note if is_few else caution)("irregular-times", text, readings=crowded_out)
-        )
+        yield by_loss(crowded_out)("irregular-times", text, readings=crowded_out)
     if sparse := _sparse_years(mended[kept]):
         text = (
             f"Readings in {year_ranges(sparse)} are less than hourly, and will have missed peaks."
         )
-        messages.append(caution("sparse-readings", text, years=sparse))
-    return messages
+        yield caution("sparse-readings", text, years=sparse)
 
 
-def _first_of_hour(minutes: np.ndarray) -> np.ndarray:
-    hours = minutes // 60
-    return np.diff(hours, prepend=hours[:1] - 1) > 0
+def _about_sensors(minutes: np.ndarray, levels: np.ndarray, kept: np.ndarray) -> Iterator[Message]:
+    """From one sensor, each hour's second reading lies on average on the line through the first."""
+    second = np.flatnonzero(kept[:-1] & ~kept[1:]) + 1
+    if len(second) < _FEWEST_HOURS_TO_COMPARE:
+        return
+    apart = levels[second] - np.interp(minutes[second], minutes[kept], levels[kept])
+    metres, minute = float(apart.mean()), np.bincount(minutes[second] % 60).argmax()
+    least = max(_LEAST_SENSOR_OFFSET, _STANDARD_ERRORS * apart.std() / np.sqrt(len(apart)))
+    # The second sensor does no harm unless it fills the gaps of the first.
+    if abs(metres) > least and (minutes[kept] % 60 == minute).sum() > MOST_HARMLESS_LOSSES:
+        text = (
+            f"The readings at minute {minute} of the hour differ by {metres:+.2f} m from those "
+            "before them, as another sensor's would, and the record mixes the two. Give one "
+            "sensor's rows; if a column names it, pick them with --keep-flags COLUMN=VALUE."
+        )
+        yield caution("several-series", text, metres=metres)
 
 
 def _sparse_years(minutes: np.ndarray) -> list[int]:
-    first, last = minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]")
-    years = np.arange(first, last + 2)
-    bounds = np.searchsorted(minutes[1:], years.astype("datetime64[m]").astype(np.int64))
+    years = np.arange(at_minute(minutes[0]).year, at_minute(minutes[-1]).year + 2)
+    bounds = np.searchsorted(minutes[1:], list(map(year_start, years)))
     hourly_so_far = np.append(0, np.cumsum(np.diff(minutes) <= _LONGEST_HOURLY_STEP))
     readings, hourly_steps = np.diff(bounds), np.diff(hourly_so_far[bounds])
     sparse = hourly_steps < _LEAST_HOURLY_SHARE * readings
-    sparse &= readings > _FEWEST_READINGS_TO_JUDGE_A_YEAR
-    return (years[:-1][sparse].astype(int) + 1970).tolist()
-
-
-def _check_span(minutes: np.ndarray) -> None:
-    first, last = minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]")
-    if (last - first).astype(int) > _MAX_SPAN_YEARS:
-        raise SurgeError(
-            f"The record runs from {first} to {last}; the limit is {_MAX_SPAN_YEARS} years. "
-            "Look for a mistyped year."
-        )
+    return years[:-1][sparse & (readings > _FEWEST_READINGS_TO_JUDGE_A_YEAR)].tolist()
 
 
 def check_plausible(observations: Observations) -> None:
@@ -233,22 +224,23 @@ def check_plausible(observations: Observations) -> None:
         )
     low, high = np.percentile(observations.levels, [10, 90])
     if high - low > _WIDEST_RANGE_METRES:
-        raise SurgeError(
-            f"The levels in {observations.origin} range over {high - low:,.0f} m, which no sea "
-            "does. Check the unit: give --units, or --force-units if the file states a wrong one."
-        )
-    if 0 < high - low < _NARROWEST_RANGE_METRES and len(steps) > 1000 and np.median(steps) >= 60:
-        raise SurgeError(
-            f"The levels in {observations.origin} range over only {1000 * (high - low):.1f} mm. "
-            "Check the unit: give --units, or --force-units if the file states a wrong one."
-        )
+        extent = f"{high - low:,.0f} m, which no sea does"
+    elif 0 < high - low < _NARROWEST_RANGE_METRES and len(steps) > 1000 and np.median(steps) >= 60:
+        extent = f"only {1000 * (high - low):.1f} mm"
+    else:
+        return
+    raise SurgeError(
+        f"The levels in {observations.origin} range over {extent}. "
+        "Check the unit: give --units, or --force-units if the file states a wrong one."
+    )
 
 
 def _a_few_of_each_kind(notes: list[str]) -> list[str]:
     """A folder of a hundred files would otherwise repeat one remark a hundred times."""
     kinds: dict[tuple[str, str], list[str]] = {}
     for remark in dict.fromkeys(notes):
-        kinds.setdefault((message_of(remark).code, message_of(remark).severity), []).append(remark)
+        message = message_of(remark)
+        kinds.setdefault((message.code, message.severity), []).append(remark)
     few = []
     for alike in kinds.values():
         if len(alike) > _MOST_NOTES_OF_A_KIND:

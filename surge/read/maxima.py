@@ -11,9 +11,10 @@ from surge.core.arguments import switch
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
 from surge.read.containers.files import TextFile, text_files
-from surge.read.containers.tables import cells_of, delimiter_of, head_lines, is_blank, split_table
+from surge.read.containers.tables import cells_of, delimiter_of, head_lines, split_table
 from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers, without_sentinels
 from surge.read.options import column_choice
+from surge.read.plain import too_many_cells
 from surge.read.table import Table
 from surge.read.words import squashed
 from surge.support.phrases import listed
@@ -141,15 +142,12 @@ def _table(file: TextFile) -> Table:
             "For hourly water levels, use `surge analyse`."
         )
     rows = [n for n in range(header + 1, len(lines)) if re.search(r"\d", lines[n])]
-    if not rows or is_blank(lines[rows[0]]):
+    if not rows:
         raise SurgeError(f"{file.name} has a header but no rows.")
     table = split_table(file, lines, header, rows[0], delimiter_of([lines[header]]))
     for cells in table.columns[len(table.names) :]:
         if filled := [row for row, cell in enumerate(cells.to_pylist()) if cell]:
-            raise SurgeError(
-                f"{table.place(filled[0])} has more cells than the header has names. If its "
-                "commas are decimal commas, save the file with semicolons or with decimal points."
-            )
+            raise too_many_cells(table.place(filled[0]))
     return table
 
 
@@ -223,8 +221,14 @@ def _without_missing_codes(
     for code in _SMALL_CODES:
         if not keep_zeros and _far_below(code, others):
             values = np.where(values == code, np.nan, values)
-    coded = maxima[maxima.notna() & np.isnan(values)]
-    messages = [_coded_message(coded)] if len(coded) else []
+    coded, messages = maxima[maxima.notna() & np.isnan(values)], []
+    if len(coded):
+        years, codes = coded.index.tolist(), sorted(set(coded.tolist()))
+        text = (
+            f"The maximum is written as {listed(f'{code:g}' for code in codes)} in "
+            f"{listed(years, most=20)}. That is a code for a missing value, and is not fitted."
+        )
+        messages.append(note("missing-year-code", text, years=years, codes=codes))
     zeros = values == 0
     steps = _STEPS_ABOVE_SEVERAL if zeros.sum() > 1 else _STEPS_ABOVE_ONE_ZERO
     if zeros.any() and (_far_below(0, others) or _steps_above_zero(others) > steps):
@@ -244,15 +248,6 @@ def _steps_above_zero(others: np.ndarray) -> float:
     """The lowest maximum, counted in the smallest difference between any two."""
     distinct = np.unique(others)
     return distinct[0] / np.diff(distinct).min() if len(distinct) >= _FEWEST_OTHERS else 0.0
-
-
-def _coded_message(coded: pd.Series) -> Message:
-    years, codes = coded.index.tolist(), sorted(set(coded.tolist()))
-    text = (
-        f"The maximum is written as {listed(f'{code:g}' for code in codes)} in "
-        f"{listed(years, most=20)}. That is a code for a missing value, and is not fitted."
-    )
-    return note("missing-year-code", text, years=years, codes=codes)
 
 
 def _zeros_message(years: list[int], lowest: float, kept: bool) -> Message:

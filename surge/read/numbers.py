@@ -9,13 +9,15 @@ import pyarrow.compute as pc
 
 from surge.read.words import squashed, words
 
-METRES_PER = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "inches": 0.0254}
 
 _UNIT_WORDS = {
     "m": "m metre metres meter meters",
+    "dm": "dm decimetre decimetres decimeter decimeters",
     "cm": "cm centimetre centimetres centimeter centimeters",
     "mm": "mm millimetre millimetres millimeter millimeters",
     "ft": "ft feet foot pi pied pieds",
+    "inches": "inch inches",
 }
 _UNITS = {word: unit for unit, spellings in _UNIT_WORDS.items() for word in spellings.split()}
 _NO_VALUE = r"(?i)^(|-+|\.|\?|nan|na|n/a|#n/a|n\.?d\.?|null|none|missing)$"

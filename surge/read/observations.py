@@ -1,18 +1,19 @@
 """Readings as a source gave them, and telling their stations apart so that two never merge."""
 
 import re
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, field
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from surge.core.errors import SurgeError
+from surge.core.messages import Message, caution, note
 from surge.core.record import Station
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
-# Losing up to a day's readings gets a note, and losing more a warning.
-MOST_HARMLESS_LOSSES = 24
+MOST_HARMLESS_LOSSES = 24  # A day's readings
 # A gauge may be moved along its harbour, or its position be rounded, by this many degrees (2 km).
 _SAME_PLACE = 0.02
 # Positions further apart than this (25 km) are two stations, whatever else the files say.
@@ -39,6 +40,11 @@ class Observations:
     credit: str | None = None
     notes: tuple[str, ...] = ()
     rejected: tuple[np.ndarray, np.ndarray] = (np.empty(0, dtype=np.int64), np.empty(0))
+
+
+def by_loss(readings: int) -> Callable[..., Message]:
+    """The kind of message that the loss of so many readings deserves."""
+    return caution if readings > MOST_HARMLESS_LOSSES else note
 
 
 def station_code(code: str) -> str:
@@ -78,9 +84,8 @@ def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observ
 
 def is_called(wanted: str | None, *names: str | None) -> bool:
     """Whether one of a station's codes or names is the wanted one, however it is spelled."""
-    return bool(wanted) and station_key(wanted or "") in {
-        station_key(name) for name in names if name
-    }
+    keys = {station_key(name) for name in names if name}
+    return wanted is not None and station_key(wanted) in keys
 
 
 def _rules_out(code: str | None, wanted: str) -> bool:

@@ -1,4 +1,4 @@
-"""The plainest layout that `surge.read` takes: writing it, and advising it."""
+"""The plainest layout that `surge.read` takes, and the refusals that several readers share."""
 
 from typing import IO
 
@@ -27,6 +27,13 @@ def unknown_layout(origin: str, finding: str) -> SurgeError:
     return SurgeError(
         f"{origin} {finding}. If it holds water levels, its layout is unknown to surge: save them "
         "as a plain CSV with the header 'time_utc,level_m' and rows like '2003-09-29 04:00,2.84'."
+    )
+
+
+def too_many_cells(place: str) -> SurgeError:
+    return SurgeError(
+        f"{place} has more cells than the header has names. If its commas are decimal commas, "
+        "save the file with semicolons or with decimal points."
     )
 
 

@@ -77,11 +77,9 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
     station = merged_station([given, *(part.station for part in parts)])
     if skipped:
         text = f"No water levels were read from {listed(skipped)}."
-        is_harmless = all(map(_NEVER_LEVELS.search, skipped))
-        message = RecordNote.of(
-            (note if is_harmless else caution)("files-skipped", text, files=skipped)
-        )
-        parts[0] = replace(parts[0], notes=(*parts[0].notes, message))
+        kind = note if all(map(_NEVER_LEVELS.search, skipped)) else caution
+        remark = RecordNote.of(kind("files-skipped", text, files=skipped))
+        parts[0] = replace(parts[0], notes=(*parts[0].notes, remark))
     return [replace(part, station=station) for part in parts]
 
 

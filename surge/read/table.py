@@ -22,11 +22,9 @@ _EMPTY = ("", "-", "na", "nan", "n/a", "null")
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
 # The headings and values of columns that answer yes or no for each row.
-IS_OBSERVED, IS_PREDICTED = (
-    "(is)?(observed|measured)",
-    "(is)?(predicted|prediction|forecast)(flag)?",
-)
-YES, NO = "1|true|yes|y", "0|false|no|n"
+IS_OBSERVED = "(is)?(observed|measured)"
+IS_PREDICTED = "(is)?(predicted|prediction|forecast)(flag)?"
+YES, NO = r"1(\.0)?|t(rue)?|y(es)?", r"0(\.0)?|f(alse)?|no?"
 
 # The headings of columns that repeat on every row what a header would state once.
 _DETAILS = {
@@ -75,13 +73,10 @@ class Metadata:
 
 
 class FlagRule(NamedTuple):
-    """Patterns for a flag column's heading, and for the values that mean 'do not use'.
-
-    Without `rejected`, the column is understood and rejects nothing.
-    """
+    """Patterns for a flag column's heading, and for the values that mean 'do not use'."""
 
     heading: str
-    rejected: str | None = None
+    rejected: str = "(?!)"  # Matches nothing: the column is understood, and all its rows are used.
 
 
 @dataclass(frozen=True)
@@ -190,9 +185,8 @@ class Table:
 
     def place(self, row: int) -> str:
         """A row as a message should point to it: the file, the line and its text."""
-        cells = [
-            cell for column in self.columns if (cell := as_text(column[row : row + 1])[0].as_py())
-        ]
+        texts = (as_text(column[row : row + 1])[0].as_py() for column in self.columns)
+        cells = list(filter(None, texts))
         pattern = r'[\s,;|"]++'.join(re.escape(cell[:200]) for cell in cells)
         match = re.search(rf'(?m)^[ \t,;|"]*+{pattern}[ \t,;|"]*$', self.text)
         number = self.text.count("\n", 0, match.start()) + 1 if match and cells else None
@@ -237,9 +231,8 @@ def is_flag(table: Table, column: int) -> bool:
     if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
         return True
     if re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", squashed(heading)) and table.samples[column]:
-        return all(
-            re.fullmatch(f"(?i){YES}|{NO}", cell) for cell in table.samples[column]
-        ) or has_flag_name(heading)
+        is_answer = re.compile(f"(?i){YES}|{NO}").fullmatch
+        return all(map(is_answer, table.samples[column])) or has_flag_name(heading)
     has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search
     return has_flag_name(heading) and not (
         table.mostly(column, has_decimals) and unit_in(table.name(column))

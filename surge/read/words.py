@@ -15,17 +15,18 @@ OBSERVED = re.compile(
 )
 # The lowest astronomical tide is a datum.
 PREDICTION = re.compile(
-    r"predi|previs|prevu|fore?cast|fcst|prognos|pronost|verwacht|voorspel|berekend|vorhers|voraus"
+    r"predi|previs|prevu|fore?cast(?!ing)|fcst|prognos|pronost|verwacht|voorspel|berekend|vorhers|voraus"
     r"|forudsig|varsel|h?armoni[cs]|^(pred|expected|astro|wl[pf]|tidetable)"
     r"|(?<!lowest)(?<!highest)(?<!laagste)(?<!mer)(?<!mers)astronom"
 )
-MODELLED = re.compile(r"model|simul|hindcast|reanaly")
+MODELLED = re.compile(r"model|simul|hindcast|reanaly|reconstruct|theoreti")
 OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed|swell|^h(s|m0)|batter|volt"
 # What is measured from the level, about it or down to it, and is no level itself.
 OTHER_QUANTITY = re.compile(
     r"resid|minus|moins|surge|surcote|opzet|anomal|nontidal|detided|ecart|diff|sigma|distance"
-    r"|depthto|airgap|flag|qual|^qc|latitude|longitude|^station|forverified|count|^n(um)?obs"
-    rf"|^(site|(site|gauge|obs|observation)?(no|id|code|number)|index|row|l[ao][tn])$|{OTHER_MEASUREMENT}"
+    r"|depth(to|below)|^range|airgap|flag|qual|^qc|latitude|longitude|^station|forverified"
+    r"|count|^n(um)?obs|^(site|(site|gauge|obs|observation)?(no|id|code|number)|index|row|l[ao][tn])$"
+    rf"|{OTHER_MEASUREMENT}"
 )
 # The heading of a column that says to which series each row belongs.
 SERIES = re.compile(

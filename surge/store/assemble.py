@@ -21,6 +21,10 @@ from surge.store.holding import Holding
 from surge.store.layers import Layer, layers_of, reconciled
 from surge.support.phrases import listed, year_ranges
 
+# The highest recorded level is an instant's. Half an hour from its peak, even Saint John's tide
+# is only 0.13 m lower, and this leaves as much again for a harbour's own oscillation.
+_MOST_SAMPLING_LOSS_METRES = 0.3
+
 
 def load(code: str | int, *, data_dir: str | os.PathLike[str] = "data") -> Record:
     """Load a station that `surge fetch` or `surge import` has stored.
@@ -93,7 +97,7 @@ def assemble(holding: Holding) -> Record:
         not_fetched=not_fetched(holding).spans(),
         facts=holding.facts,
     )
-    notes += [*strays, *map(RecordNote.of, shortcomings(holding, record))]
+    notes += map(RecordNote.of, [*strays, *_shortcomings(holding, record)])
     return replace(record, notes=tuple(dict.fromkeys(notes)))
 
 
@@ -115,12 +119,7 @@ def _sources(layer: Layer, used: np.ndarray) -> list[Source]:
     ]
 
 
-# The highest recorded level is an instant's. Half an hour from its peak, even Saint John's tide
-# is only 0.13 m lower, and this leaves as much again for a harbour's own oscillation.
-_MOST_SAMPLING_LOSS_METRES = 0.3
-
-
-def shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
+def _shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
     code, first_year = holding.station.code or "", record.span.start.year
     for provider in may_hold_earlier_years(holding):
         yield caution(

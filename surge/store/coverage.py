@@ -65,10 +65,14 @@ def came_back_empty(holding: Holding) -> dict[str, Intervals]:
     ledger, held = holding.ledger, Intervals()
     for source, extent in holding.extents.items():
         held |= ledger.intervals(source, State.DATA, State.UNREVIEWED) & [extent]
-    empty = {
-        name: (ledger.intervals(name, State.EMPTY) - held).longer_than(DAY) for name in PROVIDERS
-    }
-    return {name: spans for name, spans in empty.items() if spans}
+    found = {}
+    for name in PROVIDERS:
+        empty = ledger.intervals(name, State.EMPTY)
+        # Empty samples stand for the months that were skipped between them.
+        empty |= ledger.intervals(name, State.SKIPPED) & empty.hull()
+        if spans := (empty - held).longer_than(DAY):
+            found[name] = spans
+    return found
 
 
 def _first_year(holding: Holding) -> int:

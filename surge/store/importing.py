@@ -52,7 +52,9 @@ def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
                 entries.remove(earlier)
                 rows = rows[~((rows["batch"] == earlier.batch) & _are_among(rows, [_pairs(part)]))]
             added.append(part)
-            entries.append(_described(_entry(part, digest, batch), part))
+            start, end = int(part.minutes.min()), int(part.minutes.max()) + HOUR
+            entry = Entry(IMPORT, State.DATA, start, end, int(time.time() // 60), digest, batch)
+            entries.append(_described(entry, part))
         if added:
             received = [readings(part.minutes, part.levels, part.datum) for part in added]
             rows = with_rows(rows, pd.concat(received, ignore_index=True), IMPORT, batch)
@@ -108,11 +110,6 @@ def _are_among(rows: pd.DataFrame, series: list[tuple[np.ndarray, np.ndarray]]) 
     stored = pd.MultiIndex.from_frame(rows.loc[found, ["minute", "level_m"]])
     found[found] = stored.isin(pd.MultiIndex.from_arrays([minutes, levels]))
     return found
-
-
-def _entry(part: Observations, digest: str, batch: int) -> Entry:
-    start, end = int(part.minutes.min()), int(part.minutes.max()) + HOUR
-    return Entry(IMPORT, State.DATA, start, end, int(time.time() // 60), digest, batch)
 
 
 def _described(entry: Entry, part: Observations) -> Entry:

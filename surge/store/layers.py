@@ -11,7 +11,7 @@ from surge.core.messages import Message, RecordNote, caution, note
 from surge.core.record import at_minute, days_text
 from surge.fetch.providers import PROVIDERS
 from surge.read.datums import same_datum
-from surge.read.hourly import conflict_notes, hourly, merged, sampling_messages
+from surge.read.hourly import hourly
 from surge.read.observations import Observations
 from surge.store.holding import IMPORT, REJECTED, Holding, State
 from surge.support.interpolate import cubic
@@ -103,15 +103,11 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
         name, credit = f"Imported: {files[0].layout}", files[0].credit
         usable &= ~rows["quality"].isin([REJECTED]).to_numpy()
         notes = [text for entry in files for text in entry.notes]
-    if not usable.any():
-        return None
     minutes, levels = (rows[column].to_numpy()[usable] for column in ("minute", "level_m"))
-    minutes, levels, conflicts = merged([Observations(minutes, levels, name, name)])
-    if not len(minutes):
-        return None
+    minutes, levels, messages = hourly([Observations(minutes, levels, name, name)])
     datum = next(iter(rows["datum"].dropna().iloc[:1]), None)
-    notes += [*conflict_notes(conflicts), *map(RecordNote.of, sampling_messages(minutes))]
-    return Layer(source, name, credit, datum, *hourly(minutes, levels), notes)
+    notes += map(RecordNote.of, messages)
+    return Layer(source, name, credit, datum, minutes, levels, notes) if len(minutes) else None
 
 
 def reconciled(layer: Layer, better: list[Layer]) -> tuple[Layer, np.ndarray, list[Message]]:
@@ -148,7 +144,9 @@ def _where_they_differ(
     months = {} if is_uniform and not overall.erratic else _by_month(other.series, layer.series)
     differing = {span: offset for span, offset in months.items() if offset.matters}
     if is_uniform and len(differing) in (0, len(months)):
-        throughout = Intervals([(other.minutes[0], other.minutes[-1] + 1)])
+        # With a time offset, the same readings reach that far past one end of the other's span.
+        early, late = min(overall.minutes, 0), max(overall.minutes, 0)
+        throughout = Intervals([(other.minutes[0] + early, other.minutes[-1] + late + 1)])
         return throughout, _disagreement(layer, other, overall)
     if differing:
         return Intervals(differing), _disagreement_in_part(layer, other, differing, overall)
@@ -213,8 +211,9 @@ def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
         findings.append(
             f"differs erratically, by {offset.scatter:.2f} m or more in one hour of five"
         )
-    subject = "an earlier import" if layer.source == other.source else layer.name
-    return f"Where it overlaps {other.name}, {subject} {' and '.join(findings)}."
+    both_imports = layer.source == other.source
+    names = "a later import, an earlier one" if both_imports else f"{other.name}, {layer.name}"
+    return f"Where it overlaps {names} {' and '.join(findings)}."
 
 
 def _overall(first: Levels, second: Levels) -> Offset | None:

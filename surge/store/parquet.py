@@ -108,13 +108,10 @@ def _novelty(metadata: dict[str, Any]) -> str | None:
 
 def _holding(metadata: dict[str, Any], rows: pd.DataFrame) -> Holding:
     """The first release wrote only `station` and `spans`."""
-    notes = {
-        stored["text"]: RecordNote.of(
-            Message(**stored | {"severity": Severity(stored["severity"])})
-        )
-        for stored in metadata.get("messages", [])
-    }
-    entries = [_entry(stored) for stored in metadata["spans"]]
+    stored = metadata.get("messages", [])
+    messages = [Message(**fields | {"severity": Severity(fields["severity"])}) for fields in stored]
+    notes = {message.text: RecordNote.of(message) for message in messages}
+    entries = list(map(_entry, metadata["spans"]))
     entries = [replace(e, notes=tuple(notes.get(text, text) for text in e.notes)) for e in entries]
     if not metadata.get("gaps_verified"):
         doubted = [name for name, row in PROVIDERS.items() if not row.trust_unverified_gaps]

@@ -74,10 +74,8 @@ def _pieces(interval: Interval, years: int) -> list[Interval]:
 def _due(download: Download, wanted: Intervals) -> Intervals:
     """What an archive has not answered, and what it may have added since its last reading."""
     ledger, extents, now = download.holding.ledger, download.holding.extents, download.now
-    due, last_answer = (
-        wanted - ledger.answered(download.source),
-        ledger.last_answer(download.source),
-    )
+    due = wanted - ledger.answered(download.source)
+    last_answer = ledger.last_answer(download.source)
     lagging = wanted & [(now - _LONGEST_LAG, now)]
     if download.source not in extents or last_answer is None or not lagging:
         return due

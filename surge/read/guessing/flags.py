@@ -20,9 +20,10 @@ from surge.read.table import (
     FlagRule,
     Table,
     detail_named,
+    has_flag_name,
     is_flag,
 )
-from surge.read.words import OTHER_MEASUREMENT, SERIES, says_predicted, squashed, words
+from surge.read.words import OBSERVED, OTHER_MEASUREMENT, SERIES, says_predicted, squashed, words
 from surge.support.phrases import counted, listed
 
 # Flags that are written as words, as CF NetCDF files define them, explain themselves.
@@ -119,7 +120,8 @@ def _describes(table: Table, column: int, level: int) -> bool:
 def _names_series(table: Table, column: int) -> bool:
     """Whether a column may say which sensor, or what kind of value, each row holds."""
     heading = squashed(table.heading(column))
-    if is_flag(table, column) or detail_named(heading) or _REMARKS.search(heading):
+    is_prose = _REMARKS.search(heading) and any(" " in cell for cell in table.samples[column])
+    if is_flag(table, column) or detail_named(heading) or is_prose:
         return False
     is_named_so = SERIES.search(heading) or table.mostly(column, lambda cell: cell[0].isalpha())
     return bool(is_named_so) and len(set(table.samples[column])) <= _MOST_SERIES
@@ -129,7 +131,7 @@ def _predicted(origin: str, heading: str, values: list[str]) -> list[str]:
     """The values that mark a prediction. If all do, the file is refused."""
     if re.fullmatch(IS_PREDICTED, squashed(heading)):
         found = [value for value in values if re.fullmatch(YES, value.lower())]
-    elif SERIES.search(squashed(heading)) and "o" in map(str.lower, values):
+    elif not has_flag_name(heading) and "o" in map(str.lower, values):
         found = [value for value in values if value.lower() in ("p", "f")]
     else:
         found = list(filter(says_predicted, values))
@@ -148,11 +150,7 @@ def _unusable(
     spellings = {value: value.lower().split("=") for value in tally if value not in gone}
     for rule in (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT):
         if re.fullmatch(rule.heading, squashed(heading)):
-            return [
-                v
-                for v, s in spellings.items()
-                if rule.rejected and re.fullmatch(rule.rejected, s[0])
-            ]
+            return [v for v, names in spellings.items() if re.fullmatch(rule.rejected, names[0])]
     bad = [value for value, names in spellings.items() if _BAD.search(" ".join(words(names[-1])))]
     used = {value: tally[value] for value in spellings if value not in bad}
     if not all(not value or _is_good(spellings[value][-1]) for value in used):
@@ -181,10 +179,14 @@ def _several_series(rows: DatedRows, marks: _Marks, used: np.ndarray) -> list[Me
     switches = np.asarray(pc.not_equal(series[1:], series[:-1]))
     mixed = len(np.unique(hours[1:][switches])) / len(np.unique(hours))
     found = f"{rows.table.origin} holds several series under {marks.heading!r}: {_counts(tally)}."
-    pick, is_headed = _option_to_keep(marks.heading, tally), SERIES.search(squashed(marks.heading))
-    if mixed > (_MOST_MIXED if is_headed else _MOST_MIXED_BY_ANY_WORD):
+    pick = _option_to_keep(marks.heading, tally)
+    # If one value says 'observed', the others say that their rows are something else.
+    is_sure = SERIES.search(squashed(marks.heading)) or any(
+        map(OBSERVED.match, map(squashed, tally))
+    )
+    if mixed > (_MOST_MIXED if is_sure else _MOST_MIXED_BY_ANY_WORD):
         raise SurgeError(f"{found} They run side by side. Pick one, as in {pick}.")
-    if not is_headed:
+    if not is_sure:
         return []
     text = f"{found} They were joined. Unless all are observed on one zero, pick one, as in {pick}."
     return [caution("several-series", text, column=marks.heading, series=tally)]

@@ -77,6 +77,9 @@ def _level_columns(table: Table, time: list[int], wanted: str | None) -> list[in
     observed = [c for c in possible if OBSERVED.search(names[c])]
     numeric = [c for c in names if table.mostly(c, looks_numeric)]
     chosen = observed or [c for c in possible if LEVEL.search(names[c])]
+    if not observed and any("tid" in names[c] for c in chosen):
+        # A 'tide level' may be observed or predicted, so any other length is as likely.
+        chosen = [c for c in possible if c in chosen or unit_in(table.name(c))]
     chosen = chosen or [c for c in possible if c in numeric]
     title = "" if table.levels else " ".join(table.preamble)
     if (predicted and not chosen) or (says_predicted(title) and not observed):

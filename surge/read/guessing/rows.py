@@ -9,13 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
-from surge.core.messages import Message, caution, note
+from surge.core.messages import Message
 from surge.read.containers.tables import WIDTHS_ROW, cells_of, read_metadata
 from surge.read.datums import datum_key
 from surge.read.numbers import parse_numbers, unit_in
-from surge.read.observations import DIFFERENT_PLACES, MOST_HARMLESS_LOSSES, is_called, station_key
+from surge.read.observations import DIFFERENT_PLACES, by_loss, is_called, station_key
 from surge.read.options import ReadOptions
-from surge.read.plain import unknown_layout
+from surge.read.plain import too_many_cells, unknown_layout
 from surge.read.table import PLAIN, SPACES, Metadata, Table, as_text, detail_named
 from surge.read.times.columns import joined, time_columns
 from surge.read.times.stamps import Stamps, check_years, parse_times
@@ -70,10 +70,7 @@ def tolerated(table: Table, bad: np.ndarray, good: np.ndarray, what: str) -> lis
     if count > max(_ALWAYS_TOLERATED, _MOST_UNREADABLE_SHARE * good.sum()) or not good.any():
         example = "2003-09-29 04:00" if what == "time" else "1.25, or leave the cell empty"
         raise SurgeError(f"{problem} Write each {what} like {example}.")
-    text = f"{problem} Such rows count as missing."
-    return [
-        (caution if count > MOST_HARMLESS_LOSSES else note)("unreadable-rows", text, rows=count)
-    ]
+    return [by_loss(count)("unreadable-rows", f"{problem} Such rows count as missing.", rows=count)]
 
 
 def _undated(table: Table, dated: np.ndarray) -> list[Message]:
@@ -141,11 +138,7 @@ def _check_split_decimals(table: Table) -> None:
     split = pc.and_(whole, fraction)
     # A file of decimal numbers with an unnamed column of flags has only a chance few such rows.
     if pc.any(split).as_py() and pc.sum(split).as_py() > pc.sum(fraction).as_py() / 2:
-        raise SurgeError(
-            f"{table.place(pc.index(split, True).as_py())} has more cells than the header has "
-            "names. If its commas are decimal commas, save the file with semicolons or with "
-            "decimal points."
-        )
+        raise too_many_cells(table.place(pc.index(split, True).as_py()))
 
 
 def _aligned(table: Table, time: list[int]) -> Table:

@@ -24,9 +24,8 @@ _LAYOUT = Layout(
 
 def recognised(table: Table) -> Table | None:
     """Name the columns, and move the letter after each level into a column of flags."""
-    if len(table.columns) <= _FIRST_VALUE_COLUMN or not table.mostly(
-        0, re.compile(r"\d+\)").fullmatch
-    ):
+    is_numbered = table.mostly(0, re.compile(r"\d+\)").fullmatch)
+    if len(table.columns) <= _FIRST_VALUE_COLUMN or not is_numbered:
         return None
     lines = (re.findall(r"\w+", line) for line in [*table.preamble, " ".join(table.headings)])
     headers = (line for line in lines if [word.title() for word in line[:3]] == _FIRST_NAMES)

@@ -29,8 +29,5 @@ def recognised(table: Table) -> Table | None:
         return replace(table, layout=replace(_ARCHIVE, zone="UTC"))  # The bilingual pair of files
     if table.is_headed("slev"):
         return replace(table, layout=_ARCHIVE)
-    return (
-        replace(table, layout=_STATION_PAGE)
-        if table.is_headed("observationsm(inus|oins)")
-        else None
-    )
+    is_station_page = table.is_headed("observationsm(inus|oins)")
+    return replace(table, layout=_STATION_PAGE) if is_station_page else None

@@ -33,7 +33,8 @@ _DEPTH = re.compile(r"(?i)^depth |sea_floor_depth|(water|sensor) depth$")
 _NOT_THE_LEVEL = {
     "standard_name": r"due_to|wave|correction|non_tidal|_bias|thickness|altitude|\w +\w",
     "long_name": r"(?i)residual|minus|non.?tidal|de-?tided|\bwaves?\b|error|deviation|distance"
-    r"|air.?gap|^(?!.*(total|incl|plus|\+| and )).*\bsurge",
+    r"|low.?pass|tides? removed|inver\w+ baromet|air.?gap"
+    r"|^(?!.*(total|incl|plus|\+| and )).*\bsurge",
     "cell_methods": r"time: *(minimum|range|sum|variance|standard_dev)|(within|over) (day|year)",
 }
 # Coarser times than this could not be put back on the hour.
@@ -145,13 +146,17 @@ def _lengths(origin: str, series: list[Any]) -> list[Any]:
     """The variables that the user may pick as the water level."""
     numeric = [v for v in series if np.dtype(v.dtype).kind in "iuf" and not _is_flag(v)]
     numeric = [v for v in numeric if not _detail_name(v) and not _attribute(v, "axis")]
-    lengths = [v for v in numeric if unit_named(_attribute(v, "units") or "")]
+    lengths = [v for v in numeric if _is_length(_attribute(v, "units") or "")]
     found = lengths or [v for v in numeric if not _attribute(v, "units")]
     if not found:
-        raise SurgeError(
-            f"{origin} has no variable of water levels: none that varies with time is a length."
-        )
+        raise unknown_layout(origin, "has no variable that varies with time and is a length")
     return found
+
+
+def _is_length(units: str) -> bool:
+    """`metres above MLLW` is one. A rate, such as `m s-1`, is not."""
+    unit, _, rest = units.partition(" ")
+    return unit_named(unit) is not None and not re.match(r" *([/*.]|per\b|[a-z]+\W*-\d)", rest)
 
 
 def _likeliest(lengths: list[Any]) -> list[Any]:
@@ -171,8 +176,9 @@ def _is_sea_level(variable: Any) -> bool:
 
 
 def _description(variable: Any) -> str:
-    """Its standard name, which may be empty, a space, and its long name."""
-    return " ".join(_attribute(variable, key) or "" for key in ("standard_name", "long_name"))
+    """Its standard name, which may be empty, a space, and its name in words."""
+    worded = _attribute(variable, "long_name", "description")
+    return f"{_attribute(variable, 'standard_name') or ''} {worded or ''}"
 
 
 def _is_prediction(variable: Any, title: str) -> bool:

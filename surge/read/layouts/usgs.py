@@ -13,25 +13,15 @@ from surge.read.numbers import unit_in
 from surge.read.table import FlagRule, Layout, Table
 
 # The parameters that are a water level, with the unit and datum that USGS defines for each.
-_LEVELS = {
-    "00065": "ft",
-    "30207": "m",
-    "62614": "ft NGVD29",
-    "62615": "ft NAVD88",
-    "62616": "m NGVD29",
-    "62617": "m NAVD88",
-    "62619": "ft NGVD29",
-    "62620": "ft NAVD88",
-    "62621": "m NGVD29",
-    "62622": "m NAVD88",
-    "62623": "ft",
-    "62624": "m",
-    "63158": "ft NGVD29",
-    "63159": "m NGVD29",
-    "63160": "ft NAVD88",
-    "63161": "m NAVD88",
-    "72279": "ft NAVD88",
+_PARAMETERS = {
+    "ft": "00065 62623",
+    "m": "30207 62624",
+    "ft NGVD29": "62614 62619 63158",
+    "m NGVD29": "62616 62621 63159",
+    "ft NAVD88": "62615 62620 63160 72279",
+    "m NAVD88": "62617 62622 63161",
 }
+_LEVELS = {code: unit for unit, codes in _PARAMETERS.items() for code in codes.split()}
 # A heading is a series' number, then its parameter's code.
 _PARAMETER = re.compile(r"X?\d+_(\d{5})(?:_\d{5})?")
 # Words that stand in place of a reading: ice, an equipment fault, maintenance and so on.

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from surge.core.errors import SurgeError
+from surge.core.intervals import year_start
 from surge.core.messages import Message, caution, note
 from surge.read.times.zones import offset_minutes, zone_named
 from surge.read.words import unaccented
@@ -64,9 +65,7 @@ def parse_times(
 
 
 def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
-    first, last = (
-        np.datetime64(str(y), "s").astype(np.int64) for y in (_FIRST_YEAR, _LAST_YEAR + 1)
-    )
+    first, last = 60 * year_start(_FIRST_YEAR), 60 * year_start(_LAST_YEAR + 1)
     outside = (seconds < first) | (seconds >= last)
     if outside.any():
         raise SurgeError(
@@ -81,12 +80,13 @@ def with_midnights_mended(
     """Some loggers date midnight by the day that it ends, and some write 24:00 for its start."""
     days = _days_off_by_order(stamps.local)
     local = stamps.local + _DAY_SECONDS * days if days.any() else stamps.local
-    if by_level := _days_off_by_level(local, values):
-        days = days + by_level * (local % _DAY_SECONDS == 0)
+    by_level, hour = _days_off_by_level(local, values)
+    if by_level:
+        days = days + by_level * (local % _DAY_SECONDS == 3600 * hour)
     if not (count := int(np.count_nonzero(days))):
         return stamps
     text = (
-        f"{origin} dates {counted(count, 'reading')} at midnight by the wrong day, as the "
+        f"{origin} dates {counted(count, 'reading')} at local midnight by the wrong day, as the "
         f"{'levels' if by_level else 'rows'} around them show. They were moved by one day."
     )
     messages.append((caution if by_level else note)("midnight-moved", text, readings=count))
@@ -115,24 +115,30 @@ def _days_off_by_order(local: np.ndarray) -> np.ndarray:
     return days
 
 
-def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> int:
-    """The days to add to every midnight, where sorting has hidden that they are misdated."""
+def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> tuple[int, int]:
+    """The days to add to every midnight, where only the levels show that they are misdated.
+
+    Also the hour at which they stand, which is not 0 if the times were converted to another zone.
+    """
     if not len(local):
-        return 0
-    if local[0] > local[-1]:
-        local, values = local[::-1], values[::-1]
-    nights = np.unique(np.linspace(local[0], local[-1], 500, dtype=np.int64) // _DAY_SECONDS)
-    # For each night, the five hours around the midnight before it, its own, and the one after.
-    times = _DAY_SECONDS * (nights + np.arange(-1, 2)[:, None])[..., None] + 3600 * np.arange(-2, 3)
+        return 0, 0
+    if (local[1:] < local[:-1]).any():
+        order = np.argsort(local, kind="stable")
+        local, values = local[order], values[order]
+    days = np.unique(np.linspace(local[0], local[-1], 200, dtype=np.int64) // _DAY_SECONDS)
+    # The hours of each sampled day, of the day before and of the day after, and two to each side.
+    times = _DAY_SECONDS * (days + np.arange(-1, 2)[:, None])[..., None] + 3600 * np.arange(-2, 26)
     rows = np.searchsorted(local, times).clip(max=len(local) - 1)
     levels = np.where(local[rows] == times, values[rows], np.nan)
-    expected = levels[..., [0, 1, 3, 4]] @ [-1, 4, 4, -1] / 6  # The cubic through the other four
-    before, own, after = np.abs(levels[1, :, 2] - expected)
+    around = np.lib.stride_tricks.sliding_window_view(levels, 5, axis=-1)[..., [0, 1, 3, 4]]
+    misfits = np.abs(levels[1, :, 2:-2] - around @ [-1, 4, 4, -1] / 6)  # From the cubic
+    hour = int(np.nansum(misfits[1], axis=0).argmax())
+    before, own, after = misfits[..., hour]
     for shift, other in ((-1, before), (1, after)):
         known = np.isfinite(own + other)
         if known.sum() >= _FEWEST_NIGHTS and (own > 2 * other)[known].mean() > _MOST_NIGHTS:
-            return shift
-    return 0
+            return shift, hour
+    return 0, 0
 
 
 def _iso_stamps(cells: pa.Array) -> Stamps | None:
@@ -185,9 +191,8 @@ def _any_stamps(cells: pa.Array, date_order: str | None, origin: str, with_zones
     offset = _each(zone, lambda name: _offset(name, origin) if with_zones else np.nan)
     sound = (hours <= 24) & (minutes < 60) & (seconds <= 60)
     # 13.30 is a clock time, but 13.5 is decimal hours and must not pass for 13:05.
-    sound &= ~(
-        (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1) & (minutes > 0)
-    )
+    is_decimal = (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1)
+    sound &= ~(is_decimal & (minutes > 0))
     days, messages = _days((a, b, c), sound, date_order, origin)
     readable = sound & ~np.isnan(days)
     local = np.where(readable, days * _DAY_SECONDS + clock, 0).astype(np.int64)
@@ -216,10 +221,9 @@ def _days(
     orders = [date_order] if date_order else DATE_ORDERS if mostly_short else DATE_ORDERS[:2]
     readings = {order: days_if(order) for order in orders}
     valid = {order: np.isfinite(days).sum() for order, days in readings.items()}
-    readings = {
-        order: days for order, days in readings.items() if valid[order] == max(valid.values())
-    }
-    if mostly_short and max(valid.values()):
+    most = max(valid.values())
+    readings = {order: days for order, days in readings.items() if valid[order] == most}
+    if mostly_short and most:
         # Days taken for years would scatter a record over decades.
         spans = {order: np.nanmax(days) - np.nanmin(days) for order, days in readings.items()}
         readings = {o: d for o, d in readings.items() if spans[o] <= min(spans.values()) + 366}
