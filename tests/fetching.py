@@ -1,11 +1,7 @@
 """What the tests of fetching share."""
 
-import time
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
-import pytest
 
 import surge
 from surge.core.messages import message_of
@@ -55,10 +51,3 @@ def minute_of(day):
 def fetcher_at(day):
     """A fetcher that takes it to be that day."""
     return Fetcher(Services(Store("data"), minute_of(day)))
-
-
-@pytest.fixture
-def in_spring(monkeypatch):
-    """The commands take it to be 1 April 2021, so that year is three requests and not twelve."""
-    clock = SimpleNamespace(time=lambda: 60 * minute_of("2021-04-01"), monotonic=time.monotonic)
-    monkeypatch.setattr("surge.store.services.time", clock)

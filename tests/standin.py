@@ -75,7 +75,7 @@ def level_at(times):
 
 
 def now():
-    return pd.Timestamp.now("UTC").tz_localize(None).floor("h")
+    return pd.Timestamp(time.time(), unit="s").floor("h")
 
 
 @dataclass

@@ -6,25 +6,13 @@ import pandas as pd
 import pytest
 
 import surge
-from tests.fetching import (
-    assert_holds,
-    fetcher_at,
-    hours,
-    in_spring,  # noqa: F401
-    not_fetched,
-    note_codes,
-)
-from tests.standin import (
-    FORM,
-    Holdings,
-    Page,
-    archive_header,
-    level_at,
-    moved,
-)
+from tests.fetching import assert_holds, fetcher_at, hours, not_fetched, note_codes
+from tests.reporting import blank_figures  # noqa: F401
+from tests.standin import FORM, Holdings, Page, archive_header, level_at, moved
 
 
 def test_with_no_source_the_archive_and_the_service_make_one_record(service, run):
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
     service.meds.values = {"2021-02-01 05:00": 3.21}
     output = run("fetch", 65, "--to", 2021).stdout
     assert "2018-2021 from MEDS archive" in output
@@ -44,6 +32,7 @@ def test_decades_come_in_requests_that_leave_no_seam(service, run):
 
 @pytest.mark.parametrize("fault", [404, "html"])
 def test_when_the_archive_is_gone_the_user_is_told_what_to_do(service, run, fault):
+    service.iwls_claims = [("2021-06-01", "2021-12-31")]
     service.fault = lambda path, query: fault if path == FORM else None
     service.iwls.start = "2021-06-01"
     message = run("fetch", 65, "--from", 2019, "--to", 2021, status=1).stderr
@@ -92,6 +81,7 @@ def test_half_hour_archive_and_hourly_service_keep_their_times(service, run):
 
 
 def test_the_mirror_extends_the_record_on_the_canadian_datum(service, run):
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
     service.uhslc.offset = 0.75
     result = run("fetch", 665, "--from", 2017, "--to", 2021)
     assert "2017 from UHSLC mirror" in result.stdout
@@ -112,7 +102,9 @@ def test_a_closed_gauge_is_complete_after_a_later_refresh(service):
     assert surge.load(2985).not_fetched == ()
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_year_by_year_equals_all_at_once(service, run):
+    service.meds.gaps = [("2019-02-01", "2020-10-31")]
     for year in (2021, 2019, 2020):
         run("fetch", 65, "--from", year, "--to", year, "--data-dir", "steps")
     run("fetch", 65, "--from", 2019, "--to", 2021, "--data-dir", "once")

@@ -5,13 +5,7 @@ import pytest
 
 from surge.core.choices import SourceName
 from surge.fetch.providers import PROVIDERS
-from tests.standin import (
-    ERDDAP,
-    FORM,
-    Holdings,
-    Page,
-    now,
-)
+from tests.standin import ERDDAP, FORM, Holdings, Page, now
 
 
 @pytest.fixture

@@ -10,15 +10,7 @@ from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Station
 from surge.fetch import gesla
 from surge.fetch.http import Client
 from surge.store.folder import Store
-from tests.fetching import (
-    assert_holds,
-    fetcher_at,
-    hours,
-    in_spring,  # noqa: F401
-    in_year,
-    not_fetched,
-    note_codes,
-)
+from tests.fetching import assert_holds, fetcher_at, hours, in_year, not_fetched, note_codes
 from tests.reporting import blank_figures  # noqa: F401
 from tests.standin import (
     ERDDAP,
@@ -45,11 +37,12 @@ def service(service):
 
 
 def test_with_no_source_gesla_gives_the_decades_and_the_fallbacks_are_left_alone(service, run):
+    service.gesla.start = "2019-06-01"
     result = run("fetch", 665, "--to", 2021)
-    assert "2009-2021 from GESLA" in result.stdout
+    assert "2019-2021 from GESLA" in result.stdout
     assert "2021 from IWLS service" in result.stdout
     record = surge.load(665)
-    assert_holds(record, hours("2009-06-01", "2021-12-31 23:00"))
+    assert_holds(record, hours("2019-06-01", "2021-12-31 23:00"))
     assert (result.stderr, record.datum, record.not_fetched) == ("", "CD", ())
     assert CANADIAN_CREDIT in record.sources[0].credit
     assert GESLA_CREDIT in record.sources[0].credit
@@ -57,7 +50,7 @@ def test_with_no_source_gesla_gives_the_decades_and_the_fallbacks_are_left_alone
     run("fetch", 665, "--to", 2021)
     assert service.asked(FORM) + service.asked("/data/csv") == 0
     # Only what came back empty is asked for again.
-    assert [years for years in service.years_asked() if years[1] >= 2000] == [(2021, 2021)]
+    assert [years for years in service.years_asked() if years[1] >= 2010] == [(2021, 2021)]
 
 
 @pytest.mark.usefixtures("in_spring")
@@ -147,15 +140,19 @@ def test_a_decade_that_always_fails_does_not_cost_the_earlier_ones(service, run)
     assert set(surge.load(65).levels.index.year) == {2009, 2020}
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_the_fallback_is_asked_only_for_what_gesla_failed_to_give(service, run):
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
     service.fault = in_year(2019, 503)
     assert "no hole" in run("fetch", 65, "--from", 2019, "--to", 2021).stderr
     assert [q["end_period"] for _, q in service.requests if "end_period" in q] == ["2020/01/01"]
-    assert_holds(surge.load(65), hours("2019-01-01", "2021-12-31 23:00"))
+    assert_holds(surge.load(65), hours("2019-01-01", "2021-03-31 23:00"))
     assert not_fetched() == []
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_a_failed_fallback_is_forgotten_once_gesla_answers(service, run):
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
     failing = in_year(2019, 503)
     service.fault = lambda path, query: 404 if path == FORM else failing(path, query)
     run("fetch", 65, "--from", 2019, "--to", 2021, status=1)
@@ -307,7 +304,9 @@ def test_a_canadian_record_is_known_by_the_ending_of_its_id(service, run, agency
     assert surge.load(65).datum == "CD"
 
 
+@pytest.mark.usefixtures("in_spring")
 def test_a_failed_fallback_says_why_it_was_asked(service, run):
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
     del service.records[0]
     service.fault = lambda path, query: 404 if path == FORM else None
     error = run("fetch", 65, "--from", 2019, "--to", 2021, status=1).stderr

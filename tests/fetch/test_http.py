@@ -14,13 +14,7 @@ from surge.fetch import gesla, iwls
 from surge.fetch.http import Client, Pacer
 from surge.fetch.provider import Provider
 from surge.fetch.providers import PROVIDERS
-from tests.fetching import (
-    IWLS_2021,
-    assert_holds,
-    hours,
-    in_month,
-    in_spring,  # noqa: F401
-)
+from tests.fetching import IWLS_2021, assert_holds, hours, in_month
 from tests.standin import hurry
 
 
@@ -82,13 +76,13 @@ def test_a_slow_first_connection_does_not_break_the_limit(service):
 
 def test_each_provider_waits_for_its_own_time(service, run, monkeypatch):
     def connect(provider):
-        hurried = provider.policy.read_timeout / 40
+        hurried = provider.policy.read_timeout / 200
         return Client(replace(provider.policy, rates=(), read_timeout=hurried, attempts=1))
 
     assert gesla.POLICY.read_timeout > 60
     monkeypatch.setattr(Provider, "connect", connect)
     service.fault = lambda path, query: "silence"
-    for source, seconds in (("iwls", 30 / 40), ("gesla", 70 / 40)):
+    for source, seconds in (("iwls", 30 / 200), ("gesla", 70 / 200)):
         began = time.monotonic()
         assert "did not answer" in run("fetch", 65, "--source", source, status=1).stderr
         assert time.monotonic() - began >= seconds

@@ -1,5 +1,6 @@
 import datetime as dt
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -7,24 +8,17 @@ import pytest
 
 import surge
 from surge.core.facts import Height
+from surge.fetch.http import Client
 from tests.fetching import (
     IWLS_2021,
     assert_holds,
     fetcher_at,
     hours,
     in_month,
-    in_spring,  # noqa: F401
     not_fetched,
     note_codes,
 )
-from tests.standin import (
-    STALLS,
-    Page,
-    hurry,
-    level_at,
-    moved,
-    now,
-)
+from tests.standin import STALLS, Page, level_at, moved, now
 
 
 def test_a_year_arrives_whole_and_is_not_asked_for_twice(service, run):
@@ -52,20 +46,16 @@ def test_a_service_that_began_early_is_followed_back(service, run):
     assert_holds(surge.load(65), hours("2015-11-01", "2018-01-31 23:00"))
 
 
+def impatient_about_february(client, request, parse, fetch=Client.fetch):
+    """The other months keep the real time-out, so that a busy machine cannot fail them."""
+    if "from=2021-02" in request.query:
+        client = Client(replace(client.policy, read_timeout=0.2, attempts=1))
+    return fetch(client, request, parse)
+
+
 @pytest.mark.parametrize(
     "fault",
-    [
-        503,
-        400,
-        404,
-        429,
-        "html",
-        "cut",
-        "cut-unannounced",
-        *STALLS,
-        "hang-up",
-        "wrong-dates",
-    ],
+    [503, 400, 404, 429, "html", "cut", "cut-unannounced", *STALLS, "hang-up", "wrong-dates"],
 )
 @pytest.mark.usefixtures("in_spring")
 def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, monkeypatch, fault):
@@ -73,7 +63,7 @@ def test_a_failed_month_is_never_a_gap_at_the_gauge(service, run, monkeypatch, f
     service.fault = in_month("2021-02", fault)
     with monkeypatch.context() as hurried:
         if fault in STALLS:
-            hurry(hurried.setattr, read_timeout=1, attempts=1)
+            hurried.setattr(Client, "fetch", impatient_about_february)
         assert "not fetched" in run("fetch", 65, *IWLS_2021, status=1).stderr
     assert not_fetched()[0][1] == "2021-02-28"
 
@@ -165,6 +155,13 @@ def test_a_month_that_came_back_empty_is_named_and_asked_for_again(service, run,
     assert "empty" not in run("fetch", 65, *IWLS_2021).stdout
     assert service.months_asked() == ["2021-04"]
     assert_holds(surge.load(65), hours("2021-01-01", "2021-12-31 23:00"))
+
+
+def test_empty_samples_before_the_service_begins_are_named_as_one_span(service, run, today):
+    today("2021-04-01")
+    service.iwls.start = "2021-03-01"
+    said = run("fetch", 65, "--source", "iwls", "--from", 2017).stdout
+    assert "came back empty for 2017-01-01 to 2021-02-28\n" in said
 
 
 def test_a_shorter_reply_takes_no_reading_away(service, run):

@@ -15,12 +15,12 @@ from tests.fetching import assert_holds, hours
 from tests.standin import Holdings
 
 
-def start_fetch(source, first_year, last_year):
+def start_fetch(source, first_year, last_year, day="2026-12-01"):
     script = f"""
 from tests.fetching import fetcher_at
-from tests.standin import hurry, now
+from tests.standin import hurry
 hurry()
-fetcher = fetcher_at(now())
+fetcher = fetcher_at("{day}")
 synced = fetcher.fetch("65", source="{source}", first_year={first_year}, last_year={last_year})
 assert not synced.errors
 """
@@ -64,9 +64,9 @@ def test_killing_a_fetch_anywhere_loses_nothing(service, source, first_year):
 
 
 def test_two_processes_can_fetch_one_station(service):
-    processes = [
-        start_fetch("iwls", *years) for years in [(2021, 2021), (2022, 2022), (2021, 2022)]
-    ]
+    service.iwls.start = "2021-10-01"
+    spans = [(2021, 2021), (2022, 2022), (2021, 2022)]
+    processes = [start_fetch("iwls", *years, day="2022-04-01") for years in spans]
     assert [process.wait() for process in processes] == [0, 0, 0]
-    assert_holds(surge.load(65), hours("2021-01-01", "2022-12-31 23:00"))
-    assert len(pd.read_parquet("data/00065.parquet")) == 2 * 8760
+    assert_holds(surge.load(65), times := hours("2021-10-01", "2022-03-31 23:00"))
+    assert len(pd.read_parquet("data/00065.parquet")) == len(times)

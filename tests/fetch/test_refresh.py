@@ -7,26 +7,18 @@ import pandas as pd
 import pytest
 
 import surge
-from tests.fetching import (
-    IWLS_2021,
-    assert_holds,
-    fetcher_at,
-    hours,
-    not_fetched,
-    note_codes,
-)
+from tests.fetching import IWLS_2021, assert_holds, fetcher_at, hours, not_fetched, note_codes
 from tests.reporting import blank_figures  # noqa: F401
-from tests.standin import (
-    FORM,
-    Holdings,
-    level_at,
-    now,
-)
+from tests.standin import FORM, Holdings, level_at, now
 
 
 def test_refresh_asks_only_for_what_is_new_and_says_what_moved(service, run):
-    service.gesla = Holdings("2015-01-01", "2021-12-31 23:00")
-    run("fetch", 65, "--from", 2015, "--to", 2021)
+    Path("data").mkdir()
+    Path("data/stations.toml").write_text("[stations.65]\nbootstrap = 20\n")
+    service.gesla = Holdings("2017-01-01", "2021-12-31 23:00")
+    service.iwls.start = "2021-11-01"
+    service.iwls_claims = [("2021-11-01", "2021-12-31")]
+    run("fetch", 65, "--from", 2017, "--to", 2021)
     run("fetch", 365, *IWLS_2021)
     run("refresh", "--to", 2021, "--jobs", 1)
     untouched = Path("reports/00365/report.html").stat().st_mtime_ns
@@ -64,9 +56,10 @@ def test_refresh_finds_data_that_arrived_late_for_one_request_a_time(service, ru
     assert_holds(surge.load(65), hours("2021-01-01", "2021-10-10"))
 
 
-def test_refresh_reaches_the_present(service, run):
-    service.iwls.start, service.iwls.end = f"{now().year - 1}-01-01", now()
-    run("fetch", 65, "--source", "iwls", "--from", now().year - 1, "--to", now().year - 1)
+def test_refresh_reaches_the_present(service, run, today):
+    today("2022-02-20 07:30")
+    service.iwls.start, service.iwls.end = "2021-12-01", now()
+    run("fetch", 65, "--source", "iwls", "--from", 2021, "--to", 2021)
     run("refresh")
     assert now() - surge.load(65).span.end.tz_localize(None) <= pd.Timedelta(hours=2)
     service.requests = []
@@ -75,6 +68,7 @@ def test_refresh_reaches_the_present(service, run):
 
 
 def test_one_stations_failure_does_not_stop_a_refresh(service, run):
+    service.iwls.start, service.iwls.end = "2021-11-01", "2022-01-31"
     run("fetch", 65, 365, *IWLS_2021)
     service.fault = lambda path, query: 503 if "id00065" in path else None
     run("refresh", "--to", 2022, "--jobs", 1, status=1)
@@ -122,9 +116,11 @@ def test_a_store_that_the_first_release_left_short_is_whole_after_one_refresh(se
     assert record.facts.datums["CGVD28"] == -4.19
 
 
-def test_the_whole_journey(service, run, run_json):
-    service.gesla = Holdings("2016-01-01", "2021-12-31 23:00")
-    service.iwls.end, service.iwls_claims = "2021-12-31 23:00", [("2021-01-01", "2021-12-31")]
+def test_the_whole_journey(service, run, run_json, today):
+    today("2022-03-01")
+    service.gesla = Holdings("2017-01-01", "2021-12-31 23:00")
+    service.iwls.start, service.iwls.end = "2021-11-01", "2021-12-31 23:00"
+    service.iwls_claims = [("2021-11-01", "2021-12-31")]
     service.fault = lambda path, query: 404 if path == FORM else None
     codes = ["00065", "00665"]
     fetched = run_json("fetch", 65, 665, "--to", 2021)
@@ -132,10 +128,11 @@ def test_the_whole_journey(service, run, run_json):
     quickly = ("--jobs", 1, "--bootstrap", 100)
     assert [row["code"] for row in run_json("report", *quickly)] == codes
 
-    service.requests, service.iwls.end = [], "2022-12-31 23:00"
+    today("2022-04-15")
+    service.requests, service.iwls.end = [], "2022-03-31 23:00"
     for row in run_json("refresh", "--to", 2022, *quickly):
         assert "Years added: 2022." in row["changes"]
-        assert_holds(surge.load(row["code"]), hours("2016-01-01", "2022-12-31 23:00"))
+        assert_holds(surge.load(row["code"]), hours("2017-01-01", "2022-03-31 23:00"))
     assert service.years_asked() == [(2022, 2022)] * 2
     assert min(service.months_asked()) == "2022-01"
     assert all(code in Path("reports/index.html").read_text("utf-8") for code in codes)

@@ -5,14 +5,8 @@ import pytest
 
 from surge.core.record import Station
 from surge.store.folder import Store
-from tests.fetching import (
-    IWLS_2021,
-    in_spring,  # noqa: F401
-)
-from tests.standin import (
-    ERDDAP,
-    Holdings,
-)
+from tests.fetching import IWLS_2021
+from tests.standin import ERDDAP, Holdings
 
 
 @pytest.mark.parametrize(

@@ -153,6 +153,9 @@ NOT_OBSERVED = [
     {"standard_name": SEA_LEVEL, "cell_methods": "time: minimum"},
     {"standard_name": "sea_surface_wave_significant_height"},
     {"long_name": "observed minus predicted"},
+    {"description": "predicted tide"},
+    {"standard_name": SEA_LEVEL, "long_name": "low-pass filtered sea level"},
+    {"standard_name": SEA_LEVEL, "long_name": "level with the inverse barometer taken out"},
 ]
 
 
@@ -176,12 +179,14 @@ def test_netcdf_variables_that_are_not_the_observed_level(attributes):
         {"zeta": level(positive="down", standard_name="sea_floor_depth_below_sea_surface")},
         {"other": level(LEVELS + 1, standard_name=SEA_LEVEL, long_name="Modelled level")},
         {"other": level(LEVELS + 1, standard_name=SEA_LEVEL, cell_methods="time: maximum")},
+        {"zeta": level(units="meters above MLLW", standard_name=SEA_LEVEL), "other": level(HOURS)},
+        {"zeta": level(10 * LEVELS, units="dm"), "speed": level(HOURS, units="m / s")},
         {
             "speed": level(units="m s-1", ancillary_variables="check"),
             "check": (("time",), HOURS % 2, {"flag_values": [0, 1], "flag_meanings": "good bad"}),
         },
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_netcdf_attributes_that_give_the_values_their_meaning(variables):
     assert_clean(surge.read(series(more=variables)))

@@ -11,7 +11,18 @@ from hypothesis import strategies as st
 
 import surge
 from surge.core.record import Station
-from tests.reading import LEVELS, NAIVE, PLAIN, TIMES, assert_clean, marked, messages, read, rows
+from tests.reading import (
+    LEVELS,
+    NAIVE,
+    PLAIN,
+    TIMES,
+    assert_clean,
+    marked,
+    messages,
+    read,
+    rows,
+    tide_at,
+)
 
 PREDICTED = [
     "predicted", "Forecast", "Prévision", "Verwachting", "Astronomisch getij", "Vorhersage",
@@ -41,6 +52,10 @@ def test_predictions_are_never_taken_for_observations(word):
     ("heading", "observed", "predicted"),
     [
         ("type", "O", "P"),
+        ("obs_or_pred", "o", "p"),
+        ("remarks", "", "predicted"),
+        ("predicted", "0.0", "1.0"),
+        ("is_prediction", "f", "t"),
         ("source", "gauge", "model"),
         ("is_predicted", 0, 1),
         ("forecast", "no", "yes"),
@@ -66,6 +81,34 @@ def test_words_that_mark_no_prediction_and_no_series(heading, labels):
     assert record.notes == ()
 
 
+def test_rows_that_are_marked_as_something_other_than_observed():
+    record = read(labelled("class", marked("obs", dict.fromkeys(LAST_DAYS, "fc"))))
+    advice = re.search(r'--keep-flags "(.*)"', messages(record)["several-series"].text)[1]
+    assert_clean(surge.read("levels.csv", keep_flags=advice), missing=LAST_DAYS)
+
+
+def test_a_tide_level_beside_another_length_is_a_question():
+    with pytest.raises(surge.SurgeError, match=r"--column: 'tide level .m.' and 'total .m.'"):
+        read("time,tide level (m),total (m)\n" + rows(row="{},1.5,{}"))
+    assert_clean(read("time,tide level (m),samples\n" + rows(row="{},{},60")))
+    assert_clean(read("time,reconstructed level (m),total (m)\n" + rows(row="{},1.5,{}")))
+
+
+def test_a_forecasting_centres_readings_are_no_forecast():
+    assert_clean(read("# From the Flood Forecasting Centre\n" + PLAIN))
+
+
+@pytest.mark.parametrize("heading", ["range_m", "depth below sensor (m)", "air gap (m)"])
+def test_a_distance_down_to_the_water_is_not_taken_for_its_level(heading):
+    with pytest.raises(surge.SurgeError, match="cannot tell which column"):
+        read(f"time,{heading}\n" + rows(levels=10 - LEVELS))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("inches", 0.0254), ("dm", 0.1)])
+def test_rarer_units(unit, metres):
+    assert_clean(read(f"time,level ({unit})\n" + rows(levels=LEVELS / metres)))
+
+
 def test_observed_and_predicted_rows_for_the_same_times():
     assert_clean(read(labelled("type", marked("obs", {})) + rows(row="{},pred,1.5")))
 
@@ -83,6 +126,21 @@ def test_two_sensors_side_by_side_are_a_question(heading, first, second, minutes
         read(content)
     advice = re.search(r'--keep-flags "(.*)"', str(error.value))[1]
     assert_clean(read(content, keep_flags=advice))
+
+
+@pytest.mark.parametrize("minutes", [1, 30])
+@pytest.mark.parametrize(
+    ("offset", "gap", "warns"), [(0.35, 90, True), (-0.1, 90, True), (0, 90, False), (1, 0, False)]
+)
+def test_a_sensor_that_nothing_names_shows_where_it_fills_gaps(minutes, offset, gap, warns):
+    later = TIMES + pd.Timedelta(minutes=minutes)
+    content = rows(times=TIMES[gap:], levels=LEVELS[gap:])
+    record = read("time,level_m\n" + content + rows(times=later, levels=tide_at(later) + offset))
+    assert ("several-series" in messages(record)) == warns
+    if warns:
+        assert messages(record)["several-series"].values["metres"] == pytest.approx(
+            offset, abs=0.01
+        )
 
 
 def test_one_sensor_after_another_is_one_record():
@@ -120,6 +178,14 @@ def test_misdated_midnights_that_were_sorted():
     record = surge.read(pd.Series(LEVELS, dated_a_day_early(TIMES)).sort_index(), tz="UTC")
     assert_clean(record)
     assert messages(record)["midnight-moved"].severity == "caution"
+
+
+@pytest.mark.parametrize("hours", [4, -10])
+@pytest.mark.parametrize("order", [list, sorted])
+def test_misdated_midnights_that_were_converted_to_utc(hours, order):
+    west = pd.Timedelta(hours=hours)
+    lines = rows(times=dated_a_day_early(TIMES - west) + west).splitlines(keepends=True)
+    assert_clean(read("time,level_m\n" + "".join(order(lines))))
 
 
 @pytest.mark.parametrize(

@@ -268,7 +268,7 @@ def test_the_latest_import_wins_though_it_was_stored_before(run, right, wrong):
         output = run("import", write_plain("a.csv"), "--station", "pier", *options).stdout
     assert "Imported 1 file." in output
     expected = surge.read("a.csv", units="m", tz="UTC").levels
-    np.testing.assert_array_equal(surge.load("pier").levels[expected.index], expected)
+    pd.testing.assert_series_equal(surge.load("pier").levels, expected)
     assert len(pd.read_parquet("data/pier.parquet")) == 2 * 100
 
 
