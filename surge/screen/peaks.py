@@ -129,7 +129,7 @@ def false_peaks(grid: Grid) -> list[Fault]:
         if not clear and grid.false[max(hour - FAILING_HOURS, 0) : hour + FAILING_HOURS].any():
             clear, reason = True, f"{reason} The gauge is faulty close by."
         first, last = max(hour + first, 0), min(hour + last, len(grid.surge) - 1)
-        faults.append(Fault(kind, first, last, clear, reason, doubtful=not clear))
+        faults.append(Fault(kind, first, last, bool(clear), reason, doubtful=not clear))
     return faults
 
 

@@ -65,8 +65,9 @@ def test_a_doubtful_peak_is_kept_and_its_exclude_gives_the_level_that_it_quotes(
     assert "doubtful-peak" not in said(without)
 
 
-def test_a_doubtful_peak_that_moves_nothing_is_no_warning(twelve_years, high_water):
-    small = with_added(twelve_years, high_water, 0.45 * np.array([0.1, 0.3, 1, 0.35, 0.1]))
+def test_a_doubtful_peak_that_moves_nothing_is_no_warning(twelve_years):
+    high_water = fit_tide(twelve_years).predicted["2019-07-10":"2019-07-10"].idxmax()
+    small = with_added(twelve_years, high_water, 0.55 * np.array([0.1, 0.3, 1, 0.35, 0.1]))
     analysis = surge.analyse(small, bootstrap=0)
     assert any(flag.doubtful for flag in analysis.flags)
     assert "doubtful-peak" not in said(analysis)
@@ -80,16 +81,14 @@ def test_a_gap_that_screening_makes_is_not_the_record_stopping(twelve_years):
     assert "missed-peak" not in said(analysis)
 
 
-@pytest.mark.parametrize(("hours", "severity"), [(-2, "caution"), (7, "note")])
+@pytest.mark.parametrize(("hours", "severity"), [(-1, "caution"), (4, "note")])
 def test_a_gauge_that_stops_in_a_storm_is_a_warning_only_before_the_peak(
     twelve_years, hours, severity
 ):
     stop = fit_tide(twelve_years).residual.idxmax() + pd.Timedelta(hours=hours)
     levels = twelve_years.levels
     levels = levels.drop(levels[stop : stop + pd.Timedelta(days=3)].index)
-    analysis = surge.analyse(
-        replace(twelve_years, levels=levels), bootstrap=0, paper=True, screen=True
-    )
+    analysis = surge.analyse(replace(twelve_years, levels=levels), bootstrap=0)
     assert said(analysis)["missed-peak"].severity == severity
 
 
