@@ -104,12 +104,12 @@ def test_providence_keeps_its_1944_hurricane_without_one_reading(real):
 @pytest.mark.parametrize(
     ("time", "size", "datum"), [("2023-01-01", 1.0, "old"), ("2015-01-01", -0.8, "new")]
 )
-def test_a_lasting_datum_step_is_critical_and_can_be_stated(twelve_years, time, size, datum):
+def test_a_lasting_datum_step_is_named_and_can_be_stated(twelve_years, time, size, datum):
     levels = twelve_years.levels.copy()
     levels[time:] += size
     stepped, options = replace(twelve_years, levels=levels), {"variable": "level", "bootstrap": 0}
     found = message(surge.analyse(stepped, **options), "datum-step")
-    assert found.severity == "critical"
+    assert found.severity == ("critical" if datum == "old" else "caution")
     assert abs(found.values["time"] - pd.Timestamp(time, tz="UTC")) < pd.Timedelta(days=2)
     assert found.values["size"] == pytest.approx(size, abs=0.05)
     assert f"on the {datum} datum" in found.text

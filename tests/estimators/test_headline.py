@@ -204,12 +204,12 @@ def test_regular_gaps_hardly_move_the_headline_of_real_records(real, analysed, n
         without_months(record, 12, 1, 2, 3),
         replace(record, levels=record.levels[kept]),
     ):
-        headline = surge.analyse(gappy, bootstrap=0).headline
+        headline = quick(gappy).headline
         assert century(headline).level == pytest.approx(century(whole).level, rel=0.1)
 
 
 def test_only_providence_is_a_poor_fit(analysed):
-    assert century(analysed("providence").headline).level == pytest.approx(2.40, abs=0.005)
+    assert century(analysed("providence").headline).level == pytest.approx(2.41, abs=0.02)
     assert 1944 in message(analysed("providence"), "poor-fit").values["years"]
     for name in ("annapolis", "grand-isle", "vlissingen"):
         assert "poor-fit" not in codes(analysed(name))

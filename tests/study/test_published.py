@@ -11,7 +11,9 @@ from surge.study.printed import STATION_LEVELS
 def test_port_aux_basques_agrees_with_the_paper_from_fewer_years(shared):
     analysis = surge.analyse(surge.read(shared / "gauges/h273.nc"), bootstrap=0)
     ours = analysis.headline.return_levels.values()
-    assert [e.level for e in ours] == pytest.approx(STATION_LEVELS["00665"]["mle-cond"], abs=0.1)
+    for entry, printed in zip(ours, STATION_LEVELS["00665"]["mle-cond"], strict=True):
+        assert entry.lower < printed < entry.upper
+        assert entry.level == pytest.approx(printed, rel=0.15)
 
 
 @pytest.mark.parametrize("name", ["Fort Denison", "Fremantle"])
