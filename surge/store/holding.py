@@ -126,14 +126,11 @@ def with_rows(
 ) -> pd.DataFrame:
     """A holding's `rows`, followed by readings that came from `source`."""
     added = received.assign(source=source, batch=np.int32(batch))
-    return joined([rows, added.assign(**{name: added[name].astype("category") for name in LABELS})])
-
-
-def joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    """Rows, one part after another. pandas keeps categories only if every part has the same."""
-    parts = [part for part in parts if len(part)] or parts[:1]
-    if len(parts) == 1:
-        return parts[0].reset_index(drop=True)
+    added = added.astype(dict.fromkeys(LABELS, "category"))
+    if rows.empty:
+        return added.reset_index(drop=True)
+    # pandas keeps categories only if both parts have the same.
+    parts = (rows, added)
     kinds = {name: sorted({c for p in parts for c in p[name].cat.categories}) for name in LABELS}
     alike = (p.assign(**{n: p[n].cat.set_categories(kinds[n]) for n in LABELS}) for p in parts)
     return pd.concat(alike, ignore_index=True)

@@ -18,7 +18,7 @@ from surge.core.messages import Message, RecordNote, Severity
 from surge.core.record import Station, from_minutes, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.providers import PROVIDERS
-from surge.store.holding import IMPORT, LABELS, Entry, Holding, Ledger, State, joined
+from surge.store.holding import IMPORT, LABELS, Entry, Holding, Ledger, State
 from surge.support.atomic import patiently
 
 FORMAT_VERSION = 1
@@ -37,7 +37,7 @@ _SCHEMA = pa.schema(
 # pandas shows what is under this key as the DataFrame's `attrs`.
 _METADATA_KEY = b"PANDAS_ATTRS"
 _TIMES = ("start", "end", "asked")
-# Converting a century in one piece would take several copies of it.
+# A century's labels, spelled out at once, would take more memory than all its readings.
 _ROWS_AT_A_TIME = 65_536
 _DAMAGE = (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError)
 
@@ -58,13 +58,13 @@ def encode(holding: Holding) -> bytes:
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
     schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
-    order, sink = np.argsort(holding.rows["minute"].to_numpy(), kind="stable"), io.BytesIO()
+    rows, sink = holding.rows, io.BytesIO()
+    minutes = rows["minute"].to_numpy()
+    columns = [pa.array(from_minutes(minutes)), *(pa.array(rows[n]) for n in schema.names[1:])]
+    table, order = pa.table(columns, schema.names), np.argsort(minutes, kind="stable")
     with pq.ParquetWriter(sink, schema) as writer:
         for start in range(0, len(order), _ROWS_AT_A_TIME):
-            rows = holding.rows.take(order[start : start + _ROWS_AT_A_TIME])
-            rows = rows.assign(time=from_minutes(rows["minute"].to_numpy()))
-            columns = [pa.array(rows[field.name]).cast(field.type) for field in schema]
-            writer.write_table(pa.table(columns, schema=schema))
+            writer.write_table(table.take(order[start : start + _ROWS_AT_A_TIME]).cast(schema))
     return sink.getvalue()
 
 
@@ -72,12 +72,10 @@ def decode(path: Path) -> Holding:
     # One read, so that a writer replacing the file cannot give us halves of two.
     content = patiently(path.read_bytes, f"{path} cannot be read")
     try:
-        file = pq.ParquetFile(pa.BufferReader(content))
-        metadata = json.loads(file.schema_arrow.metadata[_METADATA_KEY])
+        metadata = _metadata(pa.BufferReader(content))
         if not (novelty := _novelty(metadata)):
-            batches = file.iter_batches(_ROWS_AT_A_TIME, use_threads=False)
-            parts = [_rows(batch) for batch in batches] or [_rows(_SCHEMA.empty_table())]
-            return _holding(metadata, joined(parts))
+            file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=LABELS)
+            return _holding(metadata, _rows(file.read(use_threads=False)))
     except _DAMAGE as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
@@ -92,9 +90,13 @@ def station_in(path: Path) -> Station | None:
     """From the file's footer alone. None if that cannot be read."""
     try:
         with path.open("rb") as stream:
-            return Station(**json.loads(pq.read_schema(stream).metadata[_METADATA_KEY])["station"])
+            return Station(**_metadata(stream)["station"])
     except _DAMAGE:
         return None
+
+
+def _metadata(stream: Any) -> dict[str, Any]:
+    return dict(json.loads(pq.read_schema(stream).metadata[_METADATA_KEY]))
 
 
 def _novelty(metadata: dict[str, Any]) -> str | None:
@@ -125,7 +127,7 @@ def _holding(metadata: dict[str, Any], rows: pd.DataFrame) -> Holding:
     )
 
 
-def _rows(table: pa.Table | pa.RecordBatch) -> pd.DataFrame:
+def _rows(table: pa.Table) -> pd.DataFrame:
     rows = table.replace_schema_metadata().to_pandas(
         categories=LABELS, types_mapper={pa.bool_(): pd.BooleanDtype()}.get, use_threads=False
     )

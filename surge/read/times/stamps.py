@@ -35,7 +35,7 @@ _DAY_SECONDS = 86400
 # Rows are in order if the steps one way outnumber the others by this share of all.
 _LEAST_ORDER = 0.8
 # Midnights are misdated if more than this share fit another day twice as well, of enough to judge.
-_MOST_NIGHTS, _FEWEST_NIGHTS = 0.7, 14
+_MOST_NIGHTS, _FEWEST_NIGHTS, _SAMPLED_NIGHTS = 0.7, 14, 120
 _COMPACT = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
 
 DATE = re.compile(
@@ -125,7 +125,9 @@ def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> tuple[int, int]
     if (local[1:] < local[:-1]).any():
         order = np.argsort(local, kind="stable")
         local, values = local[order], values[order]
-    days = np.unique(np.linspace(local[0], local[-1], 200, dtype=np.int64) // _DAY_SECONDS)
+    days = np.unique(
+        np.linspace(local[0], local[-1], _SAMPLED_NIGHTS, dtype=np.int64) // _DAY_SECONDS
+    )
     # The hours of each sampled day, of the day before and of the day after, and two to each side.
     times = _DAY_SECONDS * (days + np.arange(-1, 2)[:, None])[..., None] + 3600 * np.arange(-2, 26)
     rows = np.searchsorted(local, times).clip(max=len(local) - 1)
