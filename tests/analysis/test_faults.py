@@ -88,7 +88,9 @@ def test_a_gauge_that_stops_in_a_storm_is_a_warning_only_before_the_peak(
     stop = fit_tide(twelve_years).residual.idxmax() + pd.Timedelta(hours=hours)
     levels = twelve_years.levels
     levels = levels.drop(levels[stop : stop + pd.Timedelta(days=3)].index)
-    analysis = surge.analyse(replace(twelve_years, levels=levels), bootstrap=0)
+    analysis = surge.analyse(
+        replace(twelve_years, levels=levels), bootstrap=0, estimator="bayes-adjusted"
+    )
     assert said(analysis)["missed-peak"].severity == severity
 
 
