@@ -49,6 +49,9 @@ DOUBTFUL_SHARE, CLEAR_SHARE = 0.55, 0.7
 SHORTEST_HOURS, REACH_HOURS = 10, 18
 # It leaves a trough beside the peak, at least this deep. Part of its depth counts as explained.
 LEAST_TROUGH, TROUGH_WEIGHT = 0.2, 0.4
+# A hurricane is followed by a trough too, but never by a trough or a second peak of this size.
+# Without one, each share of the tide's range beyond an hour's slip counts so much against a fault.
+EQUAL_LOBE, USUAL_SLIP, SLIP_PENALTY = 0.6, 0.3, 1.5
 # A well that does not empty holds back at least this share of the ebb below mean level, and is out
 # of step with it by one of these hours.
 LEAST_HELD_BACK, WELL_LAGS = 0.3, np.arange(-1, 1.6, 0.5)
@@ -199,6 +202,9 @@ def _shifted_tide(peak: _Peak) -> _Explanation | None:
     fits[count < SHORTEST_HOURS] = 0
     start, last = map(int, np.unravel_index(fits.argmax(), fits.shape))
     share = fits.max() * (peak.own_share + TROUGH_WEIGHT * min(peak.trough, 1))
+    second_peak = np.nan_to_num(peak.surge)[np.abs(_HOURS) > MARGIN_HOURS].max()
+    if max(peak.trough, second_peak) < EQUAL_LOBE:
+        share -= max(1 / np.ptp(peak.tide) - USUAL_SLIP, 0) * SLIP_PENALTY
     if share < DOUBTFUL_SHARE:
         return None
     reason = f"A tide that is out of time or size explains {fits.max():.0%} of the peak's shape."
@@ -251,7 +257,9 @@ def judged_span(
     for hour in np.flatnonzero(is_peak):
         day = slice(max(hour - DAY // 2, 0), hour + DAY // 2 + 1)
         peak, true_peak = surge[hour], corrected[day].max()
-        if true_peak < STANDING_SHARE * peak:
+        # A gross fault is known too roughly to say what it adds in any one hour.
+        left = true_peak if small else peak - np.abs(error[day]).max()
+        if left < STANDING_SHARE * peak:
             excluded[day] = True
         elif small and peak > GREAT_STORM_SPREADS * grid.surge_spread:
             excluded[day] = False

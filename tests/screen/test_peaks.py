@@ -83,3 +83,10 @@ def test_a_lasting_fault_removes_a_peak_only_if_it_explains_it(storm, error, lef
     assert {920, 1080} <= excluded(faults)
     surge = sea.grid.without(faults).surge[1000]
     assert surge == pytest.approx(left or np.nan, abs=0.05, nan_ok=True)
+
+
+@pytest.mark.parametrize("peak", range(1000, 1012))
+def test_a_hurricane_and_the_trough_after_it_are_no_late_tide(peak):
+    sea = calm_sea()
+    sea.level[peak - 5 : peak + 7] += [0.2, 0.3, 0.6, 1, 1.7, 2.5, 1.5, 0.3, -0.5, -0.8, -0.6, -0.2]
+    assert excluded(false_peaks(sea.grid)) == set()
