@@ -161,7 +161,7 @@ def sheet(gauges: list[Gauge]) -> bytes:
         shown = dict(enumerate(gauge.kept)) | dict(enumerate(gauge.excluded, KEPT_SHOWN))
         for column, ax in enumerate(axes):
             if column in shown:
-                _draw(ax, shown[column])
+                draw_peak(ax, shown[column])
             else:
                 ax.set_axis_off()
     figure.suptitle(
@@ -177,7 +177,7 @@ def sheet(gauges: list[Gauge]) -> bytes:
     return stream.getvalue()
 
 
-def _draw(ax: Axes, peak: Peak) -> None:
+def draw_peak(ax: Axes, peak: Peak) -> None:
     surge, tide = peak.around["surge"], peak.around["tide"]
     ax.plot(tide * surge.abs().max() / tide.abs().max(), color=PALE_GREY, lw=0.8)
     ax.plot(surge, ".-", color=BLUE, ms=2, lw=0.8)
