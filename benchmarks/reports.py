@@ -1,10 +1,17 @@
-"""`surge report` on few and on many synthetic stations. Exits 1 if it does not scale."""
+"""`surge report` on few and on many synthetic stations. Exits 1 if it does not scale.
+
+With `--against`, it times one page instead: Providence's, in turn with another checkout of surge.
+"""
 
 import argparse
+import contextlib
+import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks import SHARED
 from benchmarks.measure import process
 from surge.read.options import ReadOptions
 from surge.read.plain import write_levels
@@ -14,6 +21,48 @@ from surge.study.synthetic import STATION, synthetic_record
 
 # Room for the noise of single runs, and for the allocator's keeping some freed memory.
 ALLOWED_EXCESS = 1.25
+# Of the time that release 64f9957 takes.
+ALLOWED_PAGE_SHARE = 2 / 3
+ROOT = Path(__file__).resolve().parents[1]
+
+# For each line of input, the CPU time of one page. The copy has none of the page's work cached.
+PAGE_TIMER = """
+import dataclasses, sys, tempfile, time, surge
+analysis = surge.analyse(surge.read(sys.argv[1], lat=41.807))
+for _ in sys.stdin:
+    with tempfile.TemporaryDirectory() as out:
+        copy, began = dataclasses.replace(analysis), time.process_time()
+        surge.write_report(copy, out)
+        print(time.process_time() - began, flush=True)
+"""
+
+
+def page_seconds(checkouts, rounds=7):
+    """For each round, each checkout's time. A first round pays for the imports, and is dropped."""
+    record = SHARED / "records/providence.csv.gz"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+
+    def timed(timer):
+        timer.stdin.write("\n")
+        return float(timer.stdout.readline())
+
+    with contextlib.ExitStack() as stack:
+        command = [sys.executable, "-c", PAGE_TIMER, record]
+        timers = [stack.enter_context(subprocess.Popen(command, cwd=c, **pipes)) for c in checkouts]
+        return [list(map(timed, timers)) for _ in range(rounds + 1)][1:]
+
+
+def compare_pages(other):
+    """Returns whether the target was missed."""
+    rounds = page_seconds([ROOT, other])
+    ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+    share = statistics.median(new / old for new, old in rounds)
+    print(
+        "ok    " if share <= ALLOWED_PAGE_SHARE else "MISSED",
+        f"Providence's page: {ours:.2f} s of CPU against {theirs:.2f} s,",
+        f"{share:.2f}x, allowed {ALLOWED_PAGE_SHARE:.2f}x",
+    )
+    return share > ALLOWED_PAGE_SHARE
 
 
 def fill_store(folder, stations, years):
@@ -37,7 +86,10 @@ def main():
     parser.add_argument("--stations", type=int, nargs=2, default=(10, 100), metavar=("FEW", "MANY"))
     parser.add_argument("--years", type=int, default=50)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
     chosen = parser.parse_args()
+    if chosen.against:
+        sys.exit(compare_pages(chosen.against))
     few, many = sorted(chosen.stations)
     with tempfile.TemporaryDirectory() as folder:
         codes = fill_store(Path(folder), many, chosen.years)

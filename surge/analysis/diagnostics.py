@@ -1,33 +1,46 @@
 """What plots and reports show beyond the estimates, so that they need compute nothing."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.analysis.neighbours.result import MissedStorm
 from surge.analysis.trend import Trend, trend_in
+from surge.core.choices import VariableName
 from surge.core.curve import Curve
-from surge.core.record import from_minutes, to_minutes
+from surge.core.record import block_year, from_minutes, to_minutes
 from surge.curves.estimate import Estimate
+from surge.screen.flags import Flag, FlagKind
 from surge.storms.clustering import SEPARATION_HOURS
 from surge.tide import Tide
 
 _EVENTS = 10
+_SEARCHED = 150 * _EVENTS
 _EVENT_HOURS = 36
 _SEPARATION = pd.Timedelta(hours=SEPARATION_HOURS)
+
+_Peak = tuple[pd.Timestamp, float, Flag | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """One of the largest peaks. `hours` has level, tide and surge around it, by hours from it."""
+    """A peak, with the `flag` that excluded it or made it doubtful, and the `kinds` of all near it.
+
+    `hours` has the level, tide and surge around it, and whether each reading is excluded. `nearby`
+    has each neighbour's name and surge. Both are indexed by hours from the peak.
+    """
 
     time: pd.Timestamp
     value: float
     level: float
     period: float
-    flags: tuple[str, ...]
+    flag: Flag | None
+    kinds: tuple[str, ...]
     hours: pd.DataFrame
+    nearby: tuple[tuple[str, pd.Series], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,14 +75,17 @@ class RecordDiagnostics:
     """`availability` and `excluded` are shares of each day, by year and day of the year.
 
     `mean_level` is the model's, and `yearly_level` the mean of each year that is at least half
-    there; both are indexed by fractional year.
+    there; both are indexed by fractional year. `peaks` has the "largest" that were kept, the
+    "doubtful" ones, and the largest that screening "excluded". `missed_storms` are the neighbours'
+    storms that would top an ordinary year here, by year.
     """
 
     availability: pd.DataFrame
     excluded: pd.DataFrame
     mean_level: pd.Series
     yearly_level: pd.Series
-    events: tuple[Event, ...]
+    peaks: dict[str, tuple[Event, ...]]
+    missed_storms: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,41 +171,82 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
 
     by_year = (tide.observed - tide.predicted)[~excluded].groupby(year[~excluded] + 0.5)
     some = slice(None, None, len(times) // 500 + 1)
+    # A year's maximum is seldom far below the median, so a lower peak would change little.
+    ordinary = findings.years["maximum"].median()
+    peaks: dict[str, list[_Peak]] = {
+        "largest": _apart((time, top, None) for time, top in values.nlargest(_SEARCHED).items()),
+        "doubtful": [(doubt.time, doubt.value, doubt.flag) for doubt in findings.doubts],
+        "excluded": _apart(peak for peak in _excluded_peaks(findings, tide) if peak[1] > ordinary),
+    }
     return RecordDiagnostics(
         daily_share(~excluded),
         daily_share(excluded),
         pd.Series(tide.mean_level.to_numpy()[some], year[some] + (day[some] - 0.5) / 366),
         by_year.mean()[by_year.size() > 8760 / 2],
-        tuple(_event(findings, tide, time, values[time]) for time in _peaks(values)),
+        {kind: tuple(_event(findings, tide, *p) for p in found) for kind, found in peaks.items()},
+        _missed_storms(findings, ordinary),
     )
 
 
-def _peaks(values: pd.Series) -> list[pd.Timestamp]:
-    peaks: list[pd.Timestamp] = []
-    for time in values.nlargest(_EVENTS * 150).index:
-        if len(peaks) < _EVENTS and all(abs(time - peak) > _SEPARATION for peak in peaks):
-            peaks.append(time)
+def _missed_storms(findings: Findings, above: float) -> pd.DataFrame:
+    storms = [s for near in findings.neighbours for s in near.missed_storms if s.expected > above]
+    years = [block_year(storm.time, findings.settings.year_start) for storm in storms]
+    return pd.DataFrame(storms, years, MissedStorm._fields)
+
+
+def _excluded_peaks(findings: Findings, tide: Tide) -> list[_Peak]:
+    """The top of each span that screening left out, largest first. A surge stands in for skew."""
+    heights = tide.residual
+    if findings.settings.variable == VariableName.LEVEL and findings.reference:
+        heights = heights + tide.predicted + findings.reference.mean_level
+    flags = [flag for flag in findings.flags if flag.excluded and flag.kind != FlagKind.MANUAL]
+    spans = ((heights[flag.start : flag.end], flag) for flag in flags)
+    peaks = [(span.idxmax(), span.max(), flag) for span, flag in spans if len(span)]
+    return sorted(peaks, key=lambda peak: -peak[1])
+
+
+def _apart(largest_first: Iterable[_Peak]) -> list[_Peak]:
+    peaks: list[_Peak] = []
+    for peak in largest_first:
+        if all(abs(peak[0] - time) > _SEPARATION for time, _, _ in peaks):
+            peaks.append(peak)
+        if len(peaks) == _EVENTS:
+            break
     return peaks
 
 
-def _event(findings: Findings, tide: Tide, time: pd.Timestamp, value: float) -> Event:
+def _event(
+    findings: Findings, tide: Tide, time: pd.Timestamp, value: float, flag: Flag | None
+) -> Event:
     offsets = np.arange(-_EVENT_HOURS, _EVENT_HOURS + 1)
     minutes = to_minutes(pd.DatetimeIndex([time]))[0] + 60 * offsets
-    near = slice(time - 2 * _SEPARATION, time + 2 * _SEPARATION)
     times = from_minutes(minutes)
+    first, last = times[0], times[-1]
+    flags = [near for near in findings.flags if near.start <= last and near.end >= first]
+    excluded = np.zeros(len(times), dtype=bool)
+    for near in flags:
+        excluded[times.slice_indexer(near.start, near.end)] |= near.excluded
+    level = tide.observed[first:last].reindex(times).to_numpy()
     hours = pd.DataFrame(
         {
-            "level": tide.observed[near].reindex(times).to_numpy(),
+            "level": level,
             "tide": tide.predict(minutes) + tide.mean_level[time],
-            "surge": tide.residual[near].reindex(times).to_numpy(),
+            "surge": tide.residual[first:last].reindex(times).to_numpy(),
+            "excluded": excluded & np.isfinite(level),
         },
         index=offsets,
     )
-    kinds = {f.kind for f in findings.flags if f.start <= times[-1] and f.end >= times[0]}
+    surges = ((n.name, n.surge[first:last]) for n in findings.neighbours if n.surge is not None)
+    nearby = tuple((name, _by_hours_from(time, surge)) for name, surge in surges if len(surge))
     period = np.nan
     if findings.headline and findings.headline.curve:
         chance = findings.headline.curve.yearly_chance([value])[0]
         period = 1 / chance if chance > 0 else np.inf
-    return Event(
-        time, float(value), float(tide.observed[time]), period, tuple(sorted(kinds)), hours
-    )
+    kinds = tuple(sorted({near.kind for near in flags}))
+    return Event(time, float(value), float(tide.observed[time]), period, flag, kinds, hours, nearby)
+
+
+def _by_hours_from(time: pd.Timestamp, values: pd.Series) -> pd.Series:
+    """With NaN in the gaps, so that no line is drawn across them."""
+    values = values.asfreq("h")
+    return values.set_axis((values.index - time) / pd.Timedelta(hours=1))

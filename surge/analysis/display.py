@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.record import Span, days_text
 from surge.curves.estimate import IntervalKind
 from surge.curves.prior import LocalPrior, ShapePrior
 from surge.gev import HEADLINE, Estimate, ReturnLevel
-from surge.support.phrases import counted, listed, period_text, year_ranges
+from surge.support.phrases import counted, duration, listed, period_text, year_ranges
+from surge.support.summary import Section
 
 NO_VALUE = "–"
 # Half the last digit that results show, in metres.
 NOTICEABLE = 0.005
+# A record with a fault every week must not bury its result.
+_MOST_ROWS = 60
 INTERVAL_NAMES: dict[str, str] = {
     IntervalKind.PROFILE: "profile likelihood",
     IntervalKind.PERCENTILE: "bootstrap percentile",
@@ -110,18 +114,11 @@ def _origin(prior: ShapePrior) -> str:
 def variants(findings: Findings) -> dict[str, Estimate]:
     """The headline under other assumptions, by label."""
     named = {
+        "with neighbours": findings.with_neighbours,
         "without screening": findings.unscreened,
         "if the gauge missed the peak": findings.sensitivity,
     }
     return {label: estimate for label, estimate in named.items() if estimate}
-
-
-def beside_the_headline(findings: Findings) -> dict[str, Estimate]:
-    """The variants, after the paper's own estimate where that is not the headline."""
-    paper = findings.estimates.get(HEADLINE)
-    if paper is None or paper is findings.headline:
-        return variants(findings)
-    return {f"the paper's estimator, {HEADLINE}": paper} | variants(findings)
 
 
 def shown_estimates(findings: Findings) -> dict[str, Estimate]:
@@ -168,33 +165,84 @@ def exceedance_table(findings: Findings) -> pd.DataFrame:
             "Reached": entry.how_often,
             "95% interval": entry.interval_text or NO_VALUE,
             "Yearly chance": entry.chance_text or NO_VALUE,
+            "Days a year": entry.days_text,
         }
         for entry in findings.exceedances
     )
 
 
-def comparison_table(
-    estimates: dict[str, Estimate], numbers: Numbers, notes: list[str], heading: str = "Estimator"
-) -> pd.DataFrame:
-    """A row for each estimate. Its remarks are added to `notes`, and cited by number."""
-    rows = []
+def level_cells(estimate: Estimate, numbers: Numbers) -> dict[str, str]:
+    levels = estimate.return_levels.items()
+    return {f"{period_text(period)}-year": numbers.with_error(entry) for period, entry in levels}
+
+
+def variant_section(findings: Findings) -> Section:
+    """The variants, after the paper's own estimate where that is not the headline."""
+    paper, estimates = findings.estimates.get(HEADLINE), variants(findings)
+    if paper and paper is not findings.headline:
+        estimates = {f"the paper's estimator, {HEADLINE}": paper} | estimates
+    return _comparison("Beside the headline", "Assumption", estimates, Numbers.of(findings))
+
+
+def estimator_section(findings: Findings) -> Section:
+    estimates = shown_estimates(findings)
+    return _comparison("Every estimator", "Estimator", estimates, Numbers.of(findings))
+
+
+def _comparison(
+    caption: str, heading: str, estimates: dict[str, Estimate], numbers: Numbers
+) -> Section:
+    """A row for each estimate. Its remarks are footnotes, cited by number."""
+    rows, notes = [], list[str]()
     for label, estimate in estimates.items():
         remarks = [f"Unreliable. {estimate.unreliable}"] if estimate.unreliable else []
         remarks += [estimate.caveat] if estimate.caveat else []
         notes += [remark for remark in remarks if remark not in notes]
-        levels = estimate.return_levels.items()
+        cited = ",".join(str(notes.index(remark) + 1) for remark in remarks)
         bootstrapped = estimate.fitted and estimate.interval != IntervalKind.POSTERIOR
         rows.append(
-            {heading: label}
-            | {f"{period_text(period)}-year": numbers.with_error(entry) for period, entry in levels}
+            {heading: f"{label} [{cited}]" if cited else label}
+            | level_cells(estimate, numbers)
             | {
                 "Shape": f"{estimate.shape:+.2f}" if math.isfinite(estimate.shape) else NO_VALUE,
                 "Years": str(estimate.years),
                 "Failed": str(estimate.failed_refits) if bootstrapped else NO_VALUE,
-                "Note": ",".join(str(notes.index(remark) + 1) for remark in remarks),
             }
         )
-    return pd.DataFrame(rows)
+    numbered = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
+    return Section(
+        numbers.heading(f"{caption}: level ± standard error"), pd.DataFrame(rows), numbered
+    )
+
+
+def outage_section(findings: Findings) -> Section:
+    outages = findings.outages
+    longest = sorted(outages, key=lambda span: -span.hours)[:_MOST_ROWS]
+    rows = [{"Days (UTC)": days_text(s), "Length": duration(s.hours)} for s in sorted(longest)]
+    return _longest(f"{counted(len(outages), 'outage')} of a week or more", rows, len(outages))
+
+
+def flag_section(findings: Findings) -> Section:
+    flags = findings.flags
+    longest = sorted(flags, key=lambda flag: (not flag.excluded, flag.start - flag.end))[
+        :_MOST_ROWS
+    ]
+    rows = [
+        {
+            "From (UTC)": f"{flag.start:%Y-%m-%d %H:%M}",
+            "Length": duration(Span(flag.start, flag.end).hours),
+            "Kind": str(flag.kind),
+            "Action": "excluded" if flag.excluded else "kept",
+            "Reason": flag.reason,
+        }
+        for flag in sorted(longest, key=lambda flag: flag.start)
+    ]
+    return _longest(f"Screening raised {counted(len(flags), 'flag')}", rows, len(flags))
+
+
+def _longest(caption: str, rows: list[dict[str, str]], total: int) -> Section:
+    note = f"These are the {len(rows)} longest. The JSON result lists them all."
+    return Section(caption, pd.DataFrame(rows), [note] if total > len(rows) else [])
 
 
 def year_table(findings: Findings) -> pd.DataFrame:

@@ -2,24 +2,22 @@
 
 import re
 import sys
-import textwrap
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from surge.analysis import Analysis, display, summary
 from surge.cli.options import command_line
-from surge.cli.terminal import print_json, print_table, say, tell
+from surge.cli.terminal import print_json, print_lines, say, tell, wrapped
 from surge.core.messages import Message, Severity
-from surge.core.record import days_text
 from surge.support.phrases import counted
+from surge.support.summary import Line, Summary, message_line
 
 if TYPE_CHECKING:
     from surge.design.result import Design
 
-_MOST_OUTAGES = 12
-_SCREEN_LINES, _SCREEN_COLUMNS = 45, 80
-_HEIGHTS_SIDE_BY_SIDE = 2
+_ANALYSIS_LINES, _DESIGN_LINES, _COLUMNS = 35, 45, 80
 
 
 def finish(
@@ -39,109 +37,65 @@ def finish(
 
         typed = command_line(*command, leave_out=("show_all",))
         page = write_report(result, out, name=name, command=typed, data_dir=data_dir)
-    # Critical messages open the summary. They are repeated only where that went to a file.
-    already_seen = not as_json and sys.stdout.isatty()
-    messages = [
-        m for m in result.messages if not (already_seen and m.severity == Severity.CRITICAL)
-    ]
     if as_json:
         print_json(result.to_dict())
-        tell(messages)
-    elif isinstance(result, Analysis):
-        _print_opening(result)
-        _print_details(result)
-        tell(messages)
+        tell(result.messages)
     else:
-        _print_design(result, messages, show_all)
+        lines, warnings = _streams(_whole(result)) if show_all else _on_one_screen(result)
+        print_lines(lines)
+        print_lines(warnings, err=True)
     if out:
         say(f"Report: {page}", err=as_json)
 
 
-def _print_opening(analysis: Analysis) -> None:
-    answer, *explanation = summary.opening(analysis)
-    say(f"{display.title(analysis)}: {display.basis(analysis)}", style="bold")
-    say(answer, style="bold")
-    tell((m for m in analysis.messages if m.severity == Severity.CRITICAL), err=False)
-    for line in explanation:
-        say(line)
+def _whole(result: "Analysis | Design") -> Summary:
+    if not isinstance(result, Analysis):
+        from surge.design.display import summarise  # `surge analyse` need not wait for it.
+
+        return summarise(result)
+    outages, flags = display.outage_section(result), display.flag_section(result)
+    flags = flags._replace(table=flags.table.iloc[:, :-1])  # A reason is too long for a row.
+    whole = summary.summarise(result, result.messages)
+    return replace(whole, sections=[*whole.sections, outages, flags])
 
 
-def _print_details(analysis: Analysis) -> None:
-    _print_sections(
-        summary.sections(analysis), analysis.headline.name if analysis.headline else None
-    )
-    if outages := analysis.outages:
-        longest = sorted(sorted(outages, key=lambda span: span.start - span.end)[:_MOST_OUTAGES])
-        which = f" (the {_MOST_OUTAGES} longest)" if len(outages) > _MOST_OUTAGES else ""
-        say()
-        say(f"{counted(len(outages), 'outage')} of a week or more{which}", style="bold")
-        for first in range(0, len(longest), 3):
-            say("   ".join(map(days_text, longest[first : first + 3])))
-    if analysis.flags:
-        say()
-        say(f"Screening raised {counted(len(analysis.flags), 'flag')}: see --json or --out.")
-    say()
+def _streams(shown: Summary) -> tuple[list[Line], list[Line]]:
+    """Critical messages open the result. They are repeated only where that goes to a file."""
+    grave = [m for m in shown.messages if m.severity == Severity.CRITICAL]
+    again = [] if sys.stdout.isatty() else [message_line(m.severity, m.text) for m in grave]
+    return shown.result_lines(), again + shown.message_lines()
 
 
-def _print_design(design: "Design", messages: list[Message], show_all: bool) -> None:
-    from surge.design import display as design_display  # `surge analyse` need not wait for it.
-
-    # The doubts that close the drawing's notes on a page come before any number here.
-    doubts = design_display.do_not_use(design)
-    drawing, *working = design_display.sections(design)
-    drawing.notes[: len(doubts)] = []
-    title, footer = design_display.title(design), []
-    if not show_all:
-        notes = sum(message.severity == Severity.NOTE for message in messages)
-        hidden = f"{counted(notes, 'note')} and the working" if notes else "the working"
-        footer = [f"Not shown: {hidden}. --all prints everything."]
-        messages = [message for message in messages if message.severity != Severity.NOTE]
-        room = _SCREEN_LINES - _lines([title, *doubts, *footer, "Report"], [drawing])
-        working, messages = _within(room, design, messages)
-    say(title, style="bold")
-    for text in doubts:
-        say(text, style="bold red")
-    print_table(drawing.table)
-    for text in drawing.notes:
-        say(text)
-    _print_sections(working)
-    say()
-    tell(messages)
-    for text in footer:
-        say(text, err=True)
-
-
-def _within(
-    room: int, design: "Design", warnings: list[Message]
-) -> tuple[list[summary.Section], list[Message]]:
-    """The floods and the warnings. To fit, decades are thinned out, and then warnings are cut."""
-    from surge.design.display import floods_in_brief
-
-    heights, step = list(design.exceedances), _HEIGHTS_SIDE_BY_SIDE
-    years = [year for year in design.levels["year"].unique() if year <= design.design_year]
-    openings = [replace(m, text=re.sub(r"(?<=\.) [A-Z].*", " [...]", m.text)) for m in warnings]
-    for every, said in ((1, warnings), (2, warnings), (2, openings), (len(years), openings)):
-        shown = sorted({years[0], *years[::-every]})
-        floods = [
-            floods_in_brief(design, heights[first : first + step], shown)
-            for first in range(0, len(heights), step)
-        ]
-        if _lines([f"Critical: {message.text}" for message in said], floods) <= room:
+def _on_one_screen(result: "Analysis | Design") -> tuple[list[Line], list[Line]]:
+    """The fullest brief that fits. No warning is ever dropped, so a crowded one may overflow."""
+    room = _ANALYSIS_LINES if isinstance(result, Analysis) else _DESIGN_LINES
+    warnings = [m for m in result.messages if m.severity != Severity.NOTE]
+    notes = counted(len(result.messages) - len(warnings), "note")
+    footer = Line(f"Not shown: {notes} and more tables. --all prints everything.")
+    for brief in _ever_shorter(result, warnings):
+        lines, said = _streams(brief)
+        # One more line names any report.
+        if sum(len(wrapped(line.text, _COLUMNS)) for line in (*lines, *said, footer)) < room:
             break
-    return floods, said
+    return lines, [*said, footer]
 
 
-def _lines(texts: list[str], sections: list[summary.Section]) -> int:
-    """On a screen. A section has a blank line, a caption, headings and a rule."""
-    texts = [*texts, *(note for section in sections for note in section.notes)]
-    wrapped = (textwrap.wrap(text, _SCREEN_COLUMNS, subsequent_indent="  ") for text in texts)
-    return sum(map(len, wrapped)) + sum(len(section.table) + 4 for section in sections)
+def _ever_shorter(result: "Analysis | Design", warnings: list[Message]) -> Iterator[Summary]:
+    """Tables give way first, and then the warnings, from the least grave up."""
+    if isinstance(result, Analysis):
+        briefs = [summary.summarise(result, warnings, brief=True)]
+    else:
+        from surge.design.display import in_brief
+
+        briefs = in_brief(result)
+    for brief in briefs:
+        yield replace(brief, messages=warnings)
+    for whole in reversed(range(len(warnings))):
+        yield replace(brief, messages=[*warnings[:whole], *map(_abridged, warnings[whole:])])
 
 
-def _print_sections(sections: list[summary.Section], headline: str | None = None) -> None:
-    for caption, table, notes in sections:
-        say()
-        say(caption, style="bold")
-        print_table(table, bold_first_row=table.iloc[0, 0] == headline)
-        for note in notes:
-            say(note)
+def _abridged(message: Message) -> Message:
+    """Its first sentence, and any that gives an option."""
+    first, *rest = re.split(r"(?<=[^A-Z][^A-Z]\.) (?=[A-Z-])", message.text)
+    kept = " ".join([first, *(sentence if "--" in sentence else "[...]" for sentence in rest)])
+    return replace(message, text=re.sub(r"( \[\.\.\.])+", " [...]", kept))

@@ -10,32 +10,20 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
-from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, Task, TaskID, TextColumn
 from rich.progress import Progress as Bars
-from rich.table import Table
 from rich.text import Text
 
 from surge.core.messages import Message, Severity
 from surge.support.progress import Progress, silent
+from surge.support.summary import Line, message_line, table_lines
 
-_TEXT_COLUMNS = {
-    "Note",
-    "Name",
-    "Kind",
-    "Reason",
-    "Gaps",
-    "Estimator",
-    "Interval",
-    "Reached",
-    "Storms",
-    "Warnings",
-}
-_SEVERITY_LOOKS = {
-    Severity.CRITICAL: ("Critical", "bold red"),
-    Severity.CAUTION: ("Warning", "yellow"),
-    Severity.NOTE: ("Note", None),
+_STYLES = {
+    "heading": "bold",
+    "columns": "underline",
+    Severity.CRITICAL: "bold red",
+    Severity.CAUTION: "yellow",
 }
 
 
@@ -44,47 +32,47 @@ def say(text: str = "", *, style: str | None = None, err: bool = False) -> None:
     console = _console(err)
     text = _printable(text, console)
     if console.is_terminal:
-        indent = " " * (len(text) - len(text.lstrip()) + 2)
-        width = min(console.width, 100)
-        text = textwrap.fill(
-            text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-        )
+        text = "\n".join(wrapped(text, min(console.width, 100)))
     console.print(text, style=style, soft_wrap=True)
 
 
+def wrapped(text: str, width: int) -> list[str]:
+    """An option stays on one line with its value, so that the two can be pasted."""
+    indent = " " * (len(text) - len(text.lstrip()) + 2)
+    text = re.sub(r"(--[a-z-]+) (?=-?\d)", "\\1\xa0", text)
+    lines = textwrap.wrap(
+        text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+    return [line.replace("\xa0", " ") for line in lines] or [""]
+
+
+def print_lines(lines: Iterable[Line], *, err: bool = False) -> None:
+    console = _console(err)
+    for text, role in lines:
+        if role in ("columns", "row"):  # A narrow window may fold them, but never rearrange them.
+            console.print(_printable(text, console), style=_STYLES.get(role), soft_wrap=True)
+        else:
+            say(text, style=_STYLES.get(role), err=err)
+
+
+def print_table(frame: pd.DataFrame) -> None:
+    print_lines(table_lines(frame))
+
+
+def tell(messages: Iterable[Message], *, err: bool = True) -> None:
+    print_lines((message_line(m.severity, m.text) for m in messages), err=err)
+
+
 def warn(warnings: Iterable[str]) -> None:
-    prefix, style = _SEVERITY_LOOKS[Severity.CAUTION]
-    for warning in warnings:
-        say(f"{prefix}: {warning}", style=style, err=True)
+    print_lines((message_line(Severity.CAUTION, text) for text in warnings), err=True)
 
 
 def print_error(text: str) -> None:
     say(f"Error: {text}", style="bold red", err=True)
 
 
-def tell(messages: Iterable[Message], *, err: bool = True) -> None:
-    for message in messages:
-        prefix, style = _SEVERITY_LOOKS[message.severity]
-        say(f"{prefix}: {message.text}", style=style, err=err)
-
-
 def print_json(value: Any) -> None:
     sys.stdout.write(json.dumps(value, indent=2, allow_nan=False) + "\n")
-
-
-def print_table(frame: pd.DataFrame, *, bold_first_row: bool = False) -> None:
-    console = _console(False)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
-    frame = frame.loc[:, (frame != "").any()]
-    for number, name in enumerate(frame.columns):
-        is_text = number == 0 or name in _TEXT_COLUMNS
-        table.add_column(_printable(name, console), justify="left" if is_text else "right")
-    for number, row in enumerate(frame.itertuples(index=False)):
-        cells = (_printable(str(cell), console) for cell in row)
-        table.add_row(*cells, style="bold" if bold_first_row and not number else None)
-    # A narrow window may fold the lines, but must never cut digits from a number.
-    console.width = 10_000
-    console.print(table)
 
 
 class _TimeLeft(ProgressColumn):
@@ -126,5 +114,5 @@ def _printable(text: str, console: Console) -> str:
     """Text from files carries no control codes, and an ASCII terminal causes no crash."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
     if not console.encoding.startswith("utf"):
-        text = text.replace("±", "+/-").replace("–", "-")
+        text = text.replace(" ± ", "+/-").replace("–", "-")
     return text.encode(console.encoding, "replace").decode(console.encoding)

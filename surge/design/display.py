@@ -1,6 +1,5 @@
 """A design as tables and short text, for notebooks, the terminal and pages alike."""
 
-import html
 import math
 
 import pandas as pd
@@ -8,13 +7,15 @@ import pandas as pd
 from surge.analysis import display as analysis_display
 from surge.analysis.display import METRES, Numbers
 from surge.analysis.exceedance import rounded_days
-from surge.analysis.summary import Section, labelled
 from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
 from surge.design.findings import DesignFindings, HeightKind, Life, NamedHeight
-from surge.support.phrases import counted, period_text, year_ranges
+from surge.support.phrases import counted, listed, period_text, year_ranges
+from surge.support.summary import Section, Summary
 
 NOT_INCLUDED = "These are still-water levels. Waves, run-up and freeboard are not included."
+_DO_NOT_USE = "DO NOT USE until resolved"
+_HEIGHTS_SIDE_BY_SIDE = 2
 
 metres = METRES.plain
 
@@ -58,13 +59,11 @@ def design_sentence(design: DesignFindings) -> str:
     )
 
 
-def do_not_use(design: DesignFindings) -> list[str]:
-    """What must be read before any number."""
-    grave = (message for message in design.messages if message.severity == Severity.CRITICAL)
-    return [f"DO NOT USE until resolved: {message.text}" for message in grave]
+def critical_codes(design: DesignFindings) -> list[str]:
+    return sorted({m.code for m in design.messages if m.severity == Severity.CRITICAL})
 
 
-def sections(design: DesignFindings) -> list[Section]:
+def summarise(design: DesignFindings) -> Summary:
     """Every table, led by the one for a drawing's notes."""
     parts = [drawing_notes(design), datum_sum(design)]
     if design.projection:
@@ -72,7 +71,21 @@ def sections(design: DesignFindings) -> list[Section]:
     parts += [floods_by_decade(design, height) for height in design.exceedances]
     if design.life and design.allowance is not None:
         parts += [allowances(design, design.allowance), life_floods(design, design.life)]
-    return parts
+    return Summary([title(design)], parts, design.messages, _DO_NOT_USE)
+
+
+def in_brief(design: DesignFindings) -> list[Summary]:
+    """The drawing's table and the floods: in every decade, every other, and the first and last."""
+    heights, step = list(design.exceedances), _HEIGHTS_SIDE_BY_SIDE
+    groups = [heights[first : first + step] for first in range(0, len(heights), step)]
+    years = [year for year in design.levels["year"].unique() if year <= design.design_year]
+    _, table, notes = drawing_notes(design)
+    drawing, briefs = Section("", table, [n for n in notes if not n.startswith(_DO_NOT_USE)]), []
+    for every in (1, 2, len(years)):
+        shown = sorted({years[0], *years[::-every]})
+        parts = [drawing, *(_floods_in_brief(design, group, shown) for group in groups)]
+        briefs.append(Summary([title(design)], parts, design.messages, _DO_NOT_USE))
+    return briefs
 
 
 def datum_sum(design: DesignFindings) -> Section:
@@ -89,9 +102,7 @@ def datum_sum(design: DesignFindings) -> Section:
     if datum.offset:
         columns |= {"+ offset": shown(datum.offset), f"= on {datum.label}": levels.map(shown)}
     columns["95% interval"] = ["", *map(_interval, today["lower"], today["upper"])]
-    return Section(
-        f"Today's levels, at the mean sea level of {year} (m)", pd.DataFrame(columns), []
-    )
+    return Section(f"Today's levels, at the mean sea level of {year} (m)", pd.DataFrame(columns))
 
 
 def levels_by_decade(design: DesignFindings, period: float) -> Section:
@@ -101,7 +112,7 @@ def levels_by_decade(design: DesignFindings, period: float) -> Section:
     table = levels.rename(columns="{:g}%".format).rename_axis(index="Year", columns=None)
     table[f"Rise at {design.central_quantile:g}%"] = central["rise"].map(metres)
     caption = f"The {period_text(period)}-year level, by quantile of the rise {_unit(design)}"
-    return Section(caption, table.reset_index().astype(str), [])
+    return Section(caption, table.reset_index().astype(str))
 
 
 def floods_by_decade(design: DesignFindings, height: float) -> Section:
@@ -119,10 +130,10 @@ def floods_by_decade(design: DesignFindings, height: float) -> Section:
     names = ["Year", "Reached", "Yearly chance", "95% interval", "Days a year"]
     table = pd.DataFrame(rows, columns=names)
     notes = (notes if design.projection else []) + _on_brackets(design, table)
-    return Section(caption, table.loc[:, (table != "").any()], notes)
+    return Section(caption, table, notes)
 
 
-def floods_in_brief(design: DesignFindings, heights: list[float], years: list[int]) -> Section:
+def _floods_in_brief(design: DesignFindings, heights: list[float], years: list[int]) -> Section:
     """A column for each height: its days a year, or where those are few, its return period."""
 
     def cell(height: float, year: int) -> str:
@@ -190,7 +201,7 @@ def life_floods(design: DesignFindings, life: Life) -> Section:
         f"Chance of at least one flood in {life.first_year}-{life.last_year}, "
         f"{counted(life.years, 'year')} {_unit(design)}"
     )
-    return Section(caption, table, [])
+    return Section(caption, table)
 
 
 def drawing_notes(design: DesignFindings) -> Section:
@@ -200,7 +211,9 @@ def drawing_notes(design: DesignFindings) -> Section:
         [(_with_chance(design, height), metres(height.level)) for height in design.heights],
         columns=["Height", f"Metres on {datum.label}"],
     )
-    notes = do_not_use(design)
+    notes = []
+    if codes := critical_codes(design):
+        notes.append(f"{_DO_NOT_USE}: {listed(codes)}, among the critical messages.")
     if datum.offset:
         notes.append(
             f"Height on {datum.label} = height on {datum.record_label} "
@@ -235,20 +248,11 @@ def _with_chance(design: DesignFindings, height: NamedHeight) -> str:
 
 
 def as_text(design: DesignFindings) -> str:
-    critical, others = labelled(design.messages)
-    lines = [title(design), *critical]
-    for section in sections(design):
-        lines += section.as_text()
-    return "\n".join([*lines, "", *others]).strip()
+    return summarise(design).as_text()
 
 
 def as_html(design: DesignFindings) -> str:
-    escape = html.escape
-    said = (f"<li><b>{m.severity.capitalize()}:</b> {escape(m.text)}</li>" for m in design.messages)
-    parts = [f"<h4>{escape(title(design))}</h4><ul>{''.join(said)}</ul>"]
-    for section in sections(design):
-        parts += section.as_html()
-    return "\n".join(parts)
+    return summarise(design).as_html()
 
 
 def _unit(design: DesignFindings) -> str:

@@ -1,13 +1,14 @@
 """Every plot of a report. Each draws on an optional matplotlib `ax`, and returns the axes."""
 
-from surge.plots import comparison
-from surge.plots.comparison import plot_estimators
+from surge.plots.comparison import plot_estimators, plot_stations
 from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.fit import (
     plot_influence,
     plot_probabilities,
     plot_quantiles,
     plot_return_levels,
+    plot_seasons,
+    plot_storms,
 )
 from surge.plots.record import (
     plot_availability,
@@ -16,10 +17,6 @@ from surge.plots.record import (
     plot_mean_level,
     plot_years,
 )
-from surge.plots.storms import plot_seasons, plot_storms
-from surge.plots.style import with_literal_text
-
-plot_stations = with_literal_text(comparison.plot_stations)
 
 __all__ = [
     "plot_availability",

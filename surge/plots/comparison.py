@@ -11,7 +11,6 @@ from surge.analysis import Analysis
 from surge.analysis.display import Numbers, shown_estimates, variants
 from surge.core.errors import SurgeError
 from surge.gev import ReturnLevel
-from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -19,6 +18,8 @@ from surge.plots.style import (
     is_narrow,
     legend_above,
     styled,
+    takes_an_analysis,
+    with_literal_text,
 )
 from surge.support.phrases import period_text
 
@@ -56,6 +57,7 @@ def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@with_literal_text
 def plot_stations(
     levels: Mapping[str, ReturnLevel],
     ax: Axes | None = None,
@@ -110,15 +112,8 @@ def _intervals(
     right, kinds = ax.get_xlim()[1], {}
     for row, (name, entry) in enumerate(levels.items()):
         if np.isnan(entry.level):
-            ax.text(
-                0.02,
-                row,
-                "not fitted",
-                transform=ax.get_yaxis_transform(),
-                color=GREY,
-                va="center",
-                fontsize="small",
-            )
+            along = ax.get_yaxis_transform()
+            ax.text(0.02, row, "not fitted", transform=along, color=GREY, va="center", size="small")
             continue
         colour = GREY if name in doubted else ORANGE if name == headline else BLUE
         fill = "white" if name in doubted else colour
@@ -133,7 +128,7 @@ def _intervals(
             ax.axvline(entry.level, color=colour, linewidth=0.7, zorder=1)
     width = 18 if is_narrow(ax) else 34
     names = ["\n".join(textwrap.wrap(name, width, max_lines=2, placeholder="…")) for name in levels]
-    ax.set_yticks(range(len(levels)), names, parse_math=False)
+    ax.set_yticks(range(len(levels)), names)
     ax.set_ylim(len(levels) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.grid(False, axis="y")

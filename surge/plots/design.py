@@ -12,8 +12,17 @@ from scipy.optimize import isotonic_regression
 from surge.core.errors import SurgeError
 from surge.design.findings import HeightKind
 from surge.design.result import Design
-from surge.plots.checked import takes
-from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, is_narrow, legend_above, styled
+from surge.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    is_narrow,
+    legend_above,
+    styled,
+    takes,
+)
 from surge.support.phrases import period_text
 
 _LAST_YEAR_SHOWN = 2100

@@ -1,27 +1,30 @@
-"""Plots of the fitted distribution."""
+"""Plots of the fitted curves, against the yearly maxima and the storms behind them."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from surge.analysis import Analysis
-from surge.analysis.diagnostics import FitDiagnostics
+from surge.analysis.diagnostics import FitDiagnostics, StormDiagnostics
 from surge.analysis.display import Numbers
 from surge.core.errors import SurgeError
-from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
     GREY,
     INK,
     ORANGE,
     PALE_BLUE,
+    PALE_GREY,
     annotate,
     is_narrow,
     legend_above,
+    percent_bars_behind,
     styled,
+    takes_an_analysis,
 )
-from surge.support.phrases import period_text
+from surge.support.phrases import MONTHS, period_text
 
 LOW_WEIGHT = 0.5
 
@@ -49,7 +52,7 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
     curve, points = fit.curve, fit.points
     counted = points["weight"] >= LOW_WEIGHT
-    draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
+    _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
     _maxima(ax, points["period"], points["maximum"], points["weight"])
     for period, level in curve["level"].loc[list(analysis.settings.periods)].items():
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
@@ -59,7 +62,7 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) -> None:
+def _draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) -> None:
     """A curve and its band, on axes that also hold observations from `lowest` to `highest`."""
     bottom = np.fmin(curve["level"].min(), lowest)
     reach = max(curve["level"].max(), highest) - bottom
@@ -72,6 +75,7 @@ def draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) -> 
     ax.set_xscale("log")
     ticks = [step * 10**power for power in range(7) for step in (1, 2, 5)]
     ticks = ticks[::3] if curve.index[-1] > (600 if is_narrow(ax) else 6000) else ticks
+    ticks = [tick for tick in ticks if tick <= curve.index[-1]]
     ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set(xlim=(0.95, curve.index[-1]), ylim=(bottom - 0.05 * reach, top + 0.05 * reach))
@@ -159,6 +163,74 @@ def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     ax.margins(x=0.1)
     return ax
+
+
+@takes_an_analysis
+def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot the storm peaks against the curve of the `storms` estimator.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_storms(surge.analyse(surge.demo_record().between(2015)))
+    """
+    storms = _storms(analysis)
+    label = Numbers.of(analysis).heading(analysis.quantity.capitalize())
+    ax, peaks = styled(ax, "Return period (years)", label), storms.peaks
+    _draw_curve(ax, storms.curve, peaks["peak"].min(), peaks["peak"].max())
+    whole, cut_off = peaks[~peaks["censored"]], peaks[peaks["censored"]]
+    ax.plot(whole["period"], whole["peak"], "o", ms=2.6, color=INK, label="Storm")
+    if len(cut_off):
+        label = "Cut off by a gap"
+        ax.plot(cut_off["period"], cut_off["peak"], "^", color=ORANGE, mfc="none", label=label)
+    legend_above(ax)
+    return ax
+
+
+@takes_an_analysis
+def plot_seasons(analysis: Analysis, ax: Axes | None = None) -> Axes:
+    """Plot the storms seen in each month, over the share of years in which it was observed.
+
+    Parameters
+    ----------
+    analysis : Analysis
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> from surge import plots
+    >>> ax = plots.plot_seasons(surge.analyse(surge.demo_record().between(2015)))
+    """
+    months = _storms(analysis).months
+    ax = styled(ax, "Month", "Storms seen")
+    percent_bars_behind(ax, 100 * months["watched"], 0.95, "Observed (% of years)")
+    ax.bar(months.index, months["storms"], 0.45, color=BLUE)
+    ax.set_xticks(months.index, [month[0] for month in MONTHS])
+    ax.set(xlim=(0.5, 12.5), ylim=(0, 1.15 * months["storms"].max()))
+    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    legend_above(ax, [Patch(color=BLUE, label="Storms"), Patch(color=PALE_GREY, label="Observed")])
+    return ax
+
+
+def _storms(analysis: Analysis) -> StormDiagnostics:
+    if analysis.diagnostics.storms is None:
+        raise SurgeError("There are no storms to plot: that needs 5 years of hourly readings.")
+    return analysis.diagnostics.storms
 
 
 def _fit(analysis: Analysis) -> FitDiagnostics:

@@ -1,5 +1,8 @@
 """Plots of the record behind the fit."""
 
+import itertools
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -10,11 +13,11 @@ from matplotlib.ticker import MaxNLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import RecordDiagnostics
 from surge.analysis.display import Numbers
-from surge.core.arguments import whole_number
+from surge.core.arguments import one_of, whole_number
 from surge.core.errors import SurgeError
-from surge.plots.checked import takes_an_analysis
 from surge.plots.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -24,6 +27,7 @@ from surge.plots.style import (
     legend_above,
     percent_bars_behind,
     styled,
+    takes_an_analysis,
 )
 from surge.storms.watch import MONTH_STARTS
 from surge.support.phrases import MONTHS
@@ -34,6 +38,8 @@ _MONTHS = [month[:3] for month in MONTHS]
 @takes_an_analysis
 def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each year's maximum, shaded by its weight, over bars of the share missing.
+
+    Crosses are the large storms that neighbours saw in the gaps, with their 95% ranges.
 
     Parameters
     ----------
@@ -63,31 +69,18 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
         fitted.index, fitted["maximum"], size, _shade(weights), edgecolors=BLUE, linewidths=0.8
     )
     handles = [
-        Line2D(
-            [],
-            [],
-            ls="",
-            marker="o",
-            color=BLUE,
-            mfc=_shade(np.array([w]))[0],
-            label=f"Weight {w:g}",
-        )
-        for w in (1, 0.5, 0)
-    ]
+        Line2D([], [], ls="", marker="o", color=BLUE, mfc=shade, label=f"Weight {weight}")
+        for weight, shade in enumerate(_shade(np.array([0, 1])))
+    ][::-1]
     if bounds := analysis.lower_bounds:
-        handles += ax.plot(
-            list(bounds),
-            list(bounds.values()),
-            "^",
-            ms=10,
-            mew=1.2,
-            mfc="none",
-            color=ORANGE,
-            label="Lower bound",
-        )
+        points = list(bounds), list(bounds.values())
+        handles += ax.plot(*points, "^", ms=9, color=ORANGE, mfc="none", label="Lower bound")
+    if analysis.record and len(missed := _record(analysis).missed_storms):
+        ax.vlines(missed.index, missed["lower"], missed["upper"], color=GREEN, linewidth=0.8)
+        handles += ax.plot(missed["expected"], "X", ms=6, color=GREEN, mew=0, label="Missed storm")
     ax.set_xlim(min([years.index[0], *bounds]) - 1, max([years.index[-1], *bounds]) + 1)
     _whole_years(ax)
-    legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")])
+    legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")], columns=3)
     return ax
 
 
@@ -122,9 +115,7 @@ def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
         Patch(color=PALE_BLUE, label="Observed"),
         Patch(color=GREY, label="Missing"),
         Patch(color=ORANGE, label="Excluded"),
-        *ax.plot(
-            peaks.day_of_year - 0.5, peaks.year, "o", ms=2.5, color=INK, label="Yearly maximum"
-        ),
+        *ax.plot(peaks.day_of_year - 0.5, peaks.year, "o", ms=2.5, color=INK, label="Maximum"),
     ]
     every = 2 if is_narrow(ax) else 1
     ax.set_xticks(MONTH_STARTS[::every], _MONTHS[::every], ha="left")
@@ -132,13 +123,17 @@ def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(False)
-    legend_above(ax, handles)
+    legend_above(ax, handles, columns=4)
     return ax
 
 
 @takes_an_analysis
-def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> Axes:
-    """Plot the observed level, the tide and the surge around one of the largest peaks.
+def plot_event(
+    analysis: Analysis, ax: Axes | None = None, *, rank: int = 1, peaks: str = "largest"
+) -> Axes:
+    """Plot the level, the tide and the surge around a peak, and the surge at any neighbours.
+
+    Readings that screening excluded are crossed.
 
     Parameters
     ----------
@@ -147,6 +142,8 @@ def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> 
         Where to draw; a new figure by default.
     rank : int, optional
         Which peak: 1 for the largest, up to 10.
+    peaks : {"largest", "doubtful", "excluded"}, optional
+        Among the peaks that were kept, those of them that may be faults, or those left out.
 
     Returns
     -------
@@ -157,15 +154,23 @@ def plot_event(analysis: Analysis, ax: Axes | None = None, *, rank: int = 1) -> 
     >>> from surge import plots
     >>> ax = plots.plot_event(surge.analyse(surge.demo_record().between(2015)))
     """
-    events = _record(analysis).events
+    kinds = _record(analysis).peaks
+    if not (events := kinds[one_of("peaks", peaks, kinds)]):
+        raise SurgeError(f"This record has no {peaks} peaks to plot.")
     event = events[whole_number("rank", rank, 1, len(events)) - 1]
+    hours, left_out = event.hours, event.hours[event.hours["excluded"]]
     ax = styled(ax, f"Hours from {event.time:%Y-%m-%d %H:%M} UTC", "Height (m)")
-    ax.plot(event.hours["level"], color=BLUE, linewidth=1.3, label="Observed", zorder=3)
-    ax.plot(event.hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
-    ax.plot(event.hours["surge"], ".-", color=ORANGE, lw=1.3, ms=3, label="Surge", zorder=4)
+    ax.plot(hours["level"], color=BLUE, linewidth=1.3, label="Observed", zorder=3)
+    ax.plot(hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
+    ax.plot(hours["surge"], ".-", color=ORANGE, lw=1.3, ms=3, label="Surge", zorder=4)
+    for (name, surge), dashes in zip(event.nearby, itertools.cycle(("-", ":", "-."))):
+        label = f"Surge, {textwrap.shorten(name.partition(',')[0], 18, placeholder='…')}"
+        ax.plot(surge, color=GREEN, linestyle=dashes, linewidth=1.3, label=label, zorder=3.5)
+    if len(left_out):
+        ax.plot(left_out["surge"], "x", color=INK, ms=3.5, mew=0.7, label="Excluded", zorder=5)
     ax.set_xticks(range(-36, 37, 12))
     ax.set_xlim(-36, 36)
-    legend_above(ax, columns=3)
+    legend_above(ax, columns=3 if event.nearby else 4)
     return ax
 
 
@@ -243,6 +248,6 @@ def _shade(weights: np.ndarray) -> np.ndarray:
 
 
 def _whole_years(ax: Axes) -> None:
-    ticks = 5 if is_narrow(ax) else 10
+    ticks = 7 if is_narrow(ax) else 10
     ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
     ax.ticklabel_format(useOffset=False)

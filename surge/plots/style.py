@@ -11,24 +11,26 @@ from typing import Any, TypeVar, cast
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
+from surge.analysis import Analysis
 from surge.core.errors import SurgeError
 
 Plot = TypeVar("Plot", bound=Callable[..., Any])
 
-BLUE, PALE_BLUE, ORANGE = "#0b5d9b", "#d3e4f2", "#d55e00"
+BLUE, PALE_BLUE, ORANGE, GREEN = "#0b5d9b", "#d3e4f2", "#d55e00", "#009e73"
 INK, GREY, PALE_GREY = "#1c2630", "#6f7a85", "#d5d9de"
 
 _RC: Any = {
-    "font.size": 9.5,
+    "font.size": 10,
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "svg.fonttype": "none",
     "svg.hashsalt": "surge",
 }
+# In points: the room for an axis's label, and for half of a tick label that overhangs a corner.
+_LABEL_ROOM, _EDGE = 19, 13
 # matplotlib's settings are global, and a caller's executor may use threads.
 _DRAWING = threading.Lock()
 
@@ -76,6 +78,27 @@ def _texts(ax: Axes) -> list[Text]:
     return [ax.title, ax.xaxis.label, ax.yaxis.label, *ax.texts, *ticks, *legend]
 
 
+def takes(kind: type, source: str) -> Callable[[Plot], Plot]:
+    """For a plot whose first argument is a `kind` of result, which comes from `source`."""
+
+    def decorate(plot: Plot) -> Plot:
+        @functools.wraps(plot)
+        def checked(*arguments: Any, **options: Any) -> Axes:
+            result = arguments[0] if arguments else options.get(kind.__name__.lower())
+            if not isinstance(result, kind):
+                raise SurgeError(
+                    f"{plot.__name__} takes the result of {source}, not a {type(result).__name__}."
+                )
+            return plot(*arguments, **options)
+
+        return with_literal_text(cast(Plot, checked))
+
+    return decorate
+
+
+takes_an_analysis = takes(Analysis, "surge.analyse or surge.fit")
+
+
 def is_narrow(ax: Axes) -> bool:
     return ax.bbox.width / ax.figure.dpi < 4.5
 
@@ -121,9 +144,31 @@ def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes
         figure = Figure(figsize=inches, dpi=72)
         FigureCanvasSVG(figure)
         with_literal_text(draw)(figure.add_subplot())
-        # Laid out once by hand: a figure that has a layout engine is drawn twice when saved.
-        ConstrainedLayoutEngine().execute(figure)
+        _set_margins(figure)
         stream = io.BytesIO()
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
     # A control code in a name would make the whole file invalid XML.
     return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", stream.getvalue())
+
+
+def _set_margins(figure: Figure) -> None:
+    """Leave room for the text around one plot. matplotlib's layouts take as long as drawing it."""
+    ax, (width, height) = figure.axes[0], figure.bbox.size
+    renderer = RendererSVG(width, height, io.StringIO())
+    inner, legend = ax.bbox.frozen(), ax.get_legend()
+    beside = [t.get_window_extent(renderer) for each in figure.axes for t in each.get_yticklabels()]
+    across = [t.get_window_extent(renderer) for t in (*ax.get_xticklabels(), legend) if t]
+    labelled = {each.yaxis.get_label_position() for each in figure.axes if each.get_ylabel()}
+    left = inner.x0 - min(box.x0 for box in [inner, *beside]) + 3
+    right = max(max(box.x1 for box in [inner, *beside]) - inner.x1, _EDGE)
+    bottom = inner.y0 - min(box.y0 for box in [inner, *across]) + 3
+    top = max(max(box.y1 for box in [inner, *across]) - inner.y1 + 2, _EDGE / 2)
+    figure.subplots_adjust(
+        left=(left + _LABEL_ROOM * ("left" in labelled)) / width,
+        right=1 - (right + _LABEL_ROOM * ("right" in labelled)) / width,
+        bottom=(bottom + _LABEL_ROOM * bool(ax.get_xlabel())) / height,
+        top=1 - top / height,
+    )
+    # Left to itself, an axis would measure its tick labels again to place its own.
+    ax.xaxis.set_label_coords(0.5, -(bottom + 2) / ax.bbox.height)
+    ax.yaxis.set_label_coords(-(left + 2) / ax.bbox.width, 0.5)

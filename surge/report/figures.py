@@ -13,25 +13,25 @@ from surge.analysis.display import shown_estimates, variants
 from surge.design.result import Design
 from surge.plots.style import svg_of
 
-EVENTS_SHOWN = 4
-
-_WIDE_INCHES, _NARROW_INCHES = 8.2, 4.0
+_PEAKS_SHOWN = 4
+# Each figure is drawn once, so the wide ones are no wider than a phone can show legibly.
+_WIDE_INCHES, _HALF_INCHES = 5.2, (4.2, 2.9)
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """A full-width figure has a `narrow` twin for phones, where its labels would be too small."""
+    """A wide figure has a row of the page to itself; the others stand in pairs."""
 
     svg: bytes
-    narrow: bytes | None = None
+    is_wide: bool
 
     @classmethod
     def wide(cls, draw: Callable[[Axes], object], height: float) -> "Drawing":
-        return cls(svg_of(draw, (_WIDE_INCHES, height)), svg_of(draw, (_NARROW_INCHES, height)))
+        return cls(svg_of(draw, (_WIDE_INCHES, height)), is_wide=True)
 
     @classmethod
     def half(cls, draw: Callable[[Axes], object]) -> "Drawing":
-        return cls(svg_of(draw, (_NARROW_INCHES, 2.8)))
+        return cls(svg_of(draw, _HALF_INCHES), is_wide=False)
 
 
 def data_url(svg: bytes) -> str:
@@ -41,28 +41,32 @@ def data_url(svg: bytes) -> str:
 def station_figures(analysis: Analysis) -> dict[str, Drawing]:
     """Every figure that the analysis has the data for, by file name."""
 
-    def of(plot: Callable[..., Axes], **options: int) -> Callable[[Axes], object]:
+    def of(plot: Callable[..., Axes], **options: object) -> Callable[[Axes], object]:
         return functools.partial(plot, analysis, **options)
 
-    figures = {"years": Drawing.wide(of(plots.plot_years), 3.4)}
+    figures = {"years": Drawing.wide(of(plots.plot_years), 3.2)}
     if analysis.estimates:
         rows = len(shown_estimates(analysis)) + len(variants(analysis))
-        figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 1.2 + 0.24 * rows)
+        figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 1.0 + 0.24 * rows)
     if analysis.diagnostics.storms:
         figures["storms"] = Drawing.half(of(plots.plot_storms))
         figures["seasons"] = Drawing.half(of(plots.plot_seasons))
     if analysis.diagnostics.fit:
-        figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.8)
+        figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.4)
         figures["quantiles"] = Drawing.half(of(plots.plot_quantiles))
         figures["probabilities"] = Drawing.half(of(plots.plot_probabilities))
         figures["influence"] = Drawing.half(of(plots.plot_influence))
     if record := analysis.diagnostics.record:
-        height = min(1.5 + 0.06 * len(record.availability), 4.4)
+        height = min(1.5 + 0.06 * len(record.availability), 3.8)
         figures["availability"] = Drawing.wide(of(plots.plot_availability), height)
         figures["mean-level"] = Drawing.half(of(plots.plot_mean_level))
         figures["constituents"] = Drawing.half(of(plots.plot_constituents))
-        for rank in range(1, min(len(record.events), EVENTS_SHOWN) + 1):
-            figures[f"event-{rank}"] = Drawing.half(of(plots.plot_event, rank=rank))
+        doubted = {event.time for event in record.peaks["doubtful"]}
+        for kind, events in record.peaks.items():
+            for rank, event in enumerate(events, 1):
+                if kind == "doubtful" or (rank <= _PEAKS_SHOWN and event.time not in doubted):
+                    name = f"{'event' if kind == 'largest' else kind}-{rank}"
+                    figures[name] = Drawing.half(of(plots.plot_event, peaks=kind, rank=rank))
     return figures
 
 
@@ -71,8 +75,8 @@ def design_figures(design: Design) -> dict[str, Drawing]:
     figures = {"design-heights": Drawing.wide(ladder, max(3.0, 0.36 * len(design.heights)))}
     if design.projection:
         century = functools.partial(plots.plot_design_levels, design)
-        figures["design-levels"] = Drawing.wide(century, 3.8)
+        figures["design-levels"] = Drawing.wide(century, 3.4)
         if any(e.days_text for by_year in design.exceedances.values() for e in by_year.values()):
             days = functools.partial(plots.plot_flood_days, design)
-            figures["design-flood-days"] = Drawing.wide(days, 3.4)
+            figures["design-flood-days"] = Drawing.wide(days, 3.0)
     return figures

@@ -12,17 +12,18 @@ from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
 from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
-from surge.core.record import Span, days_text
+from surge.core.record import days_text
 from surge.design import display as design_display
 from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
 from surge.report.published import published_heights
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
-from surge.support.phrases import counted, duration, period_text
+from surge.screen.flags import FlagKind
+from surge.support.phrases import MONTHS, counted, period_text
+from surge.support.summary import html_table
 from surge.version import __version__
 
-# A record with a fault every week must not bury its page; result.json has them all.
-_MOST_ROWS = 60
+_MOST_MISSED_STORMS = 10
 _DESIGN_LIFE_YEARS = 50
 
 TEMPLATES = jinja2.Environment(
@@ -37,11 +38,13 @@ TEMPLATES.filters |= {
     "period": period_text,
     "days": days_text,
     "counted": counted,
+    "date": lambda time: f"{time.day} {MONTHS[time.month - 1]} {time.year}",
 }
 TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
     "version": __version__,
     "VariableName": VariableName,
+    "html_table": html_table,
     "design_display": design_display,
     "how_to_set_user": HOW_TO_SET_USER,
     "licence_url": LICENCE_URL,
@@ -58,8 +61,9 @@ def station_page(
     analysis = content.analysis
     numbers, headline = display.Numbers.of(analysis), analysis.headline
     period, diagnostics = analysis.longest_period, analysis.diagnostics
-    estimator_notes: list[str] = []
-    variant_notes: list[str] = []
+    peaks = diagnostics.record.peaks if diagnostics.record else {}
+    warnings = {m.text for m in analysis.messages if m.severity != Severity.NOTE}
+    priors = (display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior)
     return TEMPLATES.get_template("station.html").render(
         analysis=analysis,
         title=display.title(analysis),
@@ -72,28 +76,22 @@ def station_page(
         design_life=_DESIGN_LIFE_YEARS,
         design_life_risk=1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,
         headline_table=headline and display.headline_table(headline, numbers),
-        variant_table=display.comparison_table(
-            display.beside_the_headline(analysis), numbers, variant_notes, "Assumption"
-        ),
-        variant_notes=variant_notes,
+        variants=display.variant_section(analysis),
         messages=_by_severity(analysis.messages),
         design=content.design,
-        # The design's pages may be passed on alone, so they repeat all but the shared notes.
-        design_messages=_by_severity(content.design.messages if content.design else ()),
-        design_notes=_by_severity(content.design_messages)[Severity.NOTE],
+        design_messages=_by_severity(content.design_messages),
+        shares_warnings=content.design and warnings.intersection(content.design.warnings),
         exceedance_table=display.exceedance_table(analysis),
-        prior_sentences=[
-            display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior
-        ],
-        estimator_table=display.comparison_table(
-            display.shown_estimates(analysis), numbers, estimator_notes
-        ),
-        estimator_notes=estimator_notes,
+        prior_sentences=[p for p in priors if not any(p in text for text in analysis.warnings)],
+        estimators=display.estimator_section(analysis),
         year_table=display.year_table(analysis),
-        event_table=diagnostics.record and _event_table(analysis, diagnostics.record.events),
-        flag_table=_flag_table(analysis),
-        outages=[f"{days_text(span)} ({duration(span.hours)})" for span in analysis.outages],
-        most_rows=_MOST_ROWS,
+        outages=display.outage_section(analysis),
+        neighbour_table=_neighbour_table(analysis),
+        missed_table=_missed_table(analysis),
+        peaks=peaks,
+        event_table=_event_table(analysis, peaks.get("largest", ())),
+        tsunamis=[flag for flag in analysis.flags if flag.kind == FlagKind.TSUNAMI],
+        flags=display.flag_section(analysis),
         influence=_influence(analysis, numbers),
         trend=diagnostics.trend,
         figures=figures,
@@ -109,18 +107,17 @@ def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
     return {kind: [m.text for m in messages if m.severity == kind] for kind in Severity}
 
 
-def _event_table(analysis: Analysis, events: tuple[Event, ...]) -> pd.DataFrame:
-    table = pd.DataFrame(
+def _event_table(analysis: Analysis, events: Sequence[Event]) -> pd.DataFrame:
+    return pd.DataFrame(
         {
             "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",
             f"{analysis.quantity.capitalize()} (m)": f"{event.value:.2f}",
             "Observed level (m)": f"{event.level:.2f}",
             "Return period (years)": _rarity(event.period),
-            "Flags": ", ".join(event.flags),
+            "Flags": ", ".join(event.kinds),
         }
         for event in events
     )
-    return table.loc[:, (table != "").any()]
 
 
 def _rarity(period: float) -> str:
@@ -129,17 +126,28 @@ def _rarity(period: float) -> str:
     return "over 1,000" if period > 1000 else rounded_period(period)
 
 
-def _flag_table(analysis: Analysis) -> pd.DataFrame:
-    longest = sorted(analysis.flags, key=lambda flag: (not flag.excluded, flag.start - flag.end))
+def _neighbour_table(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "From (UTC)": f"{flag.start:%Y-%m-%d %H:%M}",
-            "Length": duration(Span(flag.start, flag.end).hours),
-            "Kind": flag.kind,
-            "Action": "excluded" if flag.excluded else "kept",
-            "Reason": flag.reason,
+            "Neighbour": near.name,
+            "Distance (km)": "" if near.distance_km is None else f"{near.distance_km:,.0f}",
+            "Agreement": "" if near.agreement is None else f"{near.agreement:.0%}",
+            "Used": "yes" if near.used else "no",
         }
-        for flag in sorted(longest[:_MOST_ROWS], key=lambda flag: flag.start)
+        for near in analysis.neighbours
+    )
+
+
+def _missed_table(analysis: Analysis) -> pd.DataFrame:
+    storms = [(storm, near.name) for near in analysis.neighbours for storm in near.missed_storms]
+    return pd.DataFrame(
+        {
+            "Day (UTC)": f"{storm.time:%Y-%m-%d}",
+            "Seen at": name,
+            "Expected here (m)": f"{storm.expected:.2f}",
+            "95% range (m)": f"{storm.lower:.2f} to {storm.upper:.2f}",
+        }
+        for storm, name in sorted(storms, key=lambda seen: -seen[0].expected)[:_MOST_MISSED_STORMS]
     )
 
 

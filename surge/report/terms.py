@@ -72,7 +72,9 @@ class Terms:
 
 
 def credits_of(result: Result) -> frozenset[str]:
-    return frozenset(source["credit"] for source in result["sources"] if source["credit"])
+    """The gauge's, and its neighbours': the page shows their surge even where they are not used."""
+    sources = (s for gauge in (result, *result.get("neighbours", ())) for s in gauge["sources"])
+    return frozenset(source["credit"] for source in sources if source["credit"])
 
 
 def user_name(data_dir: Path) -> str | None:

@@ -21,7 +21,7 @@ def gauge(twelve_years):
 
 
 def test_analyse_prints_the_headline_first_and_writes_nothing(run, run_json, gauge, tmp_path):
-    result = run("analyse", *gauge)
+    result = run("analyse", *gauge, "--all")
     level = run_json("analyse", *gauge)["estimates"]["storms"]["return_levels"]["100"]["level"]
     assert result.stdout.splitlines()[1].startswith(f"The 100-year surge is {level:.2f} m, with")
     assert re.search(rf"100 years +{level:.2f}", result.stdout)
@@ -58,7 +58,7 @@ def test_options_reach_the_analysis(run_json, gauge):
 
 def test_the_command_on_the_page_remakes_it(run, gauge):
     printed = run(
-        "analyse", *gauge, "--no-screen", "--name", "My gauge", "--out", "out", "--json"
+        "analyse", *gauge, "--no-screen", "--name", "My gauge", "--out", "out", "--json", "--all"
     ).stdout
     assert Path("out/my-gauge/result.json").read_text() == printed
     command = unescape(

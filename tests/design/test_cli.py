@@ -79,7 +79,7 @@ def test_the_terminal_opens_with_the_drawings_table_and_fits_a_screen(run, level
     command = "design", *levels, "--rise", "data/rise.csv", "--life", "2030/2100", "--exceed", 4.9
     brief, whole = (run(*command, "--datum-offset", -4.3, *more) for more in ((), ["--all"]))
     assert screen_lines(brief) <= 45 < screen_lines(whole)
-    assert re.match(r".*design levels.*\nHeight +Metres on", brief.stdout)
+    assert re.match(r".*design levels.*\n\nHeight +Metres on", brief.stdout)
     assert re.findall(r"(?m)^2\d{3}", brief.stdout) == ["2024", *map(str, range(2030, 2101, 10))]
     assert re.search(r"2100 +\d+ days a year \([\d.]+ to \d+\)", brief.stdout)
     warnings, notes = (re.findall(f"{kind}: .*", whole.stderr) for kind in ("Warning", "Note"))
@@ -92,7 +92,8 @@ def test_a_crowded_design_still_fits_and_drops_no_warning(wharf, capsys):
     finish(replace(wharf, messages=tuple(doubts)), ("design",))
     printed = capsys.readouterr()
     assert screen_lines(SimpleNamespace(stdout=printed.out, stderr=printed.err)) <= 45
-    assert re.findall(r"Doubt (\d)\. \[\.\.\.]", printed.err) == list("012345")
+    assert re.findall(r"Doubt (\d)\.", printed.err) == list("012345")
+    assert "Doubt 5. [...]" in printed.err
 
 
 def test_stations_toml_gives_the_settings_and_options_win(run, run_json, levels):

@@ -127,7 +127,8 @@ def test_an_unreliable_fit_comes_before_any_number(analysis):
     doubted = {analysis.headline.name: replace(analysis.headline, unreliable="A made-up reason.")}
     design = surge.design(replace(analysis, estimates=analysis.estimates | doubted))
     assert "A made-up reason." in repr(design).split("\n\n")[0]
-    assert sum("A made-up reason." in note for note in drawing_notes(design).notes) == 1
+    assert repr(design).count("A made-up reason.") == 1
+    assert drawing_notes(design).notes[0].startswith("DO NOT USE until resolved: unreliable")
 
 
 def test_the_design_rests_on_a_high_water_mark_that_is_given(analysis):

@@ -1,6 +1,7 @@
 """Design levels in a station's report."""
 
 import json
+from html import unescape
 from pathlib import Path
 
 import pandas as pd
@@ -44,6 +45,8 @@ def test_a_design_from_python_gets_its_section(twelve_years):
     assert "1 critical" in text_of("index.html")
     assert len(list(path.parent.glob("figures/design-*.svg"))) == 3
     assert "Days a year" in section
+    assert [unescape(page).count(text) for text in design.warnings] == [1] * len(design.warnings)
+    assert "DO NOT USE until resolved: datum-sign" in section
 
     surge.write_report(design.analysis)
     assert "no longer any design levels" in path.read_text(encoding="utf-8")

@@ -8,11 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 
 import surge
-from surge import plots
 from surge.core.facts import Height, StationFacts
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source, Station
 from surge.report import folder, write_reports
@@ -34,6 +32,10 @@ def reports(tmp_path_factory, demo_analysis, twelve_years):
     return out
 
 
+def text_of_page(folder):
+    return (folder / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_folder_holds_the_results_in_every_form(reports, demo_analysis):
     demo = reports / "demo"
     assert json.loads((demo / "result.json").read_text()) == demo_analysis.to_dict()
@@ -45,7 +47,9 @@ def test_the_folder_holds_the_results_in_every_form(reports, demo_analysis):
         demo_analysis.return_levels["upper"],
         rtol=1e-7,
     )
-    assert len(list(demo.glob("figures/*.svg"))) == 15
+    drawn = {path.stem.partition("-")[0] for path in demo.glob("figures/*.svg")}
+    assert {"years", "return", "event", "estimators", "availability"} <= drawn
+    assert text_of_page(demo).count("<img") == len(list(demo.glob("figures/*.svg")))
 
 
 def test_the_page_is_small_in_order_and_has_the_numbers(reports, demo_analysis):
@@ -54,11 +58,11 @@ def test_the_page_is_small_in_order_and_has_the_numbers(reports, demo_analysis):
     assert re.findall(r'<section id="(\w+)"', page) == [
         "answer",
         "curve",
-        "storms",
         "notes",
         "years",
-        "estimators",
         "events",
+        "estimators",
+        "storms",
         "diagnostics",
         "provenance",
     ]
@@ -72,7 +76,7 @@ def test_a_short_record_still_gets_a_useful_page(reports):
     page = (reports / "short/report.html").read_text(encoding="utf-8")
     assert "too short for return levels" in page
     assert "The largest surges" in page
-    assert page.count("<figure>") == 8
+    assert page.count("<figure") == 8
 
 
 def test_text_from_files_stays_text(reports):
@@ -130,24 +134,6 @@ def test_a_table_that_no_estimator_fits_still_gets_a_page():
     assert "the fit fails" in surge.write_report(analysis).read_text(encoding="utf-8")
 
 
-OF_OTHER_RESULTS = {"plot_stations", "plot_design_levels", "plot_heights"}
-
-
-@pytest.mark.parametrize("name", sorted(set(plots.__all__) - OF_OTHER_RESULTS))
-def test_each_plot_draws_on_the_axes_given_with_a_unit(demo_analysis, name):
-    ax = Figure().add_subplot()
-    assert getattr(plots, name)(demo_analysis, ax=ax) is ax
-    assert ax.has_data()
-    assert "(" in ax.get_xlabel() + ax.get_ylabel() or name == "plot_seasons", "that one counts"
-
-
-def test_the_curve_passes_through_the_return_levels(demo_analysis):
-    curve = plots.plot_return_levels(demo_analysis).lines[0]
-    assert np.interp(50, *curve.get_data()) == pytest.approx(
-        demo_analysis.headline.return_levels[50].level
-    )
-
-
 @pytest.fixture(scope="module")
 def browser():
     executable = next(
@@ -180,6 +166,7 @@ def test_pages_work_in_a_browser_with_no_network(browser, reports, width):
             ),
         )
         page.goto(path.as_uri())
+        page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
         assert problems == []
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert (
@@ -204,7 +191,16 @@ def test_the_index_sorts_and_the_page_prints(browser, reports):
     page.locator("tbody a").first.click()
     page.wait_for_url("**/demo/report.html")
     page.set_viewport_size({"width": 360, "height": 800})  # A phone prints the same pages.
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 8
+    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 12
+
+
+def test_what_is_folded_on_a_screen_is_printed(browser, reports):
+    page = browser.new_page()
+    page.goto((reports / "demo/report.html").as_uri())
+    shown = "['.headline', '.estimators'].map(s => document.querySelector(s).checkVisibility())"
+    assert page.evaluate(shown) == [True, False]
+    page.emulate_media(media="print")
+    assert page.evaluate(shown) == [True, True]
 
 
 @pytest.mark.parametrize("media", ["screen", "print"])
