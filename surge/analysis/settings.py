@@ -1,31 +1,14 @@
-"""How to analyse a record: each setting, its default, and how a user's value is checked."""
+"""The settings of an analysis, checked, and what they ask of the estimators."""
 
-# ruff: noqa: RUF009 (`_setting` returns a dataclass field, not a shared default)
-
-import math
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
-from surge.core.arguments import (
-    as_bootstrap,
-    as_heights,
-    as_list,
-    as_periods,
-    as_seed,
-    finite_numbers,
-    member_of,
-    one_of,
-    require_known,
-    switch,
-    whole_number,
-)
-from surge.core.choices import DEFAULT_PERIODS, MeanLevelName, VariableName
+from surge.core.arguments import finite_numbers, one_of, require_known, switch
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.record import Span, Station, iso_text
-from surge.core.spans import as_spans, as_time
+from surge.core.record import Station
+from surge.core.settings import SETTINGS, Declared
 from surge.curves.local import LOCAL, ShapeTable
 from surge.curves.prior import DEFAULT_PRIOR, HIGHEST_SHAPE, LOWEST_SHAPE, ShapePrior
 from surge.estimators.base import Estimator, Request
@@ -59,76 +42,21 @@ def _shape_prior(value: Any) -> ShapePrior | ShapeTable | None:
     return ShapePrior(*numbers)
 
 
-def _lower_bounds(value: Any) -> dict[int, float | None]:
-    try:
-        pairs = value.items() if hasattr(value, "items") else [(y, None) for y in as_list(value)]
-        # TOML has no null, so there `true` stands for "the year's own maximum".
-        bounds = {int(str(y)): None if b is None or b is True else float(b) for y, b in pairs}
-        if all(math.isfinite(bound or 0) for bound in bounds.values()):
-            return dict(sorted(bounds.items()))
-    except (TypeError, ValueError):
-        pass
-    raise SurgeError(
-        "Lower bounds are years, each with a known height or none, such as 1938=3.9 or 1954; "
-        f"not {value!r}."
-    )
-
-
-def _datum_steps(value: Any) -> dict[str, float]:
-    try:
-        steps = {iso_text(as_time(time)): float(size) for time, size in dict(value or {}).items()}
-        if all(map(math.isfinite, steps.values())):
-            return dict(sorted(steps.items()))
-    except (TypeError, ValueError):
-        pass
-    raise SurgeError(
-        "A datum step is a UTC time and the metres by which the gauge reads higher from then on, "
-        f"such as 1993-01-01=0.25; not {value!r}."
-    )
-
-
-def _setting(default: Any, check: Callable[[Any], Any]) -> Any:
-    return field(default_factory=lambda: check(default), metadata={"check": check})
+_CHECKS: dict[str, Any] = {name: setting.check for name, setting in SETTINGS.items()}
+_CHECKS |= {"estimator": _estimator, "shape_prior": _shape_prior}
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Declared[ShapePrior | ShapeTable]):
     """The keyword arguments of `surge.analyse`, checked and in their final form."""
-
-    variable: VariableName = _setting(
-        VariableName.RESIDUAL, partial(member_of, "variable", VariableName)
-    )
-    mean_level: MeanLevelName = _setting(
-        MeanLevelName.LOESS, partial(member_of, "mean_level", MeanLevelName)
-    )
-    year_start: int = _setting(1, partial(whole_number, "year_start", least=1, most=12))
-    periods: tuple[float, ...] = _setting(DEFAULT_PERIODS, as_periods)
-    bootstrap: int = _setting(Request.bootstrap, as_bootstrap)
-    seed: int = _setting(Request.seed, as_seed)
-    screen: bool = _setting(True, partial(switch, "screen"))
-    paper: bool = _setting(False, partial(switch, "paper"))
-    estimator: str | None = _setting(None, _estimator)
-    exclude: tuple[Span, ...] = _setting((), partial(as_spans, "exclude"))
-    keep: tuple[Span, ...] = _setting((), partial(as_spans, "keep"))
-    lower_bounds: dict[int, float | None] = _setting((), _lower_bounds)
-    shape_prior: ShapePrior | ShapeTable | None = _setting(None, _shape_prior)
-    exceed: tuple[float, ...] = _setting((), as_heights)
-    datum_steps: dict[str, float] = _setting((), _datum_steps)
 
     @classmethod
     def of(cls, **given: Any) -> "Settings":
         """Settings from a user's values, which may be loose: lists, dates as text, and so on."""
-        checks = {setting.name: setting.metadata["check"] for setting in fields(cls)}
-        require_known("setting", given, list(checks))
+        require_known("setting", given, list(SETTINGS))
         if given.get("screen") is None:
             given["screen"] = not switch("paper", given.get("paper", False))
-        return cls(**{name: checks[name](value) for name, value in given.items()})
-
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
-        """The settings among a function's arguments."""
-        names = {setting.name for setting in fields(cls)}
-        return cls.of(**{name: value for name, value in arguments.items() if name in names})
+        return cls(**{name: _CHECKS[name](value) for name, value in given.items()})
 
     def at(self, station: Station) -> "Settings":
         """With the prior settled: by default the station's own, if its position is known."""

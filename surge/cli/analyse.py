@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.cli.reading import reading_options, record_and_settings
+from surge.cli.reading import reading_options
 
 printing = options.together(
     options.as_json,
@@ -17,6 +17,7 @@ analysis_options = options.together(
     options.years,
     options.blocking,
     options.fitting,
+    options.neighbours,
     options.data_dir,
     options.optional_out,
     printing,
@@ -55,10 +56,11 @@ def analyse(
 
     PATHS are files or a folder, or the code of a stored station.
     """
-    from surge.analysis.pipeline import analyse_record
+    from surge.analysis.config import DataFolder
     from surge.cli.summary import finish
 
-    analysis = analyse_record(*record_and_settings(paths, data_dir, options.given(chosen)))
+    folder, typed = DataFolder(data_dir), options.given(chosen)
+    analysis = folder.job(folder.open(paths, typed), typed).analyse()
     command = ("analyse", *paths)
     finish(analysis, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)
 
@@ -67,6 +69,7 @@ def analyse(
 @click.argument("table", type=click.Path(path_type=Path))
 @options.column
 @click.option("--keep-zeros", is_flag=True, help="Fit maxima of 0 that look like missing years.")
+@options.table_position
 @options.fitting
 @options.optional_out
 @printing

@@ -7,7 +7,6 @@ import click
 
 from surge.cli import options
 from surge.cli.analyse import analysis_options
-from surge.cli.reading import READING_NAMES, record_and_settings
 
 design_options = options.together(
     click.option(
@@ -54,16 +53,12 @@ def design(
     water level. Heights given to --exceed are on the datum of the results; those given to
     --lower-bound are on the record's. Waves, run-up and freeboard are not included.
     """
-    from surge.analysis.config import read_config
+    from surge.analysis.config import DataFolder
     from surge.cli.summary import finish
-    from surge.design.configured import configured_design
-    from surge.design.pipeline import design_record
+    from surge.design.pipeline import design_job
+    from surge.design.settings import configured_design
 
-    typed = options.given(chosen)
-    reading = {name: typed.pop(name) for name in READING_NAMES if name in typed}
-    record, _ = record_and_settings(paths, data_dir, reading)
-    station = record.station
-    rest = typed | {"lat": station.latitude, "lon": station.longitude, "name": station.name}
-    result = design_record(*configured_design(record, read_config(data_dir), rest, data_dir))
+    folder, typed = DataFolder(data_dir), options.given(chosen)
+    result = design_job(*configured_design(folder, folder.open(paths, typed), typed))
     command = ("design", *paths)
     finish(result, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)

@@ -2,19 +2,23 @@
 
 import shlex
 from collections.abc import Callable
+from dataclasses import fields
+from enum import EnumType
 from pathlib import Path
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
-from surge.core.choices import MeanLevelName, VariableName
+from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
+from surge.core.settings import FOR_TABLES, SETTINGS, Declared
 
 Decorator = Callable[[Any], Any]
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 YEAR = click.IntRange(1700, 2200)
+_TYPES: dict[str, Any] = {setting.name: setting.type for setting in fields(Declared)}
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -24,6 +28,18 @@ def together(*decorators: Decorator) -> Decorator:
         return command
 
     return decorate
+
+
+def _option(name: str) -> Decorator:
+    """A setting's type and default say what kind of option it is."""
+    setting, kind = SETTINGS[name], _TYPES[name]
+    flag, _, metavar = setting.usage.partition(" ")
+    details: dict[str, Any] = {"multiple": setting.default == (), "metavar": metavar or None}
+    if isinstance(kind, EnumType):
+        details["type"] = click.Choice(list(map(str, kind)))
+    elif kind is int:
+        details["type"] = int
+    return click.option(flag, name, help=setting.help, **details)
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print strict JSON.")
@@ -43,76 +59,30 @@ table_position = together(
     ),
 )
 column = click.option("--column", help="Name or number of the column of levels.")
-seed = click.option("--seed", type=click.IntRange(0), help="Seed of the random numbers [0].")
 last_year = click.option("--to", "last_year", type=YEAR, metavar="YEAR", help="The last year.")
 years = together(
     click.option("--from", "first_year", type=YEAR, metavar="YEAR", help="The first year."),
     last_year,
 )
-fitting = together(
-    click.option("--periods", metavar="YEARS", help="Return periods [20,50,100]."),
-    click.option(
-        "--estimator",
-        metavar="NAME",
-        help="The headline estimator [chosen from the length and gaps].",
-    ),
-    click.option(
-        "--shape-prior",
-        metavar="local|MEAN,SD|TABLE.csv",
-        help="The prior on the tail's shape [local; without a position, 0.05,0.2].",
-    ),
-    click.option(
-        "--exceed", multiple=True, metavar="LEVEL", help="Say how often this height is reached."
-    ),
-    click.option("--bootstrap", type=int, metavar="N", help="Bootstrap samples [1000]."),
-    seed,
-    click.option(
-        "--lower-bound",
-        "lower_bounds",
-        multiple=True,
-        metavar="YEAR[=HEIGHT]",
-        help="A year whose maximum is only a lower bound, with any height that it reached.",
-    ),
-    click.option(
-        "--paper/--no-paper",
-        help="The paper's procedure: mle-cond, no screening, every year with a value.",
-    ),
-)
-blocking = together(
-    click.option(
-        "--variable",
-        type=click.Choice(list(map(str, VariableName))),
-        help="What to fit [residual].",
-    ),
-    click.option(
-        "--mean-level", type=click.Choice(list(map(str, MeanLevelName))), help="Its model [loess]."
-    ),
-    click.option(
-        "--year-start", type=int, metavar="MONTH", help="First month of a year, 1-12 [1]."
-    ),
-    click.option("--screen/--no-screen", default=True, help="Look for faults of the gauge [on]."),
-    click.option("--exclude", multiple=True, metavar="START/END", help="Leave out a span, in UTC."),
-    click.option(
-        "--keep", multiple=True, metavar="START/END", help="Keep a span that screening excludes."
-    ),
-    click.option(
-        "--datum-step",
-        "datum_steps",
-        multiple=True,
-        metavar="TIME=METRES",
-        help="From this UTC time on, the gauge reads this much higher.",
-    ),
+fitting = together(*map(_option, FOR_TABLES))
+blocking = together(*(_option(name) for name in SETTINGS if name not in FOR_TABLES))
+neighbours = click.option(
+    "--neighbour",
+    "neighbours",
+    multiple=True,
+    metavar="PATH_OR_CODE",
+    help="A gauge along the coast that may have seen what this one missed.",
 )
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Only what the user typed, so that defaults do not overrule stations.toml."""
     typed = {name: value for name, value in options.items() if _was_typed(name)}
-    for name, option in (("lower_bounds", "--lower-bound"), ("datum_steps", "--datum-step")):
-        if name in typed:
+    for name in typed.keys() & SETTINGS:
+        if getattr(_TYPES[name], "__origin__", None) is dict:
             pairs = [entry.partition("=") for entry in typed[name]]
             if len({when for when, _, _ in pairs}) < len(pairs):
-                raise SurgeError(f"{option} names a year or time twice.")
+                raise SurgeError(f"{SETTINGS[name].usage.split()[0]} names a year or time twice.")
             typed[name] = {when: height or None for when, _, height in pairs}
     return typed
 

@@ -1,5 +1,6 @@
 """`surge report` and `refresh`."""
 
+import contextlib
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
 _shared = options.together(
     click.argument("codes", nargs=-1),
     options.lat,
+    options.lon,
     options.blocking,
     options.fitting,
+    options.neighbours,
     design_options,
     options.data_dir,
     options.out,
@@ -47,13 +50,20 @@ def report(codes: tuple[str, ...], data_dir: Path, **chosen: Any) -> None:
 def refresh(codes: tuple[str, ...], data_dir: Path, until: int | None, **chosen: Any) -> None:
     """Fetch what is new, redo what changed, and say what moved.
 
-    Without CODES, for all stored stations. The exit status is 1 if any of them failed.
+    Without CODES, for all stored stations. Their stored neighbours are fetched too. The exit status
+    is 1 if any of them failed.
     """
+    from surge.analysis.config import DataFolder
     from surge.cli.downloads import refresh_each
     from surge.store.folder import Store
 
     store, wanted = Store(data_dir), _stored(codes, data_dir)
-    failed = refresh_each(store, wanted, until)
+    folder, nearby = DataFolder(data_dir), []
+    with contextlib.suppress(SurgeError):  # Each station's report tells of a bad stations.toml.
+        nearby = [
+            n for code in wanted for n in folder.stored_neighbours(code, chosen["neighbours"])
+        ]
+    failed = refresh_each(store, list(dict.fromkeys([*wanted, *nearby])), until)
     if not _write(wanted, data_dir, only_changed=True, **chosen) or failed:
         sys.exit(1)
 

@@ -96,6 +96,7 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
 @click.argument("paths", nargs=-1, required=True)
 @reading_options
 @options.blocking
+@click.option("--neighbour", metavar="PATH_OR_CODE", help="Also fill the outages from this gauge.")
 @options.data_dir
 @click.option(
     "--years",
@@ -108,6 +109,7 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
 def gaps(
     paths: tuple[str, ...],
     data_dir: Path,
+    neighbour: str | None,
     length: int,
     replicates: int,
     seed: int,
@@ -122,6 +124,7 @@ def gaps(
     """
     from dataclasses import replace
 
+    from surge.analysis.config import DataFolder
     from surge.analysis.pipeline import analyse_record
     from surge.cli.study_output import deliver, running, show_gaps
     from surge.read.words import file_name
@@ -129,7 +132,8 @@ def gaps(
     from surge.study.plots import plot_gaps
 
     record, settings = record_and_settings(paths, data_dir, options.given(chosen))
-    years = Years.of(analyse_record(record, replace(settings, bootstrap=0)))
+    nearby = DataFolder(data_dir).neighbours(neighbour)
+    years = Years.of(analyse_record(record, replace(settings, bootstrap=0)), *nearby)
     with running(jobs) as how:
         results = gaps_study(years, length=length, replicates=replicates, seed=seed, **how)
     if not as_json:

@@ -12,7 +12,7 @@ import pandas as pd
 from surge.analysis.display import METRES
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say, warn
-from surge.core.errors import SurgeError
+from surge.curves.local import SHIPPED_TABLE
 from surge.plots.style import svg_of
 from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import PERIODS
@@ -20,6 +20,7 @@ from surge.study.gauges import GAUGES_A_SHEET, Gauge, score, sheet
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
 from surge.study.windows import MILD_LATITUDE, summarise_windows
+from surge.support.atomic import replace_files
 from surge.support.output import save
 from surge.support.parallel import workers
 from surge.support.phrases import counted
@@ -43,22 +44,16 @@ def deliver(
 ) -> None:
     if as_json:
         print_json(plain(results.to_dict("records")))
-    if out:
-        _require_ours(out / f"{name}.csv", out / f"{name}.svg", results.columns[:2])
-        out.mkdir(parents=True, exist_ok=True)
-        results.to_csv(out / f"{name}.csv", index=False, float_format="%.6g")
-        if plot:
-            draw = functools.partial(plot, results)
-            (out / f"{name}.svg").write_bytes(svg_of(draw, (8.2, 4.6)))
-        say(f"Results: {out / name}.csv", err=as_json)
-
-
-def _require_ours(table: Path, plot: Path, first_columns: pd.Index) -> None:
-    """Files of these names may be replaced only if the table is an earlier run's."""
-    if table.is_file() and table.read_bytes().startswith(",".join(first_columns).encode()):
+    if not out:
         return
-    for path in filter(Path.exists, (table, plot)):
-        raise SurgeError(f"surge did not write {path}, so will not replace it. Give another --out.")
+    files, path = {".csv": _csv(results)}, out / f"{name}.csv"
+    if plot:
+        files[".svg"] = svg_of(functools.partial(plot, results), (8.2, 4.6))
+    if path.resolve() == SHIPPED_TABLE.resolve():  # It is surge's own, though on no list.
+        replace_files({path: files[".csv"]})
+    else:
+        path = save(out, name, files)
+    say(f"Results: {path}", err=as_json)
 
 
 def deliver_gauges(gauges: list[Gauge], failed: dict[str, str], out: Path, as_json: bool) -> None:

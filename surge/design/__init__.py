@@ -58,7 +58,8 @@ def design(
         Accepted chances of at least one flood during the life; 0.5, 0.1 and 0.05 by default.
     **analysis_settings
         Any other keyword of `surge.analyse`. With `lower_bounds`, which stay on the record's
-        datum, the design rests on the fit that includes them.
+        datum, the design rests on the fit that includes them. With `neighbours`, a message says
+        how much higher it would be with the gaps filled, where that matters.
 
     Returns
     -------
@@ -80,18 +81,9 @@ def design(
     >>> wharf.life.heights["chance"].tolist()
     [0.5, 0.1, 0.05]
     """
+    arguments = dict(locals())
     # Imported here so that `import surge` and `surge --help` need not wait for pandas.
     from surge.design.pipeline import design_from
-    from surge.design.settings import DesignSettings
+    from surge.design.settings import DesignSettings, split
 
-    settings = DesignSettings.of(
-        rise=rise,
-        site=site,
-        scenario=scenario,
-        life=life,
-        datum=datum,
-        datum_offset=datum_offset,
-        exceed=exceed,
-        chances=chances,
-    )
-    return design_from(record, settings, analysis_settings)
+    return design_from(record, DesignSettings.of(**split(arguments)[0]), analysis_settings)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from surge.analysis import Analysis, analyse
+from surge.analysis import Analysis
+from surge.analysis.api import job_for
+from surge.analysis.config import Job
 from surge.analysis.exceedance import DailyHighs
-from surge.analysis.pipeline import analyse_record
-from surge.analysis.settings import Settings
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import gravest_first
@@ -28,7 +28,6 @@ from surge.estimators.table import ESTIMATORS
 
 # Without a life, summaries are for the end of the century.
 _USUAL_DESIGN_YEAR = 2100
-_FOR_READING = {"lat", "lon", "tz", "units"}
 # It fits the same distribution to the same maxima as the estimators that have no posterior.
 _STAND_IN = "bayes-adjusted"
 
@@ -38,12 +37,8 @@ def design_from(
 ) -> Design:
     """What `surge.design` does with its arguments."""
     if not isinstance(source, Analysis):
-        settings = for_total_level(analysis_settings)
-        Settings.of(**{name: settings[name] for name in settings.keys() - _FOR_READING})
-        if isinstance(source, Record):
-            settings |= {"exceed": _heights_on_record(source, wanted)}
-        source = analyse(source, **settings)
-    elif analysis_settings:
+        return design_job(job_for(source, **for_total_level(analysis_settings)), wanted)
+    if analysis_settings:
         raise SurgeError(
             f"An analysis is already fitted. Give {next(iter(analysis_settings))} to "
             "surge.analyse, or pass the record."
@@ -56,17 +51,14 @@ def design_from(
     return _design(source, wanted, _projection(source.record, wanted))
 
 
-def design_record(record: Record, settings: Settings, wanted: DesignSettings) -> Design:
-    """`settings` are for the variable `level`."""
+def design_job(job: Job, wanted: DesignSettings) -> Design:
+    """`job` is for the variable `level`."""
     # These two come first, so that a slip in an option is told before the wait for the fit.
-    projection = _projection(record, wanted)
-    settings = replace(settings, exceed=_heights_on_record(record, wanted) or settings.exceed)
-    return _design(analyse_record(record, settings), wanted, projection)
-
-
-def _heights_on_record(record: Record, wanted: DesignSettings) -> tuple[float, ...]:
-    offset = choose_datum(record, wanted.datum, wanted.datum_offset).offset
-    return tuple(height - offset for height in wanted.exceed)
+    projection = _projection(job.record, wanted)
+    offset = choose_datum(job.record, wanted.datum, wanted.datum_offset).offset
+    if on_record := tuple(height - offset for height in wanted.exceed):
+        job = replace(job, settings=replace(job.settings, exceed=on_record))
+    return _design(job.analyse(), wanted, projection)
 
 
 def _projection(record: Record, wanted: DesignSettings) -> Projection | None:

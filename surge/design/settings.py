@@ -1,23 +1,35 @@
-"""What a design asks for, beyond the settings of its analysis."""
+"""What a design asks for, as the user gives it and as `[stations.CODE.design]` lists it."""
 
 import math
 import numbers
 import os
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
+from surge.analysis.config import DataFolder, Job, Options, as_sources, without_heights
+from surge.analysis.settings import Settings
 from surge.core.arguments import as_heights, as_list, require_known
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
+from surge.core.messages import caution
+from surge.core.record import Record, with_note
 from surge.design.sealevel.projection import RiseSource
+from surge.support.phrases import year_ranges
 
 DEFAULT_CHANCES = (0.5, 0.1, 0.05)
 
 _LONGEST_LIFE = 500
 _SMALLEST_CHANCE = 1e-4
+# An option replaces these entries too: they would describe another file, or another datum.
+_ALSO_REPLACES = {
+    "rise": ("site", "scenario"),
+    "datum": ("datum_offset", "exceed"),
+    "datum_offset": ("datum", "exceed"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +127,69 @@ def _life(value: Any) -> tuple[int, int] | None:
     return first, last
 
 
-def for_total_level(analysis_settings: dict[str, Any]) -> dict[str, Any]:
+def for_total_level(analysis_settings: Options) -> Options:
     """The same settings, for the one variable that is a height to build to."""
     if (variable := analysis_settings.get("variable", VariableName.LEVEL)) != VariableName.LEVEL:
         raise SurgeError(
             f"A design is for the total water level, not {str(variable)!r}. Leave out --variable."
         )
     return analysis_settings | {"variable": VariableName.LEVEL}
+
+
+def split(options: Options) -> tuple[Options, Options]:
+    """A design's own options, and the rest."""
+    own = {name: value for name, value in options.items() if name in DesignSettings.names()}
+    return own, {name: value for name, value in options.items() if name not in own}
+
+
+def configured_design(
+    folder: DataFolder,
+    record: Record,
+    options: Options,
+    variable: VariableName = VariableName.LEVEL,
+) -> tuple[Job, DesignSettings]:
+    """The station's entry, its design table on that, and the options, meant for `variable`."""
+    entry, (given, options) = folder.entry(record.station.code), split(options)
+    try:
+        listed, for_analysis = _checked(entry.design or {}, folder.path)
+        neighbours = entry.neighbours + as_sources(for_analysis.pop("neighbours", None))
+        Settings.of(**for_total_level(for_analysis))
+    except SurgeError as error:
+        heading = f"[stations.{record.station.code}.design]".lower()
+        raise SurgeError(f"{folder.path / 'stations.toml'}, under {heading}: {error}") from error
+    replaced = {
+        name
+        for option in given
+        for name in _ALSO_REPLACES.get(option, ())
+        if isinstance(given[option], pd.DataFrame) or given[option] != listed.get(option)
+    }
+    kept = {name: value for name, value in listed.items() if name not in replaced}
+    wanted = DesignSettings.of(**kept | given)
+    inherited, listed_marks = _for_levels(entry.settings, Settings.of(**entry.settings).variable)
+    options, given_marks = _for_levels(options, variable)
+    entry = replace(entry, settings=inherited | for_analysis, neighbours=neighbours)
+    job = folder.job(record, for_total_level(options), entry)
+    if years := (listed_marks | given_marks) - job.settings.lower_bounds.keys():
+        text = (
+            f"The high-water mark of {year_ranges(years)} is a surge and not a water level, so the "
+            "design leaves it out and may be too low. Give the water level that was reached, as "
+            "lower_bounds in the station's design settings."
+        )
+        message = caution("design-mark-unused", text, years=sorted(years))
+        job = replace(job, record=with_note(job.record, message))
+    return job, wanted
+
+
+def _for_levels(settings: Options, variable: VariableName) -> tuple[Options, set[int]]:
+    """Settings meant for `variable`, less any heights of surge, and the years of marks so lost."""
+    return (settings, set()) if variable == VariableName.LEVEL else without_heights(settings)
+
+
+def _checked(table: Options, data_dir: Path) -> tuple[Options, Options]:
+    known = dict.fromkeys([*DesignSettings.names(), *vars(Settings.of()), "neighbours"])
+    require_known("design setting", table, list(known))
+    listed, for_analysis = split(table)
+    DesignSettings.of(**listed)
+    if "rise" in listed:
+        listed["rise"] = data_dir / Path(listed["rise"]).expanduser()
+    return listed, for_analysis

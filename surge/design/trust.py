@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from surge.analysis.display import NOTICEABLE
+from surge.analysis.findings import HARMFUL_SHARE
 from surge.core.messages import Message, caution, critical, note
 from surge.design.datum import datum_messages
 from surge.design.display import percent_text
@@ -22,6 +23,7 @@ def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
         *rise.messages,
         *_falling_sea(design, rise),
         *_lower_bounds(design),
+        *_neighbours(design),
         *_far_extrapolation(design, rise),
         *_life_messages(design),
     ]
@@ -63,6 +65,29 @@ def _lower_bounds(design: DesignFindings) -> Iterator[Message]:
             f"shown. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
         )
         yield caution("design-peak-missed", text, change=change)
+
+
+def _neighbours(design: DesignFindings) -> Iterator[Message]:
+    analysis, period = design.analysis, design.analysis.longest_period
+    headline, filled = analysis.headline, analysis.with_neighbours
+    if not (headline and filled and filled.curve):
+        return
+    change = filled.return_levels[period].level - headline.return_levels[period].level
+    readings = analysis.evidence.readings
+    lacks_a_season = readings and readings.watch.unobserved_months
+    if not (lacks_a_season or change > MATERIAL or analysis.moved_by(filled) > HARMFUL_SHARE):
+        return
+    text = (
+        f"With the gaps filled from {listed(n.name for n in analysis.nearby.used)}, the "
+        f"{period_text(period)}-year level is {abs(change):.2f} m "
+        f"{'lower' if change < 0 else 'higher'} than "
+        f"{'shown' if design.estimate is headline else 'the headline of `surge analyse`'}."
+    )
+    if filled.unreliable:
+        text += f" That fit is unreliable. {filled.unreliable}"
+    elif change > NOTICEABLE:
+        text += " No height of this design includes that: allow for it, and more for rarer floods."
+    yield caution("design-neighbours", text, change=change, period=period)
 
 
 def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:

@@ -1,25 +1,29 @@
 """Reports for stored stations, each independent of the others, and when to redo one."""
 
+import functools
 import hashlib
 import numbers
 import os
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from surge.analysis.config import StationConfig, read_config
-from surge.analysis.configured import configured
-from surge.analysis.pipeline import analyse_record
+import pandas as pd
+
+from surge.analysis import Analysis
+from surge.analysis.config import DataFolder, Job, Options, as_sources, settings_among
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, message_of
 from surge.core.record import Record, to_minutes
+from surge.design.pipeline import design_job
 from surge.design.result import Design
+from surge.design.settings import DesignSettings, configured_design, split
 from surge.report.content import Content
 from surge.report.folder import folder_path, write_folder
 from surge.report.identity import station_folders
@@ -32,15 +36,10 @@ from surge.report.results import (
     stored_fingerprint,
     stored_result,
 )
-from surge.report.station_design import StationDesign, split_options
 from surge.report.terms import user_name
-from surge.store import load
 from surge.store.folder import Store, store_code
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
-
-# The options that `configured` applies to the record. All others are settings, or a design's.
-_RECORD_OPTIONS = ("lat", "name", "first_year", "last_year")
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ class Task:
     code: str
     data_dir: Path
     out: Path
-    options: dict[str, Any]
+    options: Options
     user: str | None
     only_changed: bool = False
     command: str | None = None
@@ -130,8 +129,8 @@ def write_reports(
     ['00065', '00365']
     """
     data_dir, out = folder_path("data_dir", data_dir), folder_path("out", out)
-    for_analysis, _ = split_options(settings)
-    Settings.of(**{name: for_analysis[name] for name in for_analysis.keys() - _RECORD_OPTIONS})
+    Settings.of(**settings_among(split(settings)[1]))
+    neighbours = as_sources(settings.get("neighbours"))
     if executor is not None and (
         not hasattr(executor, "submit") or hasattr(executor, "get_executor")
     ):
@@ -142,11 +141,18 @@ def write_reports(
     # A cluster's workers have their own working folders and environments.
     user = user_name(data_dir)
     folders = (data_dir, out) if executor is None else (data_dir.absolute(), out.absolute())
-    if executor is not None and isinstance(settings.get("rise"), str | os.PathLike):
-        settings["rise"] = Path(settings["rise"]).expanduser().absolute()
+    if executor is not None:
+        settings["neighbours"] = list(map(_absolute, neighbours))
+        settings["rise"] = _absolute(settings.get("rise"))
     chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
     outcomes, _ = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
     return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
+
+
+def _absolute(source: Any) -> Any:
+    """A file's whole path; anything else as it is."""
+    is_file = isinstance(source, str | os.PathLike) and Path(source).expanduser().exists()
+    return Path(source).expanduser().absolute() if is_file else source
 
 
 def _store_codes(codes: Any) -> list[str]:
@@ -182,40 +188,64 @@ def _outcomes(task: Task) -> list[Outcome]:
 
 def _reports(task: Task) -> Iterator[Outcome]:
     """A refresh also keeps up the station's reports of other variables, or they would go stale."""
-    stored = load(task.code, data_dir=task.data_dir)
-    config = read_config(task.data_dir)
-    design = StationDesign.asked_for(stored, config, task.options, task.data_dir)
-    first = _report(task, stored, config, design)
+    data = DataFolder(task.data_dir)
+    stored, (for_design, options) = data.load(task.code), _split(task.options)
+    entry, job = data.entry(task.code), data.job(stored, options)
+    design, inputs = None, None
+    if entry.design is not None or for_design:
+        # An `exceed` that is left among the options is on the record's datum, not the design's.
+        shared = split(options)[1] | for_design
+        level_job, wanted = configured_design(data, stored, shared, job.settings.variable)
+        # It is fitted only if a report is redone, and once for all of them.
+        design = functools.cache(functools.partial(_design, level_job, wanted))
+        inputs = _job_digest(level_job), vars(wanted) | {"rise": _rise_digest(wanted.rise)}
+    first = _report(task, job, design, (entry, inputs))
     yield first
-    if not task.only_changed or "variable" in task.options:
+    if not task.only_changed or "variable" in options:
         return
     for variable, folder in station_folders(task.out, task.code, stored).items():
         if folder / PAGE_FILE != first.page and stored_fingerprint(folder):
             command = task.command and f"{task.command} --variable {shlex.quote(variable)}"
-            options = task.options | {"variable": variable}
-            yield _report(replace(task, options=options, command=command), stored, config, design)
+            job = data.job(stored, options | {"variable": variable})
+            yield _report(replace(task, command=command), job, design, (entry, inputs))
 
 
-def _report(
-    task: Task, stored: Record, config: dict[str, StationConfig], design: StationDesign | None
-) -> Outcome:
-    record, settings = configured(stored, config, split_options(task.options)[0])
-    choices = (settings, config.get(task.code), task.user, design and design.inputs)
-    digest = fingerprint(record, *choices)
+def _split(options: Options) -> tuple[Options, Options]:
+    """The options of a report's design, and those of its own analysis.
+
+    `exceed` belongs to both. Beside another design option it is a height on the design's datum, as
+    in `surge design`.
+    """
+    own, rest = split(options)
+    given = {name: value for name, value in own.items() if value is not None}
+    return ({}, rest | given) if given.keys() <= {"exceed"} else (given, rest)
+
+
+def _design(job: Job, wanted: DesignSettings) -> Design:
+    try:
+        return design_job(job, wanted)
+    except SurgeError as error:
+        raise SurgeError(f"Its design failed, so no report was written. {error}") from error
+
+
+def _report(task: Task, job: Job, fitted: Callable[[], Design] | None, choices: object) -> Outcome:
+    label, digest = job.record.label, _job_digest(job, task.user, choices)
     if task.only_changed:
-        folder = station_folders(task.out, task.code, record).get(settings.variable)
+        folder = station_folders(task.out, task.code, job.record).get(job.settings.variable)
         if folder and _is_current(folder, digest) and (result := stored_result(folder)):
             page, messages = folder / PAGE_FILE, messages_of(result)
-            return Outcome(
-                task.code, record.label, page, warnings=result["warnings"], messages=messages
-            )
-    content = _content(record, settings, design.result if design else None)
+            return Outcome(task.code, label, page, warnings=result["warnings"], messages=messages)
+    design = fitted() if fitted else None
+    if design and _is_of(design.analysis, job):
+        content = Content(design.analysis, design)
+    else:
+        content = Content(job.analyse(), design)
     page, changes = write_folder(
         content, task.out, task.code, command=task.command, user=task.user, fingerprint=digest
     )
     return Outcome(
         task.code,
-        record.label,
+        label,
         page,
         redone=True,
         summary=content.summary,
@@ -225,10 +255,10 @@ def _report(
     )
 
 
-def _content(record: Record, settings: Settings, design: Design | None) -> Content:
-    if design and design.analysis.settings == settings:
-        return Content(design.analysis, design)
-    return Content(analyse_record(record, settings), design)
+def _is_of(analysis: Analysis, job: Job) -> bool:
+    """A design's table may add settings and neighbours to those of its station."""
+    same_neighbours = len(analysis.neighbours) == len(job.neighbours)
+    return same_neighbours and analysis.settings == job.settings.at(job.record.station)
 
 
 def software_digest(package: Path) -> str:
@@ -260,6 +290,22 @@ def fingerprint(record: Record, *choices: object) -> str:
     digest.update(to_minutes(record.levels.index).tobytes())
     digest.update(record.levels.to_numpy().tobytes())
     return digest.hexdigest()
+
+
+def _job_digest(job: Job, *choices: object) -> str:
+    return fingerprint(job.record, job.settings, *map(fingerprint, job.neighbours), *choices)
+
+
+def _rise_digest(rise: Any) -> str | None:
+    """Of the file's name, which the page shows, and its bytes, wherever it is kept."""
+    if rise is None:
+        return None
+    if isinstance(rise, pd.DataFrame):
+        return hashlib.sha256(rise.to_csv().encode()).hexdigest()
+    path = Path(rise).expanduser()
+    # The design says what is wrong with a missing file.
+    content = path.read_bytes() if path.is_file() else b""
+    return f"{path.name} {hashlib.sha256(content).hexdigest()}"
 
 
 def _is_current(folder: Path, digest: str) -> bool:

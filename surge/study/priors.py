@@ -16,7 +16,7 @@ from surge.curves.prior import NO_PRIOR
 from surge.read import read
 from surge.storms.pareto import tail_posterior
 from surge.storms.peaks import Storms
-from surge.support.parallel import run_all
+from surge.support.parallel import run_on_folder
 from surge.support.progress import Progress, silent
 
 # With fewer, a shape's posterior is so lopsided that a mean and a deviation misstate it.
@@ -31,23 +31,12 @@ def shape_table(
 
     Every file in `folder` is one gauge's record, and so is every folder in it.
     """
-    paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
-    found = dict(
-        zip(paths, run_all(_rows_or_reason, paths, executor, progress, "Gauges"), strict=True)
-    )
-    left_out = {path.name: rows for path, rows in found.items() if isinstance(rows, str)}
-    tables = [rows for rows in found.values() if not isinstance(rows, str)]
-    if not tables:
-        example = "".join(f" {name}: {reason}" for name, reason in list(left_out.items())[:1])
-        raise SurgeError(f"{folder} holds no record that can give a shape.{example}")
+    tables, left_out = run_on_folder(_rows_of, folder, executor, progress)
     return pd.concat(tables, ignore_index=True), left_out
 
 
-def _rows_or_reason(path: Path) -> pd.DataFrame | str:
-    try:
-        return shape_rows(read(path))
-    except SurgeError as error:
-        return str(error)
+def _rows_of(path: Path) -> pd.DataFrame:
+    return shape_rows(read(path))
 
 
 def shape_rows(record: Record) -> pd.DataFrame:

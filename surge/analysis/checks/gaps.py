@@ -6,9 +6,10 @@ import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
 from surge.analysis.findings import HARMFUL_SHARE, Findings
-from surge.analysis.neighbours.messages import season_sentence
+from surge.analysis.neighbours.messages import season_sentence, suggestion
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
+from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed, month_names, year_ranges
@@ -19,9 +20,12 @@ _MANY_SHORT_GAPS = 0.25
 _STILL_RISING = 0.95
 
 
+def needs_a_neighbour(findings: Findings) -> bool:
+    return bool(_unobserved_months(findings) or _peak_matters(findings) or _harm(findings))
+
+
 def about_the_seasons(findings: Findings) -> Iterator[Message]:
-    readings = findings.evidence.readings
-    if findings.headline and readings and (months := readings.watch.unobserved_months):
+    if months := _unobserved_months(findings):
         effect = season_sentence(findings) or (
             "If large storms come then, the true levels are higher, and no estimator can tell by "
             "how much."
@@ -29,9 +33,14 @@ def about_the_seasons(findings: Findings) -> Iterator[Message]:
         yield critical(
             "season-unobserved",
             f"The gauge almost never saw {month_names(months)}, so the levels are for the rest of "
-            f"the year. {effect}",
+            f"the year. {effect}{suggestion(findings)}",
             months=months,
         )
+
+
+def _unobserved_months(findings: Findings) -> list[int]:
+    readings = findings.evidence.readings
+    return readings.watch.unobserved_months if findings.headline and readings else []
 
 
 def about_short_gaps(findings: Findings) -> Iterator[Message]:
@@ -52,10 +61,26 @@ def about_missed_peaks(findings: Findings) -> Iterator[Message]:
     if years := storm_gap_years(findings):
         text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
         text += "those years are lower bounds."
-        raised = findings.moved_by(findings.sensitivity)
-        if matters := raised > HARMFUL_SHARE and _stops_before_a_peak(findings):
+        if matters := _peak_matters(findings):
+            raised = findings.moved_by(findings.sensitivity)
             text += f" Allowing for that raises the level by {raised:.0%}."
+            text += "" if _unobserved_months(findings) else suggestion(findings)
         yield (caution if matters else note)("missed-peak", text, years=years)
+
+
+def _peak_matters(findings: Findings) -> bool:
+    raised = findings.moved_by(findings.sensitivity)
+    return (
+        raised > HARMFUL_SHARE
+        and bool(storm_gap_years(findings))
+        and _stops_before_a_peak(findings)
+    )
+
+
+def _harm(findings: Findings) -> str | None:
+    """A short record's first and last years lack readings too, but not for a neighbour to fill."""
+    has_gaps = findings.outages or findings.evidence.length >= LONG_RECORD_YEARS
+    return harm_of_gaps(findings.evidence) if findings.headline and has_gaps else None
 
 
 def _stops_before_a_peak(findings: Findings) -> bool:
@@ -83,6 +108,9 @@ def about_lower_bounds(findings: Findings) -> Iterator[Message]:
 
 
 def about_outages(findings: Findings) -> Iterator[Message]:
+    advice = suggestion(findings)
+    if advice and _harm(findings) and not (_unobserved_months(findings) or _peak_matters(findings)):
+        yield note("neighbour-would-help", f"This record's gaps may hide large storms.{advice}")
     if findings.outages and not findings.nearby.used:
         years = {y for span in findings.outages for y in range(span.start.year, span.end.year + 1)}
         yield note(

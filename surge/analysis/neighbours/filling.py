@@ -18,6 +18,7 @@ from surge.analysis.neighbours.result import (
     linked,
 )
 from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
@@ -40,6 +41,18 @@ _SAME_STORMS, _SAME_TIDE = 0.07, 0.02
 _LEAST_SHARE_OF_GAPS = 0.1
 # A storm's surge peaks within this many hours of its highest water, or of a lagging gauge's peak.
 _STORM_HOURS = 12
+
+
+def amended(record: Record, own: Settings) -> Record:
+    """A neighbour without the spans that its own settings exclude, and on its latest datum."""
+    levels = record.levels
+    for start, end in own.exclude:
+        levels = levels[(levels.index < start) | (levels.index > end)]
+    for time, size in own.datum_steps.items():
+        levels = levels + size * (levels.index < pd.Timestamp(time))
+    if levels.empty:
+        raise SurgeError("Its entry in stations.toml excludes every reading.")
+    return replace(record, levels=levels)
 
 
 def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:

@@ -1,5 +1,6 @@
 """Messages about what the neighbours saw."""
 
+import shlex
 from collections.abc import Iterable, Iterator
 
 from surge.analysis.display import METRES
@@ -11,6 +12,8 @@ from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
 _MOST_NAMED = 3
+# Gauges farther apart than a storm is wide seldom share their surges.
+_FARTHEST_SUGGESTED_KM = 500
 _RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
 
 
@@ -53,6 +56,20 @@ def season_sentence(findings: Findings) -> str:
     if not (months and found.with_neighbours) or months & set(found.unobserved_months):
         return ""
     return f"{_who(found)} saw that season. {_effect(findings, found)}"
+
+
+def suggestion(findings: Findings) -> str:
+    """What a message on harmful gaps adds, after a space; empty if a neighbour was given."""
+    if findings.neighbours or findings.record is None:
+        return ""
+    text = " A neighbouring gauge would help, if it saw what this one missed"
+    match findings.nearby.nearest:
+        case station, distance if distance <= _FARTHEST_SUGGESTED_KM:
+            return (
+                f"{text}. The nearest stored is {station.label}, {distance:.0f} km away: try "
+                f"--neighbour {shlex.quote(station.code or '')}."
+            )
+    return f"{text}: give one with --neighbour."
 
 
 def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> str:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from surge.analysis.neighbours.link import Link
 from surge.core.curve import Curve
-from surge.core.record import Source, Span
+from surge.core.record import Source, Span, Station
 from surge.curves.estimate import Estimate, ReturnLevel
 
 # A normal variable's 95% limits, in standard deviations.
@@ -78,7 +78,8 @@ class Neighbourhood:
     """The neighbours in the order given, and the headline once those used have filled the gaps.
 
     `calm` outages held no large storm, and `unseen` are the parts of outages that stay unknown.
-    `unobserved_months` are those that are still almost never seen.
+    `unobserved_months` are those that are still almost never seen. Where no neighbour was given and
+    one would help, `nearest` is the nearest stored gauge and its distance in kilometres.
     """
 
     neighbours: tuple[Neighbour, ...] = ()
@@ -86,6 +87,7 @@ class Neighbourhood:
     calm: tuple[Span, ...] = ()
     unseen: tuple[Span, ...] = ()
     unobserved_months: tuple[int, ...] = ()
+    nearest: tuple[Station, float] | None = None
 
     @property
     def used(self) -> list[Neighbour]:
