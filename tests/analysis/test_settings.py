@@ -1,5 +1,6 @@
 """Settings that once gave a wrong number without a word."""
 
+import inspect
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,10 @@ import pandas as pd
 import pytest
 
 import surge
+from surge.analysis.settings import Settings
+from surge.cli import main
+from surge.core.settings import SETTINGS
+from surge.report import write_reports
 from tests.analyses import century, codes, message, quick
 
 
@@ -140,3 +145,29 @@ def test_zeros_for_missing_years_are_fitted_only_on_request(run_json):
     assert [year["year"] for year in result["years"] if not year["fitted"]] == [2003, 2011]
     assert any("2003 and 2011" in text and " 0" in text for text in result["warnings"])
     assert all(year["fitted"] for year in run_json("fit", "table.csv", "--keep-zeros")["years"])
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_a_setting_is_a_keyword_and_an_option_with_its_default(name):
+    default = inspect.signature(surge.analyse).parameters[name].default
+    assert Settings.of(**{name: default}) == Settings.of()
+    assert f"\n{name}\n    " in inspect.getdoc(surge.analyse)
+    for command in ("analyse", "design", "report", "refresh", "demo"):
+        assert name in [option.name for option in main.commands[command].params]
+
+
+def test_a_keyword_that_does_not_apply_is_refused(twelve_years):
+    with pytest.raises(surge.SurgeError, match="Did you mean neighbours"):
+        surge.analyse(twelve_years, neighbors=[])
+    with pytest.raises(surge.SurgeError, match="year_start"):
+        surge.fit("unread.csv", year_start=7)
+    with pytest.raises(surge.SurgeError, match="'tz'"):
+        write_reports(tz="AST")
+
+
+def test_a_table_takes_a_position_for_its_prior(run_json):
+    maxima = pd.Series([1 + 0.04 * (7 * n % 13) for n in range(20)], name="maximum")
+    maxima.set_axis(pd.RangeIndex(2000, 2020, name="year")).to_csv("table.csv")
+    result = run_json("fit", "table.csv", "--lat", 48, "--lon", -4, "--variable", "skew")
+    gauges = result["estimates"]["bayes-adjusted"]["prior"]["gauges"]
+    assert "Brest" in [gauge["name"] for gauge in gauges]
