@@ -170,4 +170,4 @@ def test_a_table_takes_a_position_for_its_prior(run_json):
     maxima.set_axis(pd.RangeIndex(2000, 2020, name="year")).to_csv("table.csv")
     result = run_json("fit", "table.csv", "--lat", 48, "--lon", -4, "--variable", "skew")
     gauges = result["estimates"]["bayes-adjusted"]["prior"]["gauges"]
-    assert "Brest" in [gauge["name"] for gauge in gauges]
+    assert gauges[0]["name"] == "Newlyn, Cornwall"

@@ -168,6 +168,8 @@ def test_a_design_says_how_much_higher_it_would_be(stored, run, run_json):
     options = ("pier", "--neighbour", "cove", "--datum-offset", -4, *QUICK)
     result = run_json("design", *options)
     own = result["estimates"][result["headline"]]["return_levels"]["100"]["level"]
+    for code in ("season-unobserved", "missed-storms"):
+        assert "on the record's datum" in said(result, code)["text"]
     found = said(result, "design-neighbours")
     assert found["values"]["change"] == pytest.approx(filled(result) - own, abs=1e-6)
     assert f"{filled(result) - own:.2f} m higher" in " ".join(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from surge.analysis.display import METRES
 from surge.analysis.findings import HARMFUL_SHARE, Findings
 from surge.analysis.neighbours.result import MissedStorm, Neighbourhood
+from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, note
 from surge.core.record import Span, to_minutes
 from surge.storms.peaks import local_peaks
@@ -88,7 +89,7 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
             f"{name} had a storm on {time.day} {MONTHS[time.month - 1]} {time.year}"
             f"{'' if sentences else ', while this gauge was out'}: expect a {findings.quantity} of "
             f"about {METRES.amount(expected)} here ({METRES.plain(lower)} to {METRES.plain(upper)})"
-            f"{place}."
+            f"{'' if sentences else _datum(findings)}{place}."
         )
     if others := len(storms) - len(sentences):
         sentences.append(f"The gauge also missed {counted(others, 'smaller storm')}.")
@@ -105,8 +106,13 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
     return (
         f"With the gaps filled, the {period_text(period)}-year {findings.quantity} is "
         f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the headline's "
-        f"{METRES.amount(headline.return_levels[period].level)}."
+        f"{METRES.amount(headline.return_levels[period].level)}{_datum(findings)}."
     )
+
+
+def _datum(findings: Findings) -> str:
+    """A design repeats these messages beside heights on another datum."""
+    return ", on the record's datum" if findings.settings.variable == VariableName.LEVEL else ""
 
 
 def _who(found: Neighbourhood) -> str:
