@@ -29,21 +29,6 @@ def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot every estimator's level for the longest period, with its 95% interval.
 
     An asterisk marks the estimators that depend on the datum.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_estimators(surge.analyse(surge.demo_record().between(2015)))
     """
     if analysis.headline is None:
         raise SurgeError("This record is too short for return levels, so there are none to plot.")

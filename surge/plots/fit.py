@@ -31,23 +31,7 @@ LOW_WEIGHT = 0.5
 
 @takes_an_analysis
 def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the headline's return-level curve, its 95% band and the yearly maxima.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_return_levels(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the headline's return-level curve, its 95% band and the yearly maxima."""
     fit, numbers = _fit(analysis), Numbers.of(analysis)
     ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
     curve, points = fit.curve, fit.points
@@ -83,23 +67,7 @@ def _draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) ->
 
 @takes_an_analysis
 def plot_quantiles(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the yearly maxima against the headline's quantiles. A good fit follows the line.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_quantiles(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the yearly maxima against the headline's quantiles. A good fit follows the line."""
     points, numbers = _fit(analysis).points, Numbers.of(analysis)
     ax = styled(ax, numbers.heading("Fitted quantile"), numbers.heading("Observed maximum"))
     return _against_diagonal(ax, points["model_quantile"], points["maximum"], points["weight"])
@@ -107,23 +75,7 @@ def plot_quantiles(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_probabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the headline's probability of each maximum against its empirical probability.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_probabilities(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the headline's probability of each maximum against its empirical probability."""
     points = _fit(analysis).points
     ax = styled(ax, "Empirical probability (0 to 1)", "Fitted probability (0 to 1)")
     return _against_diagonal(
@@ -133,23 +85,7 @@ def plot_probabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the longest period's level when each year in turn is left out.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_influence(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the longest period's level when each year in turn is left out."""
     fit, period = _fit(analysis), analysis.longest_period
     level, left_out = fit.curve.loc[period, "level"], fit.left_out.dropna()
     ax = styled(
@@ -167,23 +103,7 @@ def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the storm peaks against the curve of the `storms` estimator.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_storms(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the storm peaks against the curve of the `storms` estimator."""
     storms = _storms(analysis)
     label = Numbers.of(analysis).heading(analysis.quantity.capitalize())
     ax, peaks = styled(ax, "Return period (years)", label), storms.peaks
@@ -199,23 +119,7 @@ def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_seasons(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the storms seen in each month, over the share of years in which it was observed.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_seasons(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the storms seen in each month, over the share of years in which it was observed."""
     months = _storms(analysis).months
     ax = styled(ax, "Month", "Storms seen")
     percent_bars_behind(ax, 100 * months["watched"], 0.95, "Observed (% of years)")

@@ -40,21 +40,6 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each year's maximum, shaded by its weight, over bars of the share missing.
 
     Crosses are the large storms that neighbours saw in the gaps, with their 95% ranges.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_years(surge.analyse(surge.demo_record().between(2015)))
     """
     years, fitted = analysis.years, analysis.fitted_years
     label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
@@ -86,23 +71,7 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_availability(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Map which days were observed, missing or excluded, and when each maximum fell.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_availability(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Map which days were observed, missing or excluded, and when each maximum fell."""
     record = _record(analysis)
     ax = styled(ax, "Day of the year (UTC)", "Year")
     observed, years = record.availability.to_numpy()[..., None], record.availability.index
@@ -176,23 +145,7 @@ def plot_event(
 
 @takes_an_analysis
 def plot_mean_level(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the mean level that was removed, and each well-observed year's own mean.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_mean_level(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the mean level that was removed, and each well-observed year's own mean."""
     record = _record(analysis)
     ax = styled(ax, "Year", "Mean level on the datum (m)")
     ax.plot(record.yearly_level, "o", color=INK, markersize=3, label="Yearly mean")
@@ -207,23 +160,7 @@ def plot_mean_level(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_constituents(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the amplitudes of the eight largest tidal constituents.
-
-    Parameters
-    ----------
-    analysis : Analysis
-    ax : matplotlib.axes.Axes, optional
-        Where to draw; a new figure by default.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> from surge import plots
-    >>> ax = plots.plot_constituents(surge.analyse(surge.demo_record().between(2015)))
-    """
+    """Plot the amplitudes of the eight largest tidal constituents."""
     if analysis.tide is None:
         raise SurgeError("A table of maxima has no tide to plot.")
     largest = analysis.tide.constituents["amplitude"].head(8)

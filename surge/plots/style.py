@@ -1,6 +1,7 @@
 """One look for every figure. Blue and orange stay distinct under all common colour blindness."""
 
 import functools
+import inspect
 import io
 import re
 import threading
@@ -29,6 +30,23 @@ _RC: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "surge",
 }
+_SHARED_HELP = """
+
+Parameters
+----------
+analysis : Analysis
+ax : matplotlib.axes.Axes, optional
+    Where to draw; a new figure by default.
+
+Returns
+-------
+matplotlib.axes.Axes
+
+Examples
+--------
+>>> from surge import plots
+>>> ax = plots.{name}(surge.analyse(surge.demo_record().between(2015)))
+"""
 # In points: the room for an axis's label, and for half of a tick label that overhangs a corner.
 _LABEL_ROOM, _EDGE = 19, 13
 # matplotlib's settings are global, and a caller's executor may use threads.
@@ -49,6 +67,8 @@ def styled(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     ax.tick_params(color=GREY, labelcolor=INK, length=3)
     ax.grid(color="#eceef1", linewidth=0.8)
     ax.set_axisbelow(True)
+    if is_narrow(ax):
+        ax.locator_params(nbins=5)
     return ax
 
 
@@ -96,7 +116,11 @@ def takes(kind: type, source: str) -> Callable[[Plot], Plot]:
     return decorate
 
 
-takes_an_analysis = takes(Analysis, "surge.analyse or surge.fit")
+def takes_an_analysis(plot: Plot) -> Plot:
+    """A plot with no options of its own also gets the help that all such plots share."""
+    if "Parameters" not in (summary := inspect.getdoc(plot) or ""):
+        plot.__doc__ = summary + _SHARED_HELP.format(name=plot.__name__)
+    return takes(Analysis, "surge.analyse or surge.fit")(plot)
 
 
 def is_narrow(ax: Axes) -> bool:
@@ -141,20 +165,21 @@ def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes
     with _DRAWING, mpl.rc_context(_RC), warnings.catch_warnings():
         # The text stays text, so the reader's fonts supply any letter that matplotlib's lack.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=inches, dpi=72)
+        figure, stream = Figure(figsize=inches, dpi=72), io.StringIO()
         FigureCanvasSVG(figure)
+        # One renderer measures the text and writes it, since each keeps its own measurements.
+        renderer = RendererSVG(*figure.bbox.size, stream, metadata={"Date": None, "Creator": None})
         with_literal_text(draw)(figure.add_subplot())
-        _set_margins(figure)
-        stream = io.BytesIO()
-        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+        _set_margins(figure, renderer)
+        figure.draw(renderer)
+        renderer.finalize()
     # A control code in a name would make the whole file invalid XML.
-    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", stream.getvalue())
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", stream.getvalue().encode())
 
 
-def _set_margins(figure: Figure) -> None:
+def _set_margins(figure: Figure, renderer: RendererSVG) -> None:
     """Leave room for the text around one plot. matplotlib's layouts take as long as drawing it."""
     ax, (width, height) = figure.axes[0], figure.bbox.size
-    renderer = RendererSVG(width, height, io.StringIO())
     inner, legend = ax.bbox.frozen(), ax.get_legend()
     beside = [t.get_window_extent(renderer) for each in figure.axes for t in each.get_yticklabels()]
     across = [t.get_window_extent(renderer) for t in (*ax.get_xticklabels(), legend) if t]
