@@ -5,6 +5,7 @@ import pandas as pd
 
 from surge.core.record import Span, at_minute, to_minutes
 from surge.screen.flags import Flag, FlagKind
+from surge.support.arrays import quantile
 from surge.support.phrases import duration
 
 # A gauge can stop a day before the storm, so outages this long are listed whatever preceded them.
@@ -18,7 +19,7 @@ SHORTEST_STORM_GAP_HOURS = 3
 def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]) -> list[Flag]:
     """The gauge's own gaps, not those of screening, that begin at a high reading that is used."""
     values = surge.to_numpy()
-    high = used & (values > np.quantile(values[used], HIGH_SURGE_QUANTILE))
+    high = used & (values > quantile(values[used], HIGH_SURGE_QUANTILE))
     flags = [
         Flag(
             FlagKind.STORM_GAP,

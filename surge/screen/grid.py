@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from surge.core.record import to_minutes
 from surge.screen.flags import Fault, FlagKind
+from surge.support.arrays import median, quantile
 from surge.tide import Tide
 
 HALF_A_TIDE, DAY, MONTH, YEAR = 6, 24, 720, 8766  # in hours
@@ -93,17 +94,17 @@ class Grid:
         changes = np.abs(self.changes_over(1))
         if not len(changes):
             return np.inf
-        median, large = np.quantile(changes, [0.5, LARGE_CHANGE_QUANTILE])
-        return max(min(large, LARGE_CHANGE_MEDIANS * median), 2 * RESOLUTION)
+        large, usual = quantile(changes, LARGE_CHANGE_QUANTILE), median(changes)
+        return max(min(large, LARGE_CHANGE_MEDIANS * usual), 2 * RESOLUTION)
 
     @cached_property
     def high_surge(self) -> float:
-        return float(np.quantile(thinned(self.surge), HIGH_QUANTILE))
+        return quantile(thinned(self.surge), HIGH_QUANTILE)
 
     @cached_property
     def high_water(self) -> float:
         """Above the mean level."""
-        return float(np.quantile(thinned(self.surge + self.tide), HIGH_QUANTILE))
+        return quantile(thinned(self.surge + self.tide), HIGH_QUANTILE)
 
     def is_high(self, hours: np.ndarray | slice) -> np.ndarray:
         """Whether each reading could be fitted, as a surge or as a water level."""
@@ -143,8 +144,7 @@ def spread(values: np.ndarray) -> float:
     values = thinned(values)
     if not len(values):
         return np.inf
-    deviation = np.median(np.abs(values - np.median(values)))
-    return max(float(deviation / ndtri(0.75)), RESOLUTION / 2)
+    return max(median(np.abs(values - median(values))) / float(ndtri(0.75)), RESOLUTION / 2)
 
 
 def tide_filtered(surge: np.ndarray) -> np.ndarray:

@@ -12,6 +12,10 @@ MINUTES_PER_DAY = 1440
 _UTIDE_DAY_OF_1970 = 719163
 # The quickest nodal terms take about two years, so this spacing costs under 0.1 mm.
 _NODAL_STEP_DAYS = 16
+# In radians an hour. A wave this slow is a straight line: its cosine is 1, and its sine the time.
+_SLOWEST = 2.0**-60
+# Working arrays of so many rows stay in the processor's cache.
+_CHUNK_ROWS = 256
 
 NAMES: list[str] = [str(name) for name in ut_constants.const.name]
 CYCLES_PER_HOUR: np.ndarray = ut_constants.const.freq
@@ -26,11 +30,14 @@ class Waves:
     Times are laid out in rows of 24 hours. A wave at hour h of row d is the real part of
     `at_row[d] * advance[h]`, so sums over a record become small matrix products. Readings on the
     half hour get rows of their own, and so keep their true times.
+
+    The first wave is a straight line, whose two columns are 1 and the hours since the first row.
     """
 
     at_row: np.ndarray
     advance: np.ndarray
     cells: np.ndarray
+    line_origin: int
 
     @classmethod
     def at(cls, minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> "Waves":
@@ -39,23 +46,28 @@ class Waves:
         row_start = minutes - 60 * hour_of_day
         changes = np.flatnonzero(np.diff(row_start, prepend=row_start[0] - 1))
         starts, row_of_run = np.unique(row_start[changes], return_inverse=True)
-        row = np.repeat(row_of_run, np.diff(changes, append=len(minutes)))
-        advance = _turned(np.outer(np.arange(24), CYCLES_PER_HOUR[constituents]))
-        return cls(_phasors(starts, constituents, latitude), advance, row * 24 + hour_of_day)
+        cells = np.repeat(24 * row_of_run, np.diff(changes, append=len(minutes))) + hour_of_day
+        at_row = np.empty((len(starts), 1 + len(constituents)), dtype=complex)
+        at_row[:, 0] = 1 + 1j * _SLOWEST * (starts - starts[0]) / 60
+        _fill_phasors(at_row[:, 1:], starts, constituents, latitude)
+        cycles = np.append(_SLOWEST / (2 * np.pi), CYCLES_PER_HOUR[constituents])
+        return cls(at_row, _turned(np.outer(np.arange(24), cycles)), cells, starts[0])
 
     def sum(self, amplitudes: np.ndarray) -> np.ndarray:
-        """The tide that complex `amplitudes` make at each time."""
-        by_hour = (self.advance * amplitudes).conj()
-        return (_pairs(self.at_row) @ _pairs(by_hour).T).ravel()[self.cells]
+        """The tide that the constituents' complex `amplitudes` make at each time."""
+        by_hour = (self.advance * np.append(0, amplitudes)).conj()
+        return (_pairs(self.at_row) @ _pairs(by_hour).T).take(self.cells)
 
     def project(self, values: np.ndarray) -> np.ndarray:
         """The product of `values` with each cosine and sine column, interleaved."""
         by_hour = (self._grid(values).T @ _pairs(self.at_row)).view(complex)
-        return _pairs((by_hour * self.advance).sum(axis=0))
+        products = _pairs((by_hour * self.advance).sum(axis=0))
+        products[1] /= _SLOWEST
+        return products
 
     def gram(self, used: np.ndarray) -> np.ndarray:
         """The products of all pairs of columns, over the `used` times."""
-        present = self._grid(used) > 0
+        present = self._grid(used)
         mostly_present = present.sum(axis=1) > 12
         rows = _pairs(self.at_row[~mostly_present])
         # Each hour turns every cosine and sine pair by a fixed angle.
@@ -66,6 +78,8 @@ class Waves:
             unturned = whole_days - lacking.T @ lacking + extra.T @ extra
             half_turned = _pairs(unturned.view(complex) * turn)
             gram += _pairs(np.ascontiguousarray(half_turned.T).view(complex) * turn)
+        gram[1] /= _SLOWEST
+        gram[:, 1] /= _SLOWEST
         return gram
 
     @cached_property
@@ -74,7 +88,7 @@ class Waves:
         return _pairs(self.at_row).T @ _pairs(self.at_row)
 
     def _grid(self, values: np.ndarray) -> np.ndarray:
-        grid = np.zeros(len(self.at_row) * 24)
+        grid = np.zeros(len(self.at_row) * 24, dtype=values.dtype)
         grid[self.cells] = values
         return grid.reshape(-1, 24)
 
@@ -88,7 +102,9 @@ def _turned(cycles: np.ndarray) -> np.ndarray:
     return np.exp(2j * np.pi * cycles)
 
 
-def _phasors(minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> np.ndarray:
+def _fill_phasors(
+    phasors: np.ndarray, minutes: np.ndarray, constituents: np.ndarray, latitude: float
+) -> None:
     """Each constituent's phasor at `minutes`, with the nodal terms of the following midday."""
     step = _NODAL_STEP_DAYS * MINUTES_PER_DAY
     node, since_node = np.divmod(minutes, step)
@@ -101,9 +117,9 @@ def _phasors(minutes: np.ndarray, constituents: np.ndarray, latitude: float) -> 
     change = np.diff(nodal, axis=0) * astronomical[:-1]
 
     offsets, offset = np.unique(since_node, return_inverse=True)
-    before = np.searchsorted(nodes, node)
-    phasors = change[before]
-    phasors *= ((since_node + 11.5 * 60) / step)[:, None]
-    phasors += at_node[before]
-    phasors *= _turned(np.outer(offsets / 60, CYCLES_PER_HOUR[constituents]))[offset]
-    return phasors
+    turns = _turned(np.outer(offsets / 60, CYCLES_PER_HOUR[constituents]))
+    before, share = np.searchsorted(nodes, node), (since_node[:, None] + 11.5 * 60) / step
+    for first in range(0, len(minutes), _CHUNK_ROWS):
+        rows = slice(first, first + _CHUNK_ROWS)
+        unturned = at_node[before[rows]] + share[rows] * change[before[rows]]
+        np.multiply(unturned, turns[offset[rows]], out=phasors[rows])

@@ -10,7 +10,7 @@ from surge.core.errors import SurgeError
 from surge.core.record import Record, to_minutes
 from surge.tide.astronomy import CYCLES_PER_HOUR, NAMES, Waves
 from surge.tide.constituents import candidates, columns_of, resolvable
-from surge.tide.mean_level import MEAN_LEVELS, smoothed
+from surge.tide.mean_level import MEAN_LEVELS, Days
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +135,7 @@ class TideModel:
         self._record, self._latitude = record, latitude
         self._smoother = MEAN_LEVELS[one_of("mean level", mean_level, MEAN_LEVELS)]
         self._minutes = to_minutes(record.levels.index)
+        self._days = Days(self._minutes)
         self._candidates = candidates(np.ptp(self._minutes) / 60, len(self._minutes))
         self._waves = Waves.at(self._minutes, self._candidates, latitude)
 
@@ -148,40 +149,36 @@ class TideModel:
         waves = self._waves
         if len(separated) < len(self._candidates):
             waves = Waves.at(self._minutes, separated, self._latitude)
-        time = (self._minutes - kept_minutes.mean()) / (60 * span_hours)
-
-        def products(values: np.ndarray) -> np.ndarray:
-            values = values * used
-            return np.concatenate([[values.sum(), values @ time], waves.project(values)])
-
-        gram = np.pad(waves.gram(used), (2, 0))
-        gram[:2] = products(np.ones(len(levels))), products(time)
-        gram[:, :2] = gram[:2].T
+        # Time is counted from the middle of the readings, so that the trend is free of the mean.
+        middle = kept_minutes.mean()
+        centred = np.eye(2 + 2 * len(separated))
+        centred[1, :2] = (waves.line_origin - middle) / 60 / span_hours, 1 / span_hours
+        gram = centred @ waves.gram(used) @ centred.T
         positions = resolvable(gram, separated)
         columns = columns_of(positions)
 
         def solve(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            solution = np.zeros(len(gram))
-            solution[columns] = np.linalg.solve(
-                gram[np.ix_(columns, columns)], products(values)[columns]
-            )
-            return solution[0] + solution[1] * time, solution[2:].view(complex).conj()
+            solution, products = np.zeros(len(gram)), centred @ waves.project(values * used)
+            solution[columns] = np.linalg.solve(gram[np.ix_(columns, columns)], products[columns])
+            return solution[:2], solution[2:].view(complex).conj()
 
-        mean, amplitudes = solve(levels)
+        (level, rise), amplitudes = solve(levels)
         predicted = waves.sum(amplitudes)
         if self._smoother:
             # A curved mean level leaks into the long-period tides, so fit them again without it.
-            mean = smoothed(self._smoother, self._minutes, levels - predicted, used)
+            mean = self._days.smoothed(self._smoother, levels - predicted, used)
             _, amplitudes = solve(levels - mean)
             predicted = waves.sum(amplitudes)
-            mean = smoothed(self._smoother, self._minutes, levels - predicted, used)
+            mean = self._days.smoothed(self._smoother, levels - predicted, used)
+        else:
+            mean = level + rise * (self._minutes - middle) / (60 * span_hours)
 
         index = self._record.levels.index
         return Tide(
             self._record.levels,
-            pd.Series(predicted, index, name="tide"),
-            pd.Series(mean, index, name="mean_level"),
-            pd.Series(levels - predicted - mean, index, name="surge"),
+            pd.Series(predicted, index, name="tide", copy=False),
+            pd.Series(mean, index, name="mean_level", copy=False),
+            pd.Series(levels - predicted - mean, index, name="surge", copy=False),
             _constituent_table(separated[positions], amplitudes[positions]),
             self._latitude,
         )

@@ -14,15 +14,22 @@ _FEWEST_DAYS_IN_YEAR = 120
 Smoother = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
-def smoothed(
-    smoother: Smoother, minutes: np.ndarray, detided: np.ndarray, used: np.ndarray
-) -> np.ndarray:
-    """The mean level at every time, from the `used` readings."""
-    days = (minutes - minutes[0]) / MINUTES_PER_DAY
-    day = days.astype(int)
-    counts = np.bincount(day, used)
-    means = np.bincount(day, detided * used) / np.maximum(counts, 1)
-    return np.interp(days, np.arange(len(counts)) + 0.5, smoother(means, counts / 24))
+class Days:
+    """Rising times, grouped into days from the first."""
+
+    def __init__(self, minutes: np.ndarray) -> None:
+        self._elapsed = (minutes - minutes[0]) / MINUTES_PER_DAY
+        bounds = np.searchsorted(self._elapsed, np.arange(int(self._elapsed[-1]) + 2))
+        self._has_readings = np.diff(bounds) > 0
+        self._starts = bounds[:-1][self._has_readings]
+
+    def smoothed(self, smoother: Smoother, detided: np.ndarray, used: np.ndarray) -> np.ndarray:
+        """The mean level at every time, from the `used` readings."""
+        counts, totals = np.zeros((2, len(self._has_readings)))
+        counts[self._has_readings] = np.add.reduceat(used, self._starts, dtype=int)
+        totals[self._has_readings] = np.add.reduceat(detided * used, self._starts)
+        daily = smoother(totals / np.maximum(counts, 1), counts / 24)
+        return np.interp(self._elapsed, np.arange(len(counts)) + 0.5, daily)
 
 
 def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
