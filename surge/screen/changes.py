@@ -8,13 +8,13 @@ The first coefficient measures a wrong size, and the second a wrong time.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from surge.screen.grid import DAY, LONGEST_STEP_HOURS, Grid, spread
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, Grid, known, spread
+from surge.support.arrays import median
 
 # Sums are kept by blocks of so many hours, and the lengths of windows are multiples of it.
 BLOCK = 6
@@ -29,30 +29,14 @@ LEAST_VARIANCE = 0.5
 # A gap of an hour or two is filled by a spline through so many readings around it.
 SPLINE_READINGS = 7
 
-
-class Windows(NamedTuple):
-    """One regression for each window. It is NaN where under half of the hours are known.
-
-    The gauge shows `gain` times the tide, `lag` hours late. That accounts for the variance
-    `explained` of the surge's changes, and leaves `unexplained`.
-    """
-
-    gain: np.ndarray
-    lag: np.ndarray
-    explained: np.ndarray
-    unexplained: np.ndarray
-
-
-class Scores(NamedTuple):
-    """Each window's two coefficients over their standard errors, were the hours independent.
-
-    `error_share` is the size of the false surge that they imply, as a share of the tide.
-    """
-
-    start: np.ndarray
-    size: np.ndarray
-    timing: np.ndarray
-    error_share: np.ndarray
+# To find the commonest clock, windows are long enough to time the tide to a few minutes, and short
+# beside a spell on a wrong clock. With fewer days, a season's weather could outvote the right one.
+TIMING_HOURS, FEWEST_DAYS = 3 * DAY, 180
+# Weather leaves the tide's share of the surge's changes well under this in most windows.
+BLENDED_SHARE = 0.5
+# The commonest timing is the narrowest band of lags that holds this share of the windows. Windows
+# agree with it if they lie within so many of its widths from its middle.
+BAND_SHARE, AGREEING_WIDTHS = 0.4, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,46 +69,63 @@ class Changes:
         by_hour = np.repeat(self._block_weights, BLOCK)
         return np.pad(by_hour, (0, len(self.known) - len(by_hour)), "edge") * self.known
 
-    @np.errstate(all="ignore")
-    def windows(self, hours: int) -> Windows:
-        xx, xs, ss, xy, sy, yy, count = _window_totals(self._running_sums, hours)
-        determinant = np.where(count > hours / 2, xx * ss - xs**2, np.nan)
-        scaling, lead = (ss * xy - xs * sy) / determinant, (xx * sy - xs * xy) / determinant
-        explained = scaling * xy + lead * sy
-        radians_an_hour = np.sqrt(ss / xx)
-        in_phase, ahead = 1 + scaling, lead * radians_an_hour
-        return Windows(
-            np.sqrt(in_phase**2 + ahead**2),
-            -np.arctan2(ahead, in_phase) / radians_an_hour,
-            explained / count,
-            np.maximum(yy - explained, 0) / count,
-        )
+    def unusual_windows(self, score: float, error_share: float) -> list[tuple[int, int, float]]:
+        """The start, hours and error share of each window that tops both; the most unusual first.
 
-    @cached_property
-    def scores(self) -> dict[int, Scores]:
-        """By the length of the window, for the lengths that the record has enough of."""
-        xx, _, ss, xy, sy, _, _ = self._block_sums
-        running = _running(np.array([xx, ss, xy, sy]) * self._block_weights)
-        scores = {}
-        for hours in WINDOW_HOURS:
-            if hours <= max(self.known.sum() / FEWEST_WINDOWS, DAY):
-                stride = max(int(SPACING * hours) // BLOCK, 1)
-                xx, ss, xy, sy = _window_totals(running, hours, stride)
-                start = np.arange(len(xx)) * stride * BLOCK
-                with np.errstate(all="ignore"):
-                    size, timing = xy / np.sqrt(xx), sy / np.sqrt(ss)
-                    scores[hours] = Scores(start, size, timing, np.sqrt((size**2 + timing**2) / xx))
-        return scores
+        The error share is the size of the false surge that a window implies, over the tide's.
+        """
+        found = []
+        for hours, (size, timing, power) in self._scores.items():
+            usual_size, usual_timing = self.usual_scores(hours)
+            squared = (size / usual_size) ** 2 + (timing / usual_timing) ** 2
+            high = np.flatnonzero(squared > score**2)
+            shares = np.sqrt((size[high] ** 2 + timing[high] ** 2) / power[high])
+            starts = high * _stride(hours) * BLOCK
+            found.append([squared[high], starts, np.full(len(high), hours), shares])
+        rows = np.hstack(found).T
+        rows = rows[np.argsort(-rows[:, 0], kind="stable"), 1:].tolist()
+        return [(int(at), int(hours), share) for at, hours, share in rows if share > error_share]
 
     def usual_scores(self, hours: int) -> tuple[float, float]:
         """The spreads of the scores for size and for timing, over so many hours of this record."""
-        lengths = np.log(list(self.scores))
-        size, timing = (float(np.interp(np.log(hours), lengths, s)) for s in self._score_spreads)
+        lengths, *spreads = self._score_spreads
+        size, timing = (float(np.interp(np.log(hours), lengths, s)) for s in spreads)
         return size, timing
+
+    @np.errstate(all="ignore")
+    def variances(self, hours: int) -> tuple[np.ndarray, np.ndarray]:
+        """What each window's regression explains, and what it leaves. NaN if half is unknown."""
+        xx, xs, ss, xy, sy, yy, count = _window_totals(self._running_sums, hours)
+        explained = (ss * xy**2 - 2 * xs * xy * sy + xx * sy**2) / (xx * ss - xs**2)
+        count[count <= hours / 2] = np.nan
+        return explained / count, np.maximum(yy - explained, 0) / count
+
+    @np.errstate(all="ignore")
+    def lags(self, hours: int) -> np.ndarray:
+        """How many hours late the tide is in each window. NaN if half is unknown."""
+        xx, xs, ss, xy, sy, _, count = _window_totals(self._running_sums, hours)
+        determinant = np.where(count > hours / 2, xx * ss - xs**2, np.nan)
+        scaling, lead = (ss * xy - xs * sy) / determinant, (xx * sy - xs * xy) / determinant
+        radians_an_hour = np.sqrt(ss / xx)
+        return -np.arctan2(lead * radians_an_hour, 1 + scaling) / radians_an_hour
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _scores(self) -> dict[int, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """By length of window: each coefficient over its standard error, and the tide's power."""
+        xx, _, ss, xy, sy, _, _ = self._block_sums
+        running = _running([sums * self._block_weights for sums in (xx, ss, xy, sy)])
+        scores, longest = {}, max(np.count_nonzero(self.known) / FEWEST_WINDOWS, DAY)
+        for hours in (hours for hours in WINDOW_HOURS if hours <= longest):
+            xx, ss, xy, sy = _window_totals(running, hours, _stride(hours))
+            scores[hours] = xy / np.sqrt(xx), sy / np.sqrt(ss), xx
+        return scores
 
     @cached_property
     def _score_spreads(self) -> np.ndarray:
-        return np.array([[spread(s.size), spread(s.timing)] for s in self.scores.values()]).T
+        return np.array(
+            [[np.log(n), spread(s[0]), spread(s[1])] for n, s in self._scores.items()]
+        ).T
 
     @cached_property
     def _surge_or_nan(self) -> np.ndarray:
@@ -132,7 +133,7 @@ class Changes:
 
     @cached_property
     def _block_weights(self) -> np.ndarray:
-        variance = np.nan_to_num(self.windows(DAY).unexplained, nan=self.noise**2)
+        variance = np.nan_to_num(self.variances(DAY)[1], nan=self.noise**2)
         # Each block takes the mean over the windows that hold it.
         blocks = DAY // BLOCK
         variance = uniform_filter1d(
@@ -141,20 +142,16 @@ class Changes:
         return 1 / (variance + LEAST_VARIANCE * self.noise**2)
 
     @cached_property
-    def _block_sums(self) -> np.ndarray:
+    def _block_sums(self) -> list[np.ndarray]:
         """Sums by block of the products of tide x, its slope s and surge y; and of known hours."""
         size = len(self.known) // BLOCK * BLOCK
-        x, s, y, known = (
+        x, s, y, seen = (
             values[:size].reshape(-1, BLOCK)
-            for values in (
-                self.tide * self.known,
-                np.gradient(self.tide) * self.known,
-                self.surge,
-                self.known,
-            )
+            for values in (self.tide * self.known, np.gradient(self.tide), self.surge, self.known)
         )
+        s *= seen
         pairs = ((x, x), (x, s), (s, s), (x, y), (s, y), (y, y))
-        return np.array([*(np.einsum("ij,ij->i", *pair) for pair in pairs), known @ np.ones(BLOCK)])
+        return [*(np.einsum("ij,ij->i", *pair) for pair in pairs), seen @ np.ones(BLOCK)]
 
     @cached_property
     def _running_sums(self) -> np.ndarray:
@@ -176,25 +173,20 @@ def _with_short_gaps_filled(grid: Grid) -> np.ndarray:
     return surge
 
 
-def _running(block_sums: np.ndarray) -> np.ndarray:
-    return np.cumsum(np.pad(block_sums, ((0, 0), (1, 0))), axis=1)
+def _running(block_sums: list[np.ndarray]) -> np.ndarray:
+    running = np.zeros((len(block_sums), 1 + len(block_sums[0])))
+    for sums, row in zip(block_sums, running, strict=True):
+        sums.cumsum(out=row[1:])
+    return running
+
+
+def _stride(hours: int) -> int:
+    return max(int(SPACING * hours) // BLOCK, 1)
 
 
 def _window_totals(running: np.ndarray, hours: int, stride: int = 1) -> np.ndarray:
     blocks = hours // BLOCK
     return running[:, blocks::stride] - running[:, :-blocks:stride]
-
-
-# Long enough to time the tide to a few minutes, and short beside a spell on a wrong clock.
-TIMING_HOURS = 3 * DAY
-# With less, a season's weather could outvote the right clock.
-FEWEST_DAYS = 180
-# The commonest timing is the narrowest band of lags that holds this share of the windows.
-BAND_SHARE = 0.4
-# Windows agree with it if they lie within so many of its widths from its middle.
-AGREEING_WIDTHS = 1.5
-# Weather leaves the tide's share of the surge's changes well under this in most windows.
-BLENDED_SHARE = 0.5
 
 
 def majority_clock(grid: Grid) -> np.ndarray | None:
@@ -203,17 +195,17 @@ def majority_clock(grid: Grid) -> np.ndarray | None:
     A tide fitted to years of local time among years of UTC is a blend of the two, and would make
     both look faulty.
     """
-    windows = Changes(grid).windows(TIMING_HOURS)
-    known = np.isfinite(windows.lag)
-    if known.sum() * BLOCK < FEWEST_DAYS * DAY:
+    changes = Changes(grid)
+    explained, unexplained = map(known, changes.variances(TIMING_HOURS))
+    if len(explained) * BLOCK < FEWEST_DAYS * DAY:
         return None
-    explained, unexplained = np.median([windows.explained[known], windows.unexplained[known]], 1)
-    if explained < BLENDED_SHARE * (explained + unexplained):
+    if median(explained) < BLENDED_SHARE * (median(explained) + median(unexplained)):
         return None
-    lags = np.sort(windows.lag[known])
+    by_window = changes.lags(TIMING_HOURS)
+    lags = np.sort(known(by_window))
     count = int(BAND_SHARE * len(lags))
     start = np.argmin(lags[count:] - lags[:-count])
     low, high = lags[start], lags[start + count]
-    agreeing = np.abs(windows.lag - (low + high) / 2) <= AGREEING_WIDTHS * (high - low)
+    agreeing = np.abs(by_window - (low + high) / 2) <= AGREEING_WIDTHS * (high - low)
     by_middle_hour = np.pad(np.repeat(agreeing, BLOCK), (TIMING_HOURS // 2, TIMING_HOURS))
     return by_middle_hour[: len(grid.surge)]

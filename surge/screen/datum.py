@@ -16,17 +16,63 @@ from scipy.ndimage import uniform_filter1d
 
 from surge.screen.flags import Fault, FlagKind
 from surge.screen.grid import DAY, LONGEST_STEP_HOURS, MONTH, YEAR, Grid, runs, spread, thinned
+from surge.support.arrays import median, quantile
 
 # The longest mean is a year, or this share of a short record, which must hold enough of them.
 LONGEST_WINDOW_SHARE = 1 / 12
 # What is usual is measured for so many lengths of window from the shortest, at so many places.
 SHORTEST_WINDOW, WINDOW_LENGTHS, PLACES = 6, 7, 1000
-
 # The record's rate of sea-level rise is the median change between years that lie so far apart.
 RATE_YEARS = 5
 # Across a gap of over a year, the sea may have risen at a rate this far from that, in metres a
 # year. Where the record is too short to have a rate, nearly all coasts lie within the second.
 RATE_TOLERANCE, RATE_IF_UNKNOWN = 0.005, 0.012
+
+# A jump, or a contrast of levels, marks a possible end above so many times what is usual.
+CANDIDATE_RATIO = 3.5
+# Every pair of ends is tried, so only the sharpest jumps and the widest gaps are.
+MOST_JUMPS, MOST_GAPS = 300, 100
+# Rough water may blur the other end of a step, so it is sought for so many of the sharpest jumps.
+MOST_FOLLOWED = 30
+# What weather does during a gap is measured for gaps of these hours. It grows no more after days.
+GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY)
+# Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
+# than so many times the usual. It is capped, in large hourly changes, in case it is a fault's.
+RARE_JUMP_QUANTILE, RARE_JUMP_RATIO, RARE_JUMP_CAP = 0.999, 4, 2.5
+# A jump is also judged against the roughness of so many readings on each side.
+NEIGHBOURS = 10
+# A change of level is placed within this share of its window, or within so many hours if more.
+SEARCH_SHARE, SEARCH_HOURS = 0.25, 4 * DAY
+
+# Fewer readings than this are left to `spikes`.
+FEWEST_READINGS = 7
+# Strengths of a jump. Weather often makes a faint or a notable one, but seldom a sharp one, and
+# hardly ever two unmistakable ones of equal size.
+FAINT_JUMP, NOTABLE_JUMP, NEARLY_SHARP_JUMP, SHARP_JUMP, UNMISTAKABLE_JUMP = 2, 3, 4.5, 5, 7.5
+# Strengths of the level: enough on its own, beside one sharp jump, and beside two nearly sharp.
+STRONG_LEVEL, SUPPORTING_LEVEL, FAINT_LEVEL = 5.5, 3.5, 2.25
+# One storm can hold the level up for days, and a run of storms for weeks. So the level alone
+# counts for nothing in a span shorter than the second, and for a share until the third.
+STORM_HOURS, RUN_OF_STORMS_HOURS, STORMY_SEASON_HOURS = 3 * DAY, MONTH / 2, 1.5 * MONTH
+STORMY_SEASON_SHARE = 0.7
+# No flood lasts longer than this.
+FLOOD_HOURS = 6 * MONTH
+# Estimates agree if they lie within so many times their noise, plus this share of the step.
+AGREEING_NOISE, AGREEING_SHARE = 3, 0.15
+# At each end the level must change by at least this share of the step.
+LEAST_CONTRAST_SHARE = 1 / 3
+# Sizes of a step, in spreads. A smaller one than the first is not sought. Stormy winters and El
+# Niño raise the level by up to the second, so a smaller step that lasts for weeks goes only if the
+# three strengths, added as squares, reach `CONVINCING`.
+LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
+
+# A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
+UNDOING_JUMP, UNDOING_LEVEL, WEEK = 0.8, 0.6, 7 * DAY
+# A span is cut into at most so many parts of a week or more. Against the readings around it, half
+# of them must be raised by the first share of the step, and three quarters by the second.
+MOST_PARTS, HALF_RAISED_BY, MOST_RAISED_BY = 12, 0.4, 0.15
+# Those readings reach so many times its length on each side, from a month to as many years.
+SURROUNDING_LENGTHS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +80,6 @@ class Levels:
     """One value for each reading. Positions count readings, so gaps take up no room."""
 
     values: np.ndarray
-
-    @classmethod
-    def of(cls, grid: Grid) -> "Levels":
-        """With the mean level left in, since its smoother would absorb part of a step."""
-        return cls(_without_rise_in_gaps((grid.level - grid.tide)[grid.present], grid.present))
 
     @property
     def longest_window(self) -> int:
@@ -71,6 +112,66 @@ class Levels:
         ]
 
 
+class Edges(NamedTuple):
+    """The `jump` into reading `at`, and the `noise`: the jump that weather usually makes there.
+
+    An edge is `observed` unless it lies in a gap or at an end of the record.
+    """
+
+    at: np.ndarray
+    jump: np.ndarray
+    noise: np.ndarray
+    observed: np.ndarray
+
+    @property
+    def sharpness(self) -> np.ndarray:
+        return np.abs(self.jump) / self.noise
+
+
+class _Pairs(NamedTuple):
+    """Spans between two edges. The rows of `strength` are the jump in, the jump out, the level."""
+
+    opening: np.ndarray
+    closing: np.ndarray
+    length: np.ndarray
+    offset: np.ndarray
+    strength: np.ndarray
+
+
+def datum_steps(grid: Grid) -> list[Fault]:
+    """Spans that read too high or too low. After a lasting step, that is the shorter side."""
+    hours = grid.present
+    # The mean level is left in, since its smoother would absorb part of a step.
+    levels = Levels(_without_rise_in_gaps((grid.level - grid.tide)[hours], hours))
+    edges = _possible_edges(grid, levels)
+    pairs = _agreeing_pairs(edges, levels, grid.surge_spread)
+    faults: list[Fault] = []
+    taken: list[tuple[int, int]] = []
+    for pair, sure in _beyond_chance(pairs, edges, grid):
+        ends, offset = [pairs.opening[pair], pairs.closing[pair]], float(pairs.offset[pair])
+        start, end = edges.at[ends]
+        overlaps = any(start <= other_end and end >= other for other, other_end in taken)
+        if not overlaps and _holds_throughout(edges, levels, start, end, offset):
+            taken.append((start, end))
+            # Without a sharp jump, the true end may lie a little further out.
+            before, after = np.where(edges.sharpness[ends] < SHARP_JUMP, DAY, 0)
+            first, last = hours[max(start - before, 0)], hours[min(end + after, len(hours)) - 1]
+            faults.append(_fault(first, last, offset, sure))
+    return faults
+
+
+def _fault(first: int, last: int, offset: float, sure: bool) -> Fault:
+    reason = (
+        f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
+        "as if the gauge's zero had moved."
+    )
+    if not sure:
+        reason += " It may be real."
+    if last - first > YEAR:
+        reason += " With the span kept, --mean-level annual follows such a step."
+    return Fault(FlagKind.DATUM, first, last, sure, reason, offset, doubtful=not sure)
+
+
 def _without_rise_in_gaps(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
     """Joins the two sides of each long gap as if the sea had not risen meanwhile."""
     after_gaps = 1 + np.flatnonzero(np.diff(hours) > YEAR)
@@ -97,40 +198,7 @@ def _rates(values: np.ndarray, hours: np.ndarray) -> np.ndarray:
     return rise / elapsed * YEAR
 
 
-# A jump, or a contrast of levels, marks a possible end above so many times what is usual.
-CANDIDATE_RATIO = 3.5
-# Every pair of ends is tried, so only the sharpest jumps and the widest gaps are.
-MOST_JUMPS, MOST_GAPS = 300, 100
-# Rough water may blur the other end of a step, so it is sought for so many of the sharpest jumps.
-MOST_FOLLOWED = 30
-# What weather does during a gap is measured for gaps of these hours. It grows no more after days.
-GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY)
-# Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
-# than so many times the usual. It is capped, in large hourly changes, in case it is a fault's.
-RARE_JUMP_QUANTILE, RARE_JUMP_RATIO, RARE_JUMP_CAP = 0.999, 4, 2.5
-# A jump is also judged against the roughness of so many readings on each side.
-NEIGHBOURS = 10
-# A change of level is placed within this share of its window, or within so many hours if more.
-SEARCH_SHARE, SEARCH_HOURS = 0.25, 4 * DAY
-
-
-class Edges(NamedTuple):
-    """The `jump` into reading `at`, and the `noise`: the jump that weather usually makes there.
-
-    An edge is `observed` unless it lies in a gap or at an end of the record.
-    """
-
-    at: np.ndarray
-    jump: np.ndarray
-    noise: np.ndarray
-    observed: np.ndarray
-
-    @property
-    def sharpness(self) -> np.ndarray:
-        return np.abs(self.jump) / self.noise
-
-
-def possible_edges(grid: Grid, levels: Levels) -> Edges:
+def _possible_edges(grid: Grid, levels: Levels) -> Edges:
     """The sharpest jumps, the widest gaps, the changes of level, and the record's ends."""
     jump = np.diff(levels.values, prepend=levels.values[0])
     width = np.diff(grid.present, prepend=grid.present[0] - 1)
@@ -153,7 +221,7 @@ def possible_edges(grid: Grid, levels: Levels) -> Edges:
 
 def _jump_noise(grid: Grid, jump: np.ndarray, gaps: np.ndarray, widths: np.ndarray) -> np.ndarray:
     usual = [spread(grid.changes_over(hours)) for hours in GAP_HOURS]
-    rare = np.quantile(np.abs(thinned(jump)), RARE_JUMP_QUANTILE)
+    rare = quantile(np.abs(thinned(jump)), RARE_JUMP_QUANTILE)
     least = max(usual[0], min(rare, RARE_JUMP_CAP * grid.large_change) / RARE_JUMP_RATIO)
     noise = np.full(len(jump), least)
     noise[gaps] = np.interp(widths, GAP_HOURS, usual)
@@ -195,89 +263,6 @@ def _level_changes(levels: Levels, jump: np.ndarray, noise: np.ndarray) -> np.nd
     return np.array(found, dtype=int)
 
 
-# Fewer readings than this are left to `spikes`.
-FEWEST_READINGS = 7
-# Strengths of a jump. Weather often makes a faint or a notable one, but seldom a sharp one, and
-# hardly ever two unmistakable ones of equal size.
-FAINT_JUMP, NOTABLE_JUMP, NEARLY_SHARP_JUMP, SHARP_JUMP, UNMISTAKABLE_JUMP = 2, 3, 4.5, 5, 7.5
-# Strengths of the level: enough on its own, beside one sharp jump, and beside two nearly sharp.
-STRONG_LEVEL, SUPPORTING_LEVEL, FAINT_LEVEL = 5.5, 3.5, 2.25
-# One storm can hold the level up for days, and a run of storms for weeks. So the level alone
-# counts for nothing in a span shorter than the first, and for a share until the second.
-STORM_HOURS, RUN_OF_STORMS_HOURS, STORMY_SEASON_HOURS = 3 * DAY, MONTH / 2, 1.5 * MONTH
-STORMY_SEASON_SHARE = 0.7
-# No flood lasts longer than this.
-FLOOD_HOURS = 6 * MONTH
-# Estimates agree if they lie within so many times their noise, plus this share of the step.
-AGREEING_NOISE, AGREEING_SHARE = 3, 0.15
-# At each end the level must change by at least this share of the step.
-LEAST_CONTRAST_SHARE = 1 / 3
-# Sizes of a step, in spreads. A smaller one than the first is not sought. Stormy winters and El
-# Niño raise the level by up to the second, so a smaller step that lasts for weeks goes only if the
-# three strengths, added as squares, reach `CONVINCING`.
-LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
-
-# A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
-UNDOING_JUMP, UNDOING_LEVEL, WEEK = 0.8, 0.6, 7 * DAY
-# A span is cut into at most so many parts of a week or more. Against the readings around it, half
-# of them must be raised by the first share of the step, and three quarters by the second.
-MOST_PARTS, HALF_RAISED_BY, MOST_RAISED_BY = 12, 0.4, 0.15
-# Those readings reach so many times its length on each side, from a month to as many years.
-SURROUNDING_LENGTHS = 5
-
-
-class _Pairs(NamedTuple):
-    """Spans between two edges. The rows of `strength` are the jump in, the jump out, the level."""
-
-    opening: np.ndarray
-    closing: np.ndarray
-    length: np.ndarray
-    offset: np.ndarray
-    strength: np.ndarray
-
-
-class _Step(NamedTuple):
-    """The span between two edges. It is not `sure` if a storm or a flood could have made it."""
-
-    opening: int
-    closing: int
-    offset: float
-    sure: bool
-
-
-def datum_steps(grid: Grid) -> list[Fault]:
-    """Spans that read too high or too low. After a lasting step, that is the shorter side."""
-    hours, levels = grid.present, Levels.of(grid)
-    edges = possible_edges(grid, levels)
-    faults: list[Fault] = []
-    taken: list[tuple[int, int]] = []
-    for step in _beyond_chance(_agreeing_pairs(edges, levels, grid.surge_spread), edges, grid):
-        start, end = edges.at[step.opening], edges.at[step.closing]
-        if any(start <= other_end and end >= other for other, other_end in taken):
-            continue
-        if _holds_throughout(edges, levels, start, end, step.offset):
-            taken.append((start, end))
-            # Without a sharp jump, the true end may lie a little further out.
-            sharpness = edges.sharpness[[step.opening, step.closing]]
-            before, after = np.where(sharpness < SHARP_JUMP, DAY, 0)
-            first, last = hours[max(start - before, 0)], hours[min(end + after, len(hours)) - 1]
-            faults.append(_fault(first, last, step))
-    return faults
-
-
-def _fault(first: int, last: int, step: _Step) -> Fault:
-    offset = float(step.offset)
-    reason = (
-        f"The readings lie {abs(offset):.2f} m {'above' if offset > 0 else 'below'} the rest, "
-        "as if the gauge's zero had moved."
-    )
-    if not step.sure:
-        reason += " It may be real."
-    if last - first > YEAR:
-        reason += " With the span kept, --mean-level annual follows such a step."
-    return Fault(FlagKind.DATUM, first, last, bool(step.sure), reason, offset, not step.sure)
-
-
 def _agreeing_pairs(edges: Edges, levels: Levels, surge_spread: float) -> _Pairs:
     """The spans whose three estimates agree on a step that is large enough to matter."""
     opening, closing = np.triu_indices(len(edges.at), 1)
@@ -307,16 +292,15 @@ def _agreeing_pairs(edges: Edges, levels: Levels, surge_spread: float) -> _Pairs
     return _Pairs(*(values[..., agree] for values in (opening, closing, length, offset, strength)))
 
 
-def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[_Step]:
-    """The spans whose estimates are too strong to be weather, the strongest first."""
+def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[tuple[int, bool]]:
+    """The pairs that are too strong for chance, strongest first, and whether no flood made each."""
     jumps, level, length = pairs.strength[:2], pairs.strength[2], pairs.length
     observed = edges.observed[[pairs.opening, pairs.closing]]
     supported = (level >= FAINT_LEVEL) & (length >= STORM_HOURS)
     two_jumps = jumps.min(axis=0) >= np.where(supported, NEARLY_SHARP_JUMP, SHARP_JUMP)
     two_jumps &= observed.any(axis=0)
-    lasting_level = level * np.select(
-        [length < RUN_OF_STORMS_HOURS, length < STORMY_SEASON_HOURS], [0, STORMY_SEASON_SHARE], 1
-    )
+    lasting_level = level * (length >= RUN_OF_STORMS_HOURS)
+    lasting_level[length < STORMY_SEASON_HOURS] *= STORMY_SEASON_SHARE
     one_jump = jumps.max(axis=0) >= SHARP_JUMP
     proved = two_jumps | (lasting_level >= np.where(one_jump, SUPPORTING_LEVEL, STRONG_LEVEL))
     # Rough water blurs a jump and a gap hides it. The level must then outlast a storm.
@@ -337,10 +321,7 @@ def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[_Step]:
         | (two_jumps & (length < RUN_OF_STORMS_HOURS))
     )
     found = np.flatnonzero(proved | blurred)
-    order = np.lexsort([-strength[found], ~sure[found]])
-    return [
-        _Step(pairs.opening[i], pairs.closing[i], pairs.offset[i], sure[i]) for i in found[order]
-    ]
+    return [(i, bool(sure[i])) for i in found[np.lexsort([-strength[found], ~sure[found]])]]
 
 
 def _holds_throughout(edges: Edges, levels: Levels, start: int, end: int, offset: float) -> bool:
@@ -353,5 +334,5 @@ def _holds_throughout(edges: Edges, levels: Levels, start: int, end: int, offset
     reach = int(np.clip(SURROUNDING_LENGTHS * (end - start), MONTH, SURROUNDING_LENGTHS * YEAR))
     around = np.concatenate([values[max(start - reach, 0) : start], values[end : end + reach]])
     parts = np.array_split(values[start:end], np.clip((end - start) // WEEK, 1, MOST_PARTS))
-    raised = (np.array([np.median(part) for part in parts]) - np.median(around)) / offset
-    return bool(np.quantile(raised, 0.25) > MOST_RAISED_BY and np.median(raised) > HALF_RAISED_BY)
+    raised = (np.array([median(part) for part in parts]) - median(around)) / offset
+    return quantile(raised, 0.25) > MOST_RAISED_BY and median(raised) > HALF_RAISED_BY

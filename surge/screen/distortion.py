@@ -12,22 +12,19 @@ alone. So a distortion is proved only by the hours in which that level is not ra
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from surge.screen.changes import Changes
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import (
-    CALM_SPREADS,
-    DAY,
-    HALF_A_TIDE,
-    STORM_SPREADS,
-    Grid,
-    thinned,
-    tide_filtered,
-)
+from surge.screen.grid import DAY, HALF_A_TIDE, STORM_SPREADS, Grid, thinned
 from surge.screen.peaks import EVERYDAY_SPREADS, judged_span
+
+# Windows are examined a little below the score and the error that a verdict needs, since a window
+# seldom covers a fault exactly.
+SUSPECT_SCORE, SUSPECT_ERROR_SHARE = 4.5, 0.125
+# A span that has been examined may hide a worse fault, so an error this many times larger is too.
+HIDDEN_RATIO = 1.75
 
 # The lags tried, in hours: every 5 minutes for the usual slips, then every 15 out to a wrong day.
 LAGS = np.union1d(np.arange(-36, 37) / 12, np.arange(-100, 101) / 4)
@@ -35,22 +32,59 @@ LAGS = np.union1d(np.arange(-36, 37) / 12, np.arange(-100, 101) / 4)
 # by this share for every hour of lag.
 PENALTY_AN_HOUR = 1 / 30
 # A blocked stilling well damps the tide and also delays it, but cannot make it early.
-DAMPED_LAGS = (-0.25, 3)
+IS_DAMPED_LAG = (LAGS >= -0.25) & (LAGS <= 3)
 # A gain is fitted too only if it is this far from 1, and lowers the misfit by the first share of
 # what it explains, or by the second of what it leaves. Less makes up for missing constituents.
-LEAST_GAIN_ERROR = 0.15
-GAIN_SHARE_OF_EXPLAINED, GAIN_SHARE_OF_MISFIT = 0.25, 0.5
-# A smaller lag, or a span of under half a tide, is not followed up.
-LEAST_LAG, FEWEST_HOURS = 0.15, 6
+LEAST_GAIN_ERROR, GAIN_SHARE_OF_EXPLAINED, GAIN_SHARE_OF_MISFIT = 0.15, 0.25, 0.5
+# A smaller lag is not followed up.
+LEAST_LAG = 0.15
 # The middle two months of a longer span fix its distortion well enough, in far less memory.
 MOST_FITTED_HOURS = 60 * DAY
-
 # Evidence is a log-likelihood ratio, summed over the hours. A fault has ended once the sum has
 # fallen this far below its highest, or has not risen for longer than a small tide's neaps last.
-EVIDENCE_OF_AN_END = 12
-LONGEST_LULL_HOURS = 5 * DAY
+EVIDENCE_OF_AN_END, LONGEST_LULL_HOURS = 12, 5 * DAY
 # The first search for each end reaches this far. It is widened as needed.
 FIRST_REACH_HOURS = 8 * DAY
+
+# Scores are in units of what is usual, in this record, for spans of the same length. Their tails
+# are heavier than a normal distribution's, so five is not as much as it sounds.
+LEAST_SCORE = 5
+# An hour is calm if the tide-filtered level is under so many spreads. A fault is as large in calm
+# hours as in the rest, to within this share; a storm's own distortion fades with the storm.
+CALM_SPREADS, LEAST_SHARE_IN_CALM = 1.5, 0.7
+# A false surge under this share of the tide is within the error of the tide's own constants...
+LEAST_ERROR_SHARE = 0.15
+# ...unless the tide is diurnal, when a clock error of this many hours still makes less. Ice, river
+# flow and dredging can hold a tide back by less than this, or scale it within these gains.
+SLIGHT_LAG, SLIGHT_GAINS = 0.4, (0.75, 1.5)
+# Weather imitates the tide easily for one cycle, and rarely for two or three.
+TWO_TIDES, THREE_TIDES = 20, 36
+# A tide is small if its standard deviation is under so many spreads. Scaled up, it has the shape
+# of any storm that lasts for fewer hours than this.
+SMALL_TIDE_SPREADS, SCALE_HOURS = 3, 7 * DAY
+# What the distortion must explain of the surge's movement in a span of under three tides; and to be
+# distinct from a storm, however rough the water.
+LEAST_EXPLAINED, DISTINCT_EXPLAINED = 0.6, 0.75
+# A storm shifts the tide by no more than this (hours; it comes early in deeper water). A larger
+# shift needs no calm hours, provided that what it leaves is no rougher than a gale.
+STORM_LAGS, GALE_MISFIT = (-0.75, 2.5), 2.5
+# A gauge that shows no more than this share of the tide is blocked, unless a river is in flood.
+BLOCKED_GAIN = 0.5
+# One that shows no more than this has all but stopped. Half a tide is then enough to tell, if this
+# much is explained. The peaks of other faults of under two tides are left to `false_peaks`.
+STOPPED_GAIN, STOPPED_EXPLAINED = 0.2, 0.9
+
+# A drifting clock fades in. So the hours beside a fault belong to it while this share of the
+# distortion still fits, give or take this much evidence, for at most its own length.
+FRINGE_SHARE, FRINGE_EVIDENCE = 0.4, 2
+# An end that falls where the false surge passes through zero is uncertain by so many hours.
+END_HOURS = 3
+# The size of a false surge is its standard deviation, in spreads. Below the first size, a slight
+# distortion is not worth a flag. From the second, even its fringes could make a maximum.
+NEGLIGIBLE_SIZE, GROSS_SIZE = 0.5, 3
+# However small the tide, a fault goes whole if it gets this share of the tide wrong, which would
+# bias the fitted tide; or if the gauge is blocked, which would damp a storm too.
+BROKEN_ERROR_SHARE = 0.8
 
 _REACH = int(LAGS.max()) + 3
 _WHOLE_HOURS = np.arange(-_REACH, _REACH + 1)
@@ -64,13 +98,54 @@ class Distortion(NamedTuple):
     lag: float
     gain: float
 
+    @property
+    def is_slight(self) -> bool:
+        return abs(self.lag) < SLIGHT_LAG and SLIGHT_GAINS[0] < self.gain < SLIGHT_GAINS[1]
+
     def error(self, tide: np.ndarray, span: slice) -> np.ndarray:
         """The false surge that it makes of `tide` in the span."""
-        weights = _INTERPOLATION[np.searchsorted(LAGS, self.lag)]
-        return self.gain * np.correlate(_with_margins(tide, span), weights) - tide[span]
+        weights = self.gain * _INTERPOLATION[LAGS.searchsorted(self.lag)]
+        return np.correlate(_with_margins(tide, span), weights) - tide[span]
 
 
-def traced(changes: Changes, window: slice) -> tuple[Distortion, slice] | None:
+class Evidence(NamedTuple):
+    """How well a distortion accounts for the surge's hourly changes in a span."""
+
+    hours: int
+    calm_hours: int
+    highest_level: float  # Of the tide-filtered surge, in spreads.
+    explained: float  # The share of their variance that it explains.
+    misfit: float  # The size of the rest, in units of the record's usual change.
+    error_share: float  # The size of the false surge, as a share of the tide.
+    score: float  # How unusual it is.
+    calm_score: float  # The same, from the calm hours alone.
+    share_in_calm: float  # Its size in the calm hours, as a share of its fitted size.
+
+
+def distortions(grid: Grid) -> list[Fault]:
+    """Spans where a shifted or scaled tide explains the surge."""
+    changes = Changes(grid)
+    if thinned(changes.tide).std() < changes.noise:
+        return []  # Any weather has the shape of so small a tide.
+    # For each hour, the largest error, as a share of the tide, that has been looked into.
+    examined = np.zeros(len(grid.surge))
+    faults = []
+    for start, hours, error_share in changes.unusual_windows(SUSPECT_SCORE, SUSPECT_ERROR_SHARE):
+        window = slice(start, start + hours)
+        if np.count_nonzero(examined[window] >= error_share / HIDDEN_RATIO) > hours / 2:
+            continue
+        examined[window] = np.maximum(examined[window], error_share)
+        if not (fit := _traced(changes, window)):
+            continue
+        distortion, span = fit
+        found = _evidence(changes, distortion, span)
+        examined[span] = np.maximum(examined[span], found.error_share)
+        if _is_fault(grid, distortion, found):
+            faults += _faults(changes, distortion, span, found)
+    return faults
+
+
+def _traced(changes: Changes, window: slice) -> tuple[Distortion, slice] | None:
     """The distortion that best fits a suspect window, and the span over which it lasts.
 
     Each depends on the other, so they are found in turn, twice.
@@ -82,60 +157,62 @@ def traced(changes: Changes, window: slice) -> tuple[Distortion, slice] | None:
             break
         if distortion.gain == 1 and abs(distortion.lag) < LEAST_LAG:
             return None
-        span = extent(changes, distortion, _best_part(changes, distortion, span))
-        if np.count_nonzero(changes.known[span]) < FEWEST_HOURS:
+        span = _extent(changes, distortion, _best_part(changes, distortion, span))
+        fewest = HALF_A_TIDE if distortion.gain <= STOPPED_GAIN else TWO_TIDES
+        if np.count_nonzero(changes.known[span]) < fewest:
             return None
     return distortion, span
-
-
-def _best_part(changes: Changes, distortion: Distortion, span: slice) -> slice:
-    """The stretch of the span in which the distortion takes most from the sum of squares."""
-    error = distortion.error(changes.tide, span)
-    taken = np.cumsum(
-        np.append(0, changes.weights[span] * error * (2 * changes.surge[span] - error))
-    )
-    stop = int((taken - np.minimum.accumulate(taken)).argmax())
-    return slice(span.start + int(taken[: stop + 1].argmin()), span.start + stop)
 
 
 def _best_distortion(changes: Changes, span: slice) -> Distortion:
     """By weighted least squares, at every lag at once."""
     spare = max(span.stop - span.start - MOST_FITTED_HOURS, 0) // 2
     span = slice(span.start + spare, span.stop - spare)
-    weights, recorded = changes.weights[span], changes.surge[span] + changes.tide[span]
-    shifted = sliding_window_view(_with_margins(changes.tide, span), len(recorded))
-    weighted = shifted * weights
-    match = _INTERPOLATION @ (weighted @ recorded)
-    power = np.vecdot(_INTERPOLATION @ (weighted @ shifted.T), _INTERPOLATION)
-    total, undistorted = weights @ recorded**2, weights @ changes.surge[span] ** 2
+    root, tide = np.sqrt(changes.weights[span]), _with_margins(changes.tide, span)
+    surge = root * changes.surge[span]
+    shifted = root * np.lib.stride_tricks.sliding_window_view(tide, len(root))
+    recorded = surge + shifted[_REACH]
+    match = _INTERPOLATION @ (shifted @ recorded)
+    power = np.vecdot(_INTERPOLATION @ (shifted @ shifted.T), _INTERPOLATION)
+    total = recorded @ recorded
 
     shift_misfit = (total - 2 * match + power) * (1 + PENALTY_AN_HOUR * np.abs(LAGS))
     gains = np.maximum(match, 0) / np.maximum(power, np.finfo(float).tiny)
-    possible = (DAMPED_LAGS[0] <= LAGS) & (DAMPED_LAGS[1] >= LAGS)
-    gain_misfit = np.where(possible, total - gains * match, np.inf)
+    gain_misfit = np.where(IS_DAMPED_LAG, total - gains * match, np.inf)
     by_shift, by_gain = shift_misfit.argmin(), gain_misfit.argmin()
     misfit = gain_misfit[by_gain]
-    needed = min(GAIN_SHARE_OF_EXPLAINED * (undistorted - misfit), GAIN_SHARE_OF_MISFIT * misfit)
+    needed = min(GAIN_SHARE_OF_EXPLAINED * (surge @ surge - misfit), GAIN_SHARE_OF_MISFIT * misfit)
     if abs(gains[by_gain] - 1) >= LEAST_GAIN_ERROR and shift_misfit[by_shift] - misfit > needed:
         return Distortion(LAGS[by_gain], gains[by_gain])
     return Distortion(LAGS[by_shift], 1.0)
 
 
-def extent(
+def _with_margins(values: np.ndarray, span: slice) -> np.ndarray:
+    return values.take(np.arange(span.start - _REACH, span.stop + _REACH), mode="clip")
+
+
+def _best_part(changes: Changes, distortion: Distortion, span: slice) -> slice:
+    """The stretch of the span in which the distortion takes most from the sum of squares."""
+    error = distortion.error(changes.tide, span)
+    taken = np.append(0, changes.weights[span] * error * (2 * changes.surge[span] - error)).cumsum()
+    stop = int((taken - np.minimum.accumulate(taken)).argmax())
+    return slice(span.start + int(taken[: stop + 1].argmin()), span.start + stop)
+
+
+def _extent(
     changes: Changes, distortion: Distortion, start: slice, share: float = 1, margin: float = 0
 ) -> slice:
     """`start`, widened for as long as `share` of the distortion fits better than none.
 
     Each end is put as far out as it can be while the evidence stays within `margin` of its best.
     """
-    reach, size = FIRST_REACH_HOURS, len(changes.surge)
+    reach, size, variance = FIRST_REACH_HOURS, len(changes.surge), 2 * changes.noise**2
     while True:
         near = slice(max(start.start - reach, 0), min(start.stop + reach, size))
         surge, error = changes.surge[near], share * distortion.error(changes.tide, near)
         # Heavy-tailed noise, so that neither a storm nor the jump at an end outweighs many hours.
-        variance = 2 * changes.noise**2
         evidence = np.log((variance + surge**2) / (variance + (surge - error) ** 2))
-        evidence = evidence * changes.known[near]
+        evidence *= changes.known[near]
         before, ended_before = _hours_supported(evidence[: start.start - near.start][::-1], margin)
         after, ended_after = _hours_supported(evidence[start.stop - near.start :], margin)
         if (ended_before or near.start == 0) and (ended_after or near.stop == size):
@@ -146,92 +223,24 @@ def extent(
 def _hours_supported(evidence: np.ndarray, margin: float) -> tuple[int, bool]:
     """How many hours the evidence supports, and whether it shows that the fault ends."""
     running = np.concatenate([[0], evidence]).cumsum()
-    best, hours = np.maximum.accumulate(running), np.arange(len(running))
-    last_rise = np.searchsorted(best, best)
-    ended = np.flatnonzero(
-        (best - running > EVIDENCE_OF_AN_END) | (hours - last_rise > LONGEST_LULL_HOURS)
-    )
-    if len(ended):
-        running = running[: ended[0]]
-    within_margin = np.flatnonzero(running >= running.max() - margin)
-    return int(within_margin[-1] if margin else within_margin[0]), bool(len(ended))
+    best, lull = np.maximum.accumulate(running), LONGEST_LULL_HOURS + 1
+    ended = best - running > EVIDENCE_OF_AN_END
+    ended[lull:] |= best[lull:] == best[:-lull]
+    running = running[: ended.argmax() or None]
+    within_margin = (running >= best[len(running) - 1] - margin).nonzero()[0]
+    return int(within_margin[-1] if margin else within_margin[0]), len(running) < len(best)
 
 
-def _with_margins(values: np.ndarray, span: slice) -> np.ndarray:
-    return values.take(np.arange(span.start - _REACH, span.stop + _REACH), mode="clip")
-
-
-# Scores are in units of what is usual, in this record, for spans of the same length. Their tails
-# are heavier than a normal distribution's, so five is not as much as it sounds.
-LEAST_SCORE = 5
-# A fault is as large in calm hours as in the rest. A storm's own distortion fades with the storm.
-LEAST_SHARE_IN_CALM = 0.7
-# A false surge under this share of the tide is within the error of the tide's own constants...
-LEAST_ERROR_SHARE = 0.15
-# ...unless the tide is diurnal, when a clock error of this many hours still makes less. Ice, river
-# flow and dredging can hold a tide back by less than this, or scale it within these gains.
-SLIGHT_LAG = 0.4
-SLIGHT_GAINS = (0.75, 1.5)
-
-# Weather imitates the tide easily for one cycle, and rarely for two or three.
-TWO_TIDES, THREE_TIDES = 20, 36
-# A small tide, scaled up, has the shape of any storm that is shorter than this.
-SCALE_HOURS = 7 * DAY
-# What the distortion must explain of the surge's movement in a span of under three tides; and to be
-# distinct from a storm, however rough the water.
-LEAST_EXPLAINED, DISTINCT_EXPLAINED = 0.6, 0.75
-# No weather follows the tide this closely and this strongly for two tides, short of a storm.
-EXACT_EXPLAINED, EXACT_STRENGTH, EXACT_ERROR_SHARE = 0.9, 5, 0.4
-# A storm shifts the tide by no more than this (hours; it comes early in deeper water). A larger
-# shift needs no calm hours, provided that what it leaves is no rougher than a gale.
-STORM_LAGS = (-0.75, 2.5)
-GALE_MISFIT = 2.5
-# A gauge that shows no more than this share of the tide is blocked, unless a river is in flood.
-BLOCKED_GAIN = 0.5
-# One that shows no more than this has all but stopped, and a single tide is enough to tell.
-STOPPED_GAIN = 0.2
-
-
-class Evidence(NamedTuple):
-    """How well a distortion accounts for the surge's hourly changes in a span."""
-
-    hours: int
-    calm_hours: int
-    highest_level: float  # Of the tide-filtered surge, in spreads.
-    explained: float  # The share of their variance that it explains.
-    strength: float  # The size of that part, in units of the record's usual change.
-    misfit: float  # The size of the rest, in the same units.
-    error_share: float  # The size of the false surge, as a share of the tide.
-    score: float  # How unusual it is.
-    calm_score: float  # The same, from the calm hours alone.
-    share_in_calm: float  # Its size in the calm hours, as a share of its fitted size.
-
-
-def is_slight(distortion: Distortion) -> bool:
-    return abs(distortion.lag) < SLIGHT_LAG and SLIGHT_GAINS[0] < distortion.gain < SLIGHT_GAINS[1]
-
-
-def weather_level(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
-    """The tide-filtered surge in the span, in spreads, once the false surge is taken out."""
-    start = max(span.start - DAY, 0)
-    surge = grid.surge[start : span.stop + DAY].copy()
-    inside = slice(span.start - start, span.stop - start)
-    surge[inside] -= distortion.error(grid.tide, span)
-    highest_near = maximum_filter1d(tide_filtered(surge), 2 * HALF_A_TIDE + 1)
-    return highest_near[inside] / grid.surge_spread
-
-
-def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evidence:
+def _evidence(changes: Changes, distortion: Distortion, span: slice) -> Evidence:
     # No distortion of the tide explains the jumps into and out of it.
     core = slice(span.start + 1, span.stop - 1)
-    level = weather_level(changes.grid, distortion, span)[1:-1]
+    level = _weather_level(changes.grid, distortion, span)[1:-1]
     calm = level <= CALM_SPREADS
     known, surge = changes.known[core], changes.surge[core]
-    error = distortion.error(changes.tide, core) * known
-    hours = int(known.sum())
+    error, hours = distortion.error(changes.tide, core) * known, int(known.sum())
 
     def size(values: np.ndarray) -> float:
-        return max(float(np.sqrt(values @ values / max(hours, 1))), np.finfo(float).eps)
+        return max(float(np.sqrt(values @ values / hours)), np.finfo(float).eps)
 
     def score_and_share(weights: np.ndarray) -> tuple[float, float]:
         match, power = weights @ (error * surge), weights @ error**2
@@ -246,7 +255,6 @@ def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evide
         int((known & calm).sum()),
         level.max(),
         1 - (size(surge - error) / size(surge)) ** 2,
-        size(error) / changes.noise,
         size(surge - error) / changes.noise,
         size(error) / size(changes.tide[core] * known),
         score_and_share(changes.weights[core])[0],
@@ -254,35 +262,39 @@ def evidence_for(changes: Changes, distortion: Distortion, span: slice) -> Evide
     )
 
 
-def is_fault(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
-    within_the_tides_error = found.error_share < LEAST_ERROR_SHARE and is_slight(distortion)
-    if found.score < LEAST_SCORE or within_the_tides_error:
+def _weather_level(grid: Grid, distortion: Distortion, span: slice) -> np.ndarray:
+    """The highest tide-filtered surge near each hour, in spreads, less the false surge."""
+    start = max(span.start - DAY, 0)
+    surge = grid.surge[start : span.stop + DAY].copy()
+    inside = slice(span.start - start, span.stop - start)
+    surge[inside] -= distortion.error(grid.tide, span)
+    known = ~np.isnan(surge)
+    totals, shares = uniform_filter1d(np.array([np.where(known, surge, 0), known]), DAY + 1)
+    filtered = totals / np.maximum(shares, 1 / (DAY + 1))
+    return maximum_filter1d(filtered, 2 * HALF_A_TIDE + 1)[inside] / grid.surge_spread
+
+
+def _is_fault(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
+    within_the_tides_error = found.error_share < LEAST_ERROR_SHARE and distortion.is_slight
+    small_tide = grid.tide_size <= SMALL_TIDE_SPREADS * grid.surge_spread
+    scaled_storm = distortion.gain >= SLIGHT_GAINS[1] and small_tide and found.hours < SCALE_HOURS
+    if found.score < LEAST_SCORE or within_the_tides_error or scaled_storm:
         return False
-    if distortion.gain >= SLIGHT_GAINS[1] and not grid.tide_dominates and found.hours < SCALE_HOURS:
-        return False
-    stormy = found.highest_level >= STORM_SPREADS
-    if found.hours < TWO_TIDES:  # The peaks of other brief faults are judged by their shapes.
-        stopped = distortion.gain <= STOPPED_GAIN and found.explained >= EXACT_EXPLAINED
-        return stopped and grid.tide_dominates and not stormy
-    well_explained, long = found.explained >= LEAST_EXPLAINED, found.hours >= THREE_TIDES
+    long, stormy = found.hours >= THREE_TIDES, found.highest_level >= STORM_SPREADS
+    if found.hours < TWO_TIDES:
+        stopped = distortion.gain <= STOPPED_GAIN and found.explained >= STOPPED_EXPLAINED
+        return stopped and not (small_tide or stormy)
     shown_in_calm = (
         found.calm_score >= LEAST_SCORE
         and found.share_in_calm >= LEAST_SHARE_IN_CALM
         and (found.calm_hours >= TWO_TIDES or not stormy)
-        and (long or well_explained)
+        and (long or found.explained >= LEAST_EXPLAINED)
     )
     # Where the tide is small, a storm of a day or so has the shape of any distortion.
     distinct = (long and found.misfit < GALE_MISFIT) or (
-        (long or grid.tide_dominates) and found.explained >= DISTINCT_EXPLAINED
+        (long or not small_tide) and found.explained >= DISTINCT_EXPLAINED
     )
-    exact = (
-        found.explained >= EXACT_EXPLAINED
-        and found.strength >= EXACT_STRENGTH
-        and found.error_share >= EXACT_ERROR_SHARE
-    )
-    return shown_in_calm or (
-        distinct and (_beyond_a_storm(grid, distortion, found) or (exact and not stormy))
-    )
+    return shown_in_calm or (distinct and _beyond_a_storm(grid, distortion, found))
 
 
 def _beyond_a_storm(grid: Grid, distortion: Distortion, found: Evidence) -> bool:
@@ -297,93 +309,26 @@ def _beyond_a_storm(grid: Grid, distortion: Distortion, found: Evidence) -> bool
     return abs(distortion.lag) <= HALF_A_TIDE or found.error_share >= 1
 
 
-# Windows are examined a little below the score and the error that a verdict needs, since a window
-# seldom covers a fault exactly.
-SUSPECT_SCORE, SUSPECT_ERROR_SHARE = 4.5, 0.125
-# A span that has been examined may hide a worse fault, so an error this many times larger is too.
-HIDDEN_RATIO = 1.75
-
-# A drifting clock fades in. So the hours beside a fault belong to it while this share of the
-# distortion still fits, give or take this much evidence, for at most its own length.
-FRINGE_SHARE, FRINGE_EVIDENCE = 0.4, 2
-# An end that falls where the false surge passes through zero is uncertain by so many hours.
-END_HOURS = 3
-
-# The size of a false surge is its standard deviation, in spreads. Below the first size, a slight
-# distortion is not worth a flag. From the second, even its fringes could make a maximum. While it
-# is no larger than everyday weather, a gap would do more harm than it does.
-NEGLIGIBLE_SIZE, GROSS_SIZE = 0.5, 3
-# However small the tide, a fault goes whole if it gets this share of the tide wrong, which would
-# bias the fitted tide; or if the gauge is blocked, which would damp a storm too.
-BROKEN_ERROR_SHARE = 0.8
-
-
-def distortions(grid: Grid) -> list[Fault]:
-    """Spans where a shifted or scaled tide explains the surge."""
-    changes = Changes(grid)
-    if thinned(changes.tide).std() < changes.noise:
-        return []  # Any weather has the shape of so small a tide.
-    # For each hour, the largest error, as a share of the tide, that has been looked into.
-    examined = np.zeros(len(grid.surge))
-    faults = []
-    for window, error_share in _suspects(changes):
-        seen = examined[window] * HIDDEN_RATIO >= error_share
-        if np.count_nonzero(seen) > len(seen) / 2:
-            continue
-        examined[window] = np.maximum(examined[window], error_share)
-        if not (fit := traced(changes, window)):
-            continue
-        distortion, span = fit
-        found = evidence_for(changes, distortion, span)
-        examined[span] = np.maximum(examined[span], found.error_share)
-        if is_fault(grid, distortion, found):
-            faults += _faults(changes, distortion, span, found)
-    return faults
-
-
-def _suspects(changes: Changes) -> list[tuple[slice, float]]:
-    """The windows that are unusually like the tide, with their errors; the most unusual first."""
-    scored: list[tuple[float, slice, float]] = []
-    for hours, (start, size, timing, error_share) in changes.scores.items():
-        usual_size, usual_timing = changes.usual_scores(hours)
-        score = np.sqrt((size / usual_size) ** 2 + (timing / usual_timing) ** 2)
-        found = np.flatnonzero((score > SUSPECT_SCORE) & (error_share > SUSPECT_ERROR_SHARE))
-        scored += (
-            (score[i], slice(start[i], start[i] + hours), error_share[i]) for i in found.tolist()
-        )
-    return [(window, error) for _, window, error in sorted(scored, key=lambda row: -row[0])]
-
-
 def _faults(changes: Changes, distortion: Distortion, span: slice, found: Evidence) -> list[Fault]:
     """The hours to exclude, and a flag over the span if any of it is kept."""
-    grid = changes.grid
+    grid, length = changes.grid, span.stop - span.start
     size = distortion.error(grid.tide, span).std() / grid.surge_spread
-    if is_slight(distortion) and size < NEGLIGIBLE_SIZE:
-        return []
     kind, finding = _described(distortion)
     reason = (
         f"{finding}, which explains {max(found.explained, 0):.0%} of how the surge moves there."
     )
-    if is_slight(distortion) and size < EVERYDAY_SPREADS:
-        return [Fault(kind, span.start, span.stop, False, f"{reason} It adds little.")]
-    wide = _with_fringes(changes, distortion, span)
-    hours = np.arange(wide.start, wide.stop)
+    if distortion.is_slight and size < EVERYDAY_SPREADS:
+        kept = Fault(kind, span.start, span.stop, False, f"{reason} It adds little.")
+        return [kept] if size >= NEGLIGIBLE_SIZE else []
+    fringed = _extent(changes, distortion, span, FRINGE_SHARE, FRINGE_EVIDENCE)
+    first = max(fringed.start - END_HOURS, span.start - length, 0)
+    last = min(fringed.stop + END_HOURS, span.stop + length, len(changes.surge))
+    wide, hours = slice(first, last + 1), np.arange(first, last + 1)
     core = (hours >= span.start - END_HOURS) & (hours <= span.stop + END_HOURS)
     broken = distortion.gain <= BLOCKED_GAIN or found.error_share >= BROKEN_ERROR_SHARE
     harmful = (core & (size >= EVERYDAY_SPREADS or broken)) | (size >= GROSS_SIZE)
     fault = Fault(kind, span.start, span.stop, True, reason)
     return judged_span(grid, fault, wide, distortion.error(grid.tide, wide), harmful)
-
-
-def _with_fringes(changes: Changes, distortion: Distortion, span: slice) -> slice:
-    wide, length = (
-        extent(changes, distortion, span, FRINGE_SHARE, FRINGE_EVIDENCE),
-        span.stop - span.start,
-    )
-    return slice(
-        max(wide.start - END_HOURS, span.start - length, 0),
-        min(wide.stop + END_HOURS, span.stop + length, len(changes.surge)) + 1,
-    )
 
 
 def _described(distortion: Distortion) -> tuple[FlagKind, str]:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtri
 
 from surge.core.record import to_minutes
@@ -26,11 +25,8 @@ LONGEST_STEP_HOURS = 3
 LARGE_CHANGE_QUANTILE, LARGE_CHANGE_MEDIANS = 0.99, 8
 # The storms and the yearly maxima that are fitted nearly all top this share of the hours.
 HIGH_QUANTILE = 0.99
-# Over a day or two, the surge stays under the first number of spreads in a calm, and tops the
-# second in a storm.
-CALM_SPREADS, STORM_SPREADS = 1.5, 2.5
-# Below so many spreads, a tide cannot make a large false surge, and weather easily imitates it.
-DOMINANT_TIDE_SPREADS = 3
+# Over a day or two, the surge tops so many spreads in a storm.
+STORM_SPREADS = 2.5
 
 # So many values fix even the 99.9th percentile well enough, and sorting more only costs time.
 _ENOUGH_FOR_A_QUANTILE = 60_000
@@ -116,10 +112,6 @@ class Grid:
         """The tide's standard deviation."""
         return float(thinned(self.tide).std())
 
-    @property
-    def tide_dominates(self) -> bool:
-        return self.tide_size > DOMINANT_TIDE_SPREADS * self.surge_spread
-
     def changes_over(self, hours: int) -> np.ndarray:
         """A sample of the changes of surge over so many hours."""
         stride = _stride(self.surge)
@@ -147,17 +139,10 @@ def spread(values: np.ndarray) -> float:
     return max(median(np.abs(values - median(values))) / float(ndtri(0.75)), RESOLUTION / 2)
 
 
-def tide_filtered(surge: np.ndarray) -> np.ndarray:
-    """The mean of the known values over 25 hours, which are two tides; zero if there are none."""
-    known = ~np.isnan(surge)
-    totals, shares = uniform_filter1d(np.array([np.where(known, surge, 0), known]), DAY + 1)
-    return totals / np.maximum(shares, 1 / (DAY + 1))
-
-
 def runs(mask: np.ndarray) -> np.ndarray:
     """The first and last index of each run of true values, a row for each."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-    return edges - [0, 1]
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) - [0, 1]
 
 
 def _stride(values: np.ndarray) -> int:

@@ -250,7 +250,7 @@ def judged_span(
     The day around a peak goes if the fault explains the peak. If the peak still stands once the
     fault is taken off it is weather, and loses at most the top that the fault added.
     """
-    surge, excluded = np.nan_to_num(grid.surge[span], nan=-np.inf), harmful.copy()
+    surge, excluded = np.fmax(grid.surge[span], -np.inf), harmful.copy()
     corrected = surge - np.maximum(error, 0)
     small = error.std() < EVERYDAY_SPREADS * grid.surge_spread
     is_peak = (surge > grid.high_surge) & (surge == maximum_filter1d(surge, DAY + 1))

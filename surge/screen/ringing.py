@@ -10,6 +10,7 @@ from scipy.ndimage import median_filter
 from surge.screen.flags import Fault, FlagKind
 from surge.screen.grid import DAY, RESOLUTION, Grid, known, thinned
 from surge.screen.spikes import SQUALL_METRES
+from surge.support.arrays import median
 
 # A swing is how far a reading lies from the mean of the two beside it. A burst is made of swings
 # of so many large hourly changes, each within so many hours of the last.
@@ -40,12 +41,12 @@ FEWEST_TURNS, TYPICAL_PAUSE_HOURS = 6, 3
 def ringing(grid: Grid) -> list[Fault]:
     """Tsunamis, and stretches where the level zigzags by more than a squall moves it."""
     steps = np.full((2, len(grid.surge)), np.nan)  # Into each hour's reading, and out of it.
-    steps[:, grid.present] = grid.steps[:-1], grid.steps[1:]
+    steps[0][grid.present], steps[1][grid.present] = grid.steps[:-1], grid.steps[1:]
     swings = np.abs(steps[1] - steps[0]) / 2
     large = np.flatnonzero(swings > LEAST_SWING * grid.large_change)
     if not len(large):
         return []
-    usual = max(float(np.median(thinned(swings))), RESOLUTION / 4)
+    usual = max(median(thinned(swings)), RESOLUTION / 4)
     bursts = np.split(large, 1 + np.flatnonzero(np.diff(large) > LONGEST_PAUSE_HOURS))
     found = (_tsunami(grid, steps, swings, usual, b) or _noise(grid, steps, b) for b in bursts)
     return [fault for fault in found if fault]
@@ -62,13 +63,13 @@ def _tsunami(
         return None
     calm, after = max(before.mean(), usual), known(swings[last + 2 : last + DAY])
     changes = np.nan_to_num(steps[0, first_day])
-    calm_level = np.median(known(grid.surge[day_before]))
+    calm_level = median(known(grid.surge[day_before]))
     waves = known(grid.surge[first : last + DAY // 2]) - calm_level
     means = np.convolve(waves, np.ones(MEAN_HOURS) / MEAN_HOURS, "valid")
     if (
         swings[burst].max() < LEAST_WAVE * grid.large_change
         or during[: DAY // 2].mean() < ONSET_RATIO * calm
-        or np.median(during) < FIRST_DAY_RATIO * calm
+        or median(during) < FIRST_DAY_RATIO * calm
         or (len(after) and after.mean() < FADING_RATIO * calm)
         or changes[1:] @ changes[:-1] > HIGHEST_CORRELATION * (changes @ changes)
         or max(calm_level, np.abs(means).max()) > LARGEST_SHIFT * np.ptp(waves)

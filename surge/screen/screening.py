@@ -1,6 +1,6 @@
 """Running the detectors, and fitting the tide again without what they exclude."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -18,25 +18,15 @@ from surge.screen.distortion import distortions
 from surge.screen.flags import Fault, Flag, FlagKind
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
-from surge.screen.impossible import garbage, impossible_values
 from surge.screen.peaks import false_peaks
 from surge.screen.ringing import ringing
-from surge.screen.spikes import spikes
+from surge.screen.spikes import garbage, impossible_values, spikes
 from surge.screen.stuck import flat_runs
 from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
-Detector = Callable[[Grid], list[Fault]]
 # Each sees the record without what those before it exclude, so the plainest faults come first.
-DETECTORS: tuple[Detector, ...] = (
-    flat_runs,
-    ringing,
-    spikes,
-    distortions,
-    spikes,  # Again, for the odd reading that is left beside what has gone.
-    datum_steps,
-    false_peaks,
-)
+DETECTORS = (flat_runs, ringing, spikes, distortions, datum_steps, false_peaks)
 
 # The search is repeated only if its exclusions change what it was judged against: if they are
 # enough readings to move a threshold, or move the fitted tide by a noticeable part of a spread.
@@ -150,9 +140,8 @@ def _search(
         grid = Grid.of(tide, sound)
 
     clear = list(impossible)
-    detectors: list[Detector] = [partial(garbage, impossible=impossible), *DETECTORS]
     for _ in range(MOST_PASSES):
-        found = _detect(grid, detectors)
+        found = _detect(grid, impossible)
         clear += [fault for fault in found if fault.clear]
         sound = start.used & ~_excluded(clear, hours)
         changed_share = (sound != fitted_to).mean()
@@ -166,9 +155,9 @@ def _search(
     return clear + [fault for fault in found if not fault.clear], tide, sound
 
 
-def _detect(grid: Grid, detectors: Sequence[Detector]) -> list[Fault]:
+def _detect(grid: Grid, impossible: list[Fault]) -> list[Fault]:
     faults: list[Fault] = []
-    for detector in detectors:
+    for detector in (partial(garbage, impossible=impossible), *DETECTORS):
         found = detector(grid)
         faults += found
         grid = grid.without(found)

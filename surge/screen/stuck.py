@@ -4,29 +4,17 @@ Weather can cancel the tide for a few hours, but not a large tide, nor exactly f
 shorter or the less exact the repetition, the further the tide must move meanwhile.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, LONGEST_STEP_HOURS, MONTH, RESOLUTION, Grid, runs
+from surge.screen.grid import DAY, LONGEST_STEP_HOURS, RESOLUTION, Grid, runs
 from surge.support.phrases import duration
 
-
-class Rule(NamedTuple):
-    """Stuck: at least so many `readings`, while the tide moves by so many large hourly changes."""
-
-    readings: int
-    large_changes: float
-
-
-# For a level that is repeated exactly.
-EXACT_RULES = (Rule(DAY, 0), Rule(12, 2), Rule(3, 4))
-# Coarse rounding repeats a level for half a tide too, so the tide must then also move by this many
-# of the steps to which the readings are rounded.
-ROUNDED_RULE, ROUNDING_STEPS = Rule(6, 1), 12
+# A rule is a number of readings, and the large hourly changes by which the tide moves meanwhile.
+# These are for a level that is repeated exactly.
+EXACT_RULES = ((DAY, 0), (12, 2), (3, 4))
 # For a level that flickers by `RESOLUTION`.
-FLICKERING_RULE = Rule(4, 6)
+FLICKERING_RULE = (4, 6)
 FLICKERING_SHARE = 0.05  # The most that the level may move, as a share of what the tide does.
 # For a level that wanders, as in a blocked well, by up to this many of the tide's standard
 # deviations an hour. It must last over half a tide, and miss most of the tide's range (in standard
@@ -53,11 +41,6 @@ def flat_runs(grid: Grid) -> list[Fault]:
         return spans[(moved >= moves) & (_ranges(level, spans) <= share * moved)]
 
     found = [run for n, changes in EXACT_RULES for run in level_runs(0, n, changes * large)]
-    found += [
-        (first, last)
-        for first, last in level_runs(0, ROUNDED_RULE.readings, ROUNDED_RULE.large_changes * large)
-        if np.ptp(tide[first : last + 1]) >= ROUNDING_STEPS * _rounding(level, first)
-    ]
     readings, large_changes = FLICKERING_RULE
     found += list(level_runs(RESOLUTION, readings, large_changes * large, FLICKERING_SHARE))
     moves = max(WANDERING_TIDE_RANGE * grid.tide_size, WANDERING_SPREADS * grid.surge_spread)
@@ -75,12 +58,6 @@ def flat_runs(grid: Grid) -> list[Fault]:
         )
         for first, last in sorted(set(map(tuple, found)))
     ]
-
-
-def _rounding(level: np.ndarray, at: int) -> float:
-    """The step to which the readings within two weeks are rounded, or a little more."""
-    near = np.unique(level[max(at - MONTH // 2, 0) : at + MONTH // 2])
-    return float(np.median(np.diff(near))) if len(near) > 1 else 0
 
 
 def _ranges(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
