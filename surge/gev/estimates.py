@@ -91,7 +91,7 @@ class GevCurve(Curve):
         if self.likelihood is None:
             _, lower, upper = self.refits.spread(periods)
             return lower, upper
-        lower, upper = profile_limits(self.likelihood, periods)
+        lower, upper = profile_limits(self.likelihood, periods, self.fit)
         return lower[0], upper[0]
 
     def plausible_rates(self, levels: ArrayLike) -> np.ndarray:

@@ -73,6 +73,8 @@ class Likelihood:
 
     def surface(self, parameters: np.ndarray, rows: np.ndarray) -> Surface:
         size = max(1, _CHUNK_VALUES // self.maxima.shape[1])
+        if len(rows) <= size:
+            return self._chunk_surface(parameters, rows)
         parts = [
             self._chunk_surface(parameters[:, first : first + size], rows[first : first + size])
             for first in range(0, len(rows), size)
@@ -85,7 +87,7 @@ class Likelihood:
         location, log_scale, shape = parameters
         shape, precision = off_zero(shape), np.exp(-log_scale)
         xi, over_xi = shape[:, None], 1 / shape[:, None]
-        density = self.density[rows]
+        density, ones = self.density[rows], np.ones(self.maxima.shape[1])
         z = (self.maxima[rows] - location[:, None]) * precision[:, None]
         stretch = xi * z
         if self.censored is not None:
@@ -97,8 +99,8 @@ class Likelihood:
         t = np.exp(-u)
         exposed = self.exposure[rows] * t
 
-        weight, weighted_u = density.sum(axis=1), np.vecdot(density, u)
-        value = -weight * log_scale - (1 + shape) * weighted_u - exposed.sum(axis=1)
+        weight, weighted_u = np.vecdot(density, ones), np.vecdot(density, u)
+        value = -weight * log_scale - (1 + shape) * weighted_u - np.vecdot(exposed, ones)
         first, second = exposed - (1 + xi) * density, -exposed
         if self.censored is not None:
             t = np.clip(t, 1e-300, 700)
@@ -112,7 +114,7 @@ class Likelihood:
         q = z * p
         r = (q - u) * over_xi
         first_p, second_p, second_q = first * p, second * p, second * q
-        fp, fq, fr = first_p.sum(axis=1), np.vecdot(first, q), np.vecdot(first, r)
+        fp, fq, fr = np.vecdot(first_p, ones), np.vecdot(first, q), np.vecdot(first, r)
         fpp, fpq, fqq = np.vecdot(first_p, p), np.vecdot(first_p, q), np.vecdot(first * q, q)
         h_ll = precision**2 * (np.vecdot(second_p, p) - shape * fpp)
         h_ls = precision * (np.vecdot(second_p, q) + fpp)

@@ -38,10 +38,12 @@ def invariant_moments(maxima: np.ndarray, weights: np.ndarray) -> Gev:
 
 
 def _ascending(maxima: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    order = maxima.argsort(axis=1) + maxima.shape[1] * np.arange(len(maxima))[:, None]
+    ordered, weights = maxima.take(order), weights.take(order)
     # Ordering ties by weight keeps the result independent of the order of the years.
-    order = np.lexsort((weights, maxima), axis=1)
-    ordered = np.take_along_axis(maxima, order, axis=1)
-    return np.where(np.isnan(ordered), 0, ordered), np.take_along_axis(weights, order, axis=1)
+    if ((ordered[:, 1:] == ordered[:, :-1]) & (weights[:, 1:] < weights[:, :-1])).any():
+        weights = np.take_along_axis(weights, np.lexsort((weights, ordered), axis=1), axis=1)
+    return np.where(np.isnan(ordered), 0, ordered), weights
 
 
 def _from_moments(b0: np.ndarray, b1: np.ndarray, b2: np.ndarray) -> Gev:

@@ -36,11 +36,14 @@ class Optimum(NamedTuple):
 Objective = Callable[[np.ndarray, np.ndarray], Surface]
 
 
-def maximise(objective: Objective, start: np.ndarray) -> Optimum:
-    """Search from `start` (k, rows). `objective(parameters, rows)` evaluates the given rows."""
+def maximise(objective: Objective, start: np.ndarray, surface: Surface | None = None) -> Optimum:
+    """Search from `start` (k, rows), whose `surface` may be known already.
+
+    `objective(parameters, rows)` evaluates the given rows.
+    """
     parameters = start.copy()
     converged = np.zeros(start.shape[1], dtype=bool)
-    surface = objective(parameters, np.arange(start.shape[1]))
+    surface = surface or objective(parameters, np.arange(start.shape[1]))
     value = surface.value.copy()
     step, gain = _newton_step(surface, parameters)
     active = np.flatnonzero(np.isfinite(value))
@@ -65,7 +68,7 @@ def maximise(objective: Objective, start: np.ndarray) -> Optimum:
 
 def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
     moved = parameters + step
-    moved[-1] = np.clip(moved[-1], LOWEST_SHAPE, HIGHEST_SHAPE)
+    moved[-1] = moved[-1].clip(LOWEST_SHAPE, HIGHEST_SHAPE)
     return moved
 
 
@@ -93,8 +96,7 @@ def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, 
     shape = parameters[-1]
     wanted = slope[-1] / curvature[-1, -1]
     step = np.empty_like(slope)
-    step[-1] = np.clip(
-        wanted,
+    step[-1] = wanted.clip(
         np.maximum(-_LONGEST_SHAPE_STEP, LOWEST_SHAPE - shape),
         np.minimum(_LONGEST_SHAPE_STEP, HIGHEST_SHAPE - shape),
     )

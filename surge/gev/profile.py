@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surge.curves.distribution import off_zero, reduced_variate
+from surge.curves.distribution import Gev, off_zero, reduced_variate
 from surge.gev.likelihood import Likelihood
 from surge.gev.newton import Optimum, Surface, maximise
 
@@ -15,9 +15,11 @@ _MAX_STEPS = 60
 _UNBOUNDED = 1e4
 
 
-def profile_limits(likelihood: Likelihood, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def profile_limits(
+    likelihood: Likelihood, periods: np.ndarray, fit: Gev | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper 95% limits, each of shape (samples, periods); NaN where none is found."""
-    best = likelihood.optimum()
+    best = likelihood.optimum(fit)
     samples = len(best.value)
     side, rows, column = np.indices((2, samples, len(periods))).reshape(3, -1)
     profile = _Profile.of(likelihood, rows, reduced_variate(1 - 1 / periods)[column])
@@ -49,8 +51,8 @@ class _Profile:
     ) -> tuple[Surface, np.ndarray]:
         """The surface in (anchor, shape), and its slope in the level."""
         anchor, shape = parameters
-        g, g1, g2 = _growth(shape, self.anchor_variate[searches])
-        h, h1, h2 = _growth(shape, self.level_variate[searches])
+        variates = np.array([self.anchor_variate[searches], self.level_variate[searches]])
+        (g, h), (g1, h1), (g2, h2) = _growth(shape, variates)
         span, log_span_slope, span_curvature = h - g, (h1 - g1) / (h - g), (h2 - g2) / (h - g)
         gap = level - anchor
         # location = anchor - gap * ratio, where ratio depends on the shape alone.
@@ -60,7 +62,7 @@ class _Profile:
         full = self.likelihood.surface(
             np.array([anchor - gap * ratio, np.log(gap / span), shape]), self.rows[searches]
         )
-        zero, one = np.zeros_like(gap), np.ones_like(gap)
+        zero, one = np.zeros(len(gap)), np.ones(len(gap))
         jacobian = np.array(
             [[1 + ratio, -gap * ratio_slope], [-1 / gap, -log_span_slope], [zero, one]]
         )
@@ -77,10 +79,15 @@ class _Profile:
 
     def optimum(self, level: np.ndarray, start: np.ndarray, searches: np.ndarray) -> Optimum:
         start = start.copy()
-        unsupported = np.isinf(self.surface(level, start, searches)[0].value)
+        first = self.surface(level, start, searches)[0]
+        unsupported = np.isinf(first.value)
         start[0, unsupported] = np.minimum(start[0], level - 0.5)[unsupported]
         start[1, unsupported] = 0
-        return maximise(lambda at, some: self.surface(level[some], at, searches[some])[0], start)
+        return maximise(
+            lambda at, some: self.surface(level[some], at, searches[some])[0],
+            start,
+            None if unsupported.any() else first,
+        )
 
 
 def _growth(shape: np.ndarray, variate: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

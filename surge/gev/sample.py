@@ -54,7 +54,7 @@ def conditional_weights(
 
     Values below every maximum may be left out, if `count` says how many there are in all.
     """
-    exceeding = np.sort(values[values > np.nanmin(maxima)])
+    exceeding = np.sort(values.compress(values > np.nanmin(maxima)))
     above = len(exceeding) - np.searchsorted(exceeding, maxima, side="right")
     return np.where(np.isnan(maxima), 0.0, (1 - above / (count or len(values))) ** missing)
 
