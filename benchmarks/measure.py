@@ -13,16 +13,23 @@ import surge
 MEASURE = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
+done = subprocess.run(sys.argv[1:], check=True, capture_output=True)
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(time.perf_counter() - began, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+seconds, megabyte = time.perf_counter() - began, 1e6 if sys.platform == "darwin" else 1e6 / 1024
+print(seconds, peak / megabyte, flush=True)
+sys.stdout.buffer.write(done.stdout)
 """
 
 
-def process(*arguments, repeats=5):
-    """Median seconds and peak megabytes of `python -m ...`."""
+def run(*arguments):
+    """The seconds, peak megabytes and output of `python -m ...`."""
     # An installed package is compiled, as the peers are; a checkout may not be.
     compileall.compile_dir(Path(surge.__file__).parent, quiet=1)
     command = [sys.executable, "-c", MEASURE, sys.executable, "-m", *map(str, arguments)]
-    runs = [subprocess.check_output(command, text=True).split() for _ in range(repeats)]
-    return np.median(np.array(runs, dtype=float), axis=0)
+    costs, _, output = subprocess.check_output(command, text=True).partition("\n")
+    return *map(float, costs.split()), output
+
+
+def process(*arguments, repeats=5):
+    """The median seconds and peak megabytes of several runs."""
+    return np.median([run(*arguments)[:2] for _ in range(repeats)], axis=0)

@@ -1,6 +1,7 @@
 """The usual way, for comparison: pandas, UTide and pyextremes, with one estimator."""
 
 import sys
+import time
 
 import pandas as pd
 import utide
@@ -13,8 +14,10 @@ def utide_residual(levels, latitude):
 
 
 def main(path, latitude):
+    """Prints the return levels, and then the seconds that they took once all was imported."""
     from pyextremes import EVA
 
+    began = time.perf_counter()
     table = pd.read_csv(path).dropna()
     levels = pd.Series(
         table["level_m"].to_numpy(), pd.DatetimeIndex(pd.to_datetime(table["time"], utc=True))
@@ -23,6 +26,7 @@ def main(path, latitude):
     model.get_extremes(method="BM", errors="ignore")
     model.fit_model(distribution="genextreme")
     print(model.get_summary([20, 50, 100], alpha=0.95, n_samples=1000))
+    print(time.perf_counter() - began)
 
 
 if __name__ == "__main__":

@@ -47,10 +47,11 @@ def test_residuals_and_constants_are_utides(twelve_years, days):
 
 @pytest.mark.parametrize("name", ["halifax", "broome", "esperance", "point-atkinson"])
 def test_real_residuals_are_utides_within_a_millimetre(real, name):
-    assert (
-        np.abs(fit_tide(real(name), mean_level="linear").residual - utide_fit(real(name))[1]).max()
-        < 0.001
-    )
+    record = real(name)
+    if name == "point-atkinson":
+        record = record.between(2000, 2002)  # UTide takes a second a year.
+    residual = fit_tide(record, mean_level="linear").residual
+    assert np.abs(residual - utide_fit(record)[1]).max() < 0.001
 
 
 @pytest.mark.parametrize("mean_level", ["loess", "linear", "annual"])
