@@ -109,26 +109,17 @@ class _Peak(NamedTuple):
         return np.nanmax(water) > self.tide.max() + ABOVE_HIGH_TIDE
 
 
-class _Explanation(NamedTuple):
-    """A fault that could have made a peak, in hours from it. It is `clear`, or only possible."""
-
-    kind: FlagKind
-    first: int
-    last: int
-    clear: bool
-    reason: str
-
-
 def false_peaks(grid: Grid) -> list[Fault]:
     """The high peaks that a brief fault of the gauge explains, or may explain."""
     faults = []
     for hour, peak in _peaks(grid):
         is_a_surge = peak.storm < 0 or peak.tops_high_tide
         faults_to_try = (_leap,) if is_a_surge else (_leap, _shifted_tide, _full_well)
+        # Each counts its hours from the peak.
         found = [explanation for fault in faults_to_try if (explanation := fault(peak))]
         if not found:
             continue
-        kind, first, last, clear, reason = max(found, key=lambda explanation: explanation.clear)
+        kind, first, last, clear, reason, *_ = max(found, key=lambda explanation: explanation.clear)
         if not clear and grid.false[max(hour - FAILING_HOURS, 0) : hour + FAILING_HOURS].any():
             clear, reason = True, f"{reason} The gauge is faulty close by."
         first, last = max(hour + first, 0), min(hour + last, len(grid.surge) - 1)
@@ -157,7 +148,7 @@ def _peaks(grid: Grid) -> list[tuple[int, _Peak]]:
     return peaks
 
 
-def _leap(peak: _Peak) -> _Explanation | None:
+def _leap(peak: _Peak) -> Fault | None:
     (rise, before), (fall, after) = (
         _steepest(peak.surge[MIDDLE::-1]),
         _steepest(peak.surge[MIDDLE:]),
@@ -167,7 +158,7 @@ def _leap(peak: _Peak) -> _Explanation | None:
     if leap < DOUBTFUL_LEAP and not clear:
         return None
     reason = f"The level leaps {peak.height:.2f} m, with little rise or fall around it."
-    return _Explanation(FlagKind.SPIKE, -before, after, clear, reason)
+    return Fault(FlagKind.SPIKE, -before, after, clear, reason)
 
 
 def _steepest(side: np.ndarray) -> tuple[float | None, int]:
@@ -186,7 +177,7 @@ def _steepest(side: np.ndarray) -> tuple[float | None, int]:
     return steepest, int(hour) - int(side[hour] < HIGHEST_SHOULDER)
 
 
-def _shifted_tide(peak: _Peak) -> _Explanation | None:
+def _shifted_tide(peak: _Peak) -> Fault | None:
     """A tide that is out of time or size for a while: the surge follows the tide and its slope."""
     # In shallow water a storm shifts the tide too, but it also raises the mean level.
     if peak.trough < LEAST_TROUGH or np.nanmean(peak.surge) > peak.storm:
@@ -209,7 +200,7 @@ def _shifted_tide(peak: _Peak) -> _Explanation | None:
         return None
     reason = f"A tide that is out of time or size explains {fits.max():.0%} of the peak's shape."
     clear = share >= CLEAR_SHARE
-    return _Explanation(
+    return Fault(
         FlagKind.CLOCK,
         max(start - REACH_HOURS, -MARGIN_HOURS),
         min(last, MARGIN_HOURS),
@@ -218,7 +209,7 @@ def _shifted_tide(peak: _Peak) -> _Explanation | None:
     )
 
 
-def _full_well(peak: _Peak) -> _Explanation | None:
+def _full_well(peak: _Peak) -> Fault | None:
     """A well that does not empty: each low water is held up, and the high waters are right."""
     seen, slope = ~np.isnan(peak.surge), np.gradient(peak.tide)
     depth = -peak.tide[MIDDLE - 2 : MIDDLE + 3].min()
@@ -238,7 +229,7 @@ def _full_well(peak: _Peak) -> _Explanation | None:
         return None
     reason = f"A well that does not empty at low water explains {fit:.0%} of the peak's shape."
     clear = fit * peak.own_share >= CLEAR_SHARE
-    return _Explanation(FlagKind.STUCK, -HALF_A_TIDE, HALF_A_TIDE, clear, reason)
+    return Fault(FlagKind.STUCK, -HALF_A_TIDE, HALF_A_TIDE, clear, reason)
 
 
 def judged_span(

@@ -2,14 +2,13 @@
 
 A hurricane can peak for a single hour too, but the sea is rough on its way up and down. A fault
 leaps from calm water. So each leap is measured against the roughness: the largest change of the
-surge in the hours before and after it. A leap from rough water, or beside a gap, is left to
-`false_peaks`.
+surge in the hours before and after it. A leap beside a gap is left to `false_peaks`.
 """
 
 import numpy as np
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import STORM_SPREADS, Grid, runs, thinned
+from surge.screen.grid import Grid, runs, thinned
 from surge.support.arrays import quantile
 from surge.support.phrases import duration
 
@@ -42,9 +41,11 @@ UNDONE_SHARE = 0.25
 BRIEF_READINGS, MOST_READINGS = 3, 48
 
 # How many times the roughness a leap must be. The more a storm could explain, the more is asked.
-LEAST_RATIO = 3
+RATIO_FROM_CALM, RATIO_FROM_ROUGH = 2, 3
 RATIO_IF_HARD_TO_CHECK = 4  # It is long, has missing hours near it, or stands on a storm.
 RATIO_IF_LIKE_A_SQUALL = 6  # It is small, goes on rising, or may have risen in a missing hour.
+# Water is rough above so many large hourly changes, and a storm is on above so many spreads.
+ROUGH_WATER, STORM_SPREADS = 1.25, 3
 # A spike goes on rising if its first or last reading is under this share of its highest.
 RISING_SHARE = 0.6
 
@@ -98,7 +99,7 @@ def spikes(grid: Grid) -> list[Fault]:
     sizes, least = np.abs(grid.steps), LEAST_LEAP * max(grid.large_change, grid.surge_spread)
     leaps = np.flatnonzero(sizes > least)
     before, after = _roughness(grid.steps, leaps, max(least, SQUALL_METRES))
-    starts, ends = (np.flatnonzero(sizes[leaps] >= LEAST_RATIO * r) for r in (before, after))
+    starts, ends = (np.flatnonzero(sizes[leaps] >= RATIO_FROM_CALM * r) for r in (before, after))
     faults: list[Fault] = []
     done = 0
     for i in starts:
@@ -139,7 +140,7 @@ def _judge(grid: Grid, start: int, end: int, least: float, roughness: float) -> 
     elif unseen or len(hours) > BRIEF_READINGS or min(sides) > STORM_SPREADS * grid.surge_spread:
         ratio = RATIO_IF_HARD_TO_CHECK
     else:
-        ratio = LEAST_RATIO
+        ratio = RATIO_FROM_ROUGH if roughness > ROUGH_WATER * grid.large_change else RATIO_FROM_CALM
     reason = (
         f"The level leaps {apart.max():.2f} m {'up' if inside[0] > sides[0] else 'down'} for "
         f"{duration(last - first + 1)}, while the hours around it change by at most "
