@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from surge.analysis.findings import Findings
 from surge.analysis.neighbours.result import MissedStorm
-from surge.analysis.trend import Trend, trend_in
+from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.curve import Curve
 from surge.core.record import block_year, from_minutes, to_minutes
 from surge.curves.estimate import Estimate
+from surge.gev.estimates import MIN_YEARS
 from surge.screen.flags import Flag, FlagKind
 from surge.storms.clustering import SEPARATION_HOURS
 from surge.tide import Tide
@@ -88,6 +90,15 @@ class RecordDiagnostics:
     missed_storms: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class Trend:
+    """The Theil-Sen slope per year, and the two-sided Mann-Kendall p-value."""
+
+    slope: float
+    p_value: float
+    years: int
+
+
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
     fit: FitDiagnostics | None
@@ -104,6 +115,16 @@ def diagnose(findings: Findings) -> Diagnostics:
         _storms(findings),
         trend_in(findings.fitted_years),
     )
+
+
+def trend_in(years: pd.DataFrame) -> Trend | None:
+    # A gappy year's low maximum would pass for a trend.
+    maxima = well_observed_maxima(years)
+    if len(maxima) < MIN_YEARS or maxima.nunique() == 1:
+        return None
+    slope = stats.theilslopes(maxima, maxima.index).slope
+    p_value = stats.kendalltau(maxima.index, maxima, method="asymptotic").pvalue
+    return Trend(float(slope), float(p_value), len(maxima))
 
 
 def ranked_maxima(findings: Findings, estimate: Estimate) -> pd.DataFrame:

@@ -86,7 +86,7 @@ class Analysis(Findings):
         return json.dumps(self.to_dict(), indent=2, allow_nan=False)
 
     def __repr__(self) -> str:
-        return summary.as_text(self, self.messages)
+        return summary.summarise(self, self.messages).as_text()
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self, self.messages)
+        return summary.summarise(self, self.messages).as_html()

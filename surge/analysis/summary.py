@@ -13,6 +13,7 @@ from surge.curves.estimate import Estimate
 from surge.support.phrases import period_text
 from surge.support.summary import Section, Summary
 
+NO_SURGE = "There is no surge in this record, so the levels below mean nothing."
 _PAPERS_SIX = ("mle-cond", "mle-uncond", "mle-obs", "mom-cond", "mom-uncond", "mom-obs")
 _PAPERS_TEN = (*_PAPERS_SIX, "mle-complete", "mle-complete10", "mom-complete", "mom-complete10")
 
@@ -20,7 +21,8 @@ _PAPERS_TEN = (*_PAPERS_SIX, "mle-complete", "mle-complete10", "mom-complete", "
 def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = False) -> Summary:
     """A `brief` one sets only the paper's estimators beside the headline, and explains little."""
     headline, numbers = findings.headline, Numbers.of(findings)
-    headings = f"{display.title(findings)}: {display.basis(findings)}", _answer(findings)
+    answer = NO_SURGE if any(m.code == "no-surge" for m in messages) else _answer(findings)
+    headings = f"{display.title(findings)}: {display.basis(findings)}", answer
     if headline is None:
         return Summary(headings, [Section("Yearly maxima", display.year_table(findings))], messages)
     kind = display.INTERVAL_NAMES.get(headline.interval or "")
@@ -35,14 +37,6 @@ def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = 
     else:
         sections += [display.variant_section(findings), display.estimator_section(findings)]
     return Summary(headings, sections, messages)
-
-
-def as_text(findings: Findings, messages: Sequence[Message]) -> str:
-    return summarise(findings, messages).as_text()
-
-
-def as_html(findings: Findings, messages: Sequence[Message]) -> str:
-    return summarise(findings, messages).as_html()
 
 
 def _answer(findings: Findings) -> str:

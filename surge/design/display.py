@@ -247,14 +247,6 @@ def _with_chance(design: DesignFindings, height: NamedHeight) -> str:
     return f"{height.name}: {chance_text(chance)} chance in {life.first_year}-{life.last_year}"
 
 
-def as_text(design: DesignFindings) -> str:
-    return summarise(design).as_text()
-
-
-def as_html(design: DesignFindings) -> str:
-    return summarise(design).as_html()
-
-
 def _unit(design: DesignFindings) -> str:
     return f"(m on {design.datum.label})"
 

@@ -113,7 +113,7 @@ class Design(DesignFindings):
         }
 
     def __repr__(self) -> str:
-        return display.as_text(self)
+        return display.summarise(self).as_text()
 
     def _repr_html_(self) -> str:
-        return display.as_html(self)
+        return display.summarise(self).as_html()

@@ -138,7 +138,7 @@ def _other_posterior(design: DesignFindings) -> Message:
     text = (
         f"{design.estimate.name} has no posterior, so the answers for the life rest on "
         f"{design.posterior.name}, whose {period_text(period)}-year level is "
-        f"{abs(other - own):.2f} m {'lower' if other < own else 'higher'}."
+        f"{other - own:+z.2f} m from its own."
     )
     if is_lower := other < own - MATERIAL:
         text += " If rare storms are worse here than its prior expects, the life's heights are low."

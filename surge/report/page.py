@@ -10,6 +10,7 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
+from surge.analysis.summary import NO_SURGE
 from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
 from surge.core.record import days_text
@@ -43,6 +44,7 @@ TEMPLATES.filters |= {
 TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
     "version": __version__,
+    "NO_SURGE": NO_SURGE,
     "VariableName": VariableName,
     "html_table": html_table,
     "design_display": design_display,

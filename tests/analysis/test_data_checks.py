@@ -36,6 +36,11 @@ def test_another_agencys_predictions_are_critical(rounding):
     assert found(levels)["no-surge"].severity == "critical"
 
 
+def test_predictions_open_with_no_number():
+    analysis = surge.analyse(pd.Series(TIDE.round(3), TIMES), lat=45, bootstrap=0)
+    assert repr(analysis).splitlines()[1].startswith("There is no surge")
+
+
 def test_a_centimetre_of_weather_is_weather():
     assert found(TIDE + weather(0.01)) == {}
 

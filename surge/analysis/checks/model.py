@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surge.analysis.diagnostics import ranked_maxima
+from surge.analysis.diagnostics import ranked_maxima, trend_in
 from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import Findings
-from surge.analysis.trend import trend_in
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
@@ -129,7 +128,7 @@ def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
             "estimators-disagree",
             "The estimators disagree by more than the headline's standard error: their "
             f"{period_text(period)}-year levels run from {numbers.plain(min(levels))} to "
-            f"{numbers.amount(max(levels))}, leaving out those with a note.",
+            f"{numbers.amount(max(levels))}, leaving out those with a known fault.",
             lowest=min(levels),
             highest=max(levels),
         )
