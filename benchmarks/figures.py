@@ -25,7 +25,7 @@ def main():
         scenario="1.0",
     )
     for name, plot, result in (
-        ("providence", plots.plot_return_levels, surge.analyse(real_record(SHARED, "providence"))),
+        ("halifax", plots.plot_return_levels, surge.analyse(surge.read(SHARED / "gauges/h275.nc"))),
         ("tutorial-levels", plots.plot_return_levels, level),
         ("tutorial-event", plots.plot_event, level),
         ("tutorial-design", plots.plot_design_levels, design),

@@ -11,8 +11,7 @@ import pandas as pd
 
 from surge.analysis.checks.data import not_fetched_message
 from surge.analysis.config import DataFolder, Job, NeighbourSource
-from surge.analysis.fitting import with_estimates
-from surge.analysis.pipeline import acknowledged, at_position, table_before_fitting
+from surge.analysis.pipeline import acknowledged, at_position, table_before_fitting, with_estimates
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.core.arguments import require_known

@@ -6,14 +6,13 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.cli.reading import reading_options
 
 printing = options.together(
     options.as_json,
     click.option("--all", "show_all", is_flag=True, help="Print every table and every note."),
 )
 analysis_options = options.together(
-    reading_options,
+    options.reading,
     options.years,
     options.blocking,
     options.fitting,

@@ -59,6 +59,25 @@ table_position = together(
     ),
 )
 column = click.option("--column", help="Name or number of the column of levels.")
+reading = together(
+    lat,
+    lon,
+    click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
+    click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
+    click.option("--force-tz", metavar="ZONE", help="Time zone, if the file states a wrong one."),
+    click.option("--force-units", metavar="UNIT", help="Unit, if the file states a wrong one."),
+    column,
+    click.option("--time-column", help="Name or number of the column of times."),
+    click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
+    click.option(
+        "--keep-flags",
+        multiple=True,
+        metavar="COLUMN=FLAGS",
+        help="Use only the rows with these quality flags, as in QC=1,2.",
+    ),
+    click.option("--station", metavar="CODE", help="Pick a station, or give a code to one."),
+    click.option("--name", help="The station's name."),
+)
 last_year = click.option("--to", "last_year", type=YEAR, metavar="YEAR", help="The last year.")
 years = together(
     click.option("--from", "first_year", type=YEAR, metavar="YEAR", help="The first year."),

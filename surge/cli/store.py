@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from surge.cli import options
-from surge.cli.reading import file_options, reading_options
 from surge.core.choices import SourceName
 from surge.core.errors import SurgeError
 
@@ -72,19 +71,20 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
 
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True)
-@reading_options
+@options.reading
 @options.data_dir
 @options.as_json
 def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) -> None:
     """Put one station's files into the store."""
+    from surge.analysis.config import DataFolder
     from surge.cli.downloads import show_holdings
     from surge.cli.terminal import say
     from surge.store.folder import Store
     from surge.store.importing import import_files
     from surge.support.phrases import counted
 
-    store = Store(data_dir)
-    code, new, known = import_files(store, paths, file_options(paths, data_dir, chosen))
+    store, reading = Store(data_dir), DataFolder(data_dir).file_options(paths, chosen)
+    code, new, known = import_files(store, paths, reading)
     say(
         f"Imported {counted(new, 'file')}{f'; {known} already stored' if known else ''}.",
         err=as_json,

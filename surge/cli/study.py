@@ -1,12 +1,15 @@
 """`surge study`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from surge.cli import options
-from surge.cli.reading import reading_options, record_and_settings
+
+if TYPE_CHECKING:
+    from surge.analysis.settings import Settings
+    from surge.core.record import Record
 
 _output = options.together(
     options.jobs,
@@ -28,6 +31,16 @@ def _shared(replicates: int) -> options.Decorator:
         ),
         _output,
     )
+
+
+def record_and_settings(
+    paths: tuple[str, ...], data_dir: Path, chosen: dict[str, Any]
+) -> tuple["Record", "Settings"]:
+    from surge.analysis.config import DataFolder, configured
+
+    folder = DataFolder(data_dir)
+    record = folder.open(paths, chosen)
+    return configured(record, folder.entry(record.station.code), chosen)
 
 
 @click.group()
@@ -94,7 +107,7 @@ def coverage(jobs: int | None, out: Path | None, as_json: bool, **chosen: Any) -
 
 @study.command()
 @click.argument("paths", nargs=-1, required=True)
-@reading_options
+@options.reading
 @options.blocking
 @click.option("--neighbour", metavar="PATH_OR_CODE", help="Also fill the outages from this gauge.")
 @options.data_dir
@@ -146,7 +159,7 @@ def gaps(
 @click.option(
     "--table", is_flag=True, help="PATHS are tables of yearly maxima, of one gauge or many."
 )
-@reading_options
+@options.reading
 @options.blocking
 @options.data_dir
 @click.option(

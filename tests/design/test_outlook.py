@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import genextreme, norm
 
 import surge
-from surge.analysis.fitting import with_estimates
+from surge.analysis.pipeline import with_estimates
 from surge.curves.distribution import Gev
 from surge.curves.posterior import GevPosterior
 from tests.design.conftest import RISE, codes

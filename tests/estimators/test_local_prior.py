@@ -136,10 +136,7 @@ def test_a_table_built_from_a_folder_can_be_used(shared, run, six_years):
     Path("gauges/h276.nc").write_bytes((shared / "gauges/h276.nc").read_bytes())
     Path("gauges/notes.txt").write_text("Not a record.")
     Path("shapes.csv").write_text("The user's own.")
-    assert (
-        "not replace"
-        in run("study", "priors", "gauges", "--out", ".", "--jobs", 1, status=1).stderr
-    )
+    assert "shapes-2.csv" in run("study", "priors", "gauges", "--out", ".", "--jobs", 1).stdout
     assert Path("shapes.csv").read_text() == "The user's own."
     result = run("study", "priors", "gauges", "--out", "mine", "--jobs", 1)
     assert "notes.txt is left out" in result.stderr

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.cli.reading import record_and_settings
+from surge.cli.study import record_and_settings
 from tests.reading import (
     ARCHIVE,
     LEVELS,
