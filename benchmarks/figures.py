@@ -19,7 +19,7 @@ def main():
         datum="MSL",
         datum_offset=-3.1,
         life=(2030, 2100),
-        exceed=[3.2],
+        exceed=[2.9],
         rise=SHARED / "projections/noaa2022_scenarios_excerpt.csv",
         site="Atkinson",
         scenario="1.0",
