@@ -9,7 +9,7 @@ import pytest
 import surge
 from surge.curves.distribution import Gev
 from surge.curves.posterior import GevPosterior
-from surge.curves.prior import DEFAULT_PRIOR
+from surge.curves.prior import DEFAULT_PRIOR, ShapePrior
 from surge.storms.formulas import joint_chance
 from surge.storms.joint import StormTides, joint_posterior, paired_posterior
 from surge.storms.pairing import HighWaters, SkewSurges, pair
@@ -85,6 +85,17 @@ def test_ordinary_weather_on_high_tides_floods_as_often_as_a_plain_count():
     assert median_rates(pairing, levels) == pytest.approx(
         counted_rates(with_winter_storms, levels), rel=0.25
     )
+
+
+def test_the_rate_of_ordinary_floods_is_as_uncertain_as_a_mean_of_its_years():
+    def high_in_odd_years(hours, rng):
+        storms = 0.4 * (winter_surges(hours, rng) > 0.1)
+        return 0.2 * (hours // 8766 % 2) + storms + light_weather(hours, rng) / 10
+
+    pairing = paired(40, np.random.default_rng(0), high_in_odd_years)
+    rates = paired_posterior(pairing, ShapePrior(-0.3, 0.01)).plausible_rates([1.6])
+    # Half of the years have all of these floods, so their deviation equals their mean.
+    assert rates.std() / rates.mean() == pytest.approx(40**-0.5, rel=0.15)
 
 
 def test_a_storm_meets_the_springs_and_neaps_of_every_year():

@@ -165,6 +165,17 @@ def test_storms_that_come_in_pairs_tell_no_more_than_one_of_each_pair():
     assert [one, two] == pytest.approx([600**-0.5] * 2, rel=0.17)
 
 
+def test_the_rate_of_unequal_storms_is_as_uncertain_as_a_sum_of_poisson_counts():
+    rng = np.random.default_rng(0)
+    rates = np.resize([0.02, 0.02, 0.02, 0.2], 200)
+    storms = replace(storms_above(rng.exponential(size=200), 0, 50), rates=rates)
+    recounted = rng.poisson(1, (5000, 200)) @ rates
+    found = tail_posterior(storms, DEFAULT_PRIOR, range(2001)).rate
+    assert [found.mean(), found.std()] == pytest.approx(
+        [recounted.mean(), recounted.std()], rel=0.04
+    )
+
+
 def test_a_storm_weighs_more_in_a_season_that_was_seldom_watched():
     times = pd.date_range("2001-01-01", "2010-12-31 23:00", freq="h")
     lost = (times.month <= 3) & (times.year <= 2006) | (times.month == 7) | (times.hour < 6)
@@ -199,3 +210,10 @@ def test_the_tests_of_fit_pass_true_models_and_catch_two_kinds_of_storm():
     true, mixed = (np.array([p_values(extra) for _ in range(12)]) for extra in (0, 15))
     assert (true < 0.025).sum() <= 2
     assert (mixed < 0.025).all()
+
+
+def test_the_test_of_fit_allows_for_years_that_were_partly_observed():
+    share = np.resize([1, 0.1], (1, 70))
+    # The largest of a share r of the year's storms is Gumbel too, and lower by log(1 / r).
+    maxima = stats.gumbel_r.ppf((np.arange(70) // 2 + 0.5) / 35) + np.log(share)
+    assert gev_p_value(Sample(maxima, share, share)) > 0.5
