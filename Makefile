@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/with-surge
 	$(BIN)/surge demo
 
+# Each worker has a core to itself, so threads for linear algebra would only spin.
 test: .venv/with-test
-	$(BIN)/pytest -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/with-lint
 	$(BIN)/ruff check .

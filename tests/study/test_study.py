@@ -23,7 +23,7 @@ def test_the_quoted_results_are_the_papers(shared):
 
 
 def test_the_papers_likelihood_columns_are_reproduced(run_json):
-    ours = pd.DataFrame(run_json("study", "paper"))
+    ours = pd.DataFrame(run_json("study", "paper", "--jobs", 1))
     ratios = paper.ratios_to_printed(ours).filter(like="mle").to_numpy()
     assert ratios.size == 216
     assert (np.abs(ratios - 1) <= 0.2).sum() >= 208
