@@ -134,7 +134,9 @@ def test_a_table_with_gaps_never_pretends_to_conditional_weights():
 
 
 def test_the_yearly_table_fits_back_to_the_same_result(demo_analysis):
-    again = surge.fit(demo_analysis.years)
+    station = demo_analysis.station
+    place = {"lat": station.latitude, "lon": station.longitude}
+    again = surge.fit(demo_analysis.years, variable="residual", **place)
     from_maxima = demo_analysis.return_levels.drop("storms", level="estimator")
     pd.testing.assert_frame_equal(again.return_levels, from_maxima, rtol=1e-6)
 

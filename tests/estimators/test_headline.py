@@ -163,17 +163,24 @@ def test_the_prior_and_its_effect_are_reported(twelve_years, run_json):
     assert f"by {century(analysis.headline).level - flat:+.2f} m" in message(analysis, "prior").text
 
 
+@pytest.fixture(scope="module")
+def on_another_datum(twelve_years):
+    record, periods = twelve_years.between(2018), [1.1, 2, 20, 100, 1e4, 1e6]
+
+    @functools.cache
+    def return_levels(datum, unit):
+        moved = replace(record, levels=unit * (record.levels + datum))
+        return quick(moved, variable="level", periods=periods).return_levels
+
+    return return_levels
+
+
 @settings(max_examples=4)
 @given(datum=st.floats(-100, 100), unit=st.sampled_from([0.3048, 2.0, 10.0]))
 def test_any_datum_and_unit_carry_through_and_levels_rise_with_the_period(
-    twelve_years, datum, unit
+    on_another_datum, datum, unit
 ):
-    record, options = (
-        twelve_years.between(2018),
-        {"variable": "level", "periods": [1.1, 2, 20, 100, 1e4, 1e6]},
-    )
-    plain = quick(record, **options).return_levels
-    moved = quick(replace(record, levels=unit * (record.levels + datum)), **options).return_levels
+    plain, moved = on_another_datum(0, 1), on_another_datum(datum, unit)
     for name in WITH_A_PRIOR:
         heights = plain.loc[name, ["level", "lower", "upper"]]
         np.testing.assert_allclose(
@@ -209,7 +216,7 @@ def test_regular_gaps_hardly_move_the_headline_of_real_records(real, analysed, n
 
 
 def test_only_providence_is_a_poor_fit(analysed):
-    assert century(analysed("providence").headline).level == pytest.approx(2.41, abs=0.02)
+    assert century(analysed("providence").headline).level == pytest.approx(2.406, abs=0.005)
     assert 1944 in message(analysed("providence"), "poor-fit").values["years"]
     for name in ("annapolis", "grand-isle", "vlissingen"):
         assert "poor-fit" not in codes(analysed(name))

@@ -13,7 +13,7 @@ def test_port_aux_basques_agrees_with_the_paper_from_fewer_years(shared):
     ours = analysis.headline.return_levels.values()
     for entry, printed in zip(ours, STATION_LEVELS["00665"]["mle-cond"], strict=True):
         assert entry.lower < printed < entry.upper
-        assert entry.level == pytest.approx(printed, rel=0.15)
+        assert entry.level == pytest.approx(printed, abs=0.06)
 
 
 @pytest.mark.parametrize("name", ["Fort Denison", "Fremantle"])
