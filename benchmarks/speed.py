@@ -74,7 +74,7 @@ def estimators_with_a_prior(record):
 
 def answer(path):
     """All that `surge analyse` works out: reading, screening, estimates, messages and the text."""
-    return str(surge.analyse(path, lat=LATITUDE))
+    return str(surge.analyse(surge.read(path, lat=LATITUDE)))
 
 
 def whole_process(path, folder):
