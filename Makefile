@@ -18,6 +18,8 @@ lint: .venv/with-lint
 benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks.design
 	$(BIN)/python -m benchmarks.reports
+	$(BIN)/python -m benchmarks.gauges
+	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.speed
 
 $(BIN)/pip:

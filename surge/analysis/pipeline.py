@@ -58,11 +58,12 @@ def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterato
     """The doubtful flags that hold one of the largest maxima, where that moves the level."""
     largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
     times, request = record.levels.index, replace(analysis.settings.request, bootstrap=0)
-    for flag in (flag for flag in screening.flags if flag.doubtful):
-        inside = largest[largest["time"].between(flag.start, flag.end)]
-        if inside.empty:
+    peaks = list(zip(largest["time"], largest["maximum"], strict=True))
+    for flag in screening.flags:
+        inside = [peak for peak in peaks if flag.doubtful and flag.start <= peak[0] <= flag.end]
+        if not inside:
             continue
-        time, value = inside.iloc[0][["time", "maximum"]]
+        time, value = inside[0]
         surge = screening.tide.residual.asof(time)
         if flag.offset is not None and surge - flag.offset > STANDING_SHARE * surge:
             continue  # With the step taken off, it would still be a storm.
@@ -159,6 +160,8 @@ def at_position(station: Station, lat: float | None, lon: float | None) -> Stati
 
 def acknowledged(record: Record, settings: Settings) -> Record:
     """By excluding a span that was never fetched, the user says that it is a real gap."""
+    if not record.not_fetched:
+        return record
     unknown = Intervals.of_spans(record.not_fetched) - Intervals.of_spans(settings.exclude)
     return replace(record, not_fetched=unknown.spans())
 

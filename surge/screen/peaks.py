@@ -66,9 +66,9 @@ FAILING_HOURS = 2 * DAY
 EVERYDAY_SPREADS = 1.5
 # A peak in a faulty span stands if this share of it is left once the fault is taken off.
 STANDING_SHARE = 0.7
-# Storms bend the tide themselves, so a small fault cannot be measured inside one of so many
-# spreads, and takes nothing from it.
-GREAT_STORM_SPREADS = 5
+# Storms bend the tide themselves. So a fault cannot be measured inside one of so many spreads, and
+# of so many times its own size, and takes nothing from it.
+GREAT_STORM_SPREADS, DWARFING = 5, 7
 
 # A peak is seen with a little over two tides on each side.
 MIDDLE = 27
@@ -252,7 +252,7 @@ def judged_span(
         left = true_peak if small else peak - np.abs(error[day]).max()
         if left < STANDING_SHARE * peak:
             excluded[day] = True
-        elif small and peak > GREAT_STORM_SPREADS * grid.surge_spread:
+        elif small and peak > max(GREAT_STORM_SPREADS * grid.surge_spread, DWARFING * error.std()):
             excluded[day] = False
         else:
             top = surge[day] > true_peak + RESOLUTION

@@ -9,6 +9,7 @@ from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, Span, at_minute, days_text, to_minutes
+from surge.support.arrays import quantile
 from surge.support.phrases import listed, year_ranges
 
 # No tide has a period of two to four days, and all weather does. At those periods the calmest real
@@ -157,7 +158,7 @@ def about_the_variable(findings: Findings) -> Iterator[Message]:
     predicted = findings.tide.predicted
     hourly = np.diff(to_minutes(predicted.index)) == 60
     changes = np.abs(np.diff(predicted.to_numpy()))[hourly]
-    if len(changes) and (fast := np.quantile(changes, 0.95)) > findings.years["maximum"].median():
+    if len(changes) and (fast := quantile(changes, 0.95)) > findings.years["maximum"].median():
         # Screening has already set each large peak against a tide that is out of time.
         yield (note if findings.settings.screen else caution)(
             "large-tide",
