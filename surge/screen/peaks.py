@@ -68,7 +68,7 @@ EVERYDAY_SPREADS = 1.5
 STANDING_SHARE = 0.7
 # Storms bend the tide themselves. So a fault cannot be measured inside one of so many spreads, and
 # of so many times its own size, and takes nothing from it.
-GREAT_STORM_SPREADS, DWARFING = 5, 7
+GREAT_STORM_SPREADS, DWARFING = 5, 6
 
 # A peak is seen with a little over two tides on each side.
 MIDDLE = 27

@@ -18,6 +18,8 @@ from surge.support.phrases import listed, month_names, year_ranges
 _MANY_SHORT_GAPS = 0.25
 # A surge may still be rising while it is within this share of the last day's highest.
 _STILL_RISING = 0.95
+# A storm is large from this share of the usual yearly maximum.
+_LARGE_STORM = 0.9
 
 
 def needs_a_neighbour(findings: Findings) -> bool:
@@ -84,11 +86,13 @@ def _harm(findings: Findings) -> str | None:
 
 
 def _stops_before_a_peak(findings: Findings) -> bool:
-    """A storm that was already falling when the gauge stopped has shown its peak."""
+    """A storm that was already falling has shown its peak, and a small one seldom hides much."""
     assert findings.tide
     surge = findings.tide.residual
+    kept = surge[findings.used]
+    large = _LARGE_STORM * kept.groupby(kept.index.year).max().median()
     days = (surge[stop - pd.Timedelta(days=1) : stop] for stop in storm_stops(findings))
-    return any(day.iloc[-1] >= _STILL_RISING * day.max() for day in days)
+    return any(day.iloc[-1] >= max(_STILL_RISING * day.max(), large) for day in days)
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
