@@ -41,6 +41,8 @@ def isolated(request, monkeypatch, tmp_path):
     """Each test has a folder of its own, and services that are a closed port on loopback."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("SURGE_USER", raising=False)
+    # A notebook that inherits a backend shows no figures.
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     if request.node.get_closest_marker("live"):
         yield
         return

@@ -42,6 +42,15 @@ PUBLIC = [
     "surge.tide:fit_tide",
 ]
 made_once = functools.cache(surge.demo_record)
+analyse, analyses = surge.analyse, {}
+
+
+def analysed_once(record, **options):
+    """Many examples start from the same analysis."""
+    key = repr((record, options)), pd.util.hash_pandas_object(record.levels).sum()
+    if key not in analyses:
+        analyses[key] = analyse(record, **options)
+    return analyses[key]
 
 
 @pytest.mark.parametrize("name", PUBLIC)
@@ -57,6 +66,7 @@ def test_public_names_are_documented(name):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_the_example_runs(name, monkeypatch):
     monkeypatch.setattr(surge, "demo_record", made_once, raising=False)
+    monkeypatch.setattr(surge, "analyse", analysed_once)
     example = EXAMPLES[name]
     example.globs = {"surge": surge, "np": np, "pd": pd}
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
