@@ -36,6 +36,8 @@ def test_the_papers_notebook_compares_nothing_without_data():
 
 def test_the_papers_notebook_runs_all_three_stations_after_one_fetch(run, service):
     service.gesla = Holdings("2011-01-01", "2021-12-31 23:00")
+    service.iwls = Holdings("2022-01-01", "2022-12-31 23:00")
+    service.iwls_claims = [("2022-01-01", "2022-12-31")]
     run("fetch", 65, 365, 665)
     outputs = executed(ROOT / "notebooks/3-the-papers-stations.ipynb")
     for years in (83, 59, 65):
