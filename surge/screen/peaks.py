@@ -50,14 +50,14 @@ SHORTEST_HOURS, REACH_HOURS = 10, 18
 # It leaves a trough beside the peak, at least this deep. Part of its depth counts as explained.
 LEAST_TROUGH, TROUGH_WEIGHT = 0.2, 0.4
 # A hurricane is followed by a trough too, but never by a trough or a second peak of this size.
-# Without one, each share of the tide's range beyond an hour's slip counts so much against a fault.
-EQUAL_LOBE, USUAL_SLIP, SLIP_PENALTY = 0.6, 0.3, 1.5
-# A well that does not empty holds back at least this share of the ebb below mean level, and is out
-# of step with it by one of these hours.
-LEAST_HELD_BACK, WELL_LAGS = 0.3, np.arange(-1, 1.6, 0.5)
-
-# A tide out of time costs the readings within so many hours of its peak.
+# Without one, a height beyond an hour's slip, as a share of the tide's range, counts so much
+# against a fault; and so does an hourly fall that is steeper than any tide's.
+EQUAL_LOBE, USUAL_SLIP, TIDES_FALL, PENALTY = 0.6, 0.3, 0.45, 2
+# It costs the readings within so many hours of its peak.
 MARGIN_HOURS = 9
+# A well that does not empty holds back between these shares of the ebb below mean level, and is out
+# of step with it by one of these hours.
+LEAST_HELD_BACK, MOST_HELD_BACK, WELL_LAGS = 0.3, 1.4, np.arange(-1, 1.6, 0.5)
 
 # A doubtful peak goes if readings within so many hours of it are already known to be false.
 FAILING_HOURS = 2 * DAY
@@ -195,18 +195,13 @@ def _shifted_tide(peak: _Peak) -> Fault | None:
     share = fits.max() * (peak.own_share + TROUGH_WEIGHT * min(peak.trough, 1))
     second_peak = np.nan_to_num(peak.surge)[np.abs(_HOURS) > MARGIN_HOURS].max()
     if max(peak.trough, second_peak) < EQUAL_LOBE:
-        share -= max(1 / np.ptp(peak.tide) - USUAL_SLIP, 0) * SLIP_PENALTY
+        slip, fall = 1 / np.ptp(peak.tide), _steepest(peak.surge[MIDDLE:])[0] or 0
+        share -= PENALTY * (max(slip - USUAL_SLIP, 0) + max(fall - TIDES_FALL, 0))
     if share < DOUBTFUL_SHARE:
         return None
     reason = f"A tide that is out of time or size explains {fits.max():.0%} of the peak's shape."
-    clear = share >= CLEAR_SHARE
-    return Fault(
-        FlagKind.CLOCK,
-        max(start - REACH_HOURS, -MARGIN_HOURS),
-        min(last, MARGIN_HOURS),
-        clear,
-        reason,
-    )
+    first, last = max(start - REACH_HOURS, -MARGIN_HOURS), min(last, MARGIN_HOURS)
+    return Fault(FlagKind.CLOCK, first, last, share >= CLEAR_SHARE, reason)
 
 
 def _full_well(peak: _Peak) -> Fault | None:
@@ -214,7 +209,9 @@ def _full_well(peak: _Peak) -> Fault | None:
     seen, slope = ~np.isnan(peak.surge), np.gradient(peak.tide)
     depth = -peak.tide[MIDDLE - 2 : MIDDLE + 3].min()
     whole = seen[np.abs(_HOURS) <= HALF_A_TIDE].sum() >= SHORTEST_HOURS
-    if not (whole and 0 < depth < 1 / LEAST_HELD_BACK and peak.trough < LEAST_TROUGH):
+    if not (
+        whole and 1 / MOST_HELD_BACK < depth < 1 / LEAST_HELD_BACK and peak.trough < LEAST_TROUGH
+    ):
         return None
     if np.nanmean(peak.surge[np.abs(_HOURS) > HALF_A_TIDE]) > peak.storm:
         return None

@@ -62,7 +62,7 @@ def _tsunami(
     if min(len(before), len(during)) < DAY / 3 or not grid.is_high(burst).any():
         return None
     calm, after = max(before.mean(), usual), known(swings[last + 2 : last + DAY])
-    changes = np.nan_to_num(steps[0, first_day])
+    changes = np.nan_to_num(steps[0, onset : last + DAY])
     calm_level = median(known(grid.surge[day_before]))
     waves = known(grid.surge[first : last + DAY // 2]) - calm_level
     means = np.convolve(waves, np.ones(MEAN_HOURS) / MEAN_HOURS, "valid")

@@ -133,3 +133,11 @@ def test_a_lasting_step_at_vlissingen_is_one_flag(real):
         "1993-01-01 00",
     )
     assert (flag.end, flag.offset) == (stepped.span.end, pytest.approx(1, abs=0.05))
+
+
+@pytest.mark.parametrize("name", ["point-atkinson", "esperance"])
+def test_hurricane_bob_at_a_calm_gauge_is_no_tsunami(real, name):
+    bob = 1.5 * storm_surge(real("providence"), "1991-08-19 19:00")
+    record, peaks = with_storms(real(name), [bob] * 6, np.random.default_rng(0))
+    assert "tsunami" not in {flag.kind for flag in screen(record).flags}
+    assert screen(record).used[peaks].all()
