@@ -18,9 +18,9 @@ from surge.design.life import FloodRates, height_for_chance
 from surge.design.sealevel.rise import Rise
 from surge.estimators.base import Request
 from surge.estimators.table import ESTIMATORS
+from surge.study.coverage import Weather, simulate_storms
 from surge.study.outages import HOURS
 from surge.study.synthetic import SEA_LEVEL_RISE, synthetic_record
-from surge.study.weather import Weather, simulate_storms
 
 CHANCE, ACCEPTABLE = 0.1, (0.04, 0.14)
 YEARS, SHAPES = (10, 30, 50, 100), (-0.2, -0.1, 0.1, 0.3)

@@ -10,7 +10,7 @@ MOVED = {
     "surge.atomic": "surge.support.atomic",
     "surge.choices": "surge.core.choices",
     "surge.errors": "surge.core.errors",
-    "surge.interpolate": "surge.support.interpolate",
+    "surge.interpolate": "surge.support.arrays",
     "surge.intervals": "surge.core.intervals",
     "surge.parallel": "surge.support.parallel",
     "surge.phrases": "surge.support.phrases",

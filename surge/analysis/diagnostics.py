@@ -16,7 +16,7 @@ from surge.core.record import block_year, from_minutes, to_minutes
 from surge.curves.estimate import Estimate
 from surge.gev.estimates import MIN_YEARS
 from surge.screen.flags import Flag, FlagKind
-from surge.storms.clustering import SEPARATION_HOURS
+from surge.storms.peaks import SEPARATION_HOURS
 from surge.tide import Tide
 
 _EVENTS = 10

@@ -1,9 +1,56 @@
-"""The table of every estimator."""
+"""The table of every estimator, with the twelve of `surge.gev` adapted to its interface."""
 
-from surge.estimators.base import Estimator
+from dataclasses import replace
+
+import numpy as np
+
+from surge.curves.estimate import Estimate, no_fit
+from surge.estimators.base import Estimator, Request
 from surge.estimators.bayesian import BayesAdjusted, Joint, StormPeaks
-from surge.estimators.classical import Classical
+from surge.estimators.evidence import Evidence
+from surge.estimators.goodness import gev_p_value
 from surge.gev import estimators as gev
+from surge.gev.bootstrap import resamples
+from surge.gev.estimates import MIN_YEARS, estimate_one
+
+# With less missing than this, a year's weight is too near 1 for the datum to matter.
+_NEGLIGIBLE_GAP = 0.01
+
+
+class Classical(Estimator):
+    fewest_years = MIN_YEARS
+
+    def __init__(self, method: gev.GevEstimator) -> None:
+        self.method, self.name, self.description = method, method.name, method.description
+
+    def too_short(self, evidence: Evidence) -> str | None:
+        """The paper counts calendar years, whole or not."""
+        return None if len(evidence.years) >= MIN_YEARS else super().too_short(evidence)
+
+    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+        if reason := self.too_short(evidence):
+            return no_fit(self.name, self.description, len(evidence.years), request.periods, reason)
+        method, sample = self.method, evidence.censored_sample
+        if evidence.lower_bounds and method.moments:
+            # Only a likelihood can take a bound.
+            method = gev.ESTIMATORS[gev.default_headline(evidence.sample)]
+        resampled = resamples(sample, request.bootstrap, request.seed)
+        found = estimate_one(method, sample, resampled, request.periods)
+        if found.caveat and evidence.water_level and (evidence.missing > _NEGLIGIBLE_GAP).any():
+            reason = "It depends on the datum, and a water level's datum is arbitrary."
+            return replace(found, unreliable=reason)
+        return found
+
+    def levels_without_each_year(
+        self, evidence: Evidence, request: Request, period: float
+    ) -> np.ndarray:
+        sample = evidence.sample
+        refits = self.method.fit(sample.without_each_year(), start=self.method.fit(sample))
+        return refits.return_levels([period])[:, 0]
+
+    def fit_p_value(self, evidence: Evidence) -> float:
+        return gev_p_value(evidence.sample)
+
 
 ESTIMATORS: dict[str, Estimator] = {
     estimator.name: estimator

@@ -14,7 +14,7 @@ from surge.read.datums import same_datum
 from surge.read.hourly import hourly
 from surge.read.observations import Observations
 from surge.store.holding import IMPORT, REJECTED, Holding, State
-from surge.support.interpolate import cubic
+from surge.support.arrays import cubic
 from surge.support.phrases import listed
 
 # Where sources share an hour the first wins; among imports, the latest.

@@ -1,29 +1,73 @@
-"""How often each kind of 95% interval holds the true 100-year level."""
+"""How often each kind of 95% interval holds the true 100-year level of synthetic storms."""
 
 import functools
 import itertools
 from collections.abc import Callable
 from concurrent.futures import Executor
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from surge.core.arguments import as_bootstrap, one_of
+from surge.curves.distribution import Gev
 from surge.curves.estimate import IntervalKind
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS as CLASSICAL
-from surge.gev import HEADLINE, Gev, Sample
+from surge.gev import HEADLINE, Sample
 from surge.gev.bootstrap import refit, resamples
 from surge.gev.estimates import MIN_YEARS
 from surge.gev.estimators import GevEstimator
 from surge.gev.profile import NORMAL_975, profile_limits
 from surge.study import outages
-from surge.study.trials import RULE, Fits, batches, stacked
-from surge.study.weather import CALMEST_HOUR, STORMIEST_HOUR, Weather, simulate_storms
+from surge.study.outages import HOURS
+from surge.study.trials import RULE, Fits, HighHours, batches, stacked
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
+
+STORMIEST_HOUR, CALMEST_HOUR = 0, HOURS // 2
+
+_STORMS_A_YEAR = 24
+# Storms are 20 times as frequent in the worst season as in the calmest.
+_SEASONAL_CONCENTRATION = 1.5
+# A storm rises and falls as a bell with this standard deviation, and is followed for twice that.
+_WIDTH_HOURS = 3
+_FOLLOWERS, _FOLLOWING_HOURS = 0.7, (4 * 24, 20 * 24)
+
+
+class Weather(StrEnum):
+    STEADY = "steady"  # Storms come at any time of year.
+    SEASONAL = "seasonal"
+    CLUSTERED = "clustered"  # Seasonal, and a storm often brings weaker ones in the next weeks.
+
+
+def simulate_storms(
+    truth: Gev, years: int, weather: Weather, rng: np.random.Generator
+) -> HighHours:
+    count = rng.poisson(_STORMS_A_YEAR * years)
+    # With each storm at the level of a uniformly random yearly rate, the maximum follows `truth`.
+    peaks = truth.at_reduced_variate(-np.log(_STORMS_A_YEAR * (1 - rng.random(count))))[0]
+    calm = truth.at_reduced_variate(-np.log([2 * _STORMS_A_YEAR]))[0, 0]
+    concentration = 0 if weather == Weather.STEADY else _SEASONAL_CONCENTRATION
+    hour = (rng.vonmises(0, concentration, count) * HOURS / (2 * np.pi)).astype(int)
+    year = rng.integers(years, size=count)
+    if weather == Weather.CLUSTERED:
+        # A follower is lower than its leader and in the same year, so no maximum changes.
+        leader = np.repeat(np.arange(count), rng.poisson(_FOLLOWERS, count))
+        strength = rng.uniform(0.4, 1, len(leader))
+        peaks = np.append(peaks, calm + strength * (peaks[leader] - calm))
+        hour = np.append(hour, hour[leader] + rng.integers(*_FOLLOWING_HOURS, len(leader)))
+        year = np.append(year, year[leader])
+
+    offsets = np.arange(-2 * _WIDTH_HOURS, 2 * _WIDTH_HOURS + 1)
+    places = (HOURS * year[:, None] + (hour[:, None] + offsets) % HOURS).ravel()
+    values = (calm + np.outer(peaks - calm, np.exp(-0.5 * (offsets / _WIDTH_HOURS) ** 2))).ravel()
+    order = np.argsort(places)
+    starts = np.flatnonzero(np.diff(places[order], prepend=-1))
+    return HighHours(places[order][starts], np.maximum.reduceat(values[order], starts))
+
 
 NORMAL, REPORTED = "bootstrap-normal", "reported"
 LEAST_ACCEPTABLE = 0.9

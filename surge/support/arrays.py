@@ -3,6 +3,14 @@
 import numpy as np
 
 
+def cubic(
+    a: np.ndarray, b: np.ndarray, c: np.ndarray, d: np.ndarray, f: np.ndarray | float
+) -> np.ndarray:
+    """The cubic through four evenly spaced values, the fraction `f` of the way from b to c."""
+    inner, outer = (1 - f) * b + f * c, (2 - f) * a + (1 + f) * d
+    return (1 + f) * (2 - f) * inner / 2 - f * (1 - f) * outer / 6
+
+
 def highest_between(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """The position of the highest value from each of `edges` up to the next; the first if tied."""
     inside = values[edges[0] : edges[-1]]

@@ -13,10 +13,9 @@ from surge.curves.prior import DEFAULT_PRIOR, NO_PRIOR, ShapePrior
 from surge.estimators.goodness import gev_p_value, pareto_p_value
 from surge.gev import Sample, formulas
 from surge.gev.bayes import adjusted_posterior
-from surge.storms.clustering import clustering_factor
 from surge.storms.formulas import peaks_log_likelihood, storms_level
 from surge.storms.pareto import log_likelihood, storms_posterior, tail_posterior
-from surge.storms.peaks import Storms, find_storms, local_peaks
+from surge.storms.peaks import Storms, clustering_factor, find_storms, local_peaks
 from surge.storms.watch import Watch
 
 SEEDS = st.integers(0, 10_000)

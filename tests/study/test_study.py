@@ -6,9 +6,9 @@ from scipy import stats
 from surge.analysis import analyse
 from surge.gev import Gev
 from surge.study import coverage, gaps, paper, windows
+from surge.study.coverage import Weather, simulate_storms
 from surge.study.printed import STATION_LEVELS
 from surge.study.synthetic import synthetic_record
-from surge.study.weather import Weather, simulate_storms
 
 
 def test_the_quoted_results_are_the_papers(shared):
