@@ -31,6 +31,8 @@ from surge.tide.harmonic import TideModel
 
 # Leaving out a smaller maximum than these moves no return level by much.
 _MAXIMA_THAT_CAN_MATTER = 5
+# A skew surge is dated by its predicted high water, which can be this far from the reading.
+_TO_HIGH_WATER = pd.Timedelta(hours=6)
 
 
 def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Analysis:
@@ -59,8 +61,9 @@ def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterato
     largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
     times, request = record.levels.index, replace(analysis.settings.request, bootstrap=0)
     peaks = list(zip(largest["time"], largest["maximum"], strict=True))
-    for flag in screening.flags:
-        inside = [peak for peak in peaks if flag.doubtful and flag.start <= peak[0] <= flag.end]
+    for flag in (flag for flag in screening.flags if flag.doubtful):
+        start, end = flag.start - _TO_HIGH_WATER, flag.end + _TO_HIGH_WATER
+        inside = [(time, value) for time, value in peaks if start <= time <= end]
         if not inside:
             continue
         time, value = inside[0]

@@ -21,7 +21,9 @@ _PAPERS_TEN = (*_PAPERS_SIX, "mle-complete", "mle-complete10", "mom-complete", "
 def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = False) -> Summary:
     """A `brief` one sets only the paper's estimators beside the headline, and explains little."""
     headline, numbers = findings.headline, Numbers.of(findings)
-    answer = NO_SURGE if any(m.code == "no-surge" for m in messages) else _answer(findings)
+    codes = {message.code for message in messages}
+    answer = NO_SURGE if "no-surge" in codes else _answer(findings)
+    answer += " It does not cover tsunamis." if "tsunami" in codes and headline else ""
     headings = f"{display.title(findings)}: {display.basis(findings)}", answer
     if headline is None:
         return Summary(headings, [Section("Yearly maxima", display.year_table(findings))], messages)

@@ -42,6 +42,7 @@ def test_a_tsunami_is_left_out_of_every_variable_and_keep_restores_it(
     assert century(found) == pytest.approx(century(clean), abs=0.02)
     assert "tsunami" not in said(clean)
     assert "do not cover tsunamis" in said(found)["tsunami"].text
+    assert repr(found).splitlines()[1].endswith("does not cover tsunamis.")
     assert f"{high_water:%Y-%m}" in said(found)["tsunami"].text
     (flag,) = [flag for flag in found.flags if flag.kind == "tsunami"]
     kept = surge.analyse(struck, variable=variable, bootstrap=0, keep=[flag.span_text])
@@ -63,6 +64,13 @@ def test_a_doubtful_peak_is_kept_and_its_exclude_gives_the_level_that_it_quotes(
     assert century(without) == pytest.approx(message.values["level_without"], abs=0.002)
     assert century(without) < 0.97 * century(analysis)
     assert "doubtful-peak" not in said(without)
+
+
+def test_a_doubtful_peak_beside_high_water_is_found_in_the_skew_surge(twelve_years, high_water):
+    doubted = with_added(twelve_years, high_water, 3.5 * np.array([0.1, 0.3, 1, 0.35, 0.1]))
+    analysis = surge.analyse(doubted, variable="skew", bootstrap=0)
+    (doubt,) = analysis.doubts
+    assert doubt.time < doubt.flag.start
 
 
 def test_a_doubtful_peak_that_moves_nothing_is_no_warning(twelve_years):
