@@ -67,7 +67,7 @@ def test_a_doubtful_peak_is_kept_and_its_exclude_gives_the_level_that_it_quotes(
 
 
 def test_a_doubtful_peak_beside_high_water_is_found_in_the_skew_surge(twelve_years, high_water):
-    doubted = with_added(twelve_years, high_water, 3.5 * np.array([0.1, 0.3, 1, 0.35, 0.1]))
+    doubted = with_added(twelve_years, high_water, 2.8 * np.array([0.1, 0.3, 1, 0.35, 0.1]))
     analysis = surge.analyse(doubted, variable="skew", bootstrap=0)
     (doubt,) = analysis.doubts
     assert doubt.time < doubt.flag.start
