@@ -92,7 +92,7 @@ def main():
     parser.add_argument("--replicates", type=int, default=150)
     parser.add_argument("--lat", type=float, help="Use this place's prior, not the general one.")
     parser.add_argument("--lon", type=float)
-    parser.add_argument("--estimators", nargs="+", default=["bayes-adjusted", "storms"])
+    parser.add_argument("--estimators", nargs="+", default=["pooled"])
     parser.add_argument("--years", type=int, nargs="+", default=YEARS)
     parser.add_argument("--tide", action="store_true", help="Use the synthetic station instead.")
     options = parser.parse_args()

@@ -1,4 +1,4 @@
-"""How often `joint`'s 95% interval holds the true 100-year water level of the synthetic station."""
+"""How often each 95% interval holds the true 100-year water level of the synthetic station."""
 
 import argparse
 
@@ -28,7 +28,7 @@ def main():
     truth = true_level(replicates)
     print(f"True level: {truth:.2f} m above the mean, from {replicates * TRUTH_YEARS:,} years")
     for years in (5, 10, 20):
-        found = {"joint": [], "storms": [], "bayes-adjusted": []}
+        found = {"pooled": [], "joint": [], "storms": [], "bayes-adjusted": []}
         for seed in range(replicates):
             record = synthetic_record(years=years, seed=seed)
             analysis = surge.analyse(record, variable="level", screen=False, bootstrap=0)

@@ -5,7 +5,7 @@
 
 >>> import surge
 >>> analysis = surge.analyse(surge.demo_record())
->>> round(analysis.headline.return_levels[100].level, 1)
+>>> round(analysis.answer.return_levels[100].level, 1)
 1.4
 """
 

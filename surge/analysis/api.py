@@ -47,20 +47,20 @@ def analyse(
     neighbours : sequence of Record, path or code
         Gauges along the coast that may have seen what this one missed. A code is that of a station
         in the store ``data``, whose stations.toml applies to a path or a code. The result's
-        `neighbours` and `with_neighbours` say what they saw.
+        `neighbours` say what they saw, and its `answer` includes that.
     **settings
 
     Returns
     -------
     Analysis
-        Its `headline` is the estimate to quote, and its `messages` say how far to trust it.
+        Its `answer` is the estimate to quote, and its `messages` say how far to trust it.
 
     Examples
     --------
     >>> analysis = surge.analyse(surge.demo_record(), periods=[20, 100])
-    >>> analysis.headline.name
-    'mle-cond'
-    >>> round(analysis.headline.return_levels[100].level, 1)
+    >>> analysis.answer.name
+    'pooled'
+    >>> round(analysis.answer.return_levels[100].level, 1)
     1.4
     """
     job = job_for(record, lat=lat, lon=lon, tz=tz, units=units, neighbours=neighbours, **settings)

@@ -10,7 +10,7 @@ from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import block_year, to_minutes
-from surge.curves.estimate import Estimate
+from surge.curves.estimate import Estimate, Support
 from surge.screen.flags import FlagKind
 
 # Older than any surveyed flood mark; an earlier year is a slip of the keyboard.
@@ -49,7 +49,9 @@ def censored_estimate(findings: Findings, bounds: dict[int, float]) -> Estimate 
     if not bounds or findings.headline_estimator is None:
         return None
     evidence = replace(findings.evidence, lower_bounds=bounds)
-    return findings.headline_estimator.estimate(evidence, findings.settings.request)
+    estimate = findings.headline_estimator.estimate(evidence, findings.settings.request)
+    marks = (Support.MARKS,) if findings.settings.lower_bounds else ()
+    return replace(estimate, rests_on=(Support.RECORD, *marks), lower_bounds=bounds)
 
 
 def sea_level_rise_since(year: int, findings: Findings) -> float:

@@ -47,15 +47,16 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class FitDiagnostics:
-    """`curve` has level, lower and upper by return period.
+    """`curve` has the headline's level, lower and upper by return period, and so has `answer`.
 
     `points` has, for each fitted year, its maximum, weight, empirical probability and period, and
-    the model's probability and quantile. `left_out` is the last level without each year.
+    the model's probability and quantile. `left_out` is the last level, by the year left out.
     """
 
     curve: pd.DataFrame
     points: pd.DataFrame
     left_out: pd.Series
+    answer: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,12 +157,13 @@ def _fit(findings: Findings) -> FitDiagnostics | None:
     points = ranked_maxima(findings, headline)
     points["model_probability"] = 1 - headline.curve.yearly_chance(points["maximum"].to_numpy())
     points["model_quantile"] = headline.curve.level(points["period"].to_numpy())
-    left_out = estimator.levels_without_each_year(
+    left_out = estimator.levels_without_a_year(
         findings.evidence, findings.settings.request, findings.longest_period
     )
-    return FitDiagnostics(
-        _band(findings, headline.curve), points, pd.Series(left_out, findings.fitted_years.index)
-    )
+    band, answer = _band(findings, headline.curve), findings.answer
+    if answer and answer.curve and answer.curve is not headline.curve:
+        return FitDiagnostics(band, points, left_out, _band(findings, answer.curve))
+    return FitDiagnostics(band, points, left_out, band)
 
 
 def _storms(findings: Findings) -> StormDiagnostics | None:
@@ -260,8 +262,8 @@ def _event(
     surges = ((n.name, n.surge[first:last]) for n in findings.neighbours if n.surge is not None)
     nearby = tuple((name, _by_hours_from(time, surge)) for name, surge in surges if len(surge))
     period = np.nan
-    if findings.headline and findings.headline.curve:
-        chance = findings.headline.curve.yearly_chance([value])[0]
+    if findings.answer and findings.answer.curve:
+        chance = findings.answer.curve.yearly_chance([value])[0]
         period = 1 / chance if chance > 0 else np.inf
     kinds = tuple(sorted({near.kind for near in flags}))
     return Event(time, float(value), float(tide.observed[time]), period, flag, kinds, hours, nearby)

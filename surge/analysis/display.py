@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from surge.analysis.findings import Findings
+from surge.core.choices import VariableName
 from surge.core.record import Span, days_text
-from surge.curves.estimate import IntervalKind
+from surge.curves.estimate import IntervalKind, Support
 from surge.curves.prior import LocalPrior, ShapePrior
 from surge.gev import HEADLINE, Estimate, ReturnLevel
 from surge.support.phrases import counted, duration, listed, period_text, year_ranges
@@ -18,6 +19,8 @@ NO_VALUE = "–"
 NOTICEABLE = 0.005
 # A record with a fault every week must not bury its result.
 _MOST_ROWS = 60
+# A shorter record's length is given to a tenth of a year.
+_WHOLE_YEARS_FROM = 5
 INTERVAL_NAMES: dict[str, str] = {
     IntervalKind.PROFILE: "profile likelihood",
     IntervalKind.PERCENTILE: "bootstrap percentile",
@@ -68,23 +71,90 @@ def title(findings: Findings) -> str:
 
 
 def basis(findings: Findings) -> str:
-    """`75 years of surge maxima, 1938-2020`."""
-    years = findings.fitted_years.index
-    what = f"{findings.quantity} maxima" if findings.record else "maxima"
-    span = f", {year_ranges(range(years[0], years[-1] + 1))}" if len(years) else ""
-    return f"{counted(len(years), 'year')} of {what}{span}"
+    """`72 years of readings in 1938-2020`. Gaps do not count, and nor do a few stray readings."""
+    years, amount = findings.fitted_years.index, findings.years_of_data
+    span = f" in {year_ranges(range(years[0], years[-1] + 1))}" if len(years) else ""
+    amount = round(amount, 1 if amount < _WHOLE_YEARS_FROM else 0)
+    what = "readings" if findings.record else "maxima"
+    return f"{amount:g} {'year' if amount == 1 else 'years'} of {what}{span}"
 
 
-def headline_sentence(findings: Findings) -> str:
-    headline, period, numbers = findings.headline, findings.longest_period, Numbers.of(findings)
-    if headline is None or not headline.fitted:
+def answer_in_brief(findings: Findings) -> str:
+    """The line that a report or a refresh prints for a station."""
+    answer, period, numbers = findings.answer, findings.longest_period, Numbers.of(findings)
+    if answer is None:
         return f"no return levels from {basis(findings)}"
-    entry = headline.return_levels[period]
-    return (
+    entry = answer.return_levels[period]
+    text = (
         f"{period_text(period)}-year level {numbers.amount(entry.level)} (95% interval "
-        f"{numbers.interval(entry)}){', UNRELIABLE,' if headline.unreliable else ''} "
+        f"{numbers.interval(entry)}){', UNRELIABLE,' if answer.unreliable else ''} "
         f"from {basis(findings)}"
     )
+    text += f", with {supplied(findings)}" if supplied(findings) else ""
+    if alone := gauge_alone(findings):
+        text += f" (the gauge alone gives {numbers.amount(alone.return_levels[period].level)})"
+    return text
+
+
+def supplied(findings: Findings) -> str:
+    """What the answer rests on beyond the record, as a phrase; empty if nothing."""
+    answer, parts = findings.answer, []
+    if answer and answer.lower_bounds:
+        bounds = "lower bounds" if len(answer.lower_bounds) > 1 else "a lower bound"
+        parts.append(f"{bounds} in {year_ranges(answer.lower_bounds)}")
+    if answer and Support.NEIGHBOURS in answer.rests_on:
+        parts.append(f"the gaps filled from {listed(near.name for near in findings.nearby.used)}")
+    return " and ".join(parts)
+
+
+def gauge_alone(findings: Findings) -> Estimate | None:
+    """The headline, if its levels differ visibly from the answer's."""
+    answer, headline, numbers = findings.answer, findings.headline, Numbers.of(findings)
+    if not (answer and headline and headline.fitted):
+        return None
+    pairs = zip(answer.return_levels.values(), headline.return_levels.values(), strict=True)
+    differs = any(numbers.plain(one.level) != numbers.plain(other.level) for one, other in pairs)
+    return headline if differs else None
+
+
+def supplied_sentences(findings: Findings) -> str:
+    """What the answer includes, and what the gauge alone gives; empty if it is the headline."""
+    if not (phrase := supplied(findings)):
+        return ""
+    if (alone := gauge_alone(findings)) is None:
+        return f"That is with {phrase}."
+    numbers, entry = Numbers.of(findings), alone.return_levels[findings.longest_period]
+    return (
+        f"That is with {phrase}. The gauge alone gives {numbers.amount(entry.level)} "
+        f"({numbers.interval(entry)})."
+    )
+
+
+def largest_sentence(findings: Findings) -> str:
+    """A water level is moved to today's sea, so the highest reading may be another storm's."""
+    maxima, numbers = findings.years["maximum"], Numbers.of(findings)
+    largest = f"{numbers.amount(maxima.max())}, in {maxima.idxmax()}"
+    if not (sea := moved_to(findings)):
+        return f"The largest on record is {largest}."
+    time, reading = highest_reading(findings)
+    return (
+        f"The highest reading is {numbers.amount(reading)}, in {time.year}. With every year moved "
+        f"to {sea}, the largest is {largest}."
+    )
+
+
+def moved_to(findings: Findings) -> str:
+    """`the mean sea level of 2020` for a water level, and empty for anything else."""
+    if findings.reference and findings.settings.variable == VariableName.LEVEL:
+        return f"the mean sea level of {int(findings.reference.year)}"
+    return ""
+
+
+def highest_reading(findings: Findings) -> tuple[pd.Timestamp, float]:
+    """The time and height of the highest reading that screening kept, as the gauge read it."""
+    assert findings.tide
+    readings = findings.tide.observed[findings.used]
+    return readings.idxmax(), float(readings.max())
 
 
 def prior_sentence(findings: Findings, estimate: Estimate) -> str:
@@ -112,13 +182,24 @@ def _origin(prior: ShapePrior) -> str:
 
 
 def variants(findings: Findings) -> dict[str, Estimate]:
-    """The headline under other assumptions, by label."""
+    """The headline under other assumptions, by label. The answer is not among them."""
+    marks = findings.settings.lower_bounds
     named = {
         "with neighbours": findings.with_neighbours,
         "without screening": findings.unscreened,
-        "if the gauge missed the peak": findings.sensitivity,
+        "with the lower bounds" if marks else "if the gauge missed the peak": findings.sensitivity,
     }
-    return {label: estimate for label, estimate in named.items() if estimate}
+    return {label: e for label, e in named.items() if e and e is not findings.answer}
+
+
+def leading_estimates(findings: Findings) -> dict[str, Estimate]:
+    """The answer and the headline by label, or the headline alone where it is the answer."""
+    answer, headline = findings.answer, findings.headline
+    if headline is None:
+        return {}
+    if answer is None or answer.rests_on == headline.rests_on:
+        return {headline.name: answer or headline}
+    return {"the answer": answer, f"{headline.name}, gauge alone": headline}
 
 
 def shown_estimates(findings: Findings) -> dict[str, Estimate]:
@@ -127,9 +208,18 @@ def shown_estimates(findings: Findings) -> dict[str, Estimate]:
     return fitted if 0 < len(fitted) <= 3 else findings.estimates
 
 
+def compared_estimates(findings: Findings) -> dict[str, Estimate]:
+    """The answer, and then every other estimator and variant, by label."""
+    others = {n: e for n, e in shown_estimates(findings).items() if e is not findings.headline}
+    return leading_estimates(findings) | others | variants(findings)
+
+
 def level_table(findings: Findings) -> pd.DataFrame:
     numbers = ["level", "se", "lower", "upper"]
     columns = ["estimator", "period", *numbers, "interval", "unreliable", "caveat"]
+    estimates = dict(findings.estimates)
+    if findings.answer and supplied(findings):
+        estimates["answer"] = findings.answer
     rows = [
         vars(estimate)
         | vars(entry)
@@ -138,13 +228,13 @@ def level_table(findings: Findings) -> pd.DataFrame:
             "period": period,
             "interval": estimate.interval and str(estimate.interval),
         }
-        for name, estimate in findings.estimates.items()
+        for name, estimate in estimates.items()
         for period, entry in estimate.return_levels.items()
     ]
     return pd.DataFrame(rows, columns=columns).set_index(["estimator", "period"])
 
 
-def headline_table(estimate: Estimate, numbers: Numbers) -> pd.DataFrame:
+def answer_table(estimate: Estimate, numbers: Numbers) -> pd.DataFrame:
     rows = [
         (
             f"{period_text(period)} years",
@@ -177,16 +267,18 @@ def level_cells(estimate: Estimate, numbers: Numbers) -> dict[str, str]:
 
 
 def variant_section(findings: Findings) -> Section:
-    """The variants, after the paper's own estimate where that is not the headline."""
-    paper, estimates = findings.estimates.get(HEADLINE), variants(findings)
+    """The paper's own estimate, the gauge alone and the variants, where those are no answer."""
+    paper, alone = findings.estimates.get(HEADLINE), gauge_alone(findings)
+    estimates = ({"the gauge alone": alone} if alone else {}) | variants(findings)
     if paper and paper is not findings.headline:
         estimates = {f"the paper's estimator, {HEADLINE}": paper} | estimates
-    return _comparison("Beside the headline", "Assumption", estimates, Numbers.of(findings))
+    return _comparison("Beside the answer", "Assumption", estimates, Numbers.of(findings))
 
 
 def estimator_section(findings: Findings) -> Section:
     estimates = shown_estimates(findings)
-    return _comparison("Every estimator", "Estimator", estimates, Numbers.of(findings))
+    caption = "Every estimator" + (", on the gauge alone" if supplied(findings) else "")
+    return _comparison(caption, "Estimator", estimates, Numbers.of(findings))
 
 
 def _comparison(

@@ -20,13 +20,15 @@ from surge.tide import Tide
 
 # What could move the level by more than this share deserves a warning. The rest are notes.
 HARMFUL_SHARE = 0.03
+# In a record shorter than this, one more storm can move the return levels a long way.
+LONG_RECORD_YEARS = 30
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The sea level that `--variable level` stands at: the smoothed one, over the last 365 days.
+    """The sea level that `--variable level` stands at: the smoothed one, in the last year observed.
 
-    `year` is the middle of those days, as a fraction, and `mean_level` is on the record's datum.
+    `year` is the middle of its readings, as a fraction. `mean_level` is on the record's datum.
     """
 
     year: float
@@ -68,6 +70,7 @@ class Findings:
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
+    answer: Estimate | None = None
 
     @property
     def headline(self) -> Estimate | None:
@@ -88,7 +91,7 @@ class Findings:
 
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:
-        curve = self.headline.curve if self.headline else None
+        curve = self.answer.curve if self.answer else None
         counted = curve and self.settings.exceed and self.surge is not None
         highs = DailyHighs.of(self.surge) if counted else None
         return tuple(exceedance(curve, level, highs) for level in self.settings.exceed)
@@ -96,6 +99,11 @@ class Findings:
     @property
     def fitted_years(self) -> pd.DataFrame:
         return self.years[self.years["fitted"]]
+
+    @property
+    def years_of_data(self) -> float:
+        """The whole years that a record's readings amount to, or the number of a table's maxima."""
+        return self.evidence.observed_years if self.record else len(self.fitted_years)
 
     @property
     def quantity(self) -> str:
@@ -106,14 +114,16 @@ class Findings:
         """A table of maxima is in whatever unit its author used."""
         return "m" if self.record else ""
 
-    def moved_by(self, other: Estimate | float | None) -> float:
-        """By what share another estimate, or its level, differs from the headline's longest period.
+    def moved_by(self, other: Estimate | float | None, since: Estimate | None = None) -> float:
+        """By what share another estimate, or its level, differs at the longest period.
 
-        A water level counts from the mean level, since its datum is arbitrary.
+        The share is of the level of `since`, which is the headline by default. A water level
+        counts from the mean level, because its datum is arbitrary.
         """
-        if self.headline is None or other is None:
+        since = since or self.headline
+        if since is None or other is None:
             return 0.0
-        own = self.headline.return_levels[self.longest_period].level
+        own = since.return_levels[self.longest_period].level
         if isinstance(other, Estimate):
             other = other.return_levels[self.longest_period].level
         is_level = self.settings.variable == VariableName.LEVEL

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from surge.analysis.answer import answer_of
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.findings import Doubt, Reference
@@ -19,9 +20,7 @@ from surge.core.record import Record, Station, to_minutes
 from surge.curves.estimate import Estimate
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings, WaterLevel
-from surge.estimators.rule import Choice, choose_headline
 from surge.estimators.table import ESTIMATORS
-from surge.gev.estimators import default_headline
 from surge.read.options import ReadOptions
 from surge.screen.gaps import long_outages
 from surge.screen.peaks import STANDING_SHARE
@@ -126,30 +125,34 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
 
 def with_estimates(analysis: Analysis) -> Analysis:
     evidence, settings = analysis.evidence, analysis.settings
-    if not all(estimator.too_short(evidence) for estimator in settings.candidates(evidence)):
+    leading = settings.headline_estimator(evidence)
+    if not leading.too_short(evidence):
         estimates = {
             name: estimator.estimate(evidence, settings.request)
             for name, estimator in ESTIMATORS.items()
             if not estimator.lacks(evidence)
         }
-        name, reason = _headline(evidence, settings, estimates)
         analysis = replace(
             analysis,
-            estimates={name: estimates[name]} | estimates,
-            headline_estimator=ESTIMATORS[name],
-            headline_reason=reason,
+            estimates={leading.name: estimates[leading.name]} | estimates,
+            headline_estimator=leading,
+            headline_reason=f"{leading.name} leads because {_why_it_leads(evidence, settings)}.",
         )
     bounds = lower_bounds(analysis)
-    return replace(analysis, lower_bounds=bounds, sensitivity=censored_estimate(analysis, bounds))
+    analysis = replace(
+        analysis, lower_bounds=bounds, sensitivity=censored_estimate(analysis, bounds)
+    )
+    return replace(analysis, answer=answer_of(analysis))
 
 
-def _headline(evidence: Evidence, settings: Settings, estimates: dict[str, Estimate]) -> Choice:
+def _why_it_leads(evidence: Evidence, settings: Settings) -> str:
     if settings.estimator:
-        return Choice(settings.estimator, f"{settings.estimator} leads because it was asked for.")
+        return "it was asked for"
     if settings.paper:
-        name = default_headline(evidence.sample)
-        return Choice(name, f"{name} leads because the paper's procedure was asked for.")
-    return choose_headline(evidence, lambda name: estimates[name].fitted, estimates.__getitem__)
+        return "the paper's procedure was asked for"
+    if evidence.readings is None:
+        return "a table has no storm peaks to pool with its yearly maxima"
+    return "it joins the fits of storm peaks and of yearly maxima, which fail in different places"
 
 
 def at_position(station: Station, lat: float | None, lon: float | None) -> Station:

@@ -20,8 +20,11 @@ class Analysis(Findings):
 
     Attributes
     ----------
+    answer : Estimate or None
+        The estimate to use: the headline, together with any `lower_bounds` and `neighbours` that
+        were given. Its `rests_on` names them. None if there is no level.
     headline : Estimate or None
-        The estimate to quote. None if the record is too short, which is under 5 years.
+        The estimate from the gauge's own record alone. None if that is under 5 years long.
     headline_reason : str or None
         Why that estimator leads.
     messages : tuple of Message
@@ -29,9 +32,10 @@ class Analysis(Findings):
     estimates : dict
         Each estimator's `Estimate` by name, the headline first.
     return_levels : pandas.DataFrame
-        Every estimator's levels, standard errors and intervals.
+        Every estimator's levels, standard errors and intervals. Where the answer is not the
+        headline, it has the last rows, as ``"answer"``.
     exceedances : tuple of Exceedance
-        How often each height given as `exceed` is reached.
+        How often each height given as `exceed` is reached, by the answer.
     years : pandas.DataFrame
         Each year's maximum, counts and weights.
     unscreened, sensitivity : Estimate or None
@@ -53,9 +57,9 @@ class Analysis(Findings):
     Examples
     --------
     >>> analysis = surge.analyse(surge.demo_record().between(2015, 2024))
-    >>> analysis.headline.name
-    'storms'
-    >>> analysis.return_levels.loc["storms"].index.tolist()
+    >>> analysis.answer.name
+    'pooled'
+    >>> analysis.return_levels.loc["pooled"].index.tolist()
     [20, 50, 100]
     """
 

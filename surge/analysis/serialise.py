@@ -32,14 +32,15 @@ def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
         "datum": record.datum if record else None,
         "sources": _sources(record.sources if record else ()),
         "settings": vars(findings.settings),
+        "answer": _answer(findings.answer),
         "headline": findings.headline.name if findings.headline else None,
         "headline_reason": findings.headline_reason,
         "years": findings.years.reset_index().to_dict("records"),
         "estimates": {name: _estimate(found) for name, found in findings.estimates.items()},
         "unscreened": _estimate(findings.unscreened) if findings.unscreened else None,
-        "sensitivity": _variant(findings.sensitivity, findings.lower_bounds),
+        "sensitivity": findings.sensitivity and _named(findings.sensitivity),
         "neighbours": list(map(_neighbour, findings.neighbours)),
-        "with_neighbours": _variant(findings.with_neighbours, {}),
+        "with_neighbours": findings.with_neighbours and _named(findings.with_neighbours),
         "flags": [asdict(flag) for flag in findings.flags],
         "outages": findings.outages,
         "not_fetched": record.not_fetched if record else (),
@@ -83,10 +84,12 @@ def _neighbour(neighbour: Neighbour) -> dict[str, Any]:
     }
 
 
-def _variant(estimate: Estimate | None, bounds: dict[int, float]) -> dict[str, Any] | None:
-    if estimate is None:
-        return None
-    return {"estimator": estimate.name, "lower_bounds": bounds} | _estimate(estimate)
+def _answer(answer: Estimate | None) -> dict[str, Any] | None:
+    return {"rests_on": answer.rests_on} | _named(answer) if answer else None
+
+
+def _named(estimate: Estimate) -> dict[str, Any]:
+    return {"estimator": estimate.name, "lower_bounds": estimate.lower_bounds} | _estimate(estimate)
 
 
 def _estimate(estimate: Estimate) -> dict[str, Any]:

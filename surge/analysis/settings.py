@@ -13,7 +13,7 @@ from surge.curves.local import LOCAL, ShapeTable
 from surge.curves.prior import DEFAULT_PRIOR, HIGHEST_SHAPE, LOWEST_SHAPE, ShapePrior
 from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
-from surge.estimators.table import ESTIMATORS
+from surge.estimators.table import ESTIMATORS, default_estimator
 from surge.gev.estimators import default_headline
 
 
@@ -76,15 +76,14 @@ class Settings(Declared[ShapePrior | ShapeTable]):
             return replace(request, prior=prior, skew_prior=skew_prior)
         return replace(request, prior=chosen or DEFAULT_PRIOR)
 
-    def candidates(self, evidence: Evidence) -> list[Estimator]:
-        """The estimators that these settings allow to be the headline."""
+    def headline_estimator(self, evidence: Evidence) -> Estimator:
         if self.estimator:
             if lacking := ESTIMATORS[self.estimator].lacks(evidence):
                 raise SurgeError(
                     f"The estimator {self.estimator} needs {lacking}. Leave out --estimator to "
-                    "have the best-suited one chosen."
+                    "use the default."
                 )
-            return [ESTIMATORS[self.estimator]]
+            return ESTIMATORS[self.estimator]
         if self.paper:
-            return [ESTIMATORS[default_headline(evidence.sample)]]
-        return [estimator for estimator in ESTIMATORS.values() if not estimator.lacks(evidence)]
+            return ESTIMATORS[default_headline(evidence.sample)]
+        return default_estimator(evidence)

@@ -8,6 +8,8 @@ import pandas as pd
 from surge.analysis import display
 from surge.analysis.display import Numbers
 from surge.analysis.findings import Findings
+from surge.analysis.paper import PAPER_DIFFERS, paper_sentences
+from surge.core.choices import VariableName
 from surge.core.messages import Message
 from surge.curves.estimate import Estimate
 from surge.support.phrases import period_text
@@ -20,32 +22,34 @@ _PAPERS_TEN = (*_PAPERS_SIX, "mle-complete", "mle-complete10", "mom-complete", "
 
 def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = False) -> Summary:
     """A `brief` one sets only the paper's estimators beside the headline, and explains little."""
-    headline, numbers = findings.headline, Numbers.of(findings)
+    leading, numbers = findings.answer or findings.headline, Numbers.of(findings)
     codes = {message.code for message in messages}
     answer = NO_SURGE if "no-surge" in codes else _answer(findings)
-    answer += " It does not cover tsunamis." if "tsunami" in codes and headline else ""
+    answer += " It does not cover tsunamis." if "tsunami" in codes and leading else ""
     headings = f"{display.title(findings)}: {display.basis(findings)}", answer
-    if headline is None:
+    if leading is None:
         return Summary(headings, [Section("Yearly maxima", display.year_table(findings))], messages)
-    kind = display.INTERVAL_NAMES.get(headline.interval or "")
-    caption = f"Headline: {headline.name}" + (f", with {kind} intervals" if kind else "")
-    notes = [] if brief else [findings.headline_reason or ""]
+    kind = display.INTERVAL_NAMES.get(leading.interval or "")
+    caption = f"Answer: {leading.name}" + (f", with {kind} intervals" if kind else "")
+    notes = [] if brief else [findings.headline_reason or "", display.largest_sentence(findings)]
     sections = [
-        Section(caption, display.headline_table(headline, numbers), notes),
+        Section(caption, display.answer_table(leading, numbers), notes),
         Section("How often each height is reached", display.exceedance_table(findings)),
     ]
     if brief:
         sections.append(_beside_the_papers(findings))
     else:
         sections += [display.variant_section(findings), display.estimator_section(findings)]
-    return Summary(headings, sections, messages)
+    remarks = filter(None, (display.supplied_sentences(findings), paper_sentences(findings)))
+    others = [message for message in messages if message.code != PAPER_DIFFERS]
+    return Summary(headings, sections, others, remarks=list(remarks))
 
 
 def _answer(findings: Findings) -> str:
-    headline, period, numbers = findings.headline, findings.longest_period, Numbers.of(findings)
-    if headline is None or not headline.fitted:
+    period, numbers = findings.longest_period, Numbers.of(findings)
+    if findings.answer is None:
         return "No return levels can be given."
-    entry = headline.return_levels[period]
+    entry = findings.answer.return_levels[period]
     answer = f"The {period_text(period)}-year {findings.quantity} is {numbers.amount(entry.level)}"
     if math.isfinite(entry.lower):
         answer += f", with a 95% interval of {numbers.interval(entry)} {numbers.unit}".rstrip()
@@ -54,11 +58,13 @@ def _answer(findings: Findings) -> str:
 
 def _beside_the_papers(findings: Findings) -> Section:
     papers, numbers = _PAPERS_TEN if findings.settings.paper else _PAPERS_SIX, Numbers.of(findings)
-    headline, *others = findings.estimates.items()
+    _, *others = findings.estimates.items()
+    # A water level's datum is arbitrary, so an estimator that depends on it means nothing there.
+    any_datum = findings.settings.variable == VariableName.LEVEL and not findings.settings.paper
     estimates = [
-        headline,
+        *display.leading_estimates(findings).items(),
         *((f"  {label}", variant) for label, variant in display.variants(findings).items()),
-        *((name, estimate) for name, estimate in others if name in papers),
+        *((name, e) for name, e in others if name in papers and not (any_datum and e.caveat)),
     ]
     rows = [
         {numbers.heading("Level ± standard error"): label + _marks(estimate)}

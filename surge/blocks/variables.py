@@ -16,6 +16,8 @@ from surge.tide import Tide
 _LOW_WATER_REACH = 4
 # A year beyond each end, so that the first and last blocks know how many cycles they lack.
 _MARGIN_HOURS = 8800
+_WEEK_HOURS = 7 * 24
+_YEAR_MINUTES = 365 * 24 * 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +55,16 @@ def last_mean_level(tide: Tide, used: np.ndarray) -> float:
 
 
 def last_365_days(tide: Tide, used: np.ndarray) -> np.ndarray:
-    """The positions of the used readings in the year up to the last of them."""
-    times, positions = tide.observed.index, np.flatnonzero(used)
-    first = times.searchsorted(times[positions[-1]] - pd.Timedelta(days=365))
-    return positions[positions.searchsorted(first) :]
+    """The positions of the used readings in the last 365 days that hold a week of them.
+
+    A gauge that has stopped may still send a few readings years later. Those date nothing.
+    """
+    positions = np.flatnonzero(used)
+    minutes = to_minutes(tide.observed.index)[positions]
+    week_spans = minutes[_WEEK_HOURS - 1 :] - minutes[: 1 - _WEEK_HOURS]
+    ends = np.flatnonzero(week_spans <= _YEAR_MINUTES) + _WEEK_HOURS
+    end = ends[-1] if len(ends) else len(minutes)
+    return positions[minutes.searchsorted(minutes[end - 1] - _YEAR_MINUTES) : end]
 
 
 def skew(tide: Tide, used: np.ndarray) -> Variable:

@@ -83,7 +83,7 @@ def paper(
     "--estimator",
     metavar="NAME",
     default="mle-cond",
-    help="Whose intervals; `headline` for whichever the rule picks [mle-cond].",
+    help="Whose intervals; `headline` for the default estimator's [mle-cond].",
 )
 @click.option(
     "--all-cells",
@@ -237,13 +237,24 @@ def priors(folder: Path, jobs: int | None, out: Path | None, as_json: bool) -> N
 @click.option(
     "--windows/--no-windows",
     default=True,
-    help="Score the headline on windows of 10 and 15 years, which takes most of the time [on].",
+    help="Score the headline on windows of 10, 15, 30 and 55 years [on].",
+)
+@click.option(
+    "--replay/--no-replay",
+    default=None,
+    help="Add one year at a time, which takes most of the time [as for --windows].",
 )
 @options.jobs
 @options.out
 @options.as_json
 def gauges(
-    folder: Path, events: Path | None, windows: bool, jobs: int | None, out: Path, as_json: bool
+    folder: Path,
+    events: Path | None,
+    windows: bool,
+    replay: bool | None,
+    jobs: int | None,
+    out: Path,
+    as_json: bool,
 ) -> None:
     """Score screening and the headline on many real records, and plot their largest peaks.
 
@@ -252,7 +263,7 @@ def gauges(
     from surge.cli.study_output import deliver_gauges, running
     from surge.study.gauges import gauges_study, read_events
 
-    labelled = read_events(events)
+    labelled, replay = read_events(events), windows if replay is None else replay
     with running(jobs) as how:
-        found, failed = gauges_study(folder, labelled, windows=windows, **how)
+        found, failed = gauges_study(folder, labelled, windows=windows, replay=replay, **how)
     deliver_gauges(found, failed, out, as_json)

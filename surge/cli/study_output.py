@@ -19,6 +19,7 @@ from surge.study.gaps import PERIODS
 from surge.study.gauges import GAUGES_A_SHEET, Gauge, score, sheet
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
+from surge.study.replay import FIRST_REPLAYED_YEARS, LARGE_FALL, summarise_replay
 from surge.study.windows import MILD_LATITUDE, summarise_windows
 from surge.support.atomic import replace_files
 from surge.support.output import save
@@ -26,6 +27,7 @@ from surge.support.parallel import workers
 from surge.support.phrases import counted
 
 _WINDOW_FORMATS = {"no_fit": "{:.0%}", "loss": "{:.3f}", "exceeded": "{:.1%}", "holds": "{:.0%}"}
+_WINDOW_FORMATS |= {"exceeded_500": "{:.1%}"}
 _WINDOW_FORMATS |= dict.fromkeys(("width", "width_within", "width_beyond"), "{:.2f}")
 
 
@@ -61,11 +63,16 @@ def deliver_gauges(gauges: list[Gauge], failed: dict[str, str], out: Path, as_js
     tables = {"gauges": pd.DataFrame(gauge.row for gauge in gauges)}
     if events := [gauge.events for gauge in gauges if len(gauge.events)]:
         tables |= {"events": pd.concat(events), "score": score(pd.concat(events))}
+    details = {}
     if windows := [gauge.windows for gauge in gauges if len(gauge.windows)]:
-        tables["windows"] = summarise_windows(pd.concat(windows))
+        details["each-window"] = pd.concat(windows, ignore_index=True)
+        tables["windows"] = summarise_windows(details["each-window"])
+    if replays := [gauge.replay for gauge in gauges if len(gauge.replay)]:
+        details["each-year"] = pd.concat(replays, ignore_index=True)
+        tables["replay"] = summarise_replay(details["each-year"])
     files = {
         ".csv" if name == "gauges" else f"-{name}.csv": _csv(table)
-        for name, table in tables.items()
+        for name, table in (tables | details).items()
     }
     for number, first in enumerate(range(0, len(gauges), GAUGES_A_SHEET), 1):
         files[f"-sheet-{number:02}.png"] = sheet(gauges[first : first + GAUGES_A_SHEET])
@@ -104,6 +111,21 @@ def _show_gauges(tables: dict[str, pd.DataFrame]) -> None:
     if "windows" in tables:
         say()
         show_windows(tables["windows"], "The headline on windows of each record")
+    if "replay" in tables:
+        say()
+        _show_replay(tables["replay"])
+
+
+def _show_replay(counts: pd.DataFrame) -> None:
+    say(f"Adding one year at a time, from {FIRST_REPLAYED_YEARS} years on", style="bold")
+    print_table(counts.astype(str).rename(columns=_heading))
+    say()
+    say(f"Large falls and rises: a new year moved the 100-year level by over {LARGE_FALL:.0%}.")
+    say("Critical steps: analyses with a critical datum step. Withdrawn: a later year has none.")
+
+
+def _heading(column: str) -> str:
+    return column.replace("_", " ").capitalize()
 
 
 def show_paper(results: pd.DataFrame, failed: float, parent: str) -> None:
@@ -184,11 +206,12 @@ def show_windows(results: pd.DataFrame, title: str) -> None:
     table = results.astype(str)
     for name in results.columns.intersection(list(_WINDOW_FORMATS)):
         table[name] = results[name].map(_WINDOW_FORMATS[name].format, na_action="ignore")
-    table = table.fillna("–").rename(columns=lambda name: name.replace("_", " ").capitalize())
+    table = table.fillna("–").rename(columns=_heading)
     print_table(table)
     say()
     say("Loss: the quantile loss on the other years, in standard deviations; lower is better.")
     say("Exceeded: the share of the other years above the level, which should be about 1%.")
+    say("Exceeded 500: the same for the 500-year level, which should be about 0.2%.")
     say("Width: of the median 95% interval. Holds: intervals that hold the whole record's level.")
     if "width_beyond" in results:
         say(f"Within and beyond: {MILD_LATITUDE}° of latitude.")

@@ -129,7 +129,7 @@ class Declared(Generic[Prior]):
     )
     estimator: str | None = _setting(
         None, None, "--estimator NAME",
-        "The headline estimator [chosen from the length and gaps].", for_tables=True,
+        "The headline estimator [pooled; for a table, bayes-adjusted].", for_tables=True,
     )
     exclude: "tuple[Span, ...]" = _setting(
         (), partial(_spans, "exclude"), "--exclude START/END",
@@ -147,8 +147,8 @@ class Declared(Generic[Prior]):
     shape_prior: Prior | None = _setting(
         None, None, "--shape-prior local|MEAN,SD|TABLE.csv",
         "The prior on the tail's shape [local; without a position, 0.05,0.2].",
-        'It is normal, and serves ``storms``, ``joint`` and ``bayes-adjusted``. "local" is what '
-        "other gauges show for this position. Or give a mean and a standard deviation, or the path "
+        'It serves ``pooled`` and the estimators that it pools. "local" is what other gauges show '
+        "for this position. Or give the mean and standard deviation of a normal prior, or the path "
         "of a table that ``surge study priors`` made.", for_tables=True,
     )
     exceed: tuple[float, ...] = _setting(

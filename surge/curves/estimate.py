@@ -20,6 +20,14 @@ class IntervalKind(StrEnum):
     POSTERIOR = "posterior"
 
 
+class Support(StrEnum):
+    """What an estimate can rest on."""
+
+    RECORD = "record"
+    MARKS = "marks"
+    NEIGHBOURS = "neighbours"
+
+
 @dataclass(frozen=True)
 class ReturnLevel:
     """The level for one return period, with its uncertainty. NaN stands for what is unknown.
@@ -38,7 +46,7 @@ class ReturnLevel:
 
     Examples
     --------
-    >>> century = surge.analyse(surge.demo_record()).headline.return_levels[100]
+    >>> century = surge.analyse(surge.demo_record()).answer.return_levels[100]
     >>> century.lower < century.level < century.upper
     True
     """
@@ -68,11 +76,12 @@ class Estimate:
     name, description : str
         The estimator, such as ``"mle-cond"``, and what it does in a few words.
     years : int
-        How many years it used.
+        How many years it used, whole or not.
     return_levels : dict
         A `ReturnLevel` for each return period.
     location, scale, shape : float
-        The GEV distribution of the yearly maximum; NaN if there is no fit, or if it is no GEV.
+        The GEV distribution of the yearly maximum; for ``pooled``, the nearest one to its curve.
+        NaN if there is no fit, and for ``joint``.
     failed_refits : int
         How many bootstrap samples gave no usable fit.
     interval : str or None
@@ -85,12 +94,16 @@ class Estimate:
         The prior on the shape, and the levels without it, for estimators that have one.
     curve : Curve or None
         The level for any period and the yearly chance of any level; None if there is no fit.
+    rests_on : tuple of str
+        ``"record"``, and then ``"marks"`` and ``"neighbours"`` if it includes those.
+    lower_bounds : dict
+        The years whose maximum it takes as a lower bound, with their heights.
 
     Examples
     --------
     >>> headline = surge.analyse(surge.demo_record()).headline
     >>> headline.name, headline.unreliable
-    ('mle-cond', None)
+    ('pooled', None)
     >>> headline.curve.yearly_chance([headline.return_levels[50].level]).round(3)
     array([0.02])
     """
@@ -111,6 +124,8 @@ class Estimate:
     # For plots: the weight that each fitted year had, or the storms that were fitted instead.
     year_weights: np.ndarray | None = field(default=None, repr=False, compare=False)
     peaks: pd.DataFrame | None = field(default=None, repr=False, compare=False)
+    rests_on: tuple[Support, ...] = (Support.RECORD,)
+    lower_bounds: dict[int, float] = field(default_factory=dict)
 
     @property
     def fitted(self) -> bool:

@@ -57,9 +57,8 @@ def design(
     chances
         Accepted chances of at least one flood during the life; 0.5, 0.1 and 0.05 by default.
     **analysis_settings
-        Any other keyword of `surge.analyse`. With `lower_bounds`, which stay on the record's
-        datum, the design rests on the fit that includes them. With `neighbours`, a message says
-        how much higher it would be with the gaps filled, where that matters.
+        Any other keyword of `surge.analyse`. The design rests on the analysis's `answer`, and so
+        includes any `neighbours` and `lower_bounds`. The bounds stay on the record's datum.
 
     Returns
     -------

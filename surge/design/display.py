@@ -10,7 +10,7 @@ from surge.analysis.exceedance import rounded_days
 from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
 from surge.design.findings import DesignFindings, HeightKind, Life, NamedHeight
-from surge.support.phrases import counted, listed, period_text, year_ranges
+from surge.support.phrases import counted, listed, period_text
 from surge.support.summary import Section, Summary
 
 NOT_INCLUDED = "These are still-water levels. Waves, run-up and freeboard are not included."
@@ -206,7 +206,7 @@ def life_floods(design: DesignFindings, life: Life) -> Section:
 
 def drawing_notes(design: DesignFindings) -> Section:
     """The heights, and all that a reader of the drawing needs to know of their basis."""
-    analysis, datum, projection = design.analysis, design.datum, design.projection
+    datum, projection = design.datum, design.projection
     table = pd.DataFrame(
         [(_with_chance(design, height), metres(height.level)) for height in design.heights],
         columns=["Height", f"Metres on {datum.label}"],
@@ -220,24 +220,34 @@ def drawing_notes(design: DesignFindings) -> Section:
             f"{'plus' if datum.offset > 0 else 'minus'} {abs(datum.offset):.3f} m "
             f"({'given by hand' if datum.by_hand else 'the published offset'})."
         )
-    period, bounds = analysis.longest_period, ""
-    if design.estimate is analysis.sensitivity:
-        bounds = f", with lower bounds in {year_ranges(analysis.lower_bounds)}"
-    today = design.estimate.return_levels[period]
-    posterior = (
-        f"; allowance and chances: posterior of {design.posterior.name}" if design.life else ""
-    )
     notes += [
-        f"Record: {analysis_display.title(analysis)}, {analysis_display.basis(analysis)}{bounds}.",
-        f"Estimator: {design.estimate.name}{posterior}.",
-        f"95% interval of today's {period_text(period)}-year level: "
-        f"{_interval(today.lower + datum.offset, today.upper + datum.offset)} m.",
+        *_basis_notes(design),
         f"Sea-level rise: {projection.label}; counted from {int(design.reference_year)}."
         if projection
         else "No sea-level rise is included.",
         NOT_INCLUDED,
     ]
     return Section("Design water levels", table, notes)
+
+
+def _basis_notes(design: DesignFindings) -> list[str]:
+    analysis, estimate, offset = design.analysis, design.estimate, design.datum.offset
+    record = f"Record: {analysis_display.title(analysis)}, {analysis_display.basis(analysis)}"
+    if supplied := analysis_display.supplied(analysis):
+        record += f", with {supplied}"
+    estimator = f"Estimator: {estimate.name}"
+    if design.life and design.posterior is not estimate:
+        estimator += f"; allowance and chances: posterior of {design.posterior.name}"
+    period = analysis.longest_period
+    today = estimate.return_levels[period]
+    interval = (
+        f"95% interval of today's {period_text(period)}-year level: "
+        f"{_interval(today.lower + offset, today.upper + offset)} m."
+    )
+    if alone := analysis_display.gauge_alone(analysis):
+        level = metres(alone.return_levels[period].level + offset)
+        interval += f" The gauge alone puts that level at {level} m."
+    return [f"{record}.", f"{estimator}.", interval]
 
 
 def _with_chance(design: DesignFindings, height: NamedHeight) -> str:

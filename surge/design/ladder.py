@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
+from surge.analysis.display import highest_reading
 from surge.core.facts import HIGHER_HIGH_WATER, HIGHEST_RECORDED
 from surge.core.record import to_minutes
 from surge.design.display import percent_text, rise_text
@@ -28,8 +28,8 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     """What a design level is judged against."""
     analysis, datum, reference_year = design.analysis, design.datum, int(design.reference_year)
     mean_level = design.mean_level - datum.offset
-    record, tide, fitted = analysis.record, analysis.tide, analysis.surge
-    assert record and tide and fitted is not None
+    record, tide = analysis.record, analysis.tide
+    assert record and tide
     published = record.facts.heights if on_chart_datum(record) else {}
 
     def moved(kind: HeightKind, name: str, level: float) -> NamedHeight:
@@ -45,8 +45,8 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     highest_tide = mean_level + tide.predict(hours).max()
     yield moved(HeightKind.TIDE, f"Highest tide, {reference_year} sea level", highest_tide)
 
-    readings: pd.Series = tide.observed.reindex(fitted.index)
-    highest, when = readings.max(), f", {readings.idxmax():%Y-%m-%d}"
+    time, highest = highest_reading(analysis)
+    when = f", {time:%Y-%m-%d} (as read)"
     if (extreme := published.get(HIGHEST_RECORDED)) and extreme.value > highest:
         highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
     yield moved(HeightKind.RECORDED, f"Highest recorded{when}", highest)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from surge.analysis import Analysis
+from surge.analysis.answer import with_all_supplied
 from surge.analysis.api import job_for
 from surge.analysis.config import Job
 from surge.analysis.exceedance import DailyHighs
@@ -24,12 +25,10 @@ from surge.design.sealevel.projection import Projection, read_projection
 from surge.design.sealevel.rise import Rise
 from surge.design.settings import DesignSettings, for_total_level
 from surge.design.trust import design_messages
-from surge.estimators.table import ESTIMATORS
+from surge.estimators.bayesian import BayesAdjusted
 
 # Without a life, summaries are for the end of the century.
 _USUAL_DESIGN_YEAR = 2100
-# It fits the same distribution to the same maxima as the estimators that have no posterior.
-_STAND_IN = "bayes-adjusted"
 
 
 def design_from(
@@ -71,10 +70,10 @@ def _projection(record: Record, wanted: DesignSettings) -> Projection | None:
 
 def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection | None) -> Design:
     record, reference, readings = analysis.record, analysis.reference, analysis.surge
-    # A lower bound that the user gives is a fact about the site, which a design must not ignore.
-    estimate = analysis.sensitivity if analysis.settings.lower_bounds else analysis.headline
+    estimate = analysis.answer
     if not (record and estimate and estimate.curve and reference) or readings is None:
-        reasons = [estimate.unreliable or ""] if estimate else analysis.warnings[:1]
+        headline = analysis.headline
+        reasons = [headline.unreliable or ""] if headline else analysis.warnings[:1]
         raise SurgeError(
             f"A design needs a fit. {' '.join(reasons)} "
             "`surge analyse --variable level` shows what the record holds."
@@ -90,7 +89,6 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         {"period": period} | asdict(entry) for period, entry in estimate.return_levels.items()
     )
     given = wanted.exceed or [level + datum.offset for level in analysis.settings.exceed]
-    known = analysis.exceedances if estimate is analysis.headline else ()
     design = Design(
         analysis,
         estimate,
@@ -104,7 +102,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         outlook.levels(today, years),
         outlook.allowances(today["period"], design_year) if wanted.life else None,
         _life(outlook, today, list(given), wanted),
-        {height: outlook.exceedances(height, years, known) for height in given},
+        {height: outlook.exceedances(height, years, analysis.exceedances) for height in given},
         outlook.flood_days(given, years),
     )
     design = replace(design, heights=ladder(design))
@@ -113,13 +111,13 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
 
 
 def _posterior(analysis: Analysis, estimate: Estimate) -> Estimate:
-    """Bootstrap refits are no posterior: they understate how high a rare level may be."""
+    """The answer, unless the user asked for an estimator that has no posterior.
+
+    Its bootstrap refits would understate how high a rare level may be.
+    """
     if estimate.interval == IntervalKind.POSTERIOR:
         return estimate
-    if estimate is analysis.headline:
-        return analysis.estimates[_STAND_IN]
-    evidence = replace(analysis.evidence, lower_bounds=analysis.lower_bounds)
-    return ESTIMATORS[_STAND_IN].estimate(evidence, analysis.settings.request)
+    return with_all_supplied(analysis, BayesAdjusted())
 
 
 def _years(

@@ -5,8 +5,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from surge.analysis.serialise import plain
+from surge.curves.estimate import Support
 from surge.design import display
 from surge.design.findings import DesignFindings
+
+# The key under which the analysis has a fit that rests on these. The answer is always the same fit.
+_RESULT_KEYS = {
+    (Support.RECORD,): "headline",
+    (Support.RECORD, Support.MARKS): "sensitivity",
+    (Support.RECORD, Support.NEIGHBOURS): "with_neighbours",
+    (Support.RECORD, Support.MARKS, Support.NEIGHBOURS): "answer",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,11 +27,10 @@ class Design(DesignFindings):
     analysis : Analysis
         The fit of the total water level. Its heights stay on the record's datum.
     estimate : Estimate
-        The fit that the design rests on: the analysis's `headline`, or if `lower_bounds` were
-        given, its `sensitivity`.
+        The fit that the design rests on, which is the analysis's `answer`.
     posterior : Estimate
-        The fit whose posterior the `allowance` and the `life` rest on: `estimate` if that has one,
-        and else ``bayes-adjusted``.
+        The same; or ``bayes-adjusted``, for the `allowance` and the `life`, if `estimator` or
+        `paper` asked for a fit that has no posterior.
     datum : Datum
         Its `name`, and the `offset` that was added to the record's levels.
     reference_year, mean_level : float
@@ -76,7 +84,7 @@ class Design(DesignFindings):
     def _design_dict(self) -> dict[str, Any]:
         life, projection = self.life, self.projection
         return {
-            "fit": "headline" if self.estimate is self.analysis.headline else "sensitivity",
+            "fit": _RESULT_KEYS[self.estimate.rests_on],
             "estimator": self.estimate.name,
             "posterior": self.posterior.name,
             "datum": self.datum.name,

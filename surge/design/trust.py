@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from surge.analysis.display import NOTICEABLE
-from surge.analysis.findings import HARMFUL_SHARE
-from surge.core.messages import Message, caution, critical, note
+from surge.analysis import Analysis
+from surge.analysis.display import NOTICEABLE, supplied
+from surge.core.messages import Message, caution, note
+from surge.curves.estimate import Estimate
 from surge.design.datum import datum_messages
 from surge.design.display import percent_text
 from surge.design.findings import DesignFindings, HeightKind
@@ -22,8 +23,8 @@ def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
         *datum_messages(design.datum, design.analysis),
         *rise.messages,
         *_falling_sea(design, rise),
-        *_lower_bounds(design),
-        *_neighbours(design),
+        *_beyond_the_record(design),
+        *_missed_peaks(design),
         *_far_extrapolation(design, rise),
         *_life_messages(design),
     ]
@@ -44,50 +45,38 @@ def _falling_sea(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         yield (caution if change < -MATERIAL else note)("sea-level-falls", text, rise=change)
 
 
-def _lower_bounds(design: DesignFindings) -> Iterator[Message]:
+def _beyond_the_record(design: DesignFindings) -> Iterator[Message]:
     analysis, period = design.analysis, design.analysis.longest_period
-    if not (analysis.headline and (censored := analysis.sensitivity)):
+    if not (phrase := supplied(analysis)):
         return
-    change = censored.return_levels[period].level - analysis.headline.return_levels[period].level
-    years, name = year_ranges(analysis.lower_bounds), f"{period_text(period)}-year level"
-    if design.estimate is censored:
-        text = (
-            f"The design takes the highest level of {years} as a lower bound. That moves the "
-            f"{name} by {change:+.2f} m from the headline of `surge analyse`."
+    change = _above_the_headline(analysis, design.estimate)
+    text = f"The design rests on the record with {phrase}."
+    if math.isfinite(change):
+        text += (
+            f" That moves the {period_text(period)}-year level by {change:+z.2f} m from that of "
+            "the gauge alone."
         )
-        yield note("design-on-bounds", text, change=change)
-        if censored.unreliable:
-            text = f"The fit with the lower bounds is unreliable. {censored.unreliable}"
-            yield critical("unreliable", text)
-    elif change > MATERIAL:
+    code = "design-on-bounds" if design.estimate.lower_bounds else "design-neighbours"
+    yield note(code, text, change=change, period=period)
+
+
+def _missed_peaks(design: DesignFindings) -> Iterator[Message]:
+    analysis = design.analysis
+    if design.estimate.lower_bounds or analysis.sensitivity is None:
+        return
+    if (change := _above_the_headline(analysis, analysis.sensitivity)) > MATERIAL:
         text = (
-            f"If the gauge missed the peak in {years}, the {name} is {change:.2f} m higher than "
-            f"shown. To design for that, give --lower-bound {min(analysis.lower_bounds)}."
+            f"If the gauge missed the peak in {year_ranges(analysis.lower_bounds)}, its "
+            f"{period_text(analysis.longest_period)}-year level is {change:.2f} m higher. To "
+            f"design for that, give --lower-bound {min(analysis.lower_bounds)}."
         )
         yield caution("design-peak-missed", text, change=change)
 
 
-def _neighbours(design: DesignFindings) -> Iterator[Message]:
-    analysis, period = design.analysis, design.analysis.longest_period
-    headline, filled = analysis.headline, analysis.with_neighbours
-    if not (headline and filled and filled.curve):
-        return
-    change = filled.return_levels[period].level - headline.return_levels[period].level
-    readings = analysis.evidence.readings
-    lacks_a_season = readings and readings.watch.unobserved_months
-    if not (lacks_a_season or change > MATERIAL or analysis.moved_by(filled) > HARMFUL_SHARE):
-        return
-    text = (
-        f"With the gaps filled from {listed(n.name for n in analysis.nearby.used)}, the "
-        f"{period_text(period)}-year level is {abs(change):.2f} m "
-        f"{'lower' if change < 0 else 'higher'} than "
-        f"{'shown' if design.estimate is headline else 'the headline of `surge analyse`'}."
-    )
-    if filled.unreliable:
-        text += f" That fit is unreliable. {filled.unreliable}"
-    elif change > NOTICEABLE:
-        text += " No height of this design includes that: allow for it, and more for rarer floods."
-    yield caution("design-neighbours", text, change=change, period=period)
+def _above_the_headline(analysis: Analysis, estimate: Estimate) -> float:
+    assert analysis.headline
+    own, other = (e.return_levels[analysis.longest_period] for e in (analysis.headline, estimate))
+    return other.level - own.level
 
 
 def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
+import pandas as pd
 
 from surge.core.choices import DEFAULT_PERIODS
 from surge.core.curve import Curve
@@ -49,10 +49,10 @@ class Estimator(ABC):
         return self.estimate(evidence, request).curve
 
     @abstractmethod
-    def levels_without_each_year(
+    def levels_without_a_year(
         self, evidence: Evidence, request: Request, period: float
-    ) -> np.ndarray:
-        """The level for `period` when each of the fitted years in turn is left out."""
+    ) -> pd.Series:
+        """The level for `period` by the year left out: every year, or those likely to matter."""
 
     @abstractmethod
     def fit_p_value(self, evidence: Evidence) -> float:

@@ -1,4 +1,4 @@
-"""The three estimators that put a prior on the shape, and so work from five years of data."""
+"""The estimators that put a prior on the shape, and so work from five years of data."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -9,14 +9,14 @@ import pandas as pd
 
 from surge.core.messages import Message, caution, note
 from surge.curves.estimate import Estimate, IntervalKind, PriorEffect, by_period, no_fit
-from surge.curves.posterior import PosteriorCurve
+from surge.curves.posterior import GevPosterior, PosteriorCurve, TabulatedPosterior
 from surge.curves.prior import NO_PRIOR, ShapePrior
 from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
 from surge.estimators.goodness import gev_p_value, pareto_p_value
 from surge.gev.bayes import adjusted_posterior
 from surge.gev.sample import MIN_DISTINCT_MAXIMA
-from surge.storms.joint import joint_posterior, paired_posterior
+from surge.storms.joint import HALF_DRAWS, joint_posterior, paired_posterior
 from surge.storms.pairing import tide_ranks
 from surge.storms.pareto import storms_posterior
 
@@ -24,6 +24,9 @@ FEWEST_YEARS = 5
 
 # Five summers amount to two and a half years. Much less, and the result is the prior's alone.
 _LEAST_OBSERVED_YEARS = 2.0
+# A refit is slow and a middling year moves nothing, so only the extreme years are left out in turn.
+_HIGHEST_LEFT_OUT = 12
+_LOWEST_LEFT_OUT = 3
 _DEPENDENCE_P_VALUE = 0.01
 # A long record shows even a dependence too slight to matter; this is where it starts to.
 _DEPENDENT_RANK_SHIFT = 0.05
@@ -66,11 +69,13 @@ class Bayesian(Estimator):
             curve=curve,
         )
 
-    def levels_without_each_year(
+    def levels_without_a_year(
         self, evidence: Evidence, request: Request, period: float
-    ) -> np.ndarray:
-        curves = (self.posterior(evidence, request, year) for year in evidence.years)
-        return np.array([curve.level([period])[0] if curve else np.nan for curve in curves])
+    ) -> pd.Series:
+        rising = evidence.years[np.argsort(evidence.sample.maxima[0])]
+        years = np.union1d(rising[:_LOWEST_LEFT_OUT], rising[-_HIGHEST_LEFT_OUT:])
+        curves = (self.posterior(evidence, request, year) for year in years)
+        return pd.Series([curve.level([period])[0] if curve else np.nan for curve in curves], years)
 
 
 class BayesAdjusted(Bayesian):
@@ -80,7 +85,7 @@ class BayesAdjusted(Bayesian):
 
     def posterior(
         self, evidence: Evidence, request: Request, without_year: int | None = None
-    ) -> PosteriorCurve | None:
+    ) -> GevPosterior | None:
         sample = evidence.censored_sample
         if without_year is not None:
             sample = sample.resampled(np.flatnonzero(evidence.years != without_year)[None])
@@ -102,7 +107,7 @@ class StormPeaks(Bayesian):
 
     def posterior(
         self, evidence: Evidence, request: Request, without_year: int | None = None
-    ) -> PosteriorCurve | None:
+    ) -> GevPosterior | None:
         if not (storms := evidence.readings and evidence.readings.storms):
             return None
         storms = evidence.with_cut_off_years(storms)
@@ -139,6 +144,14 @@ class Joint(Bayesian):
     def posterior(
         self, evidence: Evidence, request: Request, without_year: int | None = None
     ) -> PosteriorCurve | None:
+        paired = self.paired(evidence, request, without_year, HALF_DRAWS)
+        observed = StormPeaks().posterior(evidence, request, without_year)
+        return joint_posterior(paired, observed) if paired and observed else None
+
+    def paired(
+        self, evidence: Evidence, request: Request, without_year: int | None, draws: int
+    ) -> TabulatedPosterior | None:
+        """The fits that pair storms with tides; None unless the evidence is of a water level."""
         if not (pairing := evidence.water_level and evidence.water_level.pairing):
             return None
         if without_year is not None:
@@ -150,9 +163,7 @@ class Joint(Bayesian):
         if not pairing.storms.can_be_fitted:
             return None
         reached = list(evidence.unrecorded_bounds.values())
-        paired = paired_posterior(pairing, self.prior(request), reached)
-        observed = StormPeaks().posterior(evidence, request, without_year)
-        return joint_posterior(paired, observed) if observed else None
+        return paired_posterior(pairing, self.prior(request), reached, draws)
 
     def fit_p_value(self, evidence: Evidence) -> float:
         pairing = evidence.water_level and evidence.water_level.pairing
@@ -169,8 +180,8 @@ class Joint(Bayesian):
             yield say(
                 "tide-surge-dependence",
                 f"Large skew surges favour {tides} tides here (p < {_DEPENDENCE_P_VALUE}), but "
-                f"half of joint's fits take the two to be independent, so it may read {error}. "
-                "Compare it with the storms estimator.",
+                "the fits that pair storms with every tide take the two to be independent, so the "
+                f"levels may read {error}. Compare them with those of the storms estimator.",
                 mean_rank=rank,
                 p_value=p_value,
             )
@@ -183,7 +194,7 @@ def _over_fewer_years(evidence: Evidence, without_year: int) -> float:
 
 
 def _too_little_observed(evidence: Evidence) -> str | None:
-    observed = (1 - evidence.missing).sum()
+    observed = evidence.observed_years
     if observed >= _LEAST_OBSERVED_YEARS:
         return None
     return f"Its readings amount to only {observed:.1f} whole years."

@@ -1,7 +1,7 @@
 """What a record or a table offers the estimators."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -101,6 +101,11 @@ class Evidence:
         return min(len(self.years), math.ceil(span - 1 / 12))
 
     @property
+    def observed_years(self) -> float:
+        """How many whole years the readings of the fitted years amount to."""
+        return float(self.sample.observed_share.sum())
+
+    @property
     def missing(self) -> np.ndarray:
         """The share of each fitted year that is missing."""
         return 1 - self.sample.observed_share[0]
@@ -113,6 +118,15 @@ class Evidence:
     def within(self, year: int, hours: np.ndarray) -> np.ndarray:
         start, end = self.hours_of(year)
         return (hours >= start) & (hours < end)
+
+    def with_lower_bounds(self, bounds: dict[int, float]) -> "Evidence":
+        """A bound below its year's maximum is raised to that maximum."""
+        raised = {year: max(at, self._maxima.get(year, at)) for year, at in bounds.items()}
+        return replace(self, lower_bounds=raised)
+
+    @property
+    def _maxima(self) -> dict[int, float]:
+        return dict(zip(self.years.tolist(), self.sample.maxima[0].tolist(), strict=True))
 
     @property
     def censored_sample(self) -> Sample:
@@ -133,8 +147,7 @@ class Evidence:
     @property
     def unrecorded_bounds(self) -> dict[int, float]:
         """The bounds that lie above all that the gauge recorded in their years."""
-        maxima = dict(zip(self.years.tolist(), self.sample.maxima[0], strict=True))
-        bounds = self.lower_bounds.items()
+        maxima, bounds = self._maxima, self.lower_bounds.items()
         return {year: bound for year, bound in bounds if bound > maxima.get(year, -np.inf)}
 
     def with_cut_off_years(self, storms: Storms) -> Storms:

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
+import pandas as pd
 
 from surge.curves.estimate import Estimate, no_fit
 from surge.estimators.base import Estimator, Request
 from surge.estimators.bayesian import BayesAdjusted, Joint, StormPeaks
 from surge.estimators.evidence import Evidence
 from surge.estimators.goodness import gev_p_value
+from surge.estimators.pooled import Pooled
 from surge.gev import estimators as gev
 from surge.gev.bootstrap import resamples
 from surge.gev.estimates import MIN_YEARS, estimate_one
@@ -41,12 +42,12 @@ class Classical(Estimator):
             return replace(found, unreliable=reason)
         return found
 
-    def levels_without_each_year(
+    def levels_without_a_year(
         self, evidence: Evidence, request: Request, period: float
-    ) -> np.ndarray:
+    ) -> pd.Series:
         sample = evidence.sample
         refits = self.method.fit(sample.without_each_year(), start=self.method.fit(sample))
-        return refits.return_levels([period])[:, 0]
+        return pd.Series(refits.return_levels([period])[:, 0], evidence.years)
 
     def fit_p_value(self, evidence: Evidence) -> float:
         return gev_p_value(evidence.sample)
@@ -59,5 +60,11 @@ ESTIMATORS: dict[str, Estimator] = {
         BayesAdjusted(),
         StormPeaks(),
         Joint(),
+        Pooled(),
     )
 }
+
+
+def default_estimator(evidence: Evidence) -> Estimator:
+    """The pool of peaks and maxima; or for a table, which has no peaks, its half of the pool."""
+    return ESTIMATORS[Pooled.name if evidence.readings else BayesAdjusted.name]

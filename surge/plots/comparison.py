@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from surge.analysis import Analysis
-from surge.analysis.display import Numbers, shown_estimates, variants
+from surge.analysis.display import Numbers, compared_estimates
 from surge.core.errors import SurgeError
 from surge.gev import ReturnLevel
 from surge.plots.style import (
@@ -33,12 +33,12 @@ def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if analysis.headline is None:
         raise SurgeError("This record is too short for return levels, so there are none to plot.")
     period = analysis.longest_period
-    estimates = shown_estimates(analysis) | variants(analysis)
+    estimates = compared_estimates(analysis)
     estimates = {name + " *" * bool(found.caveat): found for name, found in estimates.items()}
     levels = {name: estimate.return_levels[period] for name, estimate in estimates.items()}
     ax = styled(ax, Numbers.of(analysis).heading(f"{period_text(period)}-year level"), "")
     doubted = {name for name, estimate in estimates.items() if estimate.unreliable}
-    _intervals(ax, levels, doubted, headline=next(iter(levels)))
+    _intervals(ax, levels, doubted, answer=next(iter(levels)))
     return ax
 
 
@@ -55,7 +55,7 @@ def plot_stations(
     Parameters
     ----------
     levels : mapping
-        For each station's name, a `ReturnLevel` such as ``analysis.headline.return_levels[100]``.
+        For each station's name, a `ReturnLevel` such as ``analysis.answer.return_levels[100]``.
     ax : matplotlib.axes.Axes, optional
         Where to draw; a new figure by default.
     label : str, optional
@@ -71,22 +71,22 @@ def plot_stations(
     --------
     >>> from surge import plots
     >>> analysis = surge.analyse(surge.demo_record().between(2015))
-    >>> ax = plots.plot_stations({"Demo": analysis.headline.return_levels[100]})
+    >>> ax = plots.plot_stations({"Demo": analysis.answer.return_levels[100]})
     """
     if not isinstance(levels, Mapping) or not all(
         isinstance(e, ReturnLevel) for e in levels.values()
     ):
         raise SurgeError(
             "plot_stations takes return levels by name, as in "
-            "{'Halifax': analysis.headline.return_levels[100]}."
+            "{'Halifax': analysis.answer.return_levels[100]}."
         )
     ax = styled(ax, label, "")
-    _intervals(ax, levels, set(unreliable), headline=None)
+    _intervals(ax, levels, set(unreliable), answer=None)
     return ax
 
 
 def _intervals(
-    ax: Axes, levels: Mapping[str, ReturnLevel], doubted: set[str], headline: str | None
+    ax: Axes, levels: Mapping[str, ReturnLevel], doubted: set[str], answer: str | None
 ) -> None:
     entries = np.array([(e.level, e.lower, e.upper) for e in levels.values()]).reshape(-1, 3)
     if np.isfinite(entries).any():
@@ -100,16 +100,16 @@ def _intervals(
             along = ax.get_yaxis_transform()
             ax.text(0.02, row, "not fitted", transform=along, color=GREY, va="center", size="small")
             continue
-        colour = GREY if name in doubted else ORANGE if name == headline else BLUE
+        colour = GREY if name in doubted else ORANGE if name == answer else BLUE
         fill = "white" if name in doubted else colour
         ax.plot([entry.lower, np.fmin(entry.upper, right)], [row, row], color=colour, linewidth=1.6)
         if np.isfinite(entry.lower) and not entry.upper < right:
             ax.plot(right, row, ">", color=colour, markersize=5, clip_on=False)
         ax.plot(entry.level, row, "o", color=colour, mfc=fill, markersize=6)
-        if name in doubted or name == headline:
-            label = "Unreliable" if name in doubted else "Headline"
+        if name in doubted or name == answer:
+            label = "Unreliable" if name in doubted else "Answer"
             kinds[label] = Line2D([], [], color=colour, marker="o", mfc=fill, label=label)
-        if name == headline:
+        if name == answer:
             ax.axvline(entry.level, color=colour, linewidth=0.7, zorder=1)
     width = 18 if is_narrow(ax) else 34
     names = ["\n".join(textwrap.wrap(name, width, max_lines=2, placeholder="…")) for name in levels]

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import FitDiagnostics, StormDiagnostics
-from surge.analysis.display import Numbers
+from surge.analysis.display import Numbers, gauge_alone
 from surge.core.errors import SurgeError
 from surge.plots.style import (
     BLUE,
@@ -31,12 +31,14 @@ LOW_WEIGHT = 0.5
 
 @takes_an_analysis
 def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the headline's return-level curve, its 95% band and the yearly maxima."""
+    """Plot the answer's curve, its 95% band and the yearly maxima; dashed is the gauge alone."""
     fit, numbers = _fit(analysis), Numbers.of(analysis)
     ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
-    curve, points = fit.curve, fit.points
+    curve, points = fit.answer, fit.points
     counted = points["weight"] >= LOW_WEIGHT
     _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
+    if gauge_alone(analysis):
+        ax.plot(fit.curve["level"], "--", color=GREY, linewidth=1.2, label="Gauge alone")
     _maxima(ax, points["period"], points["maximum"], points["weight"])
     for period, level in curve["level"].loc[list(analysis.settings.periods)].items():
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
@@ -85,7 +87,7 @@ def plot_probabilities(analysis: Analysis, ax: Axes | None = None) -> Axes:
 
 @takes_an_analysis
 def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
-    """Plot the longest period's level when each year in turn is left out."""
+    """Plot the longest period's level when one year is left out, for the years that may matter."""
     fit, period = _fit(analysis), analysis.longest_period
     level, left_out = fit.curve.loc[period, "level"], fit.left_out.dropna()
     ax = styled(

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.serialise import Result
+from surge.core.choices import VariableName
 from surge.design.changes import describe_design_changes
-from surge.report.results import headline_of
-from surge.support.phrases import year_ranges
+from surge.report.results import answer_of, headline_of
+from surge.support.phrases import listed, year_ranges
 
 
 def describe_changes(before: Result | None, after: Result) -> list[str]:
@@ -23,12 +24,15 @@ def _analysis_changes(before: Result, after: Result) -> list[str]:
             f"Spans not fetched: {len(before['not_fetched'])} before, "
             f"{len(after['not_fetched'])} now."
         )
-    old, new = headline_of(before)["return_levels"], headline_of(after)["return_levels"]
+    changes += _support(before, after)
+    old, new = answer_of(before)["return_levels"], answer_of(after)["return_levels"]
     if not changes and old == new:
         return []
     for period, entry in new.items():
         was, now = _height(old.get(period, {}).get("level"), before), _height(entry["level"], after)
-        changes.append(f"{period}-year level: {was} before, {now} now.")
+        alone = _height(headline_of(after)["return_levels"][period]["level"], after)
+        beside = f" The gauge alone gives {alone}." if alone != now else ""
+        changes.append(f"{period}-year level: {was} before, {now} now.{beside}")
     return changes or ["There are no longer any return levels."]
 
 
@@ -59,9 +63,11 @@ def _years(before: Result, after: Result) -> list[str]:
     changes = [f"{label}: {year_ranges(years)}." for label, years in groups.items() if years]
     was, now = (max(years.values(), key=lambda y: y["maximum"]) for years in (old, new))
     if now["maximum"] > was["maximum"] and (now["year"], now["time"]) != (was["year"], was["time"]):
+        is_moved = after["sources"] and after["settings"]["variable"] == VariableName.LEVEL
+        moved = ", each at the sea level of its record's end" if is_moved else ""
         changes.append(
             f"New record maximum: {_height(now['maximum'], after)} in {now['year']}, "
-            f"above {_height(was['maximum'], before)} in {was['year']}."
+            f"above {_height(was['maximum'], before)} in {was['year']}{moved}."
         )
     if changes and (last := after["years"][-1])["incomplete"]:
         changes.append(f"{last['year']} is incomplete.")
@@ -74,6 +80,11 @@ def _estimator(before: Result, after: Result) -> list[str]:
         return []
     change = f"The headline's estimator changed from {old} to {new}."
     return [f"{change} {reason}" if (reason := after.get("headline_reason")) else change]
+
+
+def _support(before: Result, after: Result) -> list[str]:
+    old, new = (listed(answer_of(r).get("rests_on", ["record"])) for r in (before, after))
+    return [f"The answer rested on the {old}, and now rests on the {new}."] if old != new else []
 
 
 def _settings(before: Result, after: Result) -> list[str]:

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 
 from surge.analysis import Analysis
-from surge.analysis.display import headline_sentence
+from surge.analysis.display import answer_in_brief
 from surge.analysis.serialise import Result, plain
 from surge.core.messages import Message, gravest_first
 from surge.design.display import design_sentence
@@ -33,8 +33,8 @@ class Content:
 
     @property
     def summary(self) -> str:
-        headline = headline_sentence(self.analysis)
-        return f"{headline}. {design_sentence(self.design)}" if self.design else headline
+        answer = answer_in_brief(self.analysis)
+        return f"{answer}. {design_sentence(self.design)}" if self.design else answer
 
     def to_dict(self) -> Result:
         if self.design is None:

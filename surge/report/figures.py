@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from surge import plots
 from surge.analysis import Analysis
-from surge.analysis.display import shown_estimates, variants
+from surge.analysis.display import compared_estimates
 from surge.design.result import Design
 from surge.plots.style import svg_of
 
@@ -46,7 +46,7 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
 
     figures = {"years": Drawing.wide(of(plots.plot_years), 3.2)}
     if analysis.estimates:
-        rows = len(shown_estimates(analysis)) + len(variants(analysis))
+        rows = len(compared_estimates(analysis))
         figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 1.0 + 0.24 * rows)
     if analysis.diagnostics.storms:
         figures["storms"] = Drawing.half(of(plots.plot_storms))

@@ -11,16 +11,18 @@ from urllib.parse import quote
 import pandas as pd
 
 from surge.analysis.display import METRES
+from surge.analysis.paper import PAPER_DIFFERS
 from surge.analysis.serialise import Result
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Severity
-from surge.gev import ReturnLevel
+from surge.gev import HEADLINE, ReturnLevel
 from surge.plots.comparison import plot_stations
 from surge.report.figures import Drawing
 from surge.report.page import TEMPLATES
 from surge.report.results import (
     PAGE_FILE,
     Stamp,
+    answer_of,
     headline_of,
     messages_of,
     station_of,
@@ -39,9 +41,13 @@ class _Row:
     label: str
     quantity: str
     years: range
-    years_fitted: int
+    years_of_data: int
     estimator: str | None
+    supplied: str
     levels: dict[str, ReturnLevel]
+    gauge_alone: dict[str, ReturnLevel]
+    papers_levels: dict[str, ReturnLevel]
+    paper_differs: str
     unreliable: bool
     not_fetched: bool
     warnings: int
@@ -78,25 +84,40 @@ def _is_an_index(path: Path) -> bool:
 
 
 def _row(folder: Path, result: Result) -> _Row:
-    headline, in_metres = headline_of(result), bool(result["sources"])
-    fitted = [year["year"] for year in result["years"] if year["fitted"]]
+    answer, in_metres, messages = answer_of(result), bool(result["sources"]), messages_of(result)
+    fitted = [year for year in result["years"] if year["fitted"]]
+    shares = (year.get("weight_unconditional", 1) if in_metres else 1 for year in fitted)
+    levels, alone = _levels(answer), _levels(headline_of(result))
+    paper = result["estimates"].get(HEADLINE) if result["headline"] != HEADLINE else None
     variable = result["settings"]["variable"]
     return _Row(
         folder=folder.name,
         label=station_of(result).label or folder.name,
         quantity=VARIABLE_NAMES.get(variable, variable) if in_metres else "maxima, own unit",
-        years=range(fitted[0], fitted[-1] + 1) if fitted else range(0),
-        years_fitted=len(fitted),
+        years=range(fitted[0]["year"], fitted[-1]["year"] + 1) if fitted else range(0),
+        years_of_data=round(sum(shares)),
         estimator=result["headline"],
-        levels={period: _level(entry) for period, entry in headline["return_levels"].items()},
-        unreliable=bool(headline.get("unreliable")),
+        supplied=listed(answer.get("rests_on", [])[1:]),
+        levels=levels,
+        gauge_alone={period: at for period, at in alone.items() if _differ(at, levels[period])},
+        papers_levels=_levels(paper) if paper else {},
+        paper_differs=" ".join(m.text for m in messages if m.code == PAPER_DIFFERS),
+        unreliable=bool(answer.get("unreliable")),
         not_fetched=bool(result["not_fetched"]),
         warnings=len(result["warnings"]),
-        critical=[m.text for m in messages_of(result) if m.severity is Severity.CRITICAL],
+        critical=[m.text for m in messages if m.severity is Severity.CRITICAL],
         in_metres=in_metres,
         credits=credits_of(result),
         user=Stamp.read(folder).user,
     )
+
+
+def _levels(estimate: Result) -> dict[str, ReturnLevel]:
+    return {period: _level(entry) for period, entry in estimate["return_levels"].items()}
+
+
+def _differ(one: ReturnLevel, other: ReturnLevel) -> bool:
+    return METRES.plain(one.level) != METRES.plain(other.level)
 
 
 def _level(entry: Result) -> ReturnLevel:

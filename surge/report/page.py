@@ -10,6 +10,7 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
+from surge.analysis.paper import PAPER_DIFFERS, paper_sentences
 from surge.analysis.summary import NO_SURGE
 from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
@@ -61,7 +62,7 @@ def station_page(
     terms: Terms,
 ) -> str:
     analysis = content.analysis
-    numbers, headline = display.Numbers.of(analysis), analysis.headline
+    numbers, answer = display.Numbers.of(analysis), analysis.answer
     period, diagnostics = analysis.longest_period, analysis.diagnostics
     peaks = diagnostics.record.peaks if diagnostics.record else {}
     warnings = {m.text for m in analysis.messages if m.severity != Severity.NOTE}
@@ -71,13 +72,18 @@ def station_page(
         title=display.title(analysis),
         basis=display.basis(analysis),
         numbers=numbers,
-        headline=headline,
-        quoted=headline and headline.return_levels[period],
-        method=headline and headline.description.lower(),
-        interval=headline and display.INTERVAL_NAMES.get(headline.interval or ""),
+        headline=analysis.headline,
+        answer=answer,
+        quoted=answer and answer.return_levels[period],
+        supplied=display.supplied_sentences(analysis),
+        gauge_alone=display.gauge_alone(analysis),
+        paper=paper_sentences(analysis),
+        largest=display.largest_sentence(analysis),
+        moved_to=display.moved_to(analysis),
+        interval=answer and display.INTERVAL_NAMES.get(answer.interval or ""),
         design_life=_DESIGN_LIFE_YEARS,
         design_life_risk=1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,
-        headline_table=headline and display.headline_table(headline, numbers),
+        answer_table=answer and display.answer_table(answer, numbers),
         variants=display.variant_section(analysis),
         messages=_by_severity(analysis.messages),
         design=content.design,
@@ -106,15 +112,17 @@ def station_page(
 
 
 def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
-    return {kind: [m.text for m in messages if m.severity == kind] for kind in Severity}
+    listed = [message for message in messages if message.code != PAPER_DIFFERS]
+    return {kind: [m.text for m in listed if m.severity == kind] for kind in Severity}
 
 
 def _event_table(analysis: Analysis, events: Sequence[Event]) -> pd.DataFrame:
+    value = "At today's sea level" if display.moved_to(analysis) else analysis.quantity.capitalize()
     return pd.DataFrame(
         {
             "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",
-            f"{analysis.quantity.capitalize()} (m)": f"{event.value:.2f}",
-            "Observed level (m)": f"{event.level:.2f}",
+            f"{value} (m)": f"{event.value:.2f}",
+            "Level as read (m)": f"{event.level:.2f}",
             "Return period (years)": _rarity(event.period),
             "Flags": ", ".join(event.kinds),
         }

@@ -53,7 +53,7 @@ def _require_keys(result: Result) -> None:
     for entries, keys in (
         (result["sources"], ("credit",)),
         (result["years"], ("year", "maximum", "time", "observed", "fitted")),
-        (headline_of(result)["return_levels"].values(), ("level", "se", "lower", "upper")),
+        (answer_of(result)["return_levels"].values(), ("level", "se", "lower", "upper")),
     ):
         for entry in entries:
             itemgetter(*keys)(entry)
@@ -92,6 +92,11 @@ def station_of(result: Result) -> Station:
 
 def headline_of(result: Result) -> Result:
     return result["estimates"].get(result["headline"]) or {"return_levels": {}, "unreliable": None}
+
+
+def answer_of(result: Result) -> Result:
+    """The first three releases had no answer, and led with the headline."""
+    return result.get("answer") or headline_of(result)
 
 
 def messages_of(result: Result) -> list[Message]:

@@ -2,7 +2,7 @@
 
 A short record has seen few storms fall on a spring tide, but the tide is known for all time. On
 its own, though, that pairing is far too sure of itself: its interval knows nothing of errors in
-the highest tides, or of surges that shrink on them. So its fits are pooled with as many of the
+the highest tides, or of surges that shrink on them. So its fits are pooled with fits of the
 water levels as they were observed, which assume neither.
 """
 
@@ -20,30 +20,32 @@ from surge.storms.peaks import Storms
 from surge.storms.watch import HOURS_A_YEAR
 
 # Odd in all, so that the median is one of the draws and the curve inverts exactly.
-_PAIRED_DRAWS, _OBSERVED_DRAWS = 501, 500
+JOINT_DRAWS = 1001
+HALF_DRAWS = 501
 # Edges of bins of a storm's excess, in mean excesses: fine at first, and reaching past any storm.
 _EXCESS_EDGES = np.expm1(np.linspace(0, 7.5, 301))
 _EVEN_LEVELS, _TIDE_BINS = 200, 400
 
 
 def joint_posterior(paired: TabulatedPosterior, observed: PosteriorCurve) -> TabulatedPosterior:
-    """Half of the fits from each, so that the interval spans both where they disagree."""
+    """The `observed` fits make up the number, so the interval spans both where they disagree."""
     rates = np.exp(paired.log_rates)
     # Far below its threshold, a fit of storms counts more of them than a year has spells.
-    others = np.minimum(observed.plausible_rates(paired.levels)[:_OBSERVED_DRAWS], rates.max())
-    return TabulatedPosterior.of(paired.levels, np.vstack([rates, others]))
+    others = np.minimum(observed.plausible_rates(paired.levels), rates.max())
+    return TabulatedPosterior.of(paired.levels, np.vstack([rates, others])[:JOINT_DRAWS])
 
 
 def paired_posterior(
-    pairing: Pairing, prior: ShapePrior, reached: Sequence[float] = ()
+    pairing: Pairing, prior: ShapePrior, reached: Sequence[float] = (), count: int = HALF_DRAWS
 ) -> TabulatedPosterior:
     """The yearly rate above a level is that of ordinary spells plus that of storms.
 
-    `reached` are levels that years are known to have reached while the gauge was not looking.
+    `reached` are levels that years are known to have reached while the gauge was not looking, and
+    `count` is the number of fits to draw.
     """
     levels, rates = _level_grid(pairing), []
     rng = np.random.default_rng(0)
-    for storms, draws in share_draws(pairing.storms, _PAIRED_DRAWS):
+    for storms, draws in share_draws(pairing.storms, count):
         ordinary = _ordinary_rates(pairing, storms.threshold, levels)
         tides = StormTides.of(pairing, storms)
         further = None

@@ -23,7 +23,7 @@ from surge.gev.estimators import GevEstimator
 from surge.gev.profile import NORMAL_975, profile_limits
 from surge.study import outages
 from surge.study.outages import HOURS
-from surge.study.trials import RULE, Fits, HighHours, batches, stacked
+from surge.study.trials import DEFAULT, HighHours, batches, curve_of, stacked
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
@@ -71,7 +71,7 @@ def simulate_storms(
 
 NORMAL, REPORTED = "bootstrap-normal", "reported"
 LEAST_ACCEPTABLE = 0.9
-SCORABLE = (RULE, *CLASSICAL, "bayes-adjusted", "storms")
+SCORABLE = (DEFAULT, *CLASSICAL, "bayes-adjusted", "storms", "pooled")
 
 _CENTURY = np.array([100.0])
 _REPLICATES_A_JOB = 100
@@ -159,7 +159,7 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
     if name in CLASSICAL:
         limits = _classical_limits(CLASSICAL[name], stacked(records), bootstrap, rng)
     else:
-        limits = _reported_limits(name, records, Request((100,), bootstrap))
+        limits = _reported_limits(name, records, Request())
     true_level = truth.return_levels(_CENTURY)[0, 0]
     labels = cell._asdict() | {"storms": str(cell.storms), "gaps": cell.pattern != "none"}
     # A missing upper limit beside a lower one is no limit, and so is never too low.
@@ -172,10 +172,10 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
 
 
 def _reported_limits(name: str, records: list[Evidence], request: Request) -> Limits:
-    curves = (Fits(record, request).curve(name) for record in records)
+    curves = (curve_of(name, record, request) for record in records)
     limits = [np.ravel(curve.interval(_CENTURY)) if curve else [np.nan] * 2 for curve in curves]
     lower, upper = np.array(limits).T
-    return {REPORTED if name == RULE else IntervalKind.POSTERIOR: (lower, upper)}
+    return {REPORTED if name == DEFAULT else IntervalKind.POSTERIOR: (lower, upper)}
 
 
 def _classical_limits(

@@ -22,7 +22,7 @@ from surge.gev.estimates import MIN_YEARS
 from surge.screen.gaps import HIGH_SURGE_QUANTILE, SHORTEST_STORM_GAP_HOURS
 from surge.study import outages
 from surge.study.outages import HOURS
-from surge.study.trials import RULE, Fits, HighHours, batches, stacked
+from surge.study.trials import DEFAULT, HighHours, batches, curve_of, stacked
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
@@ -34,8 +34,6 @@ _NEARLY_COMPLETE = 0.98
 _REPLICATES_A_JOB = 50
 # The hours below this quantile are left out, as no storm or yearly maximum is among them.
 _CALM_QUANTILE = 0.85
-# Enough bootstrap samples for the rule to tell whether a fit is reliable.
-_REQUEST = Request(periods=(100,), bootstrap=100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +144,7 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
         if years.nearby is not None:
             filled.append(_filled(values, years.nearby[drawn], lost, years.calm))
 
-    ratios = _ratios_with_a_prior(whole, gappy, (RULE, "storms", "bayes-adjusted"))
+    ratios = _ratios_with_a_prior(whole, gappy, (DEFAULT, "storms", "bayes-adjusted"))
     if filled:
         ratios[WITH_NEIGHBOUR] = _ratios_with_a_prior(whole, filled, ("storms",))["storms"]
     if length >= MIN_YEARS:
@@ -190,10 +188,8 @@ def _stops_in_a_storm(values: np.ndarray, lost: np.ndarray, high: float) -> np.n
 def _ratios_with_a_prior(
     whole: list[Evidence], gappy: list[Evidence], names: tuple[str, ...]
 ) -> dict[str, np.ndarray]:
-    """The rule may pick one estimator without the gaps and another with them."""
-
     def levels(record: Evidence) -> np.ndarray:
-        curves = map(Fits(record, _REQUEST).curve, names)
+        curves = (curve_of(name, record, Request()) for name in names)
         return np.array([c.level(PERIODS) if c else [np.nan] * len(PERIODS) for c in curves])
 
     ratios = np.array([levels(b) / levels(a) for a, b in zip(whole, gappy, strict=True)])

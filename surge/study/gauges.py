@@ -22,6 +22,7 @@ from surge.plots.style import BLUE, ORANGE, PALE_GREY
 from surge.read import read
 from surge.screen import FlagKind
 from surge.storms.peaks import local_peaks
+from surge.study.replay import replay_rows
 from surge.study.windows import window_rows
 from surge.support.parallel import run_on_folder
 from surge.support.phrases import listed
@@ -44,13 +45,14 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """One record's `row`, its largest peaks, its `events` with their fate, and its `windows`."""
+    """One record's `row`, largest peaks, `events` with their fate, `windows` and `replay`."""
 
     row: dict[str, Any]
     kept: list[Peak]
     excluded: list[Peak]
     events: pd.DataFrame
     windows: pd.DataFrame
+    replay: pd.DataFrame
 
 
 def gauges_study(
@@ -58,11 +60,12 @@ def gauges_study(
     events: pd.DataFrame,
     *,
     windows: bool,
+    replay: bool = False,
     executor: Executor | None = None,
     progress: Progress = silent,
 ) -> tuple[list[Gauge], dict[str, str]]:
     """The gauges, and why each of the other files failed."""
-    work = functools.partial(_gauge, events=events, windows=windows)
+    work = functools.partial(_gauge, events=events, windows=windows, replay=replay)
     return run_on_folder(work, folder, executor, progress)
 
 
@@ -89,7 +92,7 @@ def score(events: pd.DataFrame) -> pd.DataFrame:
     return counts.assign(events=counts.sum(axis=1)).reset_index()
 
 
-def _gauge(path: Path, events: pd.DataFrame, windows: bool) -> Gauge:
+def _gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) -> Gauge:
     record = read(path)
     analysis = analyse_record(record, Settings.of())
     assert analysis.tide
@@ -103,7 +106,8 @@ def _gauge(path: Path, events: pd.DataFrame, windows: bool) -> Gauge:
         kept,
         _largest(analysis, readings, readings[~readings["used"]], EXCLUDED_SHOWN),
         events.assign(fate=[_fate(analysis, readings, time) for time in events["time"]]),
-        window_rows(record) if windows else pd.DataFrame(),
+        window_rows(record).assign(file=path.name) if windows else pd.DataFrame(),
+        replay_rows(record, analysis).assign(file=path.name) if replay else pd.DataFrame(),
     )
 
 
@@ -113,7 +117,7 @@ def _row(analysis: Analysis) -> dict[str, Any]:
     return {
         "name": analysis.station.name,
         "latitude": analysis.station.latitude,
-        "years": len(analysis.fitted_years),
+        "years": round(analysis.years_of_data),
         "headline": headline and headline.name,
         **{key: level.get(key, np.nan) for key in ("level", "lower", "upper")},
         "largest": maxima.max(),

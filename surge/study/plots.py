@@ -9,7 +9,7 @@ from surge.study.coverage import LEAST_ACCEPTABLE
 from surge.study.gaps import GAP_KINDS
 from surge.study.paper import PRINTED, TOLERANCE
 from surge.study.printed import PAPER_ESTIMATORS
-from surge.study.trials import RULE
+from surge.study.trials import DEFAULT
 
 
 def plot_paper(ours: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -58,7 +58,7 @@ def plot_coverage(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def plot_windows(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = styled(ax, "Quantile loss on the other years (lower is better)", "")
-    colours = [ORANGE if name == RULE else BLUE for name in results["estimator"]]
+    colours = [ORANGE if name == DEFAULT else BLUE for name in results["estimator"]]
     bars = ax.barh(results["estimator"], results["loss"], 0.65, color=colours)
     ax.bar_label(bars, fmt="%.3f", padding=3, color=INK)
     ax.invert_yaxis()

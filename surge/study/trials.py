@@ -1,4 +1,4 @@
-"""One simulated record, as the estimators and the headline rule see it."""
+"""One simulated record, as the estimators see it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,17 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.core.curve import Curve
-from surge.curves.estimate import Estimate
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings
-from surge.estimators.rule import choose_headline
-from surge.estimators.table import ESTIMATORS
+from surge.estimators.table import ESTIMATORS, default_estimator
 from surge.gev.sample import Sample, conditional_weights
 from surge.storms.watch import HOURS_A_YEAR, Watch
 from surge.study.outages import HOURS
 
-# The rule's name where it is scored beside the estimators.
-RULE = "headline"
+# What the studies call the default estimator.
+DEFAULT = "headline"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +42,10 @@ class HighHours:
         return Evidence(1970 + np.arange(len(lost)), sample, readings)
 
 
-class Fits:
-    """The curves of one record, each fitted when it is first asked for."""
-
-    def __init__(self, evidence: Evidence, request: Request) -> None:
-        self._evidence, self._request = evidence, request
-        self._curves: dict[str, Curve | None] = {}
-
-    def curve(self, name: str) -> Curve | None:
-        """`name` is an estimator's, or `RULE` for whichever the rule picks."""
-        if name == RULE:
-            name = choose_headline(self._evidence, self._has_fit, self._estimate).name
-        if name not in self._curves:
-            self._curves[name] = ESTIMATORS[name].curve(self._evidence, self._request)
-        return self._curves[name]
-
-    def _has_fit(self, name: str) -> bool:
-        return self.curve(name) is not None
-
-    def _estimate(self, name: str) -> Estimate:
-        estimate = ESTIMATORS[name].estimate(self._evidence, self._request)
-        self._curves[name] = estimate.curve
-        return estimate
+def curve_of(name: str, evidence: Evidence, request: Request) -> Curve | None:
+    """`name` is an estimator's, or `DEFAULT`."""
+    estimator = default_estimator(evidence) if name == DEFAULT else ESTIMATORS[name]
+    return estimator.curve(evidence, request)
 
 
 def stacked(records: Sequence[Evidence]) -> Sample:

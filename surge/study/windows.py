@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
+from surge.analysis.findings import LONG_RECORD_YEARS
 from surge.analysis.pipeline import before_fitting, screenings, table_before_fitting
 from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
@@ -20,23 +21,25 @@ from surge.core.errors import SurgeError
 from surge.core.record import Record, Station
 from surge.curves.local import LOCAL
 from surge.curves.prior import DEFAULT_PRIOR
-from surge.estimators.rule import LONG_RECORD_YEARS
 from surge.read.maxima import read_maxima
-from surge.study.trials import RULE, Fits
+from surge.study.trials import DEFAULT, curve_of
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
 PERIOD = 100
+RARE_PERIOD = 500
 # Polewards of this latitude, tropical cyclones are rare.
 MILD_LATITUDE = 37
 
 # The other likelihood and moment estimators differ from these two only in years with gaps.
-_SCORED = (RULE, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
+_SCORED = (DEFAULT, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
 _FEWEST_OTHER_YEARS = 5
 _GAUGE_COLUMNS = ("gauge", "station")
 _FOR_SCORING: dict[str, Any] = {"periods": (PERIOD,), "bootstrap": 200}
-_LENGTHS = (10, 15)
-_SCORES = ("no_fit", "loss", "exceeded", "width", "holds")
+_WINDOW_YEARS = (10, 15, 30, 55)
+# A gauge's windows are scored only if this many years are left to judge them by.
+_FEWEST_JUDGING_YEARS = 15
+_SCORES = ("no_fit", "loss", "exceeded", "exceeded_500", "width", "holds")
 
 Data: TypeAlias = Record | pd.DataFrame
 
@@ -50,10 +53,8 @@ class _Whole:
 
     @classmethod
     def of(cls, analysis: Analysis) -> "_Whole":
-        curve = _fits(analysis).curve(RULE)
-        level = curve.level(PERIOD)[0] if curve else np.nan
-        zero = _zero(analysis)
-        return cls(well_observed_maxima(analysis.fitted_years) - zero, level - zero)
+        maxima = well_observed_maxima(analysis.fitted_years) - _zero(analysis)
+        return cls(maxima, century_level(analysis))
 
     def score(self, window: Analysis, curve: Curve | None) -> dict[str, float]:
         others = self.maxima.drop(window.years.index, errors="ignore").to_numpy()
@@ -67,6 +68,7 @@ class _Whole:
             "no_fit": False,
             "loss": loss / self.maxima.std(),
             "exceeded": (above > 0).mean(),
+            "exceeded_500": (others > curve.level(RARE_PERIOD) - _zero(window)).mean(),
             "width": upper - lower,
             "holds": np.nan if np.isnan(self.level) else float(lower <= self.level <= upper),
         }
@@ -95,15 +97,16 @@ def windows_study(
     """Each estimator's 100-year level from windows of `length` years, which do not overlap.
 
     `loss` is the mean quantile loss on the other years, in standard deviations of the gauge's
-    maxima, and `exceeded` the share of those years that exceed the level. `width` is the median
-    width of the 95% interval, and `holds` the share of intervals that hold the whole record's
-    headline. These are of the windows with a fit; `no_fit` is the share without one.
+    maxima, and `exceeded` the share of those years that exceed the level, or in `exceeded_500` the
+    500-year level. `width` is the median width of the 95% interval, and `holds` the share of
+    intervals that hold the whole record's headline. These are of the windows with a fit; `no_fit`
+    is the share without one.
     """
     settings = replace(settings, **_FOR_SCORING)
     least_years = max(least_years, length + _FEWEST_OTHER_YEARS)
     windows = []
     for data in gauges:
-        (analysis,) = _unfitted(data, [settings])
+        (analysis,) = unfitted(data, [settings])
         if len(analysis.fitted_years) >= least_years:
             whole = _Whole.of(analysis)
             windows += [(whole, part) for part in _cut(data, analysis, length)]
@@ -119,7 +122,7 @@ def windows_study(
 
 
 def window_rows(record: Record) -> pd.DataFrame:
-    """The headline's scores on each window of 10 and of 15 years; none under 30 years of record.
+    """The headline's scores on each window of 10, 15, 30 and 55 years; none for a short record.
 
     A window has a row for the surge and for the water level, with the local and the general prior.
     It is screened and has its tide fitted as if it were all there is. The local prior never uses
@@ -130,19 +133,22 @@ def window_rows(record: Record) -> pd.DataFrame:
         for variable in (VariableName.RESIDUAL, VariableName.LEVEL)
         for prior in (LOCAL, DEFAULT_PRIOR)
     ]
-    analyses, rows = _unfitted(record, cases), []
-    lengths = _LENGTHS if len(analyses[0].fitted_years) >= LONG_RECORD_YEARS else ()
+    analyses, rows = unfitted(record, cases), []
+    years = len(analyses[0].fitted_years)
+    lengths = [
+        n for n in _WINDOW_YEARS if years >= max(n + _FEWEST_JUDGING_YEARS, LONG_RECORD_YEARS)
+    ]
     wholes = [_Whole.of(analysis) for analysis in analyses if lengths]
     for length in lengths:
         for part in _cut(record, analyses[0], length):
-            for whole, window in zip(wholes, _unfitted(part, cases), strict=True):
+            for whole, window in zip(wholes, unfitted(part, cases), strict=True):
                 labels = {
                     "variable": str(window.settings.variable),
                     "years": length,
                     "prior": "general" if window.settings.shape_prior == DEFAULT_PRIOR else LOCAL,
                     "first_year": window.years.index[0],
                 }
-                rows.append(labels | whole.score(window, _fits(window).curve(RULE)))
+                rows.append(labels | whole.score(window, _curve(DEFAULT, window)))
     table = pd.DataFrame(rows, columns=["variable", "years", "prior", "first_year", *_SCORES])
     return table.assign(gauge=record.label, latitude=record.station.latitude)
 
@@ -153,6 +159,7 @@ def summarise_windows(rows: pd.DataFrame) -> pd.DataFrame:
     `width_within` and `width_beyond` are of the gauges within and beyond 37° of the equator.
     """
     keys = ["variable", "years", "prior"]
+    rows = rows.sort_values("years", kind="stable")
     is_mild = rows["latitude"].abs() > MILD_LATITUDE
     widths = {
         name: rows[chosen].groupby(keys)["width"].median()
@@ -163,9 +170,8 @@ def summarise_windows(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _every_estimator(settings: Settings, job: tuple[_Whole, Data]) -> pd.DataFrame:
     whole, part = job
-    (window,) = _unfitted(part, [settings])
-    fits = _fits(window)
-    rows = [{"estimator": name} | whole.score(window, fits.curve(name)) for name in _SCORED]
+    (window,) = unfitted(part, [settings])
+    rows = [{"estimator": name} | whole.score(window, _curve(name, window)) for name in _SCORED]
     return pd.DataFrame(rows, columns=["estimator", *_SCORES])
 
 
@@ -184,18 +190,24 @@ def _cut(data: Data, whole: Analysis, length: int) -> Iterator[Data]:
             yield data.loc[first:last]
 
 
-def _unfitted(data: Data, cases: Sequence[Settings]) -> list[Analysis]:
+def unfitted(data: Data, cases: Sequence[Settings]) -> list[Analysis]:
     """The cases may differ only in variable and prior, so that one screening serves them all."""
     if not isinstance(data, Record):
         return [table_before_fitting(data, Station(), settings) for settings in cases]
     record, _, screening = screenings(data, cases[0])
     by_variable = {case.variable: case for case in cases}
-    unfitted = {name: before_fitting(record, screening, case) for name, case in by_variable.items()}
-    return [replace(unfitted[case.variable], settings=case.at(record.station)) for case in cases]
+    found = {name: before_fitting(record, screening, case) for name, case in by_variable.items()}
+    return [replace(found[case.variable], settings=case.at(record.station)) for case in cases]
 
 
-def _fits(analysis: Analysis) -> Fits:
-    return Fits(analysis.evidence, analysis.settings.request)
+def century_level(analysis: Analysis) -> float:
+    """The headline's 100-year level above `_zero`; NaN if there is no fit."""
+    curve = _curve(DEFAULT, analysis)
+    return float(curve.level(PERIOD)[0]) - _zero(analysis) if curve else np.nan
+
+
+def _curve(name: str, analysis: Analysis) -> Curve | None:
+    return curve_of(name, analysis.evidence, analysis.settings.request)
 
 
 def _zero(analysis: Analysis) -> float:

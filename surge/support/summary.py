@@ -31,16 +31,18 @@ class Line(NamedTuple):
 class Summary:
     """Critical messages stand before any table, led by `alarm`. The others come last.
 
-    A section with an empty table is left out.
+    `remarks` are prose that goes with the headings. A section with an empty table is left out.
     """
 
     headings: Sequence[str]
     sections: Sequence[Section]
     messages: Sequence[Message]
     alarm: str = _LABELS[Severity.CRITICAL]
+    remarks: Sequence[str] = ()
 
     def result_lines(self) -> list[Line]:
         lines = [*(Line(text, "heading") for text in self.headings), *self._alarms()]
+        lines += map(Line, self.remarks)
         for caption, table, notes in self._filled():
             lines += [Line(""), Line(caption, "heading")] if caption else [Line("")]
             lines += [*table_lines(table), *map(Line, notes)]
@@ -58,6 +60,7 @@ class Summary:
         title, *answer = self.headings
         parts = [f"<h4>{escape(title)}</h4>", *(f"<p>{escape(text)}</p>" for text in answer)]
         parts += [f"<p><b>{escape(line.text)}</b></p>" for line in self._alarms()]
+        parts += [f"<p>{escape(text)}</p>" for text in self.remarks]
         for caption, table, notes in self._filled():
             parts += [f"<p><b>{escape(caption)}</b></p>", html_table(table)]
             parts += [f"<div><small>{escape(note)}</small></div>" for note in notes]

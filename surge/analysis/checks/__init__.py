@@ -3,6 +3,7 @@
 from surge.analysis.checks import data, faults, gaps, model
 from surge.analysis.findings import Findings
 from surge.analysis.neighbours.messages import about_the_neighbours
+from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
 
 # Messages of equal severity keep this order.
@@ -23,6 +24,7 @@ _CHECKS = (
     gaps.about_lower_bounds,
     faults.about_tsunamis,
     faults.about_screening,
+    about_the_papers_estimate,
     model.about_the_other_estimators,
     model.about_the_maxima,
     model.about_the_prior,

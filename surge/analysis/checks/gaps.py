@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
-from surge.analysis.findings import HARMFUL_SHARE, Findings
+from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
 from surge.analysis.neighbours.messages import season_sentence, suggestion
+from surge.analysis.paper import harm_of_gaps
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
-from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
 from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed, month_names, year_ranges

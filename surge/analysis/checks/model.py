@@ -6,14 +6,14 @@ import numpy as np
 
 from surge.analysis.diagnostics import ranked_maxima, trend_in
 from surge.analysis.display import Numbers, prior_sentence
-from surge.analysis.findings import Findings
+from surge.analysis.findings import LONG_RECORD_YEARS, Findings
+from surge.analysis.paper import harm_of_gaps
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.estimators.bayesian import FEWEST_YEARS
-from surge.estimators.rule import LONG_RECORD_YEARS, harm_of_gaps
 from surge.gev import HEADLINE
-from surge.support.phrases import listed, period_text
+from surge.support.phrases import counted, listed, period_text
 
 # A period of more than this many times the record's length is mostly extrapolation.
 _FARTHEST_EXTRAPOLATION = 4
@@ -28,20 +28,21 @@ _LASTING_CHANGES = ((3, 3), (2, 5))
 
 
 def about_the_length(findings: Findings) -> Iterator[Message]:
-    years, period = findings.evidence.length, findings.longest_period
     if findings.headline is None:
-        needed = min(e.fewest_years for e in findings.settings.candidates(findings.evidence))
+        years = findings.evidence.length
+        needed = findings.settings.headline_estimator(findings.evidence).fewest_years
         text = f"There are no return levels: they need {needed} years of data, and this record has "
         text += f"{years}."
         if years >= FEWEST_YEARS:
             text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
         yield critical("too-short", text, years=years, needed=needed)
         return
+    years, period = round(findings.years_of_data), findings.longest_period
     if years < LONG_RECORD_YEARS:
         yield caution(
             "short-record",
-            f"Short record: only {years} years. Under {LONG_RECORD_YEARS}, one more storm can "
-            "move the return levels a long way.",
+            f"Short record: only {counted(years, 'year')} of data. Under {LONG_RECORD_YEARS}, one "
+            "more storm can move the return levels a long way.",
             years=years,
         )
     if period > max(_FARTHEST_EXTRAPOLATION * years, _USUAL_LONGEST_PERIOD):
@@ -59,9 +60,8 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
     headline, estimator = findings.headline, findings.headline_estimator
     if headline is None or estimator is None:
         return
-    if headline.unreliable:
-        text = f"The headline, {headline.name}, is unreliable here: do not design to it. "
-        text += headline.unreliable
+    if reason := (findings.answer or headline).unreliable:
+        text = f"The answer, by {headline.name}, is unreliable here: do not design to it. {reason}"
         yield critical("unreliable", text + _steadier_alternative(findings))
     if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
         text = (
@@ -80,7 +80,7 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
 
 def _steadier_alternative(findings: Findings) -> str:
     others = [e for e in findings.estimates.values() if e.prior and not e.unreliable]
-    if not others:
+    if not others or others[0] is findings.headline:
         return ""
     period, other = findings.longest_period, others[-1]
     level = Numbers.of(findings).amount(other.return_levels[period].level)
@@ -159,8 +159,8 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
 
 
 def about_the_prior(findings: Findings) -> Iterator[Message]:
-    if findings.headline and (prior := findings.headline.prior):
-        yield note("prior", prior_sentence(findings, findings.headline), **prior.shape._asdict())
+    if findings.answer and (prior := findings.answer.prior):
+        yield note("prior", prior_sentence(findings, findings.answer), **prior.shape._asdict())
 
 
 def about_the_mean_level(findings: Findings) -> Iterator[Message]:

@@ -12,6 +12,7 @@ from surge.analysis.neighbours.link import Link, long_gaps
 from surge.analysis.neighbours.result import (
     PERIODS,
     Z_95,
+    FilledRecord,
     MissedStorm,
     Neighbour,
     Neighbourhood,
@@ -20,9 +21,11 @@ from surge.analysis.neighbours.result import (
 from surge.analysis.pipeline import before_fitting, screenings
 from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
+from surge.blocks.variables import last_mean_level
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, at_minute, from_minutes, to_minutes
+from surge.curves.estimate import Support
 from surge.curves.prior import ShapePrior
 from surge.estimators.evidence import Readings
 from surge.screen.gaps import LONG_OUTAGE_DAYS
@@ -68,10 +71,11 @@ def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
     filled, estimate = gauge.filled(fill), analysis.headline
     readings = filled.evidence.readings
     assert readings, "a record always has them"
+    filled_record = None
     if len(fill.minutes) and (estimator := analysis.headline_estimator):
         request = analysis.settings.request
-        estimate = estimator.estimate(filled.evidence, request)
-        estimate = linked(estimate, _margins(readings, fill, request.prior))
+        filled_record = FilledRecord(filled.evidence, _margins(readings, fill, request.prior))
+        estimate = linked(estimator.estimate(filled.evidence, request), filled_record.margins)
     storms = _missed_storms(filled, readings, fill)
     calm, unseen = _calm_and_unseen(analysis.outages, readings.watch, [s.time for _, s in storms])
     return Neighbourhood(
@@ -79,10 +83,11 @@ def consult(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
             replace(neighbour, missed_storms=tuple(s for source, s in storms if source == number))
             for number, neighbour in enumerate(neighbours)
         ),
-        estimate,
+        estimate and replace(estimate, rests_on=(Support.RECORD, Support.NEIGHBOURS)),
         calm,
         unseen,
         tuple(readings.watch.unobserved_months),
+        filled=filled_record,
     )
 
 
@@ -165,7 +170,10 @@ class Gauge:
         return Fill(*(column[order] for column in columns))
 
     def filled(self, fill: Fill) -> Findings:
-        """The record with the fill on the gauge's own tide and mean level, ready to be fitted."""
+        """The record with the fill on the gauge's own tide, ready to be fitted.
+
+        All of it stands at the gauge's reference level, so that a fill cannot move that.
+        """
         tide, own = self.tide, to_minutes(self.record.levels.index)[self.used]
         places = np.searchsorted(own, fill.minutes)
         index = from_minutes(np.insert(own, places, fill.minutes))
@@ -173,8 +181,7 @@ class Gauge:
         def joined(series: pd.Series, values: np.ndarray) -> pd.Series:
             return pd.Series(np.insert(series.to_numpy()[self.used], places, values), index)
 
-        mean_levels = np.interp(fill.minutes, own, tide.mean_level.to_numpy()[self.used])
-        mean_level = joined(tide.mean_level, mean_levels)
+        mean_level = pd.Series(last_mean_level(tide, self.used), index)
         residual = joined(tide.residual, fill.surge)
         predicted = joined(tide.predicted, tide.predict(fill.minutes))
         observed = predicted + mean_level + residual

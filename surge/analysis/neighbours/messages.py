@@ -105,7 +105,7 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
     entry = estimate.return_levels[period]
     return (
         f"With the gaps filled, the {period_text(period)}-year {findings.quantity} is "
-        f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the headline's "
+        f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the gauge's own "
         f"{METRES.amount(headline.return_levels[period].level)}{_datum(findings)}."
     )
 

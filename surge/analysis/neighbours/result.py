@@ -11,6 +11,7 @@ from surge.analysis.neighbours.link import Link
 from surge.core.curve import Curve
 from surge.core.record import Source, Span, Station
 from surge.curves.estimate import Estimate, ReturnLevel
+from surge.estimators.evidence import Evidence
 
 # A normal variable's 95% limits, in standard deviations.
 Z_95 = 1.96
@@ -73,10 +74,18 @@ class Neighbour:
         return self.link.agreement if self.link else None
 
 
+class FilledRecord(NamedTuple):
+    """The `evidence` once the gaps are filled, and the `margins` that `LinkedCurve` takes."""
+
+    evidence: Evidence
+    margins: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
     """The neighbours in the order given, and the headline once those used have filled the gaps.
 
+    `filled` is None if they had nothing to fill.
     `calm` outages held no large storm, and `unseen` are the parts of outages that stay unknown.
     `unobserved_months` are those that are still almost never seen. Where no neighbour was given and
     one would help, `nearest` is the nearest stored gauge and its distance in kilometres.
@@ -88,6 +97,7 @@ class Neighbourhood:
     unseen: tuple[Span, ...] = ()
     unobserved_months: tuple[int, ...] = ()
     nearest: tuple[Station, float] | None = None
+    filled: FilledRecord | None = None
 
     @property
     def used(self) -> list[Neighbour]:

@@ -1,0 +1,73 @@
+"""`pooled`, the headline: one posterior from the storm peaks and the yearly maxima together.
+
+Each fails where the other does not. Peaks are steady in a short or gappy record, but a mass of
+small storms can hide the hurricanes above them. Maxima follow those hurricanes, but are few.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from surge.core.messages import Message
+from surge.curves.estimate import Estimate
+from surge.curves.pool import nearest_gev, pool_equally
+from surge.curves.posterior import PosteriorCurve
+from surge.estimators.base import Request
+from surge.estimators.bayesian import BayesAdjusted, Bayesian, Joint, StormPeaks
+from surge.estimators.evidence import Evidence
+from surge.storms.joint import JOINT_DRAWS, joint_posterior
+from surge.storms.peaks import STORMS_A_YEAR
+
+# A short record has seen few storms meet a spring tide, so pairing them tells it the most.
+_MOST_PAIRED_SHARE = 0.5
+# A long record has seen them meet, and needs no assumption that surge and tide are independent.
+_YEARS_THAT_HALVE_PAIRED_SHARE = 100
+
+_PEAKS, _MAXIMA, _JOINT = StormPeaks(), BayesAdjusted(), Joint()
+
+
+def paired_share(observed_years: float) -> float:
+    """The share of a water level's fits that pair the storms with every tide.
+
+    The fourth power keeps it nearly whole for fifty years, and then lets it fade without a jump.
+    """
+    return _MOST_PAIRED_SHARE / (1 + (observed_years / _YEARS_THAT_HALVE_PAIRED_SHARE) ** 4)
+
+
+class Pooled(Bayesian):
+    name = "pooled"
+    description = "Storm peaks and yearly maxima, pooled in one posterior"
+    why_no_fit = "The record has too few storms that were seen whole, and too few different maxima."
+
+    def lacks(self, evidence: Evidence) -> str | None:
+        return _PEAKS.lacks(evidence)
+
+    def posterior(
+        self, evidence: Evidence, request: Request, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        """A part that cannot be fitted leaves its share to the others."""
+        halves = (half.posterior(evidence, request, without_year) for half in (_PEAKS, _MAXIMA))
+        if not (fitted := [half for half in halves if half]):
+            return None
+        observed = pool_equally(fitted)
+        # Each threshold needs one draw at least.
+        draws = max(round(JOINT_DRAWS * paired_share(evidence.observed_years)), len(STORMS_A_YEAR))
+        paired = _JOINT.paired(evidence, request, without_year, draws)
+        return joint_posterior(paired, observed) if paired else observed
+
+    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+        found = super().estimate(evidence, request)
+        if found.curve is None:
+            return found
+        location, scale, shape = nearest_gev(found.curve)
+        return replace(found, location=location, scale=scale, shape=shape)
+
+    def fit_p_value(self, evidence: Evidence) -> float:
+        """The pool fits poorly if either half does. The factor allows for making two tests."""
+        peaks = _JOINT if evidence.water_level else _PEAKS
+        smaller = np.fmin(peaks.fit_p_value(evidence), _MAXIMA.fit_p_value(evidence))
+        return float(np.minimum(2 * smaller, 1))
+
+    def messages(self, evidence: Evidence) -> Iterator[Message]:
+        return _JOINT.messages(evidence)
