@@ -7,10 +7,11 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
-from surge.core.record import Span, days_text
+from surge.core.record import Span, days_text, to_minutes
 from surge.curves.estimate import IntervalKind, Support
 from surge.curves.prior import LocalPrior, ShapePrior
 from surge.gev import HEADLINE, Estimate, ReturnLevel
+from surge.storms.watch import Watch
 from surge.support.phrases import counted, duration, listed, period_text, year_ranges
 from surge.support.summary import Section
 
@@ -72,11 +73,15 @@ def title(findings: Findings) -> str:
 
 def basis(findings: Findings) -> str:
     """`72 years of readings in 1938-2020`. Gaps do not count, and nor do a few stray readings."""
-    years, amount = findings.fitted_years.index, findings.years_of_data
+    years = findings.fitted_years.index
     span = f" in {year_ranges(range(years[0], years[-1] + 1))}" if len(years) else ""
-    amount = round(amount, 1 if amount < _WHOLE_YEARS_FROM else 0)
-    what = "readings" if findings.record else "maxima"
-    return f"{amount:g} {'year' if amount == 1 else 'years'} of {what}{span}"
+    if findings.record is None:
+        return f"{counted(len(years), 'year')} of maxima{span}"
+    recorded = Watch.of(to_minutes(findings.record.levels.index) // 60).years
+    digits = 1 if recorded < _WHOLE_YEARS_FROM else 0
+    recorded, used = round(recorded, digits), round(findings.years_of_data, digits)
+    text = f"{recorded:g} {'year' if recorded == 1 else 'years'} of readings{span}"
+    return text if used == recorded else f"{text}, {used:g} of them used"
 
 
 def answer_in_brief(findings: Findings) -> str:

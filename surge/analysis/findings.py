@@ -102,8 +102,9 @@ class Findings:
 
     @property
     def years_of_data(self) -> float:
-        """The whole years that a record's readings amount to, or the number of a table's maxima."""
-        return self.evidence.observed_years if self.record else len(self.fitted_years)
+        """The time that the gauge soundly watched, or the number of a table's maxima."""
+        readings = self.evidence.readings
+        return readings.watch.years if readings else len(self.fitted_years)
 
     @property
     def quantity(self) -> str:

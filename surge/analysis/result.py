@@ -38,6 +38,8 @@ class Analysis(Findings):
         How often each height given as `exceed` is reached, by the answer.
     years : pandas.DataFrame
         Each year's maximum, counts and weights.
+    years_of_data : float
+        How long the record is without its gaps and excluded spans; for a table, its maxima.
     unscreened, sensitivity : Estimate or None
         The headline without screening, and if the gauge missed the peak in the years of
         `lower_bounds`. None where that makes no difference.

@@ -35,6 +35,7 @@ def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
         "answer": _answer(findings.answer),
         "headline": findings.headline.name if findings.headline else None,
         "headline_reason": findings.headline_reason,
+        "years_of_data": float(findings.years_of_data),
         "years": findings.years.reset_index().to_dict("records"),
         "estimates": {name: _estimate(found) for name, found in findings.estimates.items()},
         "unscreened": _estimate(findings.unscreened) if findings.unscreened else None,

@@ -85,8 +85,7 @@ def _is_an_index(path: Path) -> bool:
 
 def _row(folder: Path, result: Result) -> _Row:
     answer, in_metres, messages = answer_of(result), bool(result["sources"]), messages_of(result)
-    fitted = [year for year in result["years"] if year["fitted"]]
-    shares = (year.get("weight_unconditional", 1) if in_metres else 1 for year in fitted)
+    fitted = [year["year"] for year in result["years"] if year["fitted"]]
     levels, alone = _levels(answer), _levels(headline_of(result))
     paper = result["estimates"].get(HEADLINE) if result["headline"] != HEADLINE else None
     variable = result["settings"]["variable"]
@@ -94,8 +93,8 @@ def _row(folder: Path, result: Result) -> _Row:
         folder=folder.name,
         label=station_of(result).label or folder.name,
         quantity=VARIABLE_NAMES.get(variable, variable) if in_metres else "maxima, own unit",
-        years=range(fitted[0]["year"], fitted[-1]["year"] + 1) if fitted else range(0),
-        years_of_data=round(sum(shares)),
+        years=range(fitted[0], fitted[-1] + 1) if fitted else range(0),
+        years_of_data=round(result.get("years_of_data", len(fitted))),
         estimator=result["headline"],
         supplied=listed(answer.get("rests_on", [])[1:]),
         levels=levels,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surge.core.errors import SurgeError
+from surge.core.errors import NoSoundReadingsError
 from surge.core.record import Record, Span, to_minutes
 from surge.core.spans import as_spans
 from surge.screen.changes import majority_clock
@@ -163,10 +163,7 @@ def _detect(grid: Grid, impossible: list[Fault]) -> list[Fault]:
         grid = grid.without(found)
         if len(grid.present) < FEWEST_READINGS:
             reason = next((fault.reason for fault in faults if fault.clear), "")
-            raise SurgeError(
-                f"Screening leaves too few readings to analyse. {reason} Check the record, or "
-                "give --no-screen."
-            )
+            raise NoSoundReadingsError(reason)
     return faults
 
 

@@ -174,6 +174,7 @@ def _high_hours(values: np.ndarray, calm: float) -> HighHours:
 def _filled(values: np.ndarray, nearby: np.ndarray, lost: np.ndarray, calm: float) -> Evidence:
     """The record with its gaps filled, by a link that knows only the hours that are left."""
     link = Link.between(np.where(lost, np.nan, values).ravel(), nearby.ravel())
+    assert link, "no kind of gap takes every day"
     gaps = long_gaps(~lost.ravel()).reshape(lost.shape)
     return _high_hours(np.where(gaps, link.ratio * nearby, values), calm).evidence(lost & ~gaps)
 

@@ -23,7 +23,7 @@ from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
 from surge.blocks.variables import last_mean_level
 from surge.core.choices import VariableName
-from surge.core.errors import SurgeError
+from surge.core.errors import NoSoundReadingsError, SurgeError
 from surge.core.record import Record, Span, at_minute, from_minutes, to_minutes
 from surge.curves.estimate import Support
 from surge.curves.prior import ShapePrior
@@ -139,11 +139,16 @@ class Gauge:
         distance = self.record.station.distance_km(record.station)
         neighbour = Neighbour(record.label, distance, record.sources)
         levels = record.levels.loc[self.record.span.start : self.record.span.end]
-        years = np.isfinite(self.surge + self.on_grid(levels)).sum() / HOURS_A_YEAR
+        years = (~long_gaps(np.isfinite(self.surge + self.on_grid(levels)))).sum() / HOURS_A_YEAR
         if years < _FEWEST_SHARED_YEARS:
             text = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
             return replace(neighbour, reason=f"{text}{_FEWEST_SHARED_YEARS}.")
-        screening = self._screened(replace(record, levels=levels))
+        try:
+            screening = self._screened(replace(record, levels=levels))
+        except NoSoundReadingsError as error:
+            return replace(neighbour, reason=error.cause)
+        except SurgeError as error:
+            raise SurgeError(f"The neighbour {record.label} cannot be analysed. {error}") from error
         surge = screening.surge
         there = self.on_grid(surge)
         link = Link.between(self.surge, there)
@@ -201,13 +206,13 @@ class Gauge:
         if record.station.latitude is None:
             # Only the tide's nodal corrections need it, and they change slowly along a coast.
             record = replace(record, station=replace(record.station, latitude=self.tide.latitude))
-        settings = replace(self.analysis.settings, exclude=(), keep=(), datum_steps={})
-        try:
-            return screenings(record, settings)[-1]
-        except SurgeError as error:
-            raise SurgeError(f"The neighbour {record.label} cannot be analysed. {error}") from error
+        # The user's choices about the gauge's faults say nothing of the neighbour's.
+        settings = replace(self.analysis.settings, screen=True, exclude=(), keep=(), datum_steps={})
+        return screenings(record, settings)[-1]
 
-    def _objection(self, link: Link, there: np.ndarray, tide: Tide) -> str | None:
+    def _objection(self, link: Link | None, there: np.ndarray, tide: Tide) -> str | None:
+        if link is None:
+            return "Once it is screened, it shares too few days with this gauge to compare storms."
         ours, theirs = (_daily_tide(t) for t in (self.tide, tide))
         same_storms = np.hypot(link.ratio - 1, link.scatter) < _SAME_STORMS
         if same_storms and abs(theirs - ours) < _SAME_TIDE * ours:

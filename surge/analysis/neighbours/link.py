@@ -25,12 +25,14 @@ class Link:
     scatter: float
 
     @classmethod
-    def between(cls, here: np.ndarray, there: np.ndarray) -> "Link":
-        """From the highest surge of each five days, in the hours that both gauges saw."""
+    def between(cls, here: np.ndarray, there: np.ndarray) -> "Link | None":
+        """From the highest surge of each five days that both gauges watched; None without any."""
         shared = np.isfinite(here + there)
         starts = np.arange(0, len(shared), _SPELL_HOURS)
-        seen = np.add.reduceat(shared, starts, dtype=int) >= _SPELL_HOURS / 2
+        seen = np.add.reduceat(~long_gaps(shared), starts, dtype=int) >= _SPELL_HOURS / 2
         x, y = (np.maximum.reduceat(np.where(shared, s, 0), starts)[seen] for s in (here, there))
+        if not len(x):
+            return None
         ours, theirs = _stormiest(x), _stormiest(y)
         size, other_size = np.median(x[ours]), np.median(y[theirs])
         # Storms picked at one gauge alone would look small at the other, and flatten the tail.
@@ -46,8 +48,11 @@ class Link:
 
 
 def long_gaps(seen: np.ndarray) -> np.ndarray:
-    """The hours to fill. A gap of a few hides little that the readings around it do not show."""
-    gaps, watch = np.ones(len(seen), dtype=bool), Watch.of(np.flatnonzero(seen))
+    """The unwatched hours. A gap of a few hides little that the readings around it do not show."""
+    gaps = np.ones(len(seen), dtype=bool)
+    if not seen.any():
+        return gaps
+    watch = Watch.of(np.flatnonzero(seen))
     for start, end in zip(watch.starts, watch.ends, strict=True):
         gaps[start : end + 1] = False
     return gaps
