@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from surge.analysis.answer import answer_of
 from surge.analysis.checks.gaps import needs_a_neighbour
 from surge.analysis.neighbours.filling import amended, consult
 from surge.analysis.neighbours.result import Neighbourhood
@@ -71,10 +70,7 @@ class Job:
         if self.folder and not self.neighbours and needs_a_neighbour(analysis):
             nearest = self.folder.nearest(analysis.station)
             return replace(analysis, nearby=Neighbourhood(nearest=nearest))
-        if not self.neighbours:
-            return analysis
-        analysis = replace(analysis, nearby=consult(analysis, self.neighbours))
-        return replace(analysis, answer=answer_of(analysis))
+        return replace(analysis, nearby=consult(analysis, self.neighbours))
 
 
 class DataFolder:

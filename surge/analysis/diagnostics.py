@@ -14,6 +14,7 @@ from surge.core.choices import VariableName
 from surge.core.curve import Curve
 from surge.core.record import block_year, from_minutes, to_minutes
 from surge.curves.estimate import Estimate
+from surge.estimators.bayesian import StormPeaks
 from surge.gev.estimates import MIN_YEARS
 from surge.screen.flags import Flag, FlagKind
 from surge.storms.peaks import SEPARATION_HOURS
@@ -167,17 +168,16 @@ def _fit(findings: Findings) -> FitDiagnostics | None:
 
 
 def _storms(findings: Findings) -> StormDiagnostics | None:
-    readings = findings.evidence.readings
-    for estimate in findings.estimates.values():
-        if readings and estimate.curve and estimate.peaks is not None:
-            peaks = estimate.peaks.sort_values("peak", ascending=False)
-            # The storms at or above a peak give its yearly rate, and so its yearly chance.
-            peaks["period"] = -1 / np.expm1(-peaks["rate"].cumsum())
-            seen = np.bincount(peaks.index.month, minlength=13)[1:]
-            watched = np.minimum(readings.watch.years_by_month / findings.evidence.length, 1)
-            months = pd.DataFrame({"watched": watched, "storms": seen}, range(1, 13))
-            return StormDiagnostics(estimate.name, _band(findings, estimate.curve), peaks, months)
-    return None
+    readings, estimate = findings.evidence.readings, findings.estimates.get(StormPeaks.name)
+    if not (readings and estimate and estimate.curve) or estimate.peaks is None:
+        return None
+    peaks = estimate.peaks.sort_values("peak", ascending=False)
+    # The storms at or above a peak give its yearly rate, and so its yearly chance.
+    peaks["period"] = -1 / np.expm1(-peaks["rate"].cumsum())
+    seen = np.bincount(peaks.index.month, minlength=13)[1:]
+    watched = np.minimum(readings.watch.years_by_month / findings.evidence.length, 1)
+    months = pd.DataFrame({"watched": watched, "storms": seen}, range(1, 13))
+    return StormDiagnostics(estimate.name, _band(findings, estimate.curve), peaks, months)
 
 
 def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnostics:

@@ -1,21 +1,22 @@
 """What an analysis computed, before anything is said about it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
-from surge.analysis.neighbours.result import Neighbour, Neighbourhood
+from surge.analysis.neighbours.result import Neighbour, Neighbourhood, linked
 from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES, VariableName
 from surge.core.messages import Message
 from surge.core.record import Record, Span, Station
-from surge.curves.estimate import Estimate
+from surge.curves.estimate import Estimate, Support
 from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
 from surge.screen import Flag
+from surge.support.phrases import listed
 from surge.tide import Tide
 
 # What could move the level by more than this share deserves a warning. The rest are notes.
@@ -70,11 +71,40 @@ class Findings:
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
-    answer: Estimate | None = None
 
     @property
     def headline(self) -> Estimate | None:
         return next(iter(self.estimates.values()), None)
+
+    @cached_property
+    def answer(self) -> Estimate | None:
+        """The headline with the marks and neighbours that the user gave; None without a level."""
+        headline, estimator = self.headline, self.headline_estimator
+        if headline is None or estimator is None:
+            return None
+        with_marks = self.sensitivity if self.settings.lower_bounds else None
+        if with_marks and self.with_neighbours:
+            answer = self.fit_with_all_supplied(estimator)
+        else:
+            answer = with_marks or self.with_neighbours or headline
+        if answer.fitted:
+            return answer
+        left_out = listed(answer.rests_on[1:])
+        reason = f"It leaves out the {left_out}, with which there is no fit. {answer.unreliable}"
+        return replace(headline, unreliable=reason) if headline.fitted else None
+
+    def fit_with_all_supplied(self, estimator: Estimator) -> Estimate:
+        """The fit of the record with its gaps filled, and its lower bounds if any was given."""
+        filled, rests_on = self.nearby.filled, [Support.RECORD]
+        evidence = filled.evidence if filled else self.evidence
+        if self.settings.lower_bounds:
+            evidence = evidence.with_lower_bounds(self.lower_bounds)
+            rests_on.append(Support.MARKS)
+        if self.with_neighbours:
+            rests_on.append(Support.NEIGHBOURS)
+        estimate = estimator.estimate(evidence, self.settings.request)
+        estimate = replace(estimate, rests_on=tuple(rests_on), lower_bounds=evidence.lower_bounds)
+        return linked(estimate, filled.margins) if filled else estimate
 
     @property
     def excluded_hours(self) -> int:

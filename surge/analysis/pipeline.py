@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from surge.analysis.answer import answer_of
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.findings import Doubt, Reference
@@ -139,10 +138,7 @@ def with_estimates(analysis: Analysis) -> Analysis:
             headline_reason=f"{leading.name} leads because {_why_it_leads(evidence, settings)}.",
         )
     bounds = lower_bounds(analysis)
-    analysis = replace(
-        analysis, lower_bounds=bounds, sensitivity=censored_estimate(analysis, bounds)
-    )
-    return replace(analysis, answer=answer_of(analysis))
+    return replace(analysis, lower_bounds=bounds, sensitivity=censored_estimate(analysis, bounds))
 
 
 def _why_it_leads(evidence: Evidence, settings: Settings) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from surge.analysis import Analysis
-from surge.analysis.answer import with_all_supplied
 from surge.analysis.api import job_for
 from surge.analysis.config import Job
 from surge.analysis.exceedance import DailyHighs
@@ -117,7 +116,9 @@ def _posterior(analysis: Analysis, estimate: Estimate) -> Estimate:
     """
     if estimate.interval == IntervalKind.POSTERIOR:
         return estimate
-    return with_all_supplied(analysis, BayesAdjusted())
+    if estimate is analysis.headline:
+        return analysis.estimates[BayesAdjusted.name]
+    return analysis.fit_with_all_supplied(BayesAdjusted())
 
 
 def _years(

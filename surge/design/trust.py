@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from surge.analysis import Analysis
-from surge.analysis.display import NOTICEABLE, supplied
+from surge.analysis.display import NOTICEABLE, gauge_alone, supplied
 from surge.core.messages import Message, caution, note
 from surge.curves.estimate import Estimate
 from surge.design.datum import datum_messages
@@ -47,10 +47,10 @@ def _falling_sea(design: DesignFindings, rise: Rise) -> Iterator[Message]:
 
 def _beyond_the_record(design: DesignFindings) -> Iterator[Message]:
     analysis, period = design.analysis, design.analysis.longest_period
-    if not (phrase := supplied(analysis)):
+    if not (design.estimate.lower_bounds or gauge_alone(analysis)):
         return
     change = _above_the_headline(analysis, design.estimate)
-    text = f"The design rests on the record with {phrase}."
+    text = f"The design rests on the record with {supplied(analysis)}."
     if math.isfinite(change):
         text += (
             f" That moves the {period_text(period)}-year level by {change:+z.2f} m from that of "

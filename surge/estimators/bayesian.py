@@ -120,11 +120,7 @@ class StormPeaks(Bayesian):
 
     def estimate(self, evidence: Evidence, request: Request) -> Estimate:
         found = super().estimate(evidence, request)
-        if not (found.fitted and evidence.readings and (storms := evidence.readings.storms)):
-            return found
-        columns = {"peak": storms.peaks, "rate": storms.rates, "censored": storms.censored}
-        times = pd.to_datetime(storms.hours, unit="h", utc=True)
-        return replace(found, peaks=pd.DataFrame(columns, times))
+        return replace(found, peaks=storm_table(evidence)) if found.fitted else found
 
     def fit_p_value(self, evidence: Evidence) -> float:
         storms = evidence.readings and evidence.readings.storms
@@ -185,6 +181,14 @@ class Joint(Bayesian):
                 mean_rank=rank,
                 p_value=p_value,
             )
+
+
+def storm_table(evidence: Evidence) -> pd.DataFrame | None:
+    """Each storm's `peak`, its yearly `rate` and whether it is `censored`, by its time."""
+    if not (storms := evidence.readings and evidence.readings.storms):
+        return None
+    columns = {"peak": storms.peaks, "rate": storms.rates, "censored": storms.censored}
+    return pd.DataFrame(columns, pd.to_datetime(storms.hours, unit="h", utc=True))
 
 
 def _over_fewer_years(evidence: Evidence, without_year: int) -> float:

@@ -14,7 +14,7 @@ from surge.curves.estimate import Estimate
 from surge.curves.pool import nearest_gev, pool_equally
 from surge.curves.posterior import PosteriorCurve
 from surge.estimators.base import Request
-from surge.estimators.bayesian import BayesAdjusted, Bayesian, Joint, StormPeaks
+from surge.estimators.bayesian import BayesAdjusted, Bayesian, Joint, StormPeaks, storm_table
 from surge.estimators.evidence import Evidence
 from surge.storms.joint import JOINT_DRAWS, joint_posterior
 from surge.storms.peaks import STORMS_A_YEAR
@@ -61,7 +61,9 @@ class Pooled(Bayesian):
         if found.curve is None:
             return found
         location, scale, shape = nearest_gev(found.curve)
-        return replace(found, location=location, scale=scale, shape=shape)
+        return replace(
+            found, location=location, scale=scale, shape=shape, peaks=storm_table(evidence)
+        )
 
     def fit_p_value(self, evidence: Evidence) -> float:
         """The pool fits poorly if either half does. The factor allows for making two tests."""

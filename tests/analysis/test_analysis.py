@@ -128,7 +128,7 @@ def test_a_table_with_gaps_never_pretends_to_conditional_weights():
     analysis = surge.fit(
         table_of_maxima(observed=np.resize([8760, 5000], 40), expected=8760), bootstrap=0
     )
-    assert analysis.headline.name == "mle-adjusted"
+    assert analysis.headline.name == "bayes-adjusted"
     assert not analysis.estimates["mle-cond"].fitted
     assert "hourly record" in analysis.estimates["mle-cond"].unreliable
 
@@ -137,8 +137,10 @@ def test_the_yearly_table_fits_back_to_the_same_result(demo_analysis):
     station = demo_analysis.station
     place = {"lat": station.latitude, "lon": station.longitude}
     again = surge.fit(demo_analysis.years, variable="residual", **place)
-    from_maxima = demo_analysis.return_levels.drop("storms", level="estimator")
-    pd.testing.assert_frame_equal(again.return_levels, from_maxima, rtol=1e-6)
+    from_maxima = demo_analysis.return_levels.drop(["pooled", "storms"], level="estimator")
+    pd.testing.assert_frame_equal(
+        again.return_levels.sort_index(), from_maxima.sort_index(), rtol=1e-6
+    )
 
 
 def test_predictions_passed_as_observations_are_pointed_out(twelve_years):
@@ -156,12 +158,15 @@ def test_a_trend_in_the_maxima_is_found_and_pointed_out():
     assert ("trend" in codes(steady), "trend" in codes(rising)) == (False, True)
 
 
-def test_leaving_a_year_out_is_a_real_refit(demo_analysis):
-    year = demo_analysis.years["maximum"].idxmax()
-    without = (
-        surge.fit(demo_analysis.years.drop(year), bootstrap=0).headline.return_levels[100].level
+@pytest.mark.parametrize("estimator", ["mle-cond", "bayes-adjusted"])
+def test_leaving_a_year_out_is_a_real_refit(demo_analysis, estimator):
+    years = demo_analysis.years
+    year = years["maximum"].idxmax()
+    whole, without = (
+        surge.fit(table, estimator=estimator, bootstrap=0) for table in (years, years.drop(year))
     )
-    assert demo_analysis.diagnostics.fit.left_out[year] == pytest.approx(without, rel=1e-5)
+    level = without.headline.return_levels[100].level
+    assert whole.diagnostics.fit.left_out[year] == pytest.approx(level, rel=1e-5)
 
 
 def test_the_json_keeps_its_promised_keys(demo_analysis):
@@ -184,6 +189,8 @@ def test_the_json_keeps_its_promised_keys(demo_analysis):
         "headline_reason",
         "messages",
         "exceedances",
+        "answer",
+        "years_of_data",
     }
     assert set(result["station"]) >= {"code", "name", "latitude", "longitude"}
     assert set(result["settings"]) >= {"variable", "mean_level", "bootstrap", "seed"}
@@ -198,7 +205,7 @@ def test_the_json_keeps_its_promised_keys(demo_analysis):
         "fitted",
         "incomplete",
     }
-    assert list(result["estimates"]) == [*ESTIMATORS, "bayes-adjusted", "storms"]
+    assert list(result["estimates"]) == ["pooled", *ESTIMATORS, "bayes-adjusted", "storms"]
     headline = result["estimates"]["mle-cond"]
     assert set(headline) >= {
         "location",

@@ -304,12 +304,11 @@ def test_a_record_too_short_for_levels_still_learns_of_its_storms(twelve_years, 
     assert "had a storm" in messages(cut, found)["missed-storms"].text
 
 
-def test_a_table_or_an_unusable_neighbour_is_a_clear_error(whole, neighbour):
+def test_a_table_is_refused_and_a_neighbour_that_cannot_be_analysed_says_why(whole, neighbour):
     with pytest.raises(surge.SurgeError, match="not a table"):
         consult(surge.fit(whole.years["maximum"]), [neighbour])
     nowhere = replace(neighbour, station=Station(None, "Nowhere", 123))
-    with pytest.raises(surge.SurgeError, match=r"neighbour Nowhere cannot be analysed.*latitude"):
-        consult(whole, [nowhere])
+    assert "latitude" in consult(whole, [nowhere]).neighbours[0].reason
 
 
 def test_a_long_record_keeps_its_headlines_estimator():
@@ -342,3 +341,29 @@ def test_the_gap_study_shows_what_a_neighbour_gains(whole, neighbour, twelve_yea
     assert gain["scattered"] == pytest.approx(1, abs=0.05)
     with pytest.raises(surge.SurgeError, match="this gauge itself"):
         gaps.Years.of(whole, twelve_years)
+
+
+def test_a_neighbour_is_screened_even_where_the_gauge_is_not(
+    stormless, neighbour, largest, restored
+):
+    levels = neighbour.levels.copy()
+    levels[largest.index[0] + 8 * DAY] += 3
+    spiked = consult(stormless, [replace(neighbour, levels=levels)]).with_neighbours
+    assert not stormless.settings.screen
+    assert century(spiked).level == pytest.approx(century(restored.with_neighbours).level, abs=0.01)
+
+
+def test_a_dead_neighbour_is_passed_over(stormless, neighbour, restored):
+    dead = named(replace(neighbour, levels=0 * neighbour.levels + 1), "Dead")
+    found = consult(stormless, [dead, neighbour])
+    assert century(found.with_neighbours).level == century(restored.with_neighbours).level
+    text = messages(stormless, found)["neighbour-unused"].text
+    assert "stays at 1.00 m" in text
+    assert "--no-screen" not in text
+
+
+@pytest.mark.parametrize("step", [3, 5])
+def test_a_neighbour_that_reads_less_often_still_serves(stormless, neighbour, restored, step):
+    found = consult(stormless, [replace(neighbour, levels=neighbour.levels.iloc[::step])])
+    assert found.neighbours[0].agreement == pytest.approx(restored.neighbours[0].agreement, abs=0.2)
+    assert century(found.with_neighbours).level > century(stormless.headline).level + 0.1

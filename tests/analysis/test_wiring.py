@@ -66,8 +66,8 @@ def test_excluded_years_are_not_counted_as_watched(twelve_years):
 def test_a_bound_censors_the_same_storm_whichever_month_starts_the_year(five_years, surges):
     years = surges.years
     year = years.loc[years["time"].dt.month < 7, "maximum"].idxmax()
-    calendar = quick(five_years, lower_bounds=[year])
-    winters = quick(five_years, lower_bounds=[year - 1], year_start=7)
+    calendar = quick(five_years, lower_bounds=[year], estimator="storms")
+    winters = quick(five_years, lower_bounds=[year - 1], year_start=7, estimator="storms")
     assert winters.lower_bounds[year - 1] == calendar.lower_bounds[year]
     assert century(winters.sensitivity).level == pytest.approx(century(calendar.sensitivity).level)
     assert century(winters.sensitivity).level > century(winters.headline).level
@@ -104,7 +104,7 @@ def test_the_seed_chooses_the_resamples():
 @pytest.mark.parametrize("name", ["storms", "joint"])
 def test_leaving_out_a_year_does_not_make_storms_rarer(water_levels, name):
     estimator, request = ESTIMATORS[name], water_levels.settings.request
-    levels = estimator.levels_without_each_year(water_levels.evidence, request, 2)
+    levels = estimator.levels_without_a_year(water_levels.evidence, request, 2)
     # Were its storms dropped but the year still counted, the rate would fall by a fifth.
     chance = water_levels.estimates[name].curve.yearly_chance(levels.mean())
     assert -np.log1p(-chance) == pytest.approx(np.log(2), rel=0.07)

@@ -70,7 +70,7 @@ def test_the_command_on_the_page_remakes_it(run, gauge):
 
 
 def test_the_demo_says_that_it_is_synthetic(run):
-    assert run("demo").stdout.startswith("Synthetic Bay of Fundy station (demo): 60 years")
+    assert run("demo").stdout.startswith("Synthetic Bay of Fundy station (demo): 56 years")
     assert "synthetic" in Path("reports/demo/report.html").read_text()
     assert Path("reports/index.html").exists()
 

@@ -164,7 +164,7 @@ def test_a_missed_peak_that_matters_asks_for_a_neighbour(whole):
     assert "neighbour-would-help" not in codes(analysis)
 
 
-def test_a_design_says_how_much_higher_it_would_be(stored, run, run_json):
+def test_a_design_rests_on_the_neighbour(stored, run, run_json):
     options = ("pier", "--neighbour", "cove", "--datum-offset", -4, *QUICK)
     result = run_json("design", *options)
     own = result["estimates"][result["headline"]]["return_levels"]["100"]["level"]
@@ -172,9 +172,9 @@ def test_a_design_says_how_much_higher_it_would_be(stored, run, run_json):
         assert "on the record's datum" in said(result, code)["text"]
     found = said(result, "design-neighbours")
     assert found["values"]["change"] == pytest.approx(filled(result) - own, abs=1e-6)
-    assert f"{filled(result) - own:.2f} m higher" in " ".join(
-        run("design", *options).stderr.split()
-    )
+    assert result["design"]["levels"][-1]["level"] == pytest.approx(filled(result) - 4, abs=1e-6)
+    printed = " ".join(run("design", *options).stdout.split())
+    assert f"The gauge alone puts that level at {own - 4:.2f} m" in printed
     design = surge.design(surge.load("pier"), neighbours=["cove"], screen=False, bootstrap=0)
     assert message(design, "design-neighbours").text == found["text"]
 

@@ -29,7 +29,7 @@ def printed(capsys):
 
 
 def estimators_in(text):
-    return set(re.findall(r"(?m)^((?:mle|mom|bayes)-\S+|storms|joint) .*  \d", text))
+    return set(re.findall(r"(?m)^((?:mle|mom|bayes)-\S+|storms|joint|pooled) .*  \d", text))
 
 
 def test_the_answer_fits_a_screen_and_all_prints_the_rest(demo_analysis, printed):
@@ -80,3 +80,10 @@ def test_crowded_warnings_are_abridged_but_keep_their_options(demo_analysis, pri
 @pytest.mark.parametrize("width", [30, 50, 60])
 def test_an_option_is_never_wrapped_away_from_its_value(width):
     assert any(OPTION in line for line in wrapped(f"If it was no storm, give {OPTION}", width))
+
+
+def test_a_water_level_leaves_out_the_estimators_that_depend_on_its_datum(twelve_years, printed):
+    options = {"variable": "level", "screen": False, "bootstrap": 0}
+    out, _, _ = printed(surge.analyse(twelve_years, **options))
+    assert estimators_in(out) == SIX - {"mom-cond", "mom-uncond"} | {"pooled"}
+    assert estimators_in(printed(surge.analyse(twelve_years, paper=True, **options))[0]) >= SIX

@@ -175,7 +175,10 @@ def test_the_ladder_and_the_drawings_notes(wharf):
 def test_the_highest_recorded_level_stands_as_it_was_read(analysis):
     record = replace(analysis.record, facts=StationFacts())
     heights = {h.name: h.level for h in surge.design(replace(analysis, record=record)).heights}
-    assert heights[f"Highest recorded, {record.levels.idxmax():%Y-%m-%d}"] == record.levels.max()
+    assert (
+        heights[f"Highest recorded, {record.levels.idxmax():%Y-%m-%d} (as read)"]
+        == record.levels.max()
+    )
 
 
 @pytest.mark.parametrize("width", [4.0, 8.2])

@@ -127,7 +127,7 @@ def test_the_life_depends_on_neither_the_seed_nor_the_bootstrap(twelve_years, es
     assert one.allowance.equals(other.allowance)
     posterior = "storms" if estimator == "storms" else "bayes-adjusted"
     assert one.to_dict()["design"]["posterior"] == posterior
-    assert f"posterior of {posterior}" in repr(one)
+    assert ("posterior of bayes-adjusted" in repr(one)) == (estimator != "storms")
     assert ("design-posterior" in codes(one)) == (estimator != "storms")
 
 

@@ -1,4 +1,4 @@
-"""The rule that picks the headline, and what is said of short, seasonal and gappy records."""
+"""The headline, and what is said of short, seasonal and gappy records."""
 
 import functools
 from dataclasses import replace
@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
 
 import surge
+from surge.analysis.paper import harm_of_gaps
 from surge.study.synthetic import synthetic_record
 from tests.analyses import century, codes, message, quick, without_months
 
-WITH_A_PRIOR = ("bayes-adjusted", "storms", "joint")
+WITH_A_PRIOR = ("bayes-adjusted", "storms", "joint", "pooled")
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +28,7 @@ def analysed(real):
     return functools.cache(lambda name, **options: surge.analyse(real(name), **options))
 
 
-def test_the_rule_follows_length_and_gaps(forty_years):
+def test_the_headline_is_pooled_whatever_gaps_harm_the_papers_estimator(forty_years):
     levels = forty_years.levels
     scattered = replace(forty_years, levels=levels[np.arange(len(levels)) % 10 > 0])
     long_outages = replace(
@@ -37,52 +37,30 @@ def test_the_rule_follows_length_and_gaps(forty_years):
     peaks = quick(forty_years).years.nlargest(4, "maximum")["time"]
     hours_after = pd.to_timedelta(np.arange(100), "h")
     dying = replace(forty_years, levels=levels.drop([p + h for p in peaks for h in hours_after]))
-    for record, name, why in (
-        (dying, "storms", "cut off 4 of the 40"),
-        (forty_years, "mle-cond", "40 years"),
-        (forty_years.between(1996), "storms", "has 29"),
-        (without_months(forty_years, 7), "storms", "typical year lacks 8%"),
-        (scattered, "storms", "typical year lacks 10%"),
-        (long_outages, "storms", "years lack 12%"),
+    assert harm_of_gaps(quick(forty_years).evidence) is None
+    for record, harm in (
+        (dying, "cut off 4 of the 40"),
+        (without_months(forty_years, 7), "typical year lacks 8%"),
+        (scattered, "typical year lacks 10%"),
+        (long_outages, "years lack 12%"),
     ):
         analysis = quick(record)
-        assert (analysis.headline.name, next(iter(analysis.estimates))) == (name, name)
-        assert why in analysis.headline_reason
+        assert (analysis.headline.name, next(iter(analysis.estimates))) == ("pooled", "pooled")
+        assert harm in harm_of_gaps(analysis.evidence)
         assert analysis.estimates["mle-cond"].fitted
 
 
-def test_an_unreliable_likelihood_fit_gives_way():
+def test_a_table_has_an_answer_where_the_likelihood_fit_is_unreliable():
     capped = pd.Series(1 - np.linspace(0, 1, 40) ** 3, range(1980, 2020))
     analysis = surge.fit(capped, keep_zeros=True)
-    assert analysis.headline.name == "bayes-adjusted"
-    assert "unreliable" in analysis.headline_reason
-
-
-@pytest.mark.parametrize(("shape", "leader"), [(0.1, "mle-cond"), (0.5, "bayes-adjusted")])
-def test_a_fit_that_thirty_years_leave_open_gives_way_on_any_datum(shape, leader):
-    maxima = stats.genextreme.ppf((np.arange(30) + 0.5) / 30, -shape)
-    for datum in (0, 100):
-        analysis = surge.fit(pd.Series(maxima + datum, range(1990, 2020)), bootstrap=0)
-        assert analysis.estimates["mle-cond"].unreliable is None
-        assert analysis.headline.name == leader
-        assert ("does not determine" in analysis.headline_reason) == (leader != "mle-cond")
+    assert (analysis.answer.name, analysis.answer.unreliable) == ("bayes-adjusted", None)
+    assert analysis.estimates["mle-cond"].unreliable
 
 
 def test_virginia_keys_headline_has_a_useful_interval(shared):
     analysis = surge.analyse(surge.read(shared / "gauges/h755.nc"))
     assert century(analysis.estimates["mle-cond"]).upper > 5
-    assert analysis.headline.name == "storms"
     assert century(analysis.headline).upper < 3
-
-
-def test_the_rule_takes_no_notice_of_which_level_is_higher(twelve_years):
-    low, high = (quick(twelve_years, shape_prior=(mean, 0.01)) for mean in (-0.6, 0.6))
-    assert (
-        century(low.headline).level
-        < century(low.estimates["mle-cond"]).level
-        < century(high.headline).level
-    )
-    assert low.headline_reason == high.headline_reason
 
 
 def test_another_estimator_is_suggested_only_if_it_would_give_a_level(twelve_years):
@@ -98,7 +76,7 @@ def test_the_user_can_insist_on_the_papers_estimator(twelve_years, forty_years, 
     assert (nine.headline, nine.estimates) == (None, {})
     assert "need 10 years" in message(nine, "too-short").text
     assert (
-        "storms is steadier"
+        "pooled is steadier"
         in message(quick(without_months(forty_years, 7), **options), "harmful-gaps").text
     )
 
@@ -106,7 +84,7 @@ def test_the_user_can_insist_on_the_papers_estimator(twelve_years, forty_years, 
 @pytest.mark.parametrize("variable", ["residual", "skew", "level"])
 def test_five_years_give_a_level_and_four_do_not(twelve_years, variable):
     five = quick(twelve_years.between(2020), variable=variable)
-    assert five.headline.name == ("joint" if variable == "level" else "storms")
+    assert five.headline.name == "pooled"
     for name in five.estimates.keys() & WITH_A_PRIOR:
         for entry in five.estimates[name].return_levels.values():
             assert entry.lower < entry.level < entry.upper
@@ -156,7 +134,7 @@ def test_a_season_that_is_never_seen_is_named_first(twelve_years, run):
 
 def test_the_prior_and_its_effect_are_reported(twelve_years, run_json):
     analysis = quick(twelve_years, shape_prior="0.3,0.05")
-    prior = analysis.to_dict()["estimates"]["storms"]["prior"]
+    prior = analysis.to_dict()["answer"]["prior"]
     flat = century(quick(twelve_years, shape_prior=(0, 1e6)).headline).level
     assert (prior["mean"], prior["sd"]) == (0.3, 0.05)
     assert prior["levels_without"]["100"] == pytest.approx(flat, rel=1e-4)
@@ -204,7 +182,6 @@ def test_a_high_mark_raises_each_estimator_and_a_low_one_does_not(twelve_years, 
 @pytest.mark.parametrize("name", ["providence", "annapolis"])
 def test_regular_gaps_hardly_move_the_headline_of_real_records(real, analysed, name):
     record, whole = real(name), analysed(name).headline
-    assert whole.name == "mle-cond"
     kept = np.random.default_rng(0).random(len(record.levels)) > 0.1
     for gappy in (
         without_months(record, 5, 6, 7),
@@ -216,7 +193,8 @@ def test_regular_gaps_hardly_move_the_headline_of_real_records(real, analysed, n
 
 
 def test_only_providence_is_a_poor_fit(analysed):
-    assert century(analysed("providence").headline).level == pytest.approx(2.406, abs=0.005)
+    paper = analysed("providence").estimates["mle-cond"]
+    assert century(paper).level == pytest.approx(2.406, abs=0.005)
     assert 1944 in message(analysed("providence"), "poor-fit").values["years"]
     for name in ("annapolis", "grand-isle", "vlissingen"):
         assert "poor-fit" not in codes(analysed(name))

@@ -148,7 +148,7 @@ class Gauge:
         except NoSoundReadingsError as error:
             return replace(neighbour, reason=error.cause)
         except SurgeError as error:
-            raise SurgeError(f"The neighbour {record.label} cannot be analysed. {error}") from error
+            return replace(neighbour, reason=f"It cannot be analysed. {error}")
         surge = screening.surge
         there = self.on_grid(surge)
         link = Link.between(self.surge, there)
