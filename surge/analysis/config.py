@@ -19,6 +19,7 @@ from surge.core.errors import SurgeError
 from surge.core.intervals import Intervals
 from surge.core.messages import caution, note
 from surge.core.record import Record, Station, with_note
+from surge.curves.local import ShapeTable
 from surge.fetch.catalogue import PAPER_YEARS
 from surge.read.containers.files import Paths, decoded
 from surge.read.observations import station_code
@@ -86,12 +87,23 @@ class DataFolder:
         self._neighbours: dict[Path | str, Record] = {}
 
     @cached_property
-    def entries(self) -> dict[str, StationConfig]:
-        return read_config(self.path)
+    def tables(self) -> dict[str, Options]:
+        """Each listed station's table, unchecked, so that a mistake in one stops no other."""
+        return _station_tables(self.path / "stations.toml")
 
     def entry(self, code: str | None) -> StationConfig:
         """An empty one if the station is not listed."""
-        return self.entries.get((code or "").lower(), StationConfig())
+        code = (code or "").lower()
+        table = dict(self.tables.get(code, {}))
+        try:
+            return _station(table, self.path)
+        except SurgeError as error:
+            place = f"{self.path / 'stations.toml'}, under [stations.{code}]"
+            raise SurgeError(f"{place}: {error}") from error
+
+    def position(self, code: str) -> Station:
+        entry = self.entry(code)
+        return Station(code, None, entry.lat, entry.lon)
 
     def open(self, paths: Sequence[str], options: Options) -> Record:
         """The record of these files, or of this stored station."""
@@ -120,7 +132,7 @@ class DataFolder:
     def file_options(self, paths: Paths, options: Options) -> ReadOptions:
         """The reading options that the user gave, and those in the entry of the files' station."""
         given = {name: options[name] for name in _READING if options.get(name) not in (None, ())}
-        if not any(entry.reading for entry in self.entries.values()):
+        if not any(table.keys() & _LISTED_READING for table in self.tables.values()):
             return ReadOptions(**given)
         return ReadOptions(**self.entry(stated_code(paths, ReadOptions(**given))).reading | given)
 
@@ -259,16 +271,21 @@ def _merged(entry: Options, options: Options) -> Settings:
 
 def read_config(folder: Path) -> dict[str, StationConfig]:
     """Each listed station by code; without a file, the paper's three."""
-    path = folder / "stations.toml"
+    data = DataFolder(folder)
+    return {code: data.entry(code) for code in data.tables}
+
+
+def _station_tables(path: Path) -> dict[str, Options]:
     if not path.exists():
-        return {code: StationConfig(paper_years=years) for code, years in PAPER_YEARS.items()}
+        return {code: {"paper_years": list(years)} for code, years in PAPER_YEARS.items()}
     try:
         document = tomllib.loads(decoded(path.read_bytes()))
         tables = document.pop("stations", {})
         document.pop("user", None)  # For the licence notice of reports.
-        if document or not isinstance(tables, dict):
+        is_nested = isinstance(tables, dict) and all(isinstance(t, dict) for t in tables.values())
+        if document or not is_nested:
             raise SurgeError("Each station needs a heading of the form [stations.00065].")
-        stations = {_code(code): _station(table) for code, table in tables.items()}
+        stations = {_code(code): table for code, table in tables.items()}
         if len(stations) < len(tables):
             raise SurgeError("A station is listed twice, with and without leading zeros.")
     except (tomllib.TOMLDecodeError, SurgeError) as error:
@@ -284,9 +301,7 @@ def _code(text: str) -> str:
     return store_code(text)
 
 
-def _station(table: object) -> StationConfig:
-    if not isinstance(table, dict):
-        raise SurgeError("Each station needs a heading of the form [stations.00065].")
+def _station(table: Options, folder: Path) -> StationConfig:
     name, lat, lon, years = (table.pop(key, None) for key in ("name", "lat", "lon", "paper_years"))
     if not isinstance(name, str | None) or not all(
         isinstance(d, float | int | None) for d in (lat, lon)
@@ -299,6 +314,19 @@ def _station(table: object) -> StationConfig:
     reading = {key: table.pop(key) for key in _LISTED_READING if key in table}
     neighbours = as_sources(table.pop("neighbours", None))
     ReadOptions(lat=lat, lon=lon, **reading)
+    table, design = _with_shape_table(table, folder), design and _with_shape_table(design, folder)
     Settings.of(**table)
     paper_years = (years[0], years[1]) if years else None
     return StationConfig(name, lat, paper_years, table, design, reading, lon, neighbours)
+
+
+def _with_shape_table(settings: Options, folder: Path) -> Options:
+    """A table that cannot be read fails only the fit that uses it, not an import or a neighbour."""
+    source = settings.get("shape_prior")
+    if not (isinstance(source, str) and source.lower().endswith(".csv")):
+        return settings
+    try:
+        table = ShapeTable.read(source, folder)
+    except SurgeError as error:
+        table = ShapeTable(source, (), failure=f"{folder / 'stations.toml'}, shape_prior: {error}")
+    return settings | {"shape_prior": table}

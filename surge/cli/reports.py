@@ -59,10 +59,9 @@ def refresh(codes: tuple[str, ...], data_dir: Path, until: int | None, **chosen:
 
     store, wanted = Store(data_dir), _stored(codes, data_dir)
     folder, nearby = DataFolder(data_dir), []
-    with contextlib.suppress(SurgeError):  # Each station's report tells of a bad stations.toml.
-        nearby = [
-            n for code in wanted for n in folder.stored_neighbours(code, chosen["neighbours"])
-        ]
+    for code in wanted:
+        with contextlib.suppress(SurgeError):  # The station's report tells of a bad stations.toml.
+            nearby += folder.stored_neighbours(code, chosen["neighbours"])
     failed = refresh_each(store, list(dict.fromkeys([*wanted, *nearby])), until)
     if not _write(wanted, data_dir, only_changed=True, **chosen) or failed:
         sys.exit(1)

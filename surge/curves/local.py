@@ -5,6 +5,7 @@ The table's shapes are noisy readings of a Gaussian process (Rasmussen and Willi
 """
 
 import functools
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -67,18 +68,29 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class ShapeTable:
-    """A table of shapes, as seen from `place`. `source` is what the user called it."""
+    """A table of shapes, as seen from `place`. `source` is what the user called it.
+
+    `failure` is why it could not be read, which is an error once a prior is asked of it.
+    """
 
     source: str
     readings: tuple[Reading, ...]
     place: Station = field(default_factory=Station)
+    failure: str | None = None
 
     @classmethod
-    def read(cls, source: str) -> "ShapeTable":
-        return cls(source, _shipped() if source == LOCAL else _readings(Path(source)))
+    def read(cls, source: str, folder: Path = Path()) -> "ShapeTable":
+        """A path is from `folder`, or else from the working folder, as earlier releases took it."""
+        if source == LOCAL:
+            return cls(source, _shipped())
+        given = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for "~nobody")
+        path = next(filter(Path.exists, (folder / given, given)), folder / given)
+        return cls(source, _readings(path))
 
     def prior(self, variable: VariableName) -> ShapePrior:
         """The general prior where the place is unknown, or the table has no other gauge."""
+        if self.failure:
+            raise SurgeError(self.failure)
         return _prior_at(self.place, self.readings, variable)
 
 

@@ -21,6 +21,7 @@ from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, message_of
 from surge.core.record import Record, to_minutes
+from surge.curves.local import ShapeTable
 from surge.design.pipeline import design_job
 from surge.design.result import Design
 from surge.design.settings import DesignSettings, configured_design, split
@@ -129,7 +130,9 @@ def write_reports(
     ['00065', '00365']
     """
     data_dir, out = folder_path("data_dir", data_dir), folder_path("out", out)
-    Settings.of(**settings_among(split(settings)[1]))
+    prior = Settings.of(**settings_among(split(settings)[1])).shape_prior
+    if isinstance(prior, ShapeTable):  # Read here, since a worker may not find its file.
+        settings["shape_prior"] = prior
     neighbours = as_sources(settings.get("neighbours"))
     if executor is not None and (
         not hasattr(executor, "submit") or hasattr(executor, "get_executor")
