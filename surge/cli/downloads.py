@@ -6,15 +6,16 @@ from surge.analysis.checks.data import record_messages
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
 from surge.core.errors import SurgeError
-from surge.core.record import days_text
+from surge.core.record import Station, days_text
 from surge.fetch.catalogue import is_canadian
 from surge.fetch.providers import PROVIDERS
 from surge.store.assemble import assemble, years_by_source
 from surge.store.coverage import came_back_empty
 from surge.store.folder import Store
+from surge.store.history import ImportSummary
 from surge.store.services import Services
 from surge.store.sync import Fetcher, Synced
-from surge.support.phrases import listed
+from surge.support.phrases import counted, listed
 
 _MOST_SPANS = 12
 
@@ -94,3 +95,16 @@ def show_holdings(
     if as_json:
         print_json(plain(summaries))
     return len(summaries) == len(codes)
+
+
+def show_imports(station: Station, imports: list[ImportSummary], *, as_json: bool) -> None:
+    if as_json:
+        print_json(plain([made._asdict() for made in imports]))
+        return
+    say(f"{station.label}: {counted(len(imports), 'import')}", style="bold")
+    for made in imports:
+        held = "no readings of its own"
+        if made.span:
+            held = f"{counted(made.readings, 'reading')}, {days_text(made.span)}"
+        files = f", from {listed(made.files, 3)}" if made.files else ""
+        say(f"  {made.number}. Imported {made.time:%Y-%m-%d %H:%M} UTC{files}: {held}")

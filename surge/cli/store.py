@@ -1,4 +1,4 @@
-"""`surge stations`, `fetch`, `import`, `export` and `check`."""
+"""`surge stations`, `fetch`, `import`, `imports`, `export` and `check`."""
 
 import sys
 from pathlib import Path
@@ -56,12 +56,12 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
     CODES are those that `surge stations` prints; without any, those in stations.toml. An
     interrupted download resumes where it stopped.
     """
-    from surge.analysis.config import read_config
+    from surge.analysis.config import DataFolder
     from surge.cli.downloads import download_each, show_holdings
     from surge.store.folder import Store, store_code
 
     store = Store(data_dir)
-    wanted = list(dict.fromkeys(map(store_code, codes or read_config(data_dir))))
+    wanted = list(dict.fromkeys(map(store_code, codes or DataFolder(data_dir).tables)))
     if not wanted:
         raise SurgeError("Name the stations to fetch, as in `surge fetch 65`.")
     failed = download_each(store, wanted, lambda fetcher, code: fetcher.fetch(code, **chosen))
@@ -72,10 +72,16 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
 @click.command("import")
 @click.argument("paths", nargs=-1, required=True)
 @options.reading
+@click.option("--force", is_flag=True, help="Accept files whose position is not the station's.")
 @options.data_dir
 @options.as_json
-def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) -> None:
-    """Put one station's files into the store."""
+def import_(
+    paths: tuple[str, ...], force: bool, data_dir: Path, as_json: bool, **chosen: Any
+) -> None:
+    """Put one station's files into the store.
+
+    To take an import back, use `surge imports CODE --undo NUMBER`.
+    """
     from surge.analysis.config import DataFolder
     from surge.cli.downloads import show_holdings
     from surge.cli.terminal import say
@@ -83,13 +89,51 @@ def import_(paths: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any
     from surge.store.importing import import_files
     from surge.support.phrases import counted
 
-    store, reading = Store(data_dir), DataFolder(data_dir).file_options(paths, chosen)
-    code, new, known = import_files(store, paths, reading)
+    store, folder = Store(data_dir), DataFolder(data_dir)
+    reading = folder.file_options(paths, chosen)
+    code, new, known, number = import_files(
+        store, paths, reading, force=force, listed_position=folder.position
+    )
     say(
         f"Imported {counted(new, 'file')}{f'; {known} already stored' if known else ''}.",
         err=as_json,
     )
     show_holdings(store, [code], as_json=as_json)
+    if number:
+        undo = options.command_line("imports", code, "--undo", str(number), leave_out=_not_shared())
+        say(f"To take it back: {undo}", err=as_json)
+
+
+def _not_shared() -> tuple[str, ...]:
+    """Of the options of `surge import`, only the data folder applies to `surge imports`."""
+    return tuple(click.get_current_context().params.keys() - {"data_dir"})
+
+
+@click.command()
+@click.argument("code")
+@click.option("--undo", type=int, metavar="NUMBER", help="Take back the import of this number.")
+@options.data_dir
+@options.as_json
+def imports(code: str, undo: int | None, data_dir: Path, as_json: bool) -> None:
+    """List a station's imports, or take one back.
+
+    What the import replaced comes back. Downloads and other imports stay.
+    """
+    from surge.cli.downloads import show_imports
+    from surge.cli.terminal import say
+    from surge.store.folder import Store, store_code
+    from surge.store.history import summaries, take_back
+
+    store, code = Store(data_dir), store_code(code)
+    holding = store.require(code)
+    if undo is not None:
+        take_back(store, code, undo)
+        holding = store.get(code)
+        left = "`surge refresh` redoes its report."
+        if not store.holds(code):
+            left = "The station had nothing else, and is no longer stored."
+        say(f"Took back import {undo} of {code}. {left}", err=as_json)
+    show_imports(holding.station, summaries(holding), as_json=as_json)
 
 
 @click.command()
@@ -151,4 +195,4 @@ def _cell(value: object) -> str:
     return f"{value:.4f}" if isinstance(value, float) else str(value)
 
 
-COMMANDS = [stations, fetch, import_, export, check]
+COMMANDS = [stations, fetch, import_, imports, export, check]

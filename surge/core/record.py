@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -74,6 +75,16 @@ class Source:
 CANADIAN_CREDIT = "Fisheries and Oceans Canada"
 GESLA_CREDIT = "GESLA"
 UHSLC_CREDIT = "University of Hawaii Sea Level Center"
+
+
+def facts_source(span: Span) -> Source:
+    """A report shows the Canadian service's datums and heights, whoever gave the readings."""
+    return Source("Datums and heights", span, CANADIAN_CREDIT)
+
+
+def is_credited(credit: str, sources: Iterable[Source]) -> bool:
+    """A source's credit may name several, as in "REFMAR, through GESLA"."""
+    return any(credit in (source.credit or "") for source in sources)
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,13 +197,19 @@ class Record:
             for s in self.not_fetched
             if block_year(s.start, year_start) <= last and block_year(s.end, year_start) >= first
         )
-        start, end = levels.index[[0, -1]]
-        sources = (
+        sources = self._sources_within(*levels.index[[0, -1]])
+        return replace(self, levels=levels, sources=sources, not_fetched=tuple(unknown))
+
+    def _sources_within(self, start: pd.Timestamp, end: pd.Timestamp) -> tuple[Source, ...]:
+        kept = tuple(
             replace(source, span=Span(max(source.span.start, start), min(source.span.end, end)))
             for source in self.sources
             if source.span.start <= end and source.span.end >= start
         )
-        return replace(self, levels=levels, sources=tuple(sources), not_fetched=tuple(unknown))
+        shows_facts = self.facts != StationFacts() and is_credited(CANADIAN_CREDIT, self.sources)
+        if shows_facts and not is_credited(CANADIAN_CREDIT, kept):
+            return (*kept, facts_source(Span(start, end)))
+        return kept
 
     def __repr__(self) -> str:
         return f"<Record {self.label}: {len(self.levels):,} hours, {days_text(self.span)}>"

@@ -64,6 +64,14 @@ def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
 
 def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[Observations]:
     """One entry for each file with data. All carry the same station."""
+    station, parts = read_as_stated(source, options)
+    return [replace(part, station=station) for part in parts]
+
+
+def read_as_stated(
+    source: Paths | pd.Series, options: ReadOptions
+) -> tuple[Station, list[Observations]]:
+    """The station, and an entry for each file with data, which has what that file says of it."""
     if isinstance(source, pd.DataFrame):
         raise SurgeError("Pass the DataFrame's column of water levels, indexed by time.")
     if isinstance(source, pd.Series):
@@ -80,7 +88,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
         kind = note if all(map(_NEVER_LEVELS.search, skipped)) else caution
         remark = RecordNote.of(kind("files-skipped", text, files=skipped))
         parts[0] = replace(parts[0], notes=(*parts[0].notes, remark))
-    return [replace(part, station=station) for part in parts]
+    return station, parts
 
 
 def file_observations(file: TextFile, options: ReadOptions) -> Observations | None:

@@ -8,17 +8,26 @@ import numpy as np
 import pandas as pd
 
 from surge.core.errors import SurgeError
-from surge.core.facts import HIGHEST_RECORDED
-from surge.core.intervals import DAY, HOUR, YEAR
+from surge.core.facts import HIGHEST_RECORDED, StationFacts
+from surge.core.intervals import DAY, HOUR, YEAR, Intervals
 from surge.core.messages import Message, RecordNote, caution
-from surge.core.record import Record, Source, Span, at_minute, days_text, from_minutes
+from surge.core.record import (
+    Record,
+    Source,
+    Span,
+    at_minute,
+    days_text,
+    facts_source,
+    from_minutes,
+    is_credited,
+)
 from surge.fetch.providers import PROVIDERS
 from surge.read.datums import on_chart_datum
 from surge.read.hourly import without_strays
 from surge.store.coverage import held_by_nobody, may_hold_earlier_years, not_fetched
 from surge.store.folder import Store
-from surge.store.holding import Holding
-from surge.store.layers import Layer, layers_of, reconciled
+from surge.store.holding import IMPORT, Holding, State
+from surge.store.layers import Layer, imported_name, layers_of, reconciled
 from surge.support.phrases import listed, year_ranges
 
 # The highest recorded level is an instant's. Half an hour from its peak, even Saint John's tide
@@ -84,9 +93,10 @@ def assemble(holding: Holding) -> Record:
             messages += provider.doubts(holding.listing(layer.source), layer.minutes[used])
         taken.append(layer)
         notes += map(RecordNote.of, messages)
-        sources += _sources(layer, layer.minutes[used])
+        sources += _sources(holding, layer, layer.minutes[used])
         minutes = np.concatenate([minutes, layer.minutes[used]])
         levels = np.concatenate([levels, layer.levels[used]])
+    sources += _also_credited(holding, taken, sources)
     order = np.argsort(minutes)
     minutes, levels, strays = without_strays(minutes[order], levels[order])
     record = Record(
@@ -110,13 +120,49 @@ def years_by_source(record: Record) -> dict[str, str]:
     return {name: year_ranges(found) for name, found in years.items()}
 
 
-def _sources(layer: Layer, used: np.ndarray) -> list[Source]:
+def _sources(holding: Holding, layer: Layer, used: np.ndarray) -> list[Source]:
+    """The files of one import may be of several providers, and each is credited for its span."""
+    if provider := PROVIDERS.get(layer.source):
+        return _runs(layer.name, provider.credit(holding.listing(layer.source)), used)
+    kinds: dict[tuple[str, str | None], np.ndarray] = {}
+    for file in holding.ledger.of(IMPORT, State.DATA):
+        if file.batch == layer.batch:
+            covered = kinds.setdefault(
+                (imported_name([file]), file.credit), np.zeros(len(used), dtype=bool)
+            )
+            hours = [file.start // HOUR * HOUR, file.end // HOUR * HOUR]
+            covered[slice(*np.searchsorted(used, hours))] = True
+    return [source for kind, covered in kinds.items() for source in _runs(*kind, used[covered])]
+
+
+def _also_credited(holding: Holding, layers: list[Layer], used: list[Source]) -> list[Source]:
+    """The providers that give no hour of the record, and would otherwise lose their credit.
+
+    The record is still checked against their readings, and may take its datum from them. What
+    overruled them is often the user's own edited copy.
+    """
+    candidates = [
+        Source(f"{imported_name([file])} (overruled)", span, file.credit)
+        for file in holding.ledger.of(IMPORT, State.DATA)
+        for span in Intervals([(file.start, file.end - HOUR + 1)]).spans()
+    ]
+    for layer in (layer for layer in layers if layer.source != IMPORT):
+        whole = _sources(holding, layer, layer.minutes)
+        candidates += [replace(source, name=f"{source.name} (overruled)") for source in whole]
+    if holding.facts != StationFacts():
+        span = Span(min(s.span.start for s in used), max(s.span.end for s in used))
+        candidates.append(facts_source(span))
+    added: list[Source] = []
+    for source in candidates:
+        if source.credit and not is_credited(source.credit, [*used, *added]):
+            added.append(source)
+    return added
+
+
+def _runs(name: str, credit: str | None, used: np.ndarray) -> list[Source]:
     """One for each run of years: a source may give the decades before another and months after."""
     runs = np.split(used, np.flatnonzero(np.diff(used) > YEAR + DAY) + 1) if len(used) else []
-    return [
-        Source(layer.name, Span(at_minute(run[0]), at_minute(run[-1])), layer.credit)
-        for run in runs
-    ]
+    return [Source(name, Span(at_minute(run[0]), at_minute(run[-1])), credit) for run in runs]
 
 
 def _shortcomings(holding: Holding, record: Record) -> Iterator[Message]:

@@ -13,7 +13,7 @@ from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.store.holding import Holding
 from surge.store.parquet import decode, empty_holding, encode, station_in
-from surge.support.atomic import replace_files
+from surge.support.atomic import patiently, replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-\w{1,20}")
@@ -71,12 +71,17 @@ class Store:
         return self.get(code)
 
     def update(self, code: str, change: Callable[[Holding], Holding]) -> Holding:
-        """Read, change and replace a station under its lock, so that no writer undoes another."""
+        """Read, change and replace a station under its lock, so that no writer undoes another.
+
+        A station of which nothing is left loses its file.
+        """
         path = self._path(code)
         with _locked(path):
             before = self.get(code)
             after = change(before)
-            if after is not before:
+            if before.ledger.entries and not after.ledger.entries:
+                patiently(path.unlink, f"{path} cannot be removed")
+            elif after is not before:
                 replace_files({path: encode(after)})
             return after
 

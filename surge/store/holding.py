@@ -91,6 +91,23 @@ class Ledger:
         return Ledger((*entries, answer))
 
 
+@dataclass(frozen=True)
+class Import:
+    """One run of `surge import`. Its `number` is the `batch` of the rows that it added.
+
+    `given` is what the user typed of the station, and `stated` what its files said. `altered` are
+    the earlier batches that it changed.
+    """
+
+    number: int
+    time: int
+    files: tuple[str, ...]
+    station_before: Station
+    given: Station
+    stated: tuple[Station, ...]
+    altered: tuple[int, ...] = ()
+
+
 # These columns have few values, and as categories a century's rows take half the memory.
 LABELS = ("source", "quality", "datum")
 # The `quality` of an imported reading that a later import's flags left out.
@@ -102,6 +119,7 @@ class Holding:
     """`rows` has `minute` in place of the file's `time`.
 
     `listings` has, by source, the entry of that source's station list that the rows came from.
+    `imports` lacks those of the releases that kept no history.
     """
 
     station: Station
@@ -109,6 +127,7 @@ class Holding:
     rows: pd.DataFrame
     facts: StationFacts = field(default_factory=StationFacts)
     listings: dict[str, Listing] = field(default_factory=dict)
+    imports: tuple[Import, ...] = ()
 
     @functools.cached_property
     def extents(self) -> dict[str, Interval]:
@@ -126,7 +145,10 @@ def with_rows(
 ) -> pd.DataFrame:
     """A holding's `rows`, followed by readings that came from `source`."""
     added = received.assign(source=source, batch=np.int32(batch))
-    added = added.astype(dict.fromkeys(LABELS, "category"))
+    return joined(rows, added.astype(dict.fromkeys(LABELS, "category")))
+
+
+def joined(rows: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     if rows.empty:
         return added.reset_index(drop=True)
     # pandas keeps categories only if both parts have the same.

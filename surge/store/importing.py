@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,62 +12,100 @@ import pandas as pd
 from surge.core.errors import SurgeError
 from surge.core.intervals import HOUR
 from surge.core.record import Station
-from surge.fetch.catalogue import KNOWN
 from surge.fetch.provider import TEXT, readings
 from surge.read.containers.files import Paths
 from surge.read.hourly import to_record
-from surge.read.observations import Observations, merged_station
+from surge.read.observations import Observations
 from surge.read.options import ReadOptions
-from surge.read.sources import read_observations
+from surge.read.sources import read_as_stated
 from surge.store.folder import Store, store_code
-from surge.store.holding import IMPORT, REJECTED, Entry, Holding, Ledger, State, with_rows
+from surge.store.history import next_number, recorded, station_after
+from surge.store.holding import IMPORT, REJECTED, Entry, Holding, Import, Ledger, State, with_rows
+from surge.store.places import require_files_from_here
 
 
 class Imported(NamedTuple):
+    """`number` is the one by which the import is taken back; None if it changed nothing."""
+
     code: str
     new_files: int
     known_files: int
+    number: int | None
 
 
-def import_files(store: Store, paths: Paths, options: ReadOptions) -> Imported:
+def import_files(
+    store: Store,
+    paths: Paths,
+    options: ReadOptions,
+    *,
+    force: bool = False,
+    listed_position: Callable[[str], Station] = Station,
+) -> Imported:
     """Store every reading of the files, above those of earlier imports.
 
     A file that is already stored is stored once: it moves to the top if it has been overruled.
+    Unless `force` is set, a file from another place is refused. `listed_position` gives a code's
+    position in stations.toml.
     """
-    parts = read_observations(paths, options)
-    station = to_record(parts).station  # Also refuses what could not be analysed later.
+    station, parts = read_as_stated(paths, options)
+    to_record(parts)  # Refuses what could not be analysed later.
     if station.code is None:
         raise SurgeError("The files name no station code. Give one with --station, such as 00065.")
-    code = store_code(station.code)
-    by_digest = {_digest(part): part for part in parts if len(part.minutes)}
-    added: list[Observations] = []
+    code, files = store_code(station.code), _by_digest(parts)
+    given = Station(code, options.name, options.lat, options.lon)
+    names = tuple(part.origin for part in parts if len(part.minutes))
+    stated = tuple(dict.fromkeys(part.station for part in parts))
+    outcome = Imported(code, 0, len(files), None)
 
-    def add(holding: Holding) -> Holding:
-        entries, rows = list(holding.ledger.entries), _with_latest_flags(holding.rows, parts)
-        batch = 1 + max((entry.batch for entry in entries), default=0)
-        for digest, part in by_digest.items():
-            if earlier := next((entry for entry in entries if entry.digest == digest), None):
-                if _still_stands(holding.rows, earlier, part, parts):
-                    entries[entries.index(earlier)] = _described(earlier, part)
-                    continue
-                entries.remove(earlier)
-                rows = rows[~((rows["batch"] == earlier.batch) & _are_among(rows, [_pairs(part)]))]
-            added.append(part)
-            start, end = int(part.minutes.min()), int(part.minutes.max()) + HOUR
-            entry = Entry(IMPORT, State.DATA, start, end, int(time.time() // 60), digest, batch)
-            entries.append(_described(entry, part))
-        if added:
-            received = [readings(part.minutes, part.levels, part.datum) for part in added]
-            rows = with_rows(rows, pd.concat(received, ignore_index=True), IMPORT, batch)
-        given = Station(code, options.name, options.lat, options.lon)
-        merged = merged_station([given, holding.station, station, KNOWN.get(code, given)])
-        ledger = Ledger(tuple(entries))
-        if (merged, ledger) == (holding.station, holding.ledger) and rows is holding.rows:
-            return holding
-        return replace(holding, station=merged, ledger=ledger, rows=rows)
+    def add(before: Holding) -> Holding:
+        nonlocal outcome
+        if not force:
+            require_files_from_here(before, parts, listed_position(code))
+        now = int(time.time() // 60)
+        made = Import(next_number(before), now, names, before.station, given, stated)
+        ledger, rows = _with_files(before, files, parts, made)
+        merged = station_after(before.station, made)
+        if (merged, ledger) == (before.station, before.ledger) and rows is before.rows:
+            return before
+        added = sum(entry.batch == made.number for entry in ledger.entries)
+        outcome = Imported(code, added, len(files) - added, made.number)
+        after = replace(before, station=merged, ledger=ledger, rows=rows)
+        return recorded(store, before, after, made)
 
     store.update(code, add)
-    return Imported(code, len(added), len(by_digest) - len(added))
+    return outcome
+
+
+def _by_digest(parts: list[Observations]) -> dict[str, Observations]:
+    """Files with the same readings count once, with the credits of them all."""
+    files: dict[str, Observations] = {}
+    for part in (part for part in parts if len(part.minutes)):
+        twin = files.get(digest := _digest(part), part)
+        layout, credit = _credited(part, twin)
+        files[digest] = replace(part, layout=layout, credit=credit, datum=part.datum or twin.datum)
+    return files
+
+
+def _with_files(
+    holding: Holding, files: dict[str, Observations], parts: list[Observations], made: Import
+) -> tuple[Ledger, pd.DataFrame]:
+    entries, rows = list(holding.ledger.entries), _with_latest_flags(holding.rows, parts)
+    received = []
+    for digest, part in files.items():
+        start, end = int(part.minutes.min()), int(part.minutes.max()) + HOUR
+        entry = Entry(IMPORT, State.DATA, start, end, made.time, digest, made.number)
+        if earlier := next((stored for stored in entries if stored.digest == digest), None):
+            if _still_stands(holding.rows, earlier, part, parts):
+                entries[entries.index(earlier)] = _described(earlier, part)
+                continue
+            entries.remove(earlier)
+            entry = replace(entry, layout=earlier.layout, credit=earlier.credit)
+            rows = rows[~((rows["batch"] == earlier.batch) & _are_among(rows, [_pairs(part)]))]
+        entries.append(_described(entry, part))
+        received.append(readings(part.minutes, part.levels, part.datum))
+    if received:
+        rows = with_rows(rows, pd.concat(received, ignore_index=True), IMPORT, made.number)
+    return Ledger(tuple(entries)), rows
 
 
 def _still_stands(
@@ -113,7 +152,17 @@ def _are_among(rows: pd.DataFrame, series: list[tuple[np.ndarray, np.ndarray]]) 
 
 
 def _described(entry: Entry, part: Observations) -> Entry:
-    return replace(entry, layout=part.layout, credit=part.credit, notes=part.notes)
+    layout, credit = _credited(part, entry)
+    return replace(entry, layout=layout, credit=credit, notes=part.notes)
+
+
+def _credited(part: Observations, twin: Observations | Entry) -> tuple[str, str | None]:
+    """The layout and credit of readings that came twice. A copy with no header keeps the credit."""
+    if not twin.credit or twin.credit in (part.credit or ""):
+        return part.layout, part.credit
+    if not part.credit or part.credit in twin.credit:
+        return twin.layout or part.layout, twin.credit
+    return part.layout, f"{twin.credit}; {part.credit}"
 
 
 def _digest(part: Observations) -> str:

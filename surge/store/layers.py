@@ -13,7 +13,7 @@ from surge.fetch.providers import PROVIDERS
 from surge.read.datums import same_datum
 from surge.read.hourly import hourly
 from surge.read.observations import Observations
-from surge.store.holding import IMPORT, REJECTED, Holding, State
+from surge.store.holding import IMPORT, REJECTED, Entry, Holding, State
 from surge.support.arrays import cubic
 from surge.support.phrases import listed
 
@@ -73,7 +73,7 @@ class Layer:
 
     source: str
     name: str
-    credit: str | None
+    batch: int
     datum: str | None
     minutes: np.ndarray
     levels: np.ndarray
@@ -96,18 +96,21 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
     usable, notes = np.isfinite(rows["level_m"].to_numpy()), []
     if provider := PROVIDERS.get(source):
         name: str = provider.title
-        credit: str | None = provider.credit(holding.listing(source))
         usable &= ~provider.rejected(rows["quality"]).to_numpy(bool)
     else:
         files = [entry for entry in holding.ledger.of(IMPORT, State.DATA) if entry.batch == batch]
-        name, credit = f"Imported: {files[0].layout}", files[0].credit
+        name = imported_name(files)
         usable &= ~rows["quality"].isin([REJECTED]).to_numpy()
         notes = [text for entry in files for text in entry.notes]
     minutes, levels = (rows[column].to_numpy()[usable] for column in ("minute", "level_m"))
     minutes, levels, messages = hourly([Observations(minutes, levels, name, name)])
     datum = next(iter(rows["datum"].dropna().iloc[:1]), None)
     notes += map(RecordNote.of, messages)
-    return Layer(source, name, credit, datum, minutes, levels, notes) if len(minutes) else None
+    return Layer(source, name, batch, datum, minutes, levels, notes) if len(minutes) else None
+
+
+def imported_name(files: list[Entry]) -> str:
+    return f"Imported: {listed(dict.fromkeys(entry.layout for entry in files))}"
 
 
 def reconciled(layer: Layer, better: list[Layer]) -> tuple[Layer, np.ndarray, list[Message]]:
@@ -156,7 +159,7 @@ def _where_they_differ(
 def _disagreement(layer: Layer, other: Layer, offset: Offset) -> Message:
     remedy = "exclude the other's years"
     if layer.source == other.source:
-        remedy = "import that alone after deleting the station's file from the store"
+        remedy = "take the other back; `surge imports CODE` lists them"
     return caution(
         "sources-disagree",
         f"{_difference(layer, other, offset)} It is used only outside the other's span, "

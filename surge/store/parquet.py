@@ -18,7 +18,7 @@ from surge.core.messages import Message, RecordNote, Severity
 from surge.core.record import Station, from_minutes, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.providers import PROVIDERS
-from surge.store.holding import IMPORT, LABELS, Entry, Holding, Ledger, State
+from surge.store.holding import IMPORT, LABELS, Entry, Holding, Import, Ledger, State
 from surge.support.atomic import patiently
 
 FORMAT_VERSION = 1
@@ -55,6 +55,7 @@ def encode(holding: Holding) -> bytes:
         "gaps_verified": True,
         "facts": asdict(holding.facts),
         "listings": {source: listing.to_dict() for source, listing in holding.listings.items()},
+        "imports": [asdict(made) | {"time": _time_text(made.time)} for made in holding.imports],
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
     schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
@@ -124,6 +125,7 @@ def _holding(metadata: dict[str, Any], rows: pd.DataFrame) -> Holding:
         rows,
         _facts(metadata["facts"]) if "facts" in metadata else StationFacts(),
         {name: Listing.from_dict(entry) for name, entry in metadata.get("listings", {}).items()},
+        tuple(map(_import, metadata.get("imports", ()))),
     )
 
 
@@ -141,15 +143,35 @@ def _plain(value: Any) -> Any:
 
 
 def _entry_dict(entry: Entry) -> dict[str, Any]:
-    times = {key: f"{np.datetime64(getattr(entry, key), 'm')}Z" for key in _TIMES}
+    times = {key: _time_text(getattr(entry, key)) for key in _TIMES}
     return {key: value for key, value in (vars(entry) | times).items() if value}
 
 
 def _entry(stored: dict[str, Any]) -> Entry:
     fields: dict[str, Any] = stored | {"state": State(stored["state"])}
     for key in _TIMES:
-        fields[key] = int(np.datetime64(stored[key].removesuffix("Z"), "m").astype(int))
+        fields[key] = _minute(stored[key])
     return Entry(**fields)
+
+
+def _import(stored: dict[str, Any]) -> Import:
+    return Import(
+        stored["number"],
+        _minute(stored["time"]),
+        tuple(stored["files"]),
+        Station(**stored["station_before"]),
+        Station(**stored["given"]),
+        tuple(Station(**station) for station in stored["stated"]),
+        tuple(stored["altered"]),
+    )
+
+
+def _time_text(minute: int) -> str:
+    return f"{np.datetime64(minute, 'm')}Z"
+
+
+def _minute(text: str) -> int:
+    return int(np.datetime64(text.removesuffix("Z"), "m").astype(int))
 
 
 def _facts(stored: dict[str, Any]) -> StationFacts:

@@ -18,6 +18,7 @@ from surge.store.coverage import may_hold_earlier_years, not_fetched, unanswered
 from surge.store.download import Download
 from surge.store.folder import store_code
 from surge.store.holding import Holding
+from surge.store.places import require_listed_here
 from surge.store.schedule import download_decades, download_months, given_by_archives
 from surge.store.services import Services
 from surge.support.phrases import counted, listed
@@ -174,6 +175,7 @@ class _Run:
         except FetchError as error:
             self.failures[name] = [error]
         if listing:
+            require_listed_here(self.holding, listing, provider.label)
             self.listings[name] = listing
         elif name in self.holding.extents and name not in self.failures:
             self.failures[name] = [FetchError(f"it no longer lists station {self.plan.code}")]
