@@ -10,7 +10,7 @@ from surge.core.record import Station, days_text
 from surge.fetch.catalogue import is_canadian
 from surge.fetch.providers import PROVIDERS
 from surge.store.assemble import assemble, years_by_source
-from surge.store.coverage import came_back_empty
+from surge.store.coverage import came_back_empty, held_by_nobody
 from surge.store.folder import Store
 from surge.store.history import ImportSummary
 from surge.store.services import Services
@@ -89,7 +89,8 @@ def show_holdings(
             for name, spans in empty.items():
                 days = listed(map(days_text, spans), _MOST_SPANS)
                 say(f"  {PROVIDERS[name].label} came back empty for {days}")
-            if empty:
+            # Where the services do not meet, their silence is expected, and a message explains it.
+            if empty and not held_by_nobody(holding):
                 say(f"  An empty reply can be false. `surge fetch {code}` asks for these again.")
         tell(messages)
     if as_json:

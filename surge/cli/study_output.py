@@ -21,7 +21,7 @@ from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
 from surge.study.printed import PAPER_ESTIMATORS
 from surge.study.windows import MILD_LATITUDE, summarise_windows
 from surge.support.atomic import replace_files
-from surge.support.output import save
+from surge.support.output import csv_bytes, save
 from surge.support.parallel import workers
 from surge.support.phrases import counted
 
@@ -79,7 +79,7 @@ def deliver_gauges(gauges: list[Gauge], failed: dict[str, str], out: Path, as_js
 
 
 def _csv(table: pd.DataFrame) -> bytes:
-    return table.to_csv(index=False, float_format="%.6g").encode()
+    return csv_bytes(table, "%.6g")
 
 
 def _show_gauges(tables: dict[str, pd.DataFrame]) -> None:

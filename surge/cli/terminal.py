@@ -16,6 +16,7 @@ from rich.progress import Progress as Bars
 from rich.text import Text
 
 from surge.core.messages import Message, Severity
+from surge.core.names import legible
 from surge.support.progress import Progress, silent
 from surge.support.summary import Line, message_line, table_lines
 
@@ -112,7 +113,7 @@ def _console(err: bool) -> Console:
 
 def _printable(text: str, console: Console) -> str:
     """Text from files carries no control codes, and an ASCII terminal causes no crash."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", legible(text))
     if not console.encoding.startswith("utf"):
         text = text.replace(" ± ", "+/-").replace("–", "-")
     return text.encode(console.encoding, "replace").decode(console.encoding)

@@ -13,6 +13,7 @@ from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
 from surge.core.facts import StationFacts
 from surge.core.messages import Message, RecordNote
+from surge.core.names import legible
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -37,6 +38,11 @@ class Station:
     name: str | None = None
     latitude: float | None = None
     longitude: float | None = None
+
+    def __post_init__(self) -> None:
+        for detail in ("code", "name"):  # Either may come from a file's name or an option.
+            if isinstance(text := getattr(self, detail), str):
+                object.__setattr__(self, detail, legible(text))
 
     @property
     def label(self) -> str:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
+from surge.core.names import from_cell
 from surge.core.record import EARTH_RADIUS_KM, Station
 from surge.curves.prior import (
     DEFAULT_PRIOR,
@@ -152,7 +153,7 @@ def _shipped() -> tuple[Reading, ...]:
 def _readings(path: Path) -> tuple[Reading, ...]:
     advice = "Make one with `surge study priors FOLDER --out DIR`."
     try:
-        table = pd.read_csv(path, keep_default_na=False, dtype={"name": str})
+        table = pd.read_csv(path, keep_default_na=False, converters={"name": from_cell})
     except (OSError, ValueError) as error:
         raise SurgeError(f"Cannot read the table of shapes {path}: {error}. {advice}") from error
     if lacking := [column for column in Reading._fields if column not in table]:

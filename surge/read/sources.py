@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from surge.core.errors import SurgeError
 from surge.core.messages import RecordNote, caution, message_of, note
+from surge.core.names import legible
 from surge.core.record import Record, Station
 from surge.read.containers.files import (
     OLD_EXCEL,
@@ -59,7 +60,7 @@ def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
     if isinstance(source, pd.Series | pd.DataFrame):
         return to_record(read_observations(source, options))
     paths = path_list(source)
-    return replace(to_record(read_observations(paths, options)), origin=origin_of(paths))
+    return replace(to_record(read_observations(paths, options)), origin=legible(origin_of(paths)))
 
 
 def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[Observations]:
@@ -159,7 +160,8 @@ def _check_usable(parts: list[Observations]) -> None:
 
 def _tables(paths: Paths, skipped: list[str]) -> Iterator[Table]:
     """Each table of water levels. Files that were only found beside them go into `skipped`."""
-    for file, companion in _with_companions(input_files(_with_metadata_files(path_list(paths)))):
+    files = input_files(_with_metadata_files(path_list(paths)))
+    for file, companion in _with_companions(replace(f, name=legible(f.name)) for f in files):
         if tables := tables_in(file, companion):
             yield from tables
         elif file.optional and not _must_be_refused(file):

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from surge.analysis import Analysis
+from surge.analysis.serialise import Result
 from surge.core.errors import SurgeError
+from surge.core.names import legible, portable
 from surge.design.result import Design
 from surge.read.words import file_name
 from surge.report.changes import describe_changes, describe_new_variable
@@ -29,7 +31,7 @@ from surge.report.results import (
     years_table,
 )
 from surge.report.terms import Terms, credits_of, user_name
-from surge.support.output import locked, numbered
+from surge.support.output import csv_bytes, locked, numbered
 
 
 class Written(NamedTuple):
@@ -90,7 +92,7 @@ def write_report(
     out, user = folder_path("out", out), user_name(folder_path("data_dir", data_dir))
     station = analysis.station
     origin = analysis.record.origin if analysis.record else "table"
-    name = file_name(name or station.code or station.name or origin)
+    name = file_name(legible(name or station.code or station.name or origin))
     page = write_folder(Content(analysis, design), out, name, command=command, user=user).page
     write_index(out, user)
     return page
@@ -115,13 +117,13 @@ def write_folder(
     fingerprint: str = "",
 ) -> Written:
     """Make every file before replacing any, so that a failure leaves the earlier report whole."""
-    analysis, result = content.analysis, content.to_dict()
+    analysis, result = content.analysis, _result_of(content)
     figures = station_figures(analysis) | (design_figures(content.design) if content.design else {})
     terms = Terms.of(credits_of(result), user)
     readings = sample_readings(analysis.record) if analysis.record else []
     files = {f"figures/{title}.svg": figure.svg for title, figure in figures.items()} | {
         YEARS_FILE: years_table(result),
-        LEVELS_FILE: analysis.return_levels.to_csv(float_format="%.8g").encode(),
+        LEVELS_FILE: csv_bytes(analysis.return_levels.reset_index(), "%.8g"),
         RESULT_FILE: (json.dumps(result, indent=2, allow_nan=False) + "\n").encode(),
     }
     if notice := terms.as_text():
@@ -136,11 +138,23 @@ def write_folder(
             folder = own.get(variable) or _free_folder(out, name, files)
             changes = describe_changes(stored_result(folder), result)
         files[STAMP_FILE] = Stamp(name, folder.name, user, readings).encode()
-        files[PAGE_FILE] = station_page(content, figures, changes, command, terms).encode()
-        # Last, so that a run killed among these files is redone by the next refresh.
+        page = station_page(content, figures, changes, command, terms)
+        files[PAGE_FILE] = legible(page).encode()
         files[FINGERPRINT_FILE] = fingerprint.encode()
+        # Last, so that a killed run leaves the result that the next one is to be compared with.
+        files[RESULT_FILE] = files.pop(RESULT_FILE)
         own_files(folder).write(files, only=True)
     return Written(folder / PAGE_FILE, changes)
+
+
+def _result_of(content: Content) -> Result:
+    """A design's own fit may have other neighbours than the page's, and they are credited too."""
+    result = content.to_dict()
+    if content.design and content.design.analysis is not content.analysis:
+        fitted = content.design.analysis.to_dict()
+        if credits_of(fitted) - credits_of(result):
+            result["design"] |= {"neighbours": fitted["neighbours"]}
+    return result
 
 
 def _free_folder(out: Path, name: str, files: dict[str, bytes]) -> Path:
@@ -149,6 +163,6 @@ def _free_folder(out: Path, name: str, files: dict[str, bytes]) -> Path:
     files = files | dict.fromkeys((STAMP_FILE, PAGE_FILE, FINGERPRINT_FILE), b"?")
     return next(
         folder
-        for folder in (out / choice for choice in numbered(name))
+        for folder in (out / choice for choice in numbered(portable(name)))
         if stored_result(folder) is None and not own_files(folder).in_the_way(files)
     )

@@ -14,6 +14,7 @@ import pandas as pd
 from surge.analysis import Analysis
 from surge.analysis.serialise import Result
 from surge.core.intervals import DAY
+from surge.core.names import portable
 from surge.core.record import Record, Station, to_minutes
 from surge.report.results import Stamp, station_of, stored_result
 
@@ -37,7 +38,8 @@ _UNIT_FACTORS = (1, 0.3048, 1 / 0.3048, 10, 0.1)
 def station_folders(out: Path, name: str, subject: Analysis | Record) -> dict[str, Path]:
     """The folders in which this station already has reports under `name`, by variable."""
     found: dict[str, Path] = {}
-    for folder in [out / name, *sorted(out.glob(f"{name}-*"))]:
+    stems = dict.fromkeys((name, portable(name)))  # Earlier releases used the name as it is.
+    for folder in (f for stem in stems for f in (out / stem, *sorted(out.glob(f"{stem}-*")))):
         stamp = Stamp.read(folder)
         result = stored_result(folder) if stamp.name == name else None
         if result and _is_same_station(subject, result, stamp):

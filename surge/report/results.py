@@ -12,7 +12,7 @@ import pandas as pd
 from surge.analysis.serialise import Result
 from surge.core.messages import Message, Severity
 from surge.core.record import Station
-from surge.support.output import OwnFiles
+from surge.support.output import OwnFiles, csv_bytes
 
 RESULT_FILE, PAGE_FILE = "result.json", "report.html"
 YEARS_FILE, LEVELS_FILE, NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
@@ -20,7 +20,7 @@ STAMP_FILE, FINGERPRINT_FILE = ".stamp.json", ".fingerprint"
 
 # The first two releases kept no list of their files. These are their names, and words in each.
 _FIGURES = (
-    r"years|availability|mean-level|constituents|event-\d+|estimators|return-levels|quantiles"
+    r"years|availability|mean-level|constituents|event-\d\d?|estimators|return-levels|quantiles"
     r"|probabilities|influence|storms|seasons|design-heights|design-levels"
 )
 _UNLISTED = {
@@ -61,7 +61,7 @@ def _require_keys(result: Result) -> None:
 
 
 def own_files(folder: Path) -> OwnFiles:
-    """Beside a result of ours, a file that is on no list is known by its content."""
+    """In a folder with a result of ours and no list, a file is known by its name and content."""
     result = stored_result(folder)
     if result is None:
         return OwnFiles(folder)
@@ -77,7 +77,7 @@ def own_files(folder: Path) -> OwnFiles:
 
 
 def years_table(result: Result) -> bytes:
-    return bytes(pd.DataFrame(result["years"], dtype=object).to_csv(index=False).encode())
+    return csv_bytes(pd.DataFrame(result["years"], dtype=object))
 
 
 def stored_fingerprint(folder: Path) -> str:

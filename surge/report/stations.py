@@ -39,6 +39,7 @@ from surge.report.results import (
 )
 from surge.report.terms import user_name
 from surge.store.folder import Store, store_code
+from surge.support.output import OwnFiles
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
@@ -207,7 +208,8 @@ def _reports(task: Task) -> Iterator[Outcome]:
     if not task.only_changed or "variable" in options:
         return
     for variable, folder in station_folders(task.out, task.code, stored).items():
-        if folder / PAGE_FILE != first.page and stored_fingerprint(folder):
+        is_kept_up = stored_fingerprint(folder) or OwnFiles(folder).unfinished
+        if folder / PAGE_FILE != first.page and is_kept_up:
             command = task.command and f"{task.command} --variable {shlex.quote(variable)}"
             job = data.job(stored, options | {"variable": variable})
             yield _report(replace(task, command=command), job, design, (entry, inputs))
@@ -313,4 +315,4 @@ def _rise_digest(rise: Any) -> str | None:
 
 def _is_current(folder: Path, digest: str) -> bool:
     is_whole = all((folder / file).exists() for file in (PAGE_FILE, YEARS_FILE, LEVELS_FILE))
-    return is_whole and stored_fingerprint(folder) == digest
+    return is_whole and not OwnFiles(folder).unfinished and stored_fingerprint(folder) == digest

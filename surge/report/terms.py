@@ -9,6 +9,7 @@ from typing import Self
 
 from surge.analysis.serialise import Result
 from surge.core.errors import SurgeError
+from surge.core.names import legible
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT
 from surge.read.containers.files import decoded
 
@@ -73,14 +74,19 @@ class Terms:
 
 def credits_of(result: Result) -> frozenset[str]:
     """The gauge's, and its neighbours': the page shows their surge even where they are not used."""
-    sources = (s for gauge in (result, *result.get("neighbours", ())) for s in gauge["sources"])
+    gauges = [
+        result,
+        *result.get("neighbours", ()),
+        *result.get("design", {}).get("neighbours", ()),
+    ]
+    sources = (source for gauge in gauges for source in gauge["sources"])
     return frozenset(source["credit"] for source in sources if source["credit"])
 
 
 def user_name(data_dir: Path) -> str | None:
     """The name for the notice: from the environment, or else from stations.toml."""
     if name := os.environ.get(USER_VARIABLE, "").strip():
-        return name
+        return legible(name)
     path = data_dir.expanduser() / "stations.toml"
     try:
         listed = tomllib.loads(decoded(path.read_bytes())).get("user", "")

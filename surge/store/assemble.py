@@ -178,8 +178,8 @@ def _shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
         yield caution(
             "between-sources",
             f"Neither the archive's copy nor the service of recent years reaches "
-            f"{listed(map(days_text, holes))}, so fetching again will not fill it. Import it if "
-            "the archive has it. If the gauge was not working then, exclude it.",
+            f"{listed(map(days_text, holes))}, so fetching again will not fill it.",
+            spans=holes,
         )
     yield from _highest_level_missing(record)
 

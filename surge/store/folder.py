@@ -9,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from surge.core.errors import SurgeError
+from surge.core.names import from_portable, portable
 from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.store.holding import Holding
@@ -38,7 +39,8 @@ class Store:
         self.folder = Path(folder).expanduser()
 
     def codes(self) -> list[str]:
-        return sorted(p.stem for p in self.folder.glob("*.parquet") if _CODE.fullmatch(p.stem))
+        names = {from_portable(path.stem) for path in self.folder.glob("*.parquet")}
+        return sorted(filter(_CODE.fullmatch, names))
 
     def stations(self) -> list[Station]:
         """Without reading their levels. A damaged file is left out."""
@@ -93,7 +95,9 @@ class Store:
         return path
 
     def _path(self, code: str) -> Path:
-        return self.folder / f"{store_code(code)}.parquet"
+        name = f"{store_code(code)}.parquet"
+        # Earlier releases used the code as it is, even where Windows forbids it.
+        return self.folder / (name if (self.folder / name).is_file() else portable(name))
 
 
 @contextlib.contextmanager

@@ -12,15 +12,19 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
+import pandas as pd
 from filelock import FileLock
 
 from surge.core.errors import SurgeError
+from surge.core.names import as_cell, legible
 from surge.support.atomic import replace_files
 
-# Whether a file that is on no list was written by a release that kept none.
+# Whether a file, in a folder that has no list, was written by a release that kept none.
 Recogniser = Callable[[Path], bool]
 
 _LIST_FILE, _LOCK_FILE = ".surge-files.json", ".index.lock"
+# The list has this entry while files are being moved into place, so a killed run leaves it there.
+_UNFINISHED = ".unfinished"
 
 
 class OwnFiles:
@@ -32,6 +36,12 @@ class OwnFiles:
         with contextlib.suppress(OSError, ValueError, AttributeError, TypeError):
             stored = json.loads((folder / _LIST_FILE).read_bytes())
             self._digests = {name: list(digests) for name, digests in stored.items()}
+        self._is_listed = bool(self._digests)
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether a run was killed here, so that some files may be new and some old."""
+        return _UNFINISHED in self._digests
 
     def in_the_way(self, files: Mapping[str, bytes]) -> list[Path]:
         """The user's files that writing these would replace."""
@@ -55,17 +65,24 @@ class OwnFiles:
         ours = list(filter(self._is_ours, self._names() if only else files))
         # The list goes first and keeps the old digests too, so a killed run disowns nothing.
         old = {name: [_digest((self.folder / name).read_bytes())] for name in ours}
-        new = {name: [_digest(content), *old.get(name, ())] for name, content in files.items()}
-        contents = {_LIST_FILE: json.dumps(self._digests | old | new).encode(), **files}
+        new = {name: [_digest(content)] for name, content in files.items()}
+        both = {name: [*new[name], *old.get(name, ())] for name in new}
+        meanwhile: dict[str, list[str]] = self._digests | old | both | {_UNFINISHED: []}
+        contents = {_LIST_FILE: json.dumps(meanwhile).encode(), **files}
         replace_files({self.folder / name: content for name, content in contents.items()})
         for name in old.keys() - files.keys():
             (self.folder / name).unlink()
+        self._digests = new if only else self._digests | new
+        self._digests.pop(_UNFINISHED, None)
+        replace_files({self.folder / _LIST_FILE: json.dumps(self._digests).encode()})
 
     def write_beside(self, stem: str, contents: Mapping[str, bytes]) -> Path:
         """Write a file for each suffix in `contents`, and return the path of the first.
 
         They are called `stem`, or `stem-2` and so on if a file of the user's has that name.
         """
+        # Several commands share such a folder, and a list that one began says nothing of another.
+        self._is_listed = any(name.startswith(stem) for name in self._digests)
         choices = ({name + end: data for end, data in contents.items()} for name in numbered(stem))
         files = next(files for files in choices if not self.in_the_way(files))
         self.write(files)
@@ -79,7 +96,9 @@ class OwnFiles:
         path = self.folder / name
         if name in self._digests:
             return path.is_file() and _digest(path.read_bytes()) in self._digests[name]
-        return self._recognises is not None and path.is_file() and self._recognises(path)
+        if self._is_listed or self._recognises is None:
+            return False
+        return path.is_file() and self._recognises(path)
 
 
 def locked(out: Path) -> FileLock:
@@ -97,6 +116,16 @@ def save(out: Path, stem: str, contents: Mapping[str, bytes]) -> Path:
     """`OwnFiles.write_beside`, under the folder's lock."""
     with locked(out):
         return OwnFiles(out).write_beside(stem, contents)
+
+
+def csv_bytes(table: pd.DataFrame, float_format: str | None = None) -> bytes:
+    """A table as CSV, without its index. No text in it is a formula to a spreadsheet."""
+    safe = table.copy()
+    for name, column in table.items():
+        if any(isinstance(cell, str) for cell in column):
+            cells = [as_cell(legible(c)) if isinstance(c, str) else c for c in column]
+            safe[name] = pd.Series(cells, table.index, dtype=object)
+    return bytes(safe.to_csv(index=False, float_format=float_format).encode())
 
 
 def _digest(content: bytes) -> str:

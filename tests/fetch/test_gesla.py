@@ -1,5 +1,7 @@
+import re
 import socket
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,16 @@ from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Station
 from surge.fetch import gesla
 from surge.fetch.http import Client
 from surge.store.folder import Store
-from tests.fetching import assert_holds, fetcher_at, hours, in_year, not_fetched, note_codes
-from tests.reporting import blank_figures  # noqa: F401
+from tests.fetching import (
+    assert_holds,
+    fetcher_at,
+    hours,
+    in_month,
+    in_year,
+    not_fetched,
+    note_codes,
+)
+from tests.reporting import blank_figures, write_gauge  # noqa: F401
 from tests.standin import (
     ERDDAP,
     FORM,
@@ -24,6 +34,7 @@ from tests.standin import (
     now,
     years_of,
 )
+from tests.store.test_store import write_plain
 
 ONLY_GESLA = ("--source", "gesla", "--from", 2009, "--to", 2020)
 QUAY = "johns_quay-65-gbr-bodc"
@@ -93,6 +104,61 @@ def test_the_years_between_geslas_end_and_the_services_start_are_no_gap(service,
     service.gesla.end = "2018-12-31 23:00"
     assert "fetching again will not" in run("fetch", 65, "--from", 2018, "--to", 2021).stderr
     assert not_fetched() == [("2019-01-01", "2020-12-31")]
+
+
+def test_no_fetch_is_advised_for_the_years_that_no_service_has(service, run, run_json):
+    service.gesla.end = "2018-12-31 23:00"
+    output = run("fetch", 65, "--from", 2018, "--to", 2021).output
+    assert "surge fetch" not in output
+    [span] = re.findall(r"--exclude (\S+)\.", output)
+    assert run_json("analyse", 65, "--exclude", span)["not_fetched"] == []
+
+
+def test_a_fetch_is_still_advised_for_a_month_that_failed(service, run):
+    service.gesla.end = "2018-12-31 23:00"
+    service.iwls_claims = [("2021-01-01", "2021-12-31")]
+    service.fault = in_month("2021-06", 400)
+    message = run("fetch", 65, "--from", 2018, "--to", 2021, status=1).stderr
+    assert "Import 2019-01-01 to 2020-12-31 from files" in message
+    assert "For the rest, run `surge fetch 00065`" in message
+
+
+def test_no_download_joins_files_from_another_place(service, run):
+    path = write_gauge("a.csv", 1)
+    run("import", path, "--station", QUAY, "--lat", 12.5, "--lon", 100.25)
+    before = Path(f"data/{QUAY}.parquet").read_bytes()
+    message = run("fetch", QUAY, "--from", 2020, status=1).stderr
+    assert "another place" in message
+    assert Path(f"data/{QUAY}.parquet").read_bytes() == before
+    position = re.findall(r"--lat \S+ --lon \S+(?=\.)", message)[0].split()
+    run("import", path, "--station", QUAY, *position)
+    assert "from GESLA" in run("fetch", QUAY, "--from", 2020).stdout
+
+
+def test_a_download_outlives_the_import_that_is_taken_back(service, run):
+    run("import", write_plain("a.csv"), "--station", 65, "--tz", "UTC", "--units", "ft")
+    run("fetch", 65, "--from", 2020, "--to", 2020)
+    run("imports", 65, "--undo", 1)
+    assert_holds(surge.load(65), hours("2020-01-01", "2020-12-31 23:00"))
+    assert surge.load(65).station.latitude == 45.2546
+
+
+def test_a_download_keeps_its_credit_under_the_users_own_copy(service, run):
+    run("fetch", 65, "--source", "gesla", "--from", 2020, "--to", 2020)
+    Path("mine.csv").write_text(run("export", 65).stdout)
+    run("import", "mine.csv", "--station", 65)
+    assert {source.credit for source in surge.load(65).sources} == {
+        None,
+        f"{CANADIAN_CREDIT}, through {GESLA_CREDIT}",
+    }
+
+
+def test_the_services_heights_are_credited_without_its_readings(service, run):
+    run("fetch", 65, "--source", "iwls", "--from", 2021, "--to", 2021)
+    run("import", write_gauge("a.csv", 1), "--station", 65)
+    record = surge.load(65).between(2001, 2001)
+    assert record.facts.heights
+    assert CANADIAN_CREDIT in [source.credit for source in record.sources]
 
 
 TABLE = "time,sea_level,flag1,flag2\nUTC,m,,\n"

@@ -1,5 +1,6 @@
 """No report overwrites another station's or variable's, and each finds its own folder again."""
 
+import itertools
 import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +12,8 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.core.record import Station
+from surge.core.record import GESLA_CREDIT, Source, Station
+from surge.support.output import save
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
 
 # Written by the first release, from gauge(1, days=4018) in a file called levels.csv.
@@ -173,6 +175,45 @@ def test_the_users_files_may_share_a_reports_folder():
     assert are_whole(paths)
 
 
+@pytest.mark.parametrize("name", ["event-2021.svg", "event-9.svg", "design-levels.svg"])
+def test_a_copy_of_our_figure_is_the_users(name):
+    shutil.copytree(RELEASED.with_name("second-release"), ".", dirs_exist_ok=True)
+    figure = Path("reports/00065/figures/event-1.svg").read_bytes()
+    written(gauge(1))
+    copy = Path("reports/levels/figures", name)
+    copy.write_bytes(figure)
+    assert written(gauge(1, 100)) == "levels"
+    assert copy.read_bytes() == figure
+
+
+def test_a_file_that_we_removed_and_the_user_put_back_is_the_users():
+    record = surge.read(gauge(1), lat=45)
+    credited = replace(record, sources=(Source("Synthetic", record.span, GESLA_CREDIT),))
+    notice = surge.write_report(surge.analyse(credited)).with_name("NOTICE.txt")
+    text = notice.read_bytes()
+    surge.write_report(surge.analyse(record))
+    assert not notice.exists()
+    notice.write_bytes(text)
+    surge.write_report(surge.analyse(record))
+    assert notice.read_bytes() == text
+
+
+def test_an_earlier_releases_index_is_replaced_after_a_study_began_the_list():
+    shutil.copytree(RELEASED.with_name("second-release"), ".", dirs_exist_ok=True)
+    save(Path("reports"), "study", {".csv": b"1"})
+    written(gauge(1))
+    assert 'href="levels/report.html"' in text_of("index.html")
+
+
+def test_a_copy_of_our_index_is_the_users():
+    put("index.html")
+    written(gauge(1))
+    copy = shutil.copy("reports/index-2.html", "reports/index.html")
+    written(gauge(2))
+    assert "levels-2/" in text_of("index-2.html")
+    assert "levels-2/" not in Path(copy).read_text(encoding="utf-8")
+
+
 def test_the_index_goes_round_the_users_own(run):
     paths = put("index.html")
     run("import", write_gauge("a.csv", 1), "--station", "pier", "--lat", 45)
@@ -210,6 +251,23 @@ def test_a_run_that_was_killed_among_its_files_is_completed(monkeypatch, moves):
         with pytest.raises(StopIteration):
             written(gauge(1, 100))
     assert written(gauge(1, 110)) == "levels"
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
+@pytest.mark.parametrize("moves", [1, 9])
+def test_an_interrupted_report_leaves_the_earlier_one(monkeypatch, moves, failure):
+    written(gauge(1))
+    before, move, count = contents("reports"), Path.replace, itertools.count()
+
+    def interrupted(*paths):
+        move(*paths)
+        if next(count) == moves:
+            raise failure
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(failure):
+        written(gauge(1, 100))
+    assert contents("reports") == before
 
 
 def contents(folder):

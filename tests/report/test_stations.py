@@ -97,6 +97,43 @@ def test_a_refresh_redoes_a_report_once_after_a_change(stored, run, run_json, mo
     assert redone(run_json) == {"pier": False}
 
 
+class KilledError(BaseException):
+    """Once it is raised no file can be moved, or moved back, as after a power cut."""
+
+
+def kill(run, monkeypatch, last_moved, *arguments):
+    move, moved = Path.replace, []
+
+    def until_killed(source, target):
+        if last_moved in moved:
+            raise KilledError
+        moved.append(target.name)
+        return move(source, target)
+
+    with monkeypatch.context() as patch, pytest.raises(KilledError):
+        patch.setattr(Path, "replace", until_killed)
+        run("report", *arguments)
+
+
+@pytest.mark.parametrize("last_moved", ["years.csv", "report.html", "result.json"])
+def test_a_refresh_mends_a_report_that_was_killed(stored, run, run_json, monkeypatch, last_moved):
+    run("report")
+    whole = text_of("pier/years.csv"), text_of("pier/result.json")
+    kill(run, monkeypatch, last_moved, "--exclude", "2001-02-01/2001-02-09")
+    assert text_of("pier/years.csv") != whole[0]
+    assert redone(run_json) == {"pier": True}
+    assert (text_of("pier/years.csv"), text_of("pier/result.json")) == whole
+    assert redone(run_json) == {"pier": False}
+
+
+@pytest.mark.parametrize("last_moved", ["return_levels.csv", "result.json"])
+def test_a_first_report_that_was_killed_keeps_its_folder(stored, run, monkeypatch, last_moved):
+    run("report")
+    kill(run, monkeypatch, last_moved, "--variable", "level")
+    run("report", "--variable", "level")
+    assert folders() == ["pier", "pier-level"]
+
+
 def test_a_refresh_keeps_up_every_variable(stored, run, run_json):
     run("report")
     assert "stays in the folder pier." in run("report", "--variable", "level").stdout

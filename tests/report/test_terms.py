@@ -11,7 +11,7 @@ import pytest
 import surge
 from surge.core.facts import Height, StationFacts
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source
-from tests.reporting import blank_figures, gauge, text_of  # noqa: F401
+from tests.reporting import blank_figures, gauge, text_of, write_gauge  # noqa: F401
 from tests.store.test_store import write_archive
 
 NOTICE = (
@@ -89,6 +89,41 @@ def test_the_command_asks_for_the_name_and_a_refresh_applies_it(run):
     assert NOTICE.format("Port Authority") in words_in("00123/report.html")
     set_user("user = 3")
     assert "user must be a name in quotes" in run("report", status=1).stderr
+
+
+@pytest.mark.parametrize("together", [True, False])
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("mine", ["other days", "a copy", "an edited copy"])
+def test_no_order_of_imports_loses_the_notice(run, mine, order, together):
+    levels = surge.read(write_archive("archive.csv")).levels.rename("level_m")
+    {
+        "other days": levels.shift(91, "D"),
+        "a copy": levels,
+        "an edited copy": levels + 0.001,
+    }[mine].to_csv("mine.csv")
+    files = ["mine.csv", "archive.csv"][::order]
+    for paths in [files] if together else [[file] for file in files]:
+        run("import", *paths, "--station", 123)
+    run("report")
+    assert NOTICE.format("name") in words_in("00123/NOTICE.txt")
+
+
+def test_each_file_of_an_import_is_credited_for_its_own_days(run):
+    run("import", write_gauge("mine.csv", 1), write_archive("archive.csv"))
+    assert [(s.credit, s.span.start.year, s.span.end.year) for s in surge.load(123).sources] == [
+        (None, 2001, 2001),
+        (CANADIAN_CREDIT, 2020, 2020),
+    ]
+
+
+def test_a_neighbour_of_the_design_alone_brings_its_notice(run, twelve_years):
+    record = twelve_years.between(2019)
+    record.levels.rename("level_m").to_csv("mine.csv")
+    run("import", "mine.csv", "--station", "gauge", "--lat", 45)
+    run("import", write_archive("archive.csv"))
+    set_user("[stations.gauge]\nbootstrap = 0\n[stations.gauge.design]\nneighbours = [123]")
+    run("report", "gauge")
+    assert all(NOTICE.format("name") in words_in(place) for place in PLACES)
 
 
 def test_heights_are_explained_and_put_on_land_datums():

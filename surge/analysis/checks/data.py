@@ -7,6 +7,7 @@ import pandas as pd
 
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
+from surge.core.intervals import HOUR, Intervals
 from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, Span, at_minute, days_text, to_minutes
 from surge.support.arrays import quantile
@@ -36,9 +37,30 @@ def not_fetched_message(record: Record) -> Message:
         "not-fetched",
         f"NOT FETCHED: {listed(map(days_text, record.not_fetched), 4)}. These spans were not "
         "fetched, and are no gaps at the gauge, but the weights cannot tell the difference and "
-        f"storms may be missing. Run `surge fetch {record.station.code}`, or import them, before "
-        "using the result.",
+        f"storms may be missing. {_how_to_fill(record)}",
         spans=record.not_fetched,
+    )
+
+
+def _how_to_fill(record: Record) -> str:
+    """A fetch is advised only for the time that a service may still give."""
+    from surge.fetch.providers import PROVIDERS  # Slow to import, and needless for a file.
+
+    code, missing = record.station.code or "", Intervals.of_spans(record.not_fetched)
+    said = (m for m in map(message_of, record.notes) if m.code == "between-sources")
+    unserved = missing & Intervals.of_spans(span for m in said for span in m.values["spans"])
+    if not any(provider.serves(code) for provider in PROVIDERS.values()):
+        unserved = missing
+    if not unserved:
+        return f"Run `surge fetch {code}`, or import them, before using the result."
+    spans, advice = unserved.spans(), ""
+    if (missing - unserved).longer_than(HOUR):
+        advice = f" For the rest, run `surge fetch {code}`."
+    times = [f"{start:%Y-%m-%dT%H:%M}/{end:%Y-%m-%dT%H:%M}" for start, end in spans]
+    return (
+        f"Import {listed(map(days_text, spans), 4) if advice else 'them'} from files before using "
+        f"the result. If the gauge was not working then, say so with --exclude {times[0]}"
+        f"{', and likewise for the others' if times[1:] else ''}.{advice}"
     )
 
 
