@@ -116,9 +116,9 @@ def test_no_fetch_is_advised_for_the_years_that_no_service_has(service, run, run
 
 def test_a_fetch_is_still_advised_for_a_month_that_failed(service, run):
     service.gesla.end = "2018-12-31 23:00"
-    service.iwls_claims = [("2021-01-01", "2021-12-31")]
-    service.fault = in_month("2021-06", 400)
-    message = run("fetch", 65, "--from", 2018, "--to", 2021, status=1).stderr
+    run("fetch", 65, "--from", 2018, "--to", 2021)
+    service.iwls.end, service.fault = "2022-12-31 23:00", in_month("2022-06", 400)
+    message = run("fetch", 65, "--from", 2022, "--to", 2022, status=1).stderr
     assert "Import 2019-01-01 to 2020-12-31 from files" in message
     assert "For the rest, run `surge fetch 00065`" in message
 
