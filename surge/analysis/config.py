@@ -132,9 +132,12 @@ class DataFolder:
     def file_options(self, paths: Paths, options: Options) -> ReadOptions:
         """The reading options that the user gave, and those in the entry of the files' station."""
         given = {name: options[name] for name in _READING if options.get(name) not in (None, ())}
-        if not any(table.keys() & _LISTED_READING for table in self.tables.values()):
-            return ReadOptions(**given)
-        return ReadOptions(**self.entry(stated_code(paths, ReadOptions(**given))).reading | given)
+        codes = [code for code, table in self.tables.items() if table.keys() & _LISTED_READING]
+        if codes and (own := stated_code(paths, ReadOptions(**given))):
+            return ReadOptions(**self.entry(own).reading | given)
+        for code in codes:  # Any of these may be meant for files with no code, so check them all.
+            self.entry(code)
+        return ReadOptions(**given)
 
     def job(self, record: Record, options: Options, entry: StationConfig | None = None) -> Job:
         """The record under its entry, or under this one, and the options."""
