@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from surge.core.errors import SurgeError
 from surge.core.messages import RecordNote, caution, message_of, note
+from surge.core.names import legible
 from surge.core.record import Record, Station
 from surge.read.containers.files import (
     OLD_EXCEL,
@@ -59,11 +60,19 @@ def read_record(source: Paths | pd.Series, options: ReadOptions) -> Record:
     if isinstance(source, pd.Series | pd.DataFrame):
         return to_record(read_observations(source, options))
     paths = path_list(source)
-    return replace(to_record(read_observations(paths, options)), origin=origin_of(paths))
+    return replace(to_record(read_observations(paths, options)), origin=legible(origin_of(paths)))
 
 
 def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[Observations]:
     """One entry for each file with data. All carry the same station."""
+    station, parts = read_as_stated(source, options)
+    return [replace(part, station=station) for part in parts]
+
+
+def read_as_stated(
+    source: Paths | pd.Series, options: ReadOptions
+) -> tuple[Station, list[Observations]]:
+    """The station, and an entry for each file with data, which has what that file says of it."""
     if isinstance(source, pd.DataFrame):
         raise SurgeError("Pass the DataFrame's column of water levels, indexed by time.")
     if isinstance(source, pd.Series):
@@ -80,7 +89,7 @@ def read_observations(source: Paths | pd.Series, options: ReadOptions) -> list[O
         kind = note if all(map(_NEVER_LEVELS.search, skipped)) else caution
         remark = RecordNote.of(kind("files-skipped", text, files=skipped))
         parts[0] = replace(parts[0], notes=(*parts[0].notes, remark))
-    return [replace(part, station=station) for part in parts]
+    return station, parts
 
 
 def file_observations(file: TextFile, options: ReadOptions) -> Observations | None:
@@ -151,7 +160,8 @@ def _check_usable(parts: list[Observations]) -> None:
 
 def _tables(paths: Paths, skipped: list[str]) -> Iterator[Table]:
     """Each table of water levels. Files that were only found beside them go into `skipped`."""
-    for file, companion in _with_companions(input_files(_with_metadata_files(path_list(paths)))):
+    files = input_files(_with_metadata_files(path_list(paths)))
+    for file, companion in _with_companions(replace(f, name=legible(f.name)) for f in files):
         if tables := tables_in(file, companion):
             yield from tables
         elif file.optional and not _must_be_refused(file):

@@ -21,6 +21,7 @@ from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, message_of
 from surge.core.record import Record, to_minutes
+from surge.curves.local import ShapeTable
 from surge.design.pipeline import design_job
 from surge.design.result import Design
 from surge.design.settings import DesignSettings, configured_design, split
@@ -38,6 +39,7 @@ from surge.report.results import (
 )
 from surge.report.terms import user_name
 from surge.store.folder import Store, store_code
+from surge.support.output import OwnFiles
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
@@ -129,7 +131,9 @@ def write_reports(
     ['00065', '00365']
     """
     data_dir, out = folder_path("data_dir", data_dir), folder_path("out", out)
-    Settings.of(**settings_among(split(settings)[1]))
+    prior = Settings.of(**settings_among(split(settings)[1])).shape_prior
+    if isinstance(prior, ShapeTable):  # Read here, since a worker may not find its file.
+        settings["shape_prior"] = prior
     neighbours = as_sources(settings.get("neighbours"))
     if executor is not None and (
         not hasattr(executor, "submit") or hasattr(executor, "get_executor")
@@ -204,7 +208,8 @@ def _reports(task: Task) -> Iterator[Outcome]:
     if not task.only_changed or "variable" in options:
         return
     for variable, folder in station_folders(task.out, task.code, stored).items():
-        if folder / PAGE_FILE != first.page and stored_fingerprint(folder):
+        is_kept_up = stored_fingerprint(folder) or OwnFiles(folder).unfinished
+        if folder / PAGE_FILE != first.page and is_kept_up:
             command = task.command and f"{task.command} --variable {shlex.quote(variable)}"
             job = data.job(stored, options | {"variable": variable})
             yield _report(replace(task, command=command), job, design, (entry, inputs))
@@ -310,4 +315,4 @@ def _rise_digest(rise: Any) -> str | None:
 
 def _is_current(folder: Path, digest: str) -> bool:
     is_whole = all((folder / file).exists() for file in (PAGE_FILE, YEARS_FILE, LEVELS_FILE))
-    return is_whole and stored_fingerprint(folder) == digest
+    return is_whole and not OwnFiles(folder).unfinished and stored_fingerprint(folder) == digest

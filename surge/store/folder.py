@@ -9,11 +9,12 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from surge.core.errors import SurgeError
+from surge.core.names import from_portable, portable
 from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.store.holding import Holding
 from surge.store.parquet import decode, empty_holding, encode, station_in
-from surge.support.atomic import replace_files
+from surge.support.atomic import patiently, replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-\w{1,20}")
@@ -38,7 +39,8 @@ class Store:
         self.folder = Path(folder).expanduser()
 
     def codes(self) -> list[str]:
-        return sorted(p.stem for p in self.folder.glob("*.parquet") if _CODE.fullmatch(p.stem))
+        names = {from_portable(path.stem) for path in self.folder.glob("*.parquet")}
+        return sorted(filter(_CODE.fullmatch, names))
 
     def stations(self) -> list[Station]:
         """Without reading their levels. A damaged file is left out."""
@@ -71,12 +73,17 @@ class Store:
         return self.get(code)
 
     def update(self, code: str, change: Callable[[Holding], Holding]) -> Holding:
-        """Read, change and replace a station under its lock, so that no writer undoes another."""
+        """Read, change and replace a station under its lock, so that no writer undoes another.
+
+        A station of which nothing is left loses its file.
+        """
         path = self._path(code)
         with _locked(path):
             before = self.get(code)
             after = change(before)
-            if after is not before:
+            if before.ledger.entries and not after.ledger.entries:
+                patiently(path.unlink, f"{path} cannot be removed")
+            elif after is not before:
                 replace_files({path: encode(after)})
             return after
 
@@ -88,7 +95,9 @@ class Store:
         return path
 
     def _path(self, code: str) -> Path:
-        return self.folder / f"{store_code(code)}.parquet"
+        name = f"{store_code(code)}.parquet"
+        # Earlier releases used the code as it is, even where Windows forbids it.
+        return self.folder / (name if (self.folder / name).is_file() else portable(name))
 
 
 @contextlib.contextmanager
