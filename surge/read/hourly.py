@@ -243,14 +243,18 @@ def _a_few_of_each_kind(notes: list[str]) -> list[str]:
         kinds.setdefault((message.code, message.severity), []).append(remark)
     few = []
     for alike in kinds.values():
-        if len(alike) > _MOST_NOTES_OF_A_KIND:
-            first, others = message_of(alike[0]), len(alike) - 1
-            text = f"{first.text} The files gave {counted(others, 'other note')} of this kind."
-            alike = [
-                RecordNote.of(replace(first, text=text, values={**first.values, "others": others}))
-            ]
-        few += alike
+        few += alike if len(alike) <= _MOST_NOTES_OF_A_KIND else [_summed_up(alike)]
     return few
+
+
+def _summed_up(alike: list[str]) -> RecordNote:
+    first, *others = messages = list(map(message_of, alike))
+    text = f"{first.text} The files gave {counted(len(others), 'other note')} of this kind"
+    values = {**first.values, "others": len(others)}
+    if all("readings" in message.values for message in messages):
+        values["readings"] = sum(message.values["readings"] for message in messages)
+        text += f", which makes {counted(values['readings'], 'reading')} in all"
+    return RecordNote.of(replace(first, text=f"{text}.", values=values))
 
 
 def _sources(parts: list[Observations]) -> tuple[Source, ...]:

@@ -137,7 +137,8 @@ def _check_usable(parts: list[Observations]) -> None:
         notes = (text for part in parts for text in part.notes)
         reasons = [text for text in notes if message_of(text).code == "flagged-readings"]
         problem = f"There are no water levels in {listed(part.origin for part in parts)}."
-        raise SurgeError(" ".join([problem, *reasons[:1]]))
+        why = f" {reasons[0]} To use them, name their flags with --keep-flags." if reasons else ""
+        raise SurgeError(problem + why)
     for part in parts:
         check_plausible(part)
     datums = {datum_key(part.datum): part for part in parts if part.datum}

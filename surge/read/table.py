@@ -3,8 +3,8 @@
 import functools
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -21,9 +21,14 @@ SPACES = " "
 _EMPTY = ("", "-", "na", "nan", "n/a", "null")
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
+_NOTHING = "(?!)"  # A pattern that never matches
 # The headings and values of columns that answer yes or no for each row.
 IS_OBSERVED = "(is)?(observed|measured)"
 IS_PREDICTED = "(is)?(predicted|prediction|forecast)(flag)?"
+IS_FILLED = (
+    r"(?!\w*(no[nt]|un)(gap|in|fill|imputed|estimated))\w*"
+    r"(interp(ol\w*)?|inferred|imputed|estimated|filled|(gap|in)fill|fill(?=flag))(value|flag)?"
+)
 YES, NO = r"1(\.0)?|t(rue)?|y(es)?", r"0(\.0)?|f(alse)?|no?"
 
 # The headings of columns that repeat on every row what a header would state once.
@@ -73,10 +78,15 @@ class Metadata:
 
 
 class FlagRule(NamedTuple):
-    """Patterns for a flag column's heading, and for the values that mean 'do not use'."""
+    """Patterns for a flag column's heading, and for its values whose rows are left out.
+
+    `rejected` values mean 'do not use', and `filled` ones 'filled in, not measured'. With neither,
+    the column is understood, and all its rows are used.
+    """
 
     heading: str
-    rejected: str = "(?!)"  # Matches nothing: the column is understood, and all its rows are used.
+    rejected: str = _NOTHING
+    filled: str = _NOTHING
 
 
 @dataclass(frozen=True)
@@ -130,6 +140,16 @@ class Table:
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
+
+    def with_column(self, heading: str, cells: pa.Array) -> Self:
+        """A copy with one more column, at the end."""
+        present = range(len(self.columns))
+        return replace(
+            self,
+            headings=[*map(self.heading, present), heading],
+            names=[*map(self.name, present), heading],
+            columns=[*self.columns, cells],
+        )
 
     @functools.cached_property
     def samples(self) -> list[list[str]]:
@@ -228,9 +248,10 @@ def _degrees(text: str | None, limit: float) -> float | None:
 def is_flag(table: Table, column: int) -> bool:
     """Whether a column holds quality flags. `Water level (QC)` may be the checked levels."""
     heading = table.heading(column)
-    if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
+    if any(re.fullmatch(rule.heading, squashed(heading)) for rule in table.layout.flags):
         return True
-    if re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", squashed(heading)) and table.samples[column]:
+    is_question = re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}|{IS_FILLED}", squashed(heading))
+    if is_question and table.samples[column]:
         is_answer = re.compile(f"(?i){YES}|{NO}").fullmatch
         return all(map(is_answer, table.samples[column])) or has_flag_name(heading)
     has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search

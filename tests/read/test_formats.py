@@ -307,7 +307,8 @@ def test_real_files(shared, path, options, hours, highest, latitude):
 
 
 def test_real_bodc_file_agrees_with_the_converted_record(shared, real):
-    levels = surge.read(shared / "layouts/2005WHI.txt.gz").levels
+    # The converted record has the interpolated values too.
+    levels = surge.read(shared / "layouts/2005WHI.txt.gz", keep_flags="ASLVBG02 flag=,T").levels
     converted = real("whitby").between(2005, 2005).levels
     np.testing.assert_allclose(levels[converted.index], converted, atol=1e-3)
     with pytest.raises(surge.SurgeError, match=r"Whitby.*Aberdeen"):

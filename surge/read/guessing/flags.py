@@ -13,6 +13,7 @@ from surge.read.guessing.rows import DatedRows
 from surge.read.options import ReadOptions, flag_text
 from surge.read.plain import only_predictions
 from surge.read.table import (
+    IS_FILLED,
     IS_OBSERVED,
     IS_PREDICTED,
     NO,
@@ -28,17 +29,25 @@ from surge.support.phrases import counted, listed
 
 # Flags that are written as words, as CF NetCDF files define them, explain themselves.
 # After "no" or "not", a word's meaning counts as unknown.
-_NOT_NEGATED = r"(?<!\bno )(?<!\bnot )\b"
+_NOT_NEGATED = r"(?<!\bno )(?<!\bno[nt] )\b"
 _BAD = re.compile(
-    rf"{_NOT_NEGATED}(bad|fail(ed)?|wrong|invalid|reject(ed)?|missing|spike|(do not|don t) use)\b"
+    rf"{_NOT_NEGATED}"
+    r"(bad|fail(ed|ure)?|wrong|invalid|reject(ed)?|missing|spike|(do not|don t) use)\b"
 )
+_FILLED_WORDS = (
+    r"((ge)?interpol[a-z]*|interp|extrapolated|inferred|imputed|(gap ?|in)?filled|(gap ?|in)fill"
+    r"|estimated|estimee?|geschat(zt)?|erganzt|reconstructed)\b"
+)
+_FILLED = re.compile(_NOT_NEGATED + _FILLED_WORDS)
 _GOOD = re.compile(
     rf"{_NOT_NEGATED}"
-    r"(good|ok|pass(ed)?|correct|valid|verified|approved|interpolated|not evaluated|no qc)\b"
+    r"(good|ok|pass(ed)?|correct|valid|verified|approved|observed|measured|not evaluated|no qc)\b"
+    rf"|\bno[nt]? {_FILLED_WORDS}"
 )
 _RULES_FOR_ANY_LAYOUT = (
     FlagRule(f"useflag|{IS_OBSERVED}", NO),
     FlagRule(IS_PREDICTED),
+    FlagRule(IS_FILLED, filled=YES),
     # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
     FlagRule(".*(qartod|qcagg).*", "4|9"),
 )
@@ -72,7 +81,7 @@ def rejected_rows(
     options: ReadOptions,
     messages: list[Message],
 ) -> np.ndarray:
-    """The readings that are flagged as unusable, marked as predictions, or not to be kept."""
+    """The readings that are flagged as unusable, predicted or filled in, or not to be kept."""
     table, origin, keep_flags = rows.table, rows.table.origin, options.flags_to_keep
     others = [c for c in range(len(table.columns)) if c not in (level, *rows.time_columns)]
     flagging = [c for c in others if is_flag(table, c) and _describes(table, c, level)]
@@ -85,17 +94,22 @@ def rejected_rows(
     rejected = np.zeros(len(has_level), dtype=bool)
     for column in sorted({*flagging, *naming, *chosen}):
         marks = _marks(table, column)
-        tally = marks.tally(has_level)
+        tally, filled = marks.tally(has_level), []
         if column in chosen:
             wanted = {value.lower() for value in chosen[column]}
             bad = [value for value in tally if wanted.isdisjoint(value.lower().split("="))]
         else:
             bad = _predicted(origin, marks.heading, list(tally))
+            filled = _filled(table, marks.heading, [value for value in tally if value not in bad])
             if column in flagging:
-                bad += _unusable(table, marks.heading, tally, bad, messages)
-        if bad:
-            rejected |= marks.among(bad)
-            messages.append(_left_out(origin, marks.heading, bad, sum(map(tally.__getitem__, bad))))
+                bad += _unusable(table, marks.heading, tally, bad + filled, messages)
+            elif len(filled) == len(tally):
+                filled = []  # The name of the only series, as of one resampled to the hour
+        for values, why in ((bad, ""), (filled, ": filled in, not measured")):
+            if values and (lost := marks.tally(has_level & ~rejected & marks.among(values))):
+                messages.append(_left_out(origin, marks.heading, lost, why))
+        if bad or filled:
+            rejected |= marks.among(bad + filled)
     for column in (c for c in naming if c not in chosen):
         messages += _several_series(rows, _marks(table, column), has_level & ~rejected)
     return rejected
@@ -142,18 +156,31 @@ def _predicted(origin: str, heading: str, values: list[str]) -> list[str]:
     return found + modelled if len(found + modelled) < len(values) else found
 
 
+def _rule_for(table: Table, heading: str) -> FlagRule | None:
+    rules = (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT)
+    return next((rule for rule in rules if re.fullmatch(rule.heading, squashed(heading))), None)
+
+
+def _means(value: str, codes: str | None, meanings: re.Pattern[str]) -> bool:
+    """Whether a flag is one of the codes, or says so in words. NetCDF's do both: `4=bad_data`."""
+    code, meaning = value.lower().partition("=")[0], " ".join(words(value.rpartition("=")[2]))
+    return bool((codes and re.fullmatch(codes, code)) or meanings.search(meaning))
+
+
+def _filled(table: Table, heading: str, values: list[str]) -> list[str]:
+    """The values that mark a gap that someone filled. No storm in it can have been seen."""
+    rule = _rule_for(table, heading)
+    return [value for value in values if _means(value, rule.filled if rule else None, _FILLED)]
+
+
 def _unusable(
     table: Table, heading: str, tally: dict[str, int], gone: list[str], messages: list[Message]
 ) -> list[str]:
     """The flags that mean 'do not use', beside those already `gone`. Unknown ones get a message."""
-    # A NetCDF file's flags arrive with their meanings, as in `4=bad_data`.
-    spellings = {value: value.lower().split("=") for value in tally if value not in gone}
-    for rule in (*table.layout.flags, *_RULES_FOR_ANY_LAYOUT):
-        if re.fullmatch(rule.heading, squashed(heading)):
-            return [v for v, names in spellings.items() if re.fullmatch(rule.rejected, names[0])]
-    bad = [value for value, names in spellings.items() if _BAD.search(" ".join(words(names[-1])))]
-    used = {value: tally[value] for value in spellings if value not in bad}
-    if not all(not value or _is_good(spellings[value][-1]) for value in used):
+    rule, values = _rule_for(table, heading), [value for value in tally if value not in gone]
+    bad = [value for value in values if _means(value, rule.rejected if rule else None, _BAD)]
+    used = {value: tally[value] for value in values if value not in bad}
+    if not rule and not all(not value or _means(value, None, _GOOD) for value in used):
         text = (
             f"{table.origin} has flags of unknown meaning in the column {heading!r}: "
             f"{_counts(used)}. These readings were all used. If some flags mean 'do not use', "
@@ -163,10 +190,6 @@ def _unusable(
         kind = caution if len(used) > 1 else note
         messages.append(kind("unknown-flags", text, column=heading, flags=used))
     return bad
-
-
-def _is_good(meaning: str) -> bool:
-    return meaning[:1].isalpha() and _GOOD.search(" ".join(words(meaning))) is not None
 
 
 def _several_series(rows: DatedRows, marks: _Marks, used: np.ndarray) -> list[Message]:
@@ -201,9 +224,10 @@ def _option_to_keep(heading: str, tally: dict[str, int]) -> str:
     return f'--keep-flags "{heading}={commonest}"'
 
 
-def _left_out(origin: str, heading: str, values: list[str], total: int) -> Message:
+def _left_out(origin: str, heading: str, tally: dict[str, int], why: str) -> Message:
+    values, total = list(tally), sum(tally.values())
     text = (
         f"{origin}: left out {counted(total, 'reading')} that the column {heading!r} marks as "
-        f"{listed(value or 'blank' for value in values)}."
+        f"{listed(value or 'blank' for value in values)}{why}."
     )
     return note("flagged-readings", text, column=heading, flags=values, readings=total)

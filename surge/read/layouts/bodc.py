@@ -17,8 +17,8 @@ _LAYOUT = Layout(
     zone="UTC",
     zone_is_certain=True,
     unit="m",
-    # M is 'improbable' and N 'null'. T, 'interpolated', is kept.
-    flags=(FlagRule(".*flag", "m|n"),),
+    # M is 'improbable', N 'null' and T 'interpolated'.
+    flags=(FlagRule(".*flag", rejected="m|n", filled="t"),),
 )
 
 

@@ -13,8 +13,8 @@ _CANADIAN_RECORD = re.compile(r"(?i)-(\d+)-can-meds")
 _CANADIAN_AGENCY = re.compile(
     r"(?i)\bmeds\b|marine environmental data|fisheries and oceans|\bdfo\b"
 )
-# The use flag sums up the quality flag.
-_FLAGS = (FlagRule("flag2|useflag", "(?!(1|true)$).*"), FlagRule("flag1|qcflag"))
+# The use flag sums up the quality flag, but passes its 2, which is 'interpolated'.
+_FLAGS = (FlagRule("flag2|useflag", "(?!(1|true)$).*"), FlagRule("flag1|qcflag", filled="2"))
 
 
 def recognised(table: Table) -> Table | None:

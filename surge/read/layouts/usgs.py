@@ -29,8 +29,9 @@ _NO_READING = r"(?i)^(ice|eqp|mnt|dis|ssn|dry|fld|bkw|rat|zfl|pr|pmp|tst|\*+)$"
 _LEVEL_WORDS = re.compile(r"(?i)elevation|gage height|stage|water level")
 _NOT_THE_LEVEL = re.compile(r"(?i)filtered|depth|predict")
 _HEADER = re.compile(r"(?m)^agency_cd\t")
-# Its qualifiers say whether a reading is approved, provisional or estimated.
-_LAYOUT = Layout("USGS file", "USGS", flags=(FlagRule(".*cd"),))
+# A series' qualifiers are approved (A) or provisional (P), and then `e` if it is estimated.
+_QUALIFIERS = FlagRule(r"x?\d+cd", filled=r"(.*\W|[ap])?e(\W.*)?")
+_LAYOUT = Layout("USGS file", "USGS", flags=(_QUALIFIERS,))
 
 
 def opened(file: File) -> list[Table]:
