@@ -177,7 +177,8 @@ def test_plain_tables(text):
         ("year,rise_m,unit\n2020,0,feet\n", "disagree"),
         ("year,p50_m,p83_m\n2100,1,~2\n", "'~2' in the column 'p83_m'"),
         ("year,p17_m,p83_m\n2100,1,0.5\n", "higher quantile has a lower rise"),
-        ("year,quantile,rise_m\n2100,0.5,0.7\n", "percentages"),
+        ("year,quantile,rise_m\n2100,150,0.7\n", "percentages"),
+        ("year,quantile,percentile,rise_m\n2100,0.5,50,0.7\n", "say the same"),
         ("time,level_m\n2020-01-01,1\n", "no projection that surge knows"),
         pytest.param("\0\1\2\3" * 99, "(Give a download|Download)", id="binary"),
         ("", "no projection that surge knows"),
@@ -302,3 +303,28 @@ def test_the_real_downloads(shared):
         table = read_projection(path, site=site, scenario=scenario[:3]).table
         quantile = {"LOW": 17, "MED": 50, "HIGH": 83}[scenario[6:]]
         assert table.loc[2100, quantile] == row["RSL2100 (cm)"] / 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,q0.167_m,q0.5_m,q0.833_m\n2100,0.46,0.7,1\n",
+        "year,quantile 0.167 (m),median (m),quantile 0.833 (m)\n2100,0.46,0.7,1\n",
+        "year;q0,167 (m);q0,5 (m);q0,833 (m)\n2100;0,46;0,7;1\n",
+        "year,percentile,rise_cm\n2100,16.7%,46\n2100,median,70\n2100,p83.3,100\n",
+        "years,quantiles,locations,lat,lon,sea_level_change_mm\n"
+        + "".join(
+            f"2100,{quantile},195,45.27,-66.07,{rise}\n"
+            for quantile, rise in ((0, 90), (0.167, 460), (0.5, 700), (0.833, 1000), (1, 3000))
+        ),
+    ],
+)
+def test_quantiles_as_fractions_or_in_words(text):
+    rises = read_projection(written(text)).table.loc[2100]
+    assert rises.to_dict() == pytest.approx({16.7: 0.46, 50: 0.7, 83.3: 1})
+
+
+@pytest.mark.parametrize("name", ["fraction", "long"])
+def test_the_shared_tables_of_fractions(shared, name):
+    rises = read_projection(shared / f"faults/damaged/rise-{name}-quantiles.csv").table.loc[2050]
+    assert rises.to_dict() == pytest.approx({16.7: 0.17, 50: 0.26, 83.3: 0.36})

@@ -18,6 +18,7 @@ from surge.read.numbers import METRES_PER, unit_in, unit_named
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
+MEDIAN = 50.0
 # The middle of each baseline period, from which a projection counts its rise.
 _AR6_ZERO_YEAR, _AR5_ZERO_YEAR, _NOAA_ZERO_YEAR = 2005, 1996, 2005
 _NOAA_QUANTILES = {"LOW": 17, "MED": 50, "HIGH": 83}
@@ -30,11 +31,20 @@ _NOAA_SCENARIOS = {
 }
 _CLIMATEDATA_COLUMN = re.compile(r"(\w+?)_slr_p(\d+)", re.IGNORECASE)
 _YEAR_HEADINGS = ("year", "years", "annee")
-_LABEL_HEADINGS = ("site", "scenario", "quantile", "percentile", "unit", "units")
+# The columns that label the rows of a user's table, and the headings that each may have.
+_LABELS = {
+    "site": "(site|location)s?",
+    "scenario": "scenarios?",
+    "quantile": "(quantile|percentile)s?",
+    "unit": "units?",
+    "latitude": "lat(itude)?",
+    "longitude": "lon(g|gitude)?",
+}
 _RATE_HEADING = re.compile(r"(?<![a-z])rates?(?![a-z])|(/ ?|per[ _]|m[ _])(y|yr|year|a|decade)\b")
-_PERCENT = r"(\d\d?(?:\.\d+)?)"
+_PERCENT = r"(\d\d?(?:[.,]\d+)?)"
 _QUANTILE = re.compile(
-    rf"(?i)(?<![a-z])[pq]_?{_PERCENT}(?!\d)|(?<![\d.]){_PERCENT} ?(?:%|th|rd|st|nd)|median"
+    rf"(?i)(?<![a-z])(?:[pq]_?|(?:quantile|percentile)[ _]?){_PERCENT}(?!\d)"
+    rf"|(?<![\d.]){_PERCENT} ?(?:%|th|rd|st|nd)|median"
 )
 _METRES_PER = METRES_PER | {"in": 0.0254}
 # "in" is a unit only at the end of a heading or in brackets: not in "rise in 2100".
@@ -128,13 +138,17 @@ def _climatedata(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plain(table: pd.DataFrame) -> pd.DataFrame:
-    known = {name: key for name in table if (key := squashed(name)) in _LABEL_HEADINGS}
+    known = {n: key for n in table for key in _LABELS if re.fullmatch(_LABELS[key], squashed(n))}
+    if len(set(known.values())) < len(known):
+        raise SurgeError(f"Two of its columns {listed(map(repr, known))} say the same. Keep one.")
     year = next(name for name in table if squashed(name) in _YEAR_HEADINGS)
-    table = table.rename(columns=known).rename(columns={"percentile": "quantile", "units": "unit"})
-    rises = [n for n in table if n not in (year, *_LABEL_HEADINGS) and not _is_remark(table[n])]
+    table = table.rename(columns=known)
+    rises = [n for n in table if n not in (year, *_LABELS) and not _is_remark(table[n])]
     if not rises:
         raise SurgeError("It holds no values. Give each year's rise as a number.")
-    labels = table.filter(["site", "scenario"]).assign(year=_numbers(table[year]))
+    labels = _position(table).assign(
+        **table.filter(["site", "scenario"]), year=_numbers(table[year])
+    )
     scenarios = _scenarios_in(rises)
     if (scenarios and "scenario" in labels) or not all(scenarios.values()):
         raise SurgeError(
@@ -143,12 +157,19 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
         )
     parts = []
     for name in rises:
-        quantile = (
-            _numbers(table["quantile"]) if "quantile" in table else _quantile_in(name) or 50.0
-        )
+        quantile = _quantiles(table, name)
         scenario = {"scenario": scenarios[name]} if scenarios else {}
         parts.append(labels.assign(rise=_metres(table, name), quantile=quantile, **scenario))
     return _stacked(parts)
+
+
+def _quantiles(table: pd.DataFrame, heading: str) -> pd.Series | float:
+    """Those of a column of rise: each row's, as `83`, `83%` or `p83`, or else the heading's."""
+    if "quantile" in table:
+        worded = {cell: _quantile_in(cell) for cell in table["quantile"].unique()}
+        return _numbers(table["quantile"].replace({c: str(q) for c, q in worded.items() if q}))
+    own = _quantile_in(heading)
+    return MEDIAN if own is None else own
 
 
 def _is_remark(cells: pd.Series) -> bool:
@@ -213,8 +234,8 @@ def _unit_in(text: str) -> str | None:
 
 
 def _quantile_in(heading: str) -> float | None:
-    match = _QUANTILE.search(heading)
-    return float(match[1] or match[2] or 50) if match else None
+    match = _QUANTILE.search(heading.replace(",", "."))
+    return float(match[1] or match[2] or MEDIAN) if match else None
 
 
 def _position(table: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.core.record import EARTH_RADIUS_KM, Station
-from surge.design.sealevel.layouts import LAYOUTS, Layout
+from surge.design.sealevel.layouts import LAYOUTS, MEDIAN, Layout
 from surge.read.containers.files import TextFile, text_files
 from surge.read.words import squashed
 from surge.support.phrases import listed
@@ -223,14 +223,25 @@ def _choice_labels(choices: pd.DataFrame, kind: str) -> list[str]:
     return list(choices[kind] + (" (" + notes + ")").where(notes != "", ""))
 
 
+def _in_percent(rows: pd.DataFrame) -> pd.DataFrame:
+    """Quantiles may be fractions, as in the IPCC's own files. A column `median` is 50 already."""
+    quantiles = rows["quantile"]
+    stated = quantiles[quantiles != MEDIAN]
+    if not (stated.between(0, 1).all() and stated.between(0, 1, "neither").any()):
+        return rows
+    rows = rows.assign(quantile=quantiles.where(quantiles == MEDIAN, (100 * quantiles).round(6)))
+    # Those files also give the least and the greatest of their samples, which are no quantiles.
+    return rows[~quantiles.isin([0, 1])]
+
+
 def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.drop_duplicates(["year", "quantile", "rise"])
+    rows = _in_percent(rows).drop_duplicates(["year", "quantile", "rise"])
     if (twice := rows[rows.duplicated(["year", "quantile"])]).size:
         raise SurgeError(f"It gives two rises for {twice['year'].iloc[0]:g}. Keep one of them.")
     if not rows["year"].between(_EARLIEST_YEAR, _LATEST_YEAR).all():
         raise SurgeError("Its years must be calendar years, such as 2050.")
-    if not rows["quantile"].between(0, 100, "neither").all() or rows["quantile"].max() < 1:
-        raise SurgeError("Its quantiles must be percentages between 0 and 100, such as 17 or 83.")
+    if not rows["quantile"].between(0, 100, "neither").all():
+        raise SurgeError("Its quantiles must be percentages such as 83, or fractions such as 0.83.")
     table = rows.pivot(index="year", columns="quantile", values="rise").dropna()
     if table.empty:
         raise SurgeError("No year has a value for every quantile. Fill them in.")

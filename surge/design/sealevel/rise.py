@@ -12,9 +12,9 @@ from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
 from surge.core.record import Station
 from surge.design.life import Paths
+from surge.design.sealevel.layouts import MEDIAN
 from surge.design.sealevel.projection import Projection, distance_km
 
-MEDIAN = 50.0
 # No point is further than this from the centre of its cell, on the providers' 1-degree grids.
 FAR_KM = 80
 # A change of a design level by this many metres would change what gets built.
