@@ -142,6 +142,20 @@ SAME_RECORD = {
     "german": "Datum;Zeit (UTC);Wasserstand (m)\n" + rows("%d.%m.%Y;%H:%M", "{};{}"),
     "stated missing value": "# missing_value: -7\n" + PLAIN + "2019-11-09T00:00Z,-7\n",
     "usgs with a described code": "#  7  99999  Water level, feet\n" + usgs(parameter="99999"),
+    "zone in a run of words": "DateTimeUTC,level_m\n" + rows(NAIVE),
+    "zone in a run of small letters": "timestampgmt,level_m\n" + rows(NAIVE),
+    "zone before its time": "ASTTime,level_m\n" + rows(NAIVE, times=TIMES - pd.Timedelta("4h")),
+    "web table": "<div><table><tr><td>Time (UTC)</td><td>prs(m)</td></tr>"
+    + rows(NAIVE, "<tr><td>{}</td><td>{}</td></tr>").replace("\n", "")
+    + "</table></div>",
+    "web page": "<!DOCTYPE html><style>td {top: 0}</style><h1>Gauge 7</h1><p>Time zone: UTC<table>"
+    "<tr><th colspan=2>Date<th>Level<br>(m)"
+    + rows(NAIVE, "<tr><td>{}<td>&nbsp;<td>\n<b>{}</b>")
+    + "</table><p>Printed 2020-01-05</p>",
+    "excel's xml": '<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>time</Data></Cell>'
+    "<Cell/><Cell><Data>level_m</Data></Cell></Row>"
+    + rows(row='<Row><Cell><Data>{}</Data></Cell><Cell ss:Index="3"><Data>{}</Data></Cell></Row>')
+    + "</Table></Workbook>",
     "bodc": bodc(),
     "bodc joined": bodc() + bodc(),
     "usgs": usgs(),

@@ -67,6 +67,11 @@ reading = together(
     click.option("--force-tz", metavar="ZONE", help="Time zone, if the file states a wrong one."),
     click.option("--force-units", metavar="UNIT", help="Unit, if the file states a wrong one."),
     column,
+    click.option(
+        "--downward/--no-downward",
+        default=None,
+        help="Whether the values are distances down to the water, to be turned over.",
+    ),
     click.option("--time-column", help="Name or number of the column of times."),
     click.option("--date-order", metavar="dmy|mdy|ymd", help="For dates such as 01/02/2003."),
     click.option(

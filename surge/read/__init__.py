@@ -32,6 +32,7 @@ def read(
     force_tz: str | dt.tzinfo | None = None,
     force_units: str | None = None,
     keep_flags: Mapping[str, Any] | None = None,
+    downward: bool | None = None,
 ) -> Record:
     """Read one station's water levels into an hourly record.
 
@@ -59,6 +60,9 @@ def read(
     keep_flags : dict, optional
         The values that mark a usable reading, by the name of their column of quality flags, such
         as ``{"QC_Flag": [1, 2]}``. Rows with any other value are left out.
+    downward : bool, optional
+        True if the values are distances down to the water, such as an air gap. They are turned
+        over, and their zero is the sensor. False if they are levels, whatever they are called.
 
     Returns
     -------

@@ -11,6 +11,7 @@ import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, RecordNote, caution, note
+from surge.read.guessing.direction import SENSOR_DATUM, says_distance, turned_over
 from surge.read.guessing.levels import levels_of
 from surge.read.guessing.rows import DatedRows, dated_rows
 from surge.read.hourly import whole_minutes
@@ -18,7 +19,13 @@ from surge.read.numbers import in_metres, unit_named, without_sentinels
 from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.table import Table
-from surge.read.times.stamps import Stamps, check_years, with_midnights_mended
+from surge.read.times.stamps import (
+    Stamps,
+    as_times,
+    check_clock,
+    check_years,
+    with_midnights_mended,
+)
 from surge.read.times.zones import as_zone, to_utc, zone_in, zone_named
 from surge.read.words import squashed
 from surge.support.phrases import counted, listed
@@ -50,16 +57,17 @@ def table_observations(table: Table, options: ReadOptions) -> Observations:
 
 
 def series_observations(series: pd.Series, options: ReadOptions) -> Observations:
-    index, messages = series.index, list[Message]()
+    index, messages = as_times(series.index), list[Message]()
     if not isinstance(index, pd.DatetimeIndex) or index.hasnans:
         raise SurgeError(
             "The Series needs a time for each level. Index it with pd.to_datetime(...)."
         )
     if options.flags_to_keep:
         raise SurgeError("keep_flags applies to files. Drop the Series' flagged readings yourself.")
-    values = without_sentinels(_numbers(series))
+    values = _upwards(series, options.downward, messages)
     local = _seconds(index.tz_localize(None))
     check_years(local, lambda row: f"The Series, at {index[row]},")
+    check_clock(local, _ORIGIN)
     has_offsets = index.tz is not None and not options.force_tz
     # Offsets are taken in whole minutes, which loses at most 30 s of a local mean time.
     offsets = (
@@ -75,6 +83,7 @@ def series_observations(series: pd.Series, options: ReadOptions) -> Observations
         *whole_minutes(seconds[keep], in_metres(values[keep], unit)),
         _ORIGIN,
         "pandas Series",
+        datum=SENSOR_DATUM if options.downward else None,
         notes=tuple(map(RecordNote.of, messages)),
     )
 
@@ -191,6 +200,21 @@ def _provider_warnings(table: Table) -> list[Message]:
         return []
     text = f"The header of {table.origin} rates the record's quality as {quality!r}."
     return [caution("provider-warning", text, quality=quality)]
+
+
+def _upwards(series: pd.Series, downward: bool | None, messages: list[Message]) -> np.ndarray:
+    values = without_sentinels(_numbers(series))
+    if downward:
+        messages.append(turned_over(_ORIGIN, SENSOR_DATUM))
+        return 0.0 - values
+    # This is no refusal, since a Series keeps its name when the user turns it over.
+    if downward is None and says_distance(str(series.name)):
+        text = (
+            f"The Series is called {series.name!r}, and was read as a level. If it is a distance "
+            "down to the water, pass it through surge.read with downward=True; if not, with False."
+        )
+        messages.append(caution("named-as-distance", text))
+    return values
 
 
 def _numbers(series: pd.Series) -> np.ndarray:

@@ -241,7 +241,7 @@ def _a_few_of_each_kind(notes: list[str]) -> list[str]:
     for remark in dict.fromkeys(notes):
         message = message_of(remark)
         kinds.setdefault((message.code, message.severity), []).append(remark)
-    few = []
+    few: list[str] = []
     for alike in kinds.values():
         few += alike if len(alike) <= _MOST_NOTES_OF_A_KIND else [_summed_up(alike)]
     return few

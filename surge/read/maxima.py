@@ -16,6 +16,7 @@ from surge.read.numbers import looks_numeric, may_group_thousands, parse_numbers
 from surge.read.options import column_choice
 from surge.read.plain import too_many_cells
 from surge.read.table import Table
+from surge.read.times.stamps import as_times
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
@@ -110,7 +111,7 @@ def _with_year_column(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with its index as a last column, if that is where the years are."""
     if any(re.fullmatch(_NAMES["year"], squashed(str(name))) for name in frame.columns):
         return frame
-    index = frame.index
+    index = as_times(frame.index)
     if isinstance(index, pd.MultiIndex):
         return frame.reset_index()
     if index.inferred_type in ("date", "datetime"):

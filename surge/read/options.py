@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from surge.core.arguments import switch
 from surge.core.errors import SurgeError
 from surge.read.numbers import unit_named
 from surge.read.observations import signed_longitude
@@ -30,6 +31,7 @@ class ReadOptions:
     force_tz: str | dt.tzinfo | None = None
     force_units: str | None = None
     keep_flags: Mapping[str, Any] | Iterable[str] | None = None
+    downward: bool | None = None
 
     def __post_init__(self) -> None:
         for option, zone in (("--tz", self.tz), ("--force-tz", self.force_tz)):
@@ -49,6 +51,7 @@ class ReadOptions:
             "time_column": column_choice("--time-column", self.time_column),
             "station": _text("--station takes a station's code or name", self.station),
             "keep_flags": _flag_choices(self.keep_flags) or None,
+            "downward": None if self.downward is None else switch("downward", self.downward),
         }
         for name, value in tidied.items():
             object.__setattr__(self, name, value)

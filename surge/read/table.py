@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -36,8 +36,8 @@ _DETAILS = {
     "code": r"(station|site|gauge|stn)(id|code|number|no)?",
     "name": r"(station|site|gauge|platform)name|location|locatie",
     "record": r"recordid|filename|timeseriesid|platformcode",
-    "latitude": r"lat(itude)?(deg\w*|dd|n)?",
-    "longitude": r"lon(g|gitude)?(deg\w*|dd|e)?",
+    "latitude": r"lat(itude)?((decimal)?deg\w*|dd|n)?",
+    "longitude": r"lon(g|gitude)?((decimal)?deg\w*|dd|e)?",
     "unit": r"unite?s?|eenheid|einheit|unidad",
     "datum": r"(vertical)?datum",
     "zone": r"tz|(time)?zone",
@@ -112,6 +112,18 @@ class Layout:
 PLAIN = Layout("Table of times and levels")
 
 
+class ColumnFacts(NamedTuple):
+    """What a file says of one column of values, besides its heading.
+
+    `out_of_range` is the column that holds the values outside the range that it calls valid.
+    """
+
+    description: str = ""
+    datum: str | None = None
+    is_downward: bool = False
+    out_of_range: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns of text, and the lines above them. Those of a NetCDF file keep their types.
@@ -134,12 +146,16 @@ class Table:
     layout: Layout = PLAIN
     levels: list[int] | None = None
     predictions: Sequence[int] = ()
+    facts: Mapping[int, ColumnFacts] = field(default_factory=dict)
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
+
+    def facts_of(self, column: int) -> ColumnFacts:
+        return self.facts.get(column, ColumnFacts())
 
     def with_column(self, heading: str, cells: pa.Array) -> Self:
         """A copy with one more column, at the end."""

@@ -21,10 +21,10 @@ PREDICTION = re.compile(
 )
 MODELLED = re.compile(r"model|simul|hindcast|reanaly|reconstruct|theoreti")
 OTHER_MEASUREMENT = r"temp|press|atms|sal|wind|wave|speed|swell|^h(s|m0)|batter|volt"
-# What is measured from the level, about it or down to it, and is no level itself.
+# What is measured from the level or about it, and is no level itself.
 OTHER_QUANTITY = re.compile(
-    r"resid|minus|moins|surge|surcote|opzet|anomal|nontidal|detided|ecart|diff|sigma|distance"
-    r"|depth(to|below)|^range|airgap|flag|qual|^qc|latitude|longitude|^station|forverified"
+    r"resid|minus|moins|surge|surcote|opzet|anomal|nontidal|detided|ecart|diff|sigma"
+    r"|flag|qual|^qc|latitude|longitude|^station|forverified"
     r"|count|^n(um)?obs|^(site|(site|gauge|obs|observation)?(no|id|code|number)|index|row|l[ao][tn])$"
     rf"|{OTHER_MEASUREMENT}"
 )

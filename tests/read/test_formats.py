@@ -1,5 +1,6 @@
 """NetCDF, Parquet, and the formats that are only named."""
 
+import datetime as dt
 import gzip
 import io
 import pickle
@@ -11,6 +12,7 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import scipy.io
 
@@ -199,9 +201,112 @@ def test_netcdf_attributes_that_give_the_values_their_meaning(variables):
         {"flag_masks": [1, 2], "flag_meanings": "interpolated spike"},
     ],
 )
-def test_netcdf_flags_under_any_name(flags):
-    path = series(more={"check": (("time",), marked(0, {4: 2, 5: 3}), flags)})
-    assert_clean(surge.read(path), missing=[4, 5])
+@pytest.mark.parametrize("kind", ["i1", "f4"])
+def test_netcdf_flags_under_any_name(flags, kind):
+    path = series(more={"check": (("time",), np.array(marked(0, {4: 2, 5: 3}), kind), flags)})
+    assert_clean(record := surge.read(path), missing=[4, 5])
+    assert list(messages(record)) == ["flagged-readings"]
+
+
+def test_netcdf_flags_with_both_masks_and_values():
+    meanings = "measured interpolated bad no_spike spike"
+    flags = {
+        "flag_masks": [3, 3, 3, 4, 4],
+        "flag_values": [0, 1, 2, 0, 4],
+        "flag_meanings": meanings,
+    }
+    check = np.array(marked(8, {4: 9, 5: 10, 6: 12, 7: np.nan}))
+    path = series(more={"check": (("time",), check, flags)})
+    assert_clean(surge.read(path), missing=[4, 5, 6])
+
+
+TOP = LEVELS.max() - 0.2
+
+
+@pytest.mark.parametrize(
+    "variable",
+    [
+        level(valid_max=TOP),
+        level(valid_range=[0, TOP]),
+        level(-LEVELS, positive="down", valid_min=-TOP),
+        level(
+            np.round(1000 * LEVELS).astype("i2"), scale_factor=0.001, valid_max=np.int16(1000 * TOP)
+        ),
+    ],
+    ids=range(4),
+)
+def test_netcdf_peaks_above_the_valid_range_are_kept_and_named(variable):
+    assert_clean(record := surge.read(series(more={"zeta": variable})))
+    values = messages(record)["above-valid-range"].values
+    assert values == pytest.approx({"readings": (LEVELS > TOP).sum(), "highest": LEVELS.max()})
+
+
+@pytest.mark.parametrize(("value", "count"), [(-2, 2), (50, 2), (8.88, 30)])
+def test_netcdf_values_outside_the_valid_range_that_are_no_storm(value, count):
+    values = np.concatenate([[7.0], [value] * count, LEVELS[1 + count :]])
+    path = series(more={"zeta": level(values, valid_range=[0.0, 6.0], missing_value=7.0)})
+    assert_clean(record := surge.read(path), missing=range(1 + count))
+    assert {code: m.values for code, m in messages(record).items()} == {
+        "outside-valid-range": {"readings": count}
+    }
+
+
+@pytest.mark.parametrize(
+    ("mapping", "attributes", "datum"),
+    [
+        ("crs", {"geopotential_datum_name": "NAVD88"}, "NAVD88"),
+        ("crs: lat lon", {"vertical_datum": "CGVD2013"}, "CGVD2013"),
+        ("crs", {"crs_wkt": 'VERTCRS["ODN height",VDATUM["Newlyn"]]'}, "Newlyn"),
+        ("crs", {"datum": "WGS84", "horizontal_datum_name": "WGS84"}, None),
+        ("absent", {"geopotential_datum_name": "NAVD88"}, None),
+    ],
+)
+def test_netcdf_datum_on_the_grid_mapping(mapping, attributes, datum):
+    more = {"zeta": level(grid_mapping=mapping), "crs": ((), 0, attributes)}
+    assert surge.read(series(more=more)).datum == datum
+
+
+def test_netcdf_datum_is_that_of_the_chosen_variable():
+    path = series(more={"zeta": level(datum="MLLW"), "other": level(datum="NAVD88")})
+    assert [surge.read(path, column=name).datum for name in ("zeta", "other")] == ["MLLW", "NAVD88"]
+
+
+def test_netcdf_position_by_its_units_and_the_utc_calendar():
+    position = {"y": ((), 45.5, {"units": "degrees_north"}), "x": ((), 8.7, {"units": "degreeE"})}
+    assert_clean(record := surge.read(series(more=position, calendar="utc")))
+    assert record.station == Station(latitude=45.5, longitude=8.7)
+
+
+@pytest.mark.parametrize(
+    "name", [{"long_name": "Distance from the radar to the sea"}, {"long_name": "air gap"}]
+)
+def test_netcdf_distance_is_a_question_unless_a_level_is_beside_it(name):
+    path = series(more={"zeta": level(-LEVELS, **name)})
+    with pytest.raises(surge.SurgeError, match="--downward"):
+        surge.read(path)
+    assert_clean(surge.read(path, downward=True))
+    path = series(more={"other": level(-LEVELS, **name)})
+    assert_clean(surge.read(path))
+    assert_clean(surge.read(path, downward=True))
+
+
+def test_netcdf_that_counts_down_is_turned_over_once_or_as_the_user_says():
+    assert_clean(surge.read(series(more={"zeta": level(-LEVELS, positive="down")}), downward=True))
+    assert_clean(surge.read(series(more={"zeta": level(positive="down")}), downward=False))
+
+
+@pytest.mark.parametrize(
+    ("index", "zone"),
+    [
+        (pd.Index(TIMES, dtype="timestamp[s][pyarrow]"), "UTC"),
+        (pd.Index(pd.arrays.ArrowExtensionArray(pa.array(LOCAL))), None),
+        (pd.Index([dt.datetime.fromisoformat(time.isoformat()) for time in LOCAL], object), None),
+        (TIMES.astype(object), "UTC"),
+    ],
+    ids=range(4),
+)
+def test_a_series_whose_times_are_arrows_or_pythons(index, zone):
+    assert_clean(surge.read(pd.Series(LEVELS, index, dtype="float64[pyarrow]"), tz=zone))
 
 
 def test_netcdf_of_two_sensors():
@@ -264,6 +369,7 @@ NAMED = {
     "is JSON": '{"data": [\n' + '{"t": "2019-10-20 00:00", "h": "1.5"},\n' * 20 + "{}]}",
     "damaged JSON": '[{"eventDate": "2019-10-20T00:00:00Z", "value": 1.',
     "XML": '<?xml version="1.0"?>\n' + '<wl t="2019-10-20 00:00" v="1.5"/>\n' * 20,
+    "web page": "<table><tr><td>Closed on</td><td>2019-10-20 00:00</td></tr></table>",
     "damaged Parquet": pd.DataFrame({"time": TIMES}).to_parquet()[:-50],
     "damaged NetCDF": b"\x89HDF\r\n\x1a\n" + bytes(100),
 }

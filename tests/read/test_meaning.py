@@ -98,12 +98,6 @@ def test_a_forecasting_centres_readings_are_no_forecast():
     assert_clean(read("# From the Flood Forecasting Centre\n" + PLAIN))
 
 
-@pytest.mark.parametrize("heading", ["range_m", "depth below sensor (m)", "air gap (m)"])
-def test_a_distance_down_to_the_water_is_not_taken_for_its_level(heading):
-    with pytest.raises(surge.SurgeError, match="cannot tell which column"):
-        read(f"time,{heading}\n" + rows(levels=10 - LEVELS))
-
-
 @pytest.mark.parametrize(("unit", "metres"), [("inches", 0.0254), ("dm", 0.1)])
 def test_rarer_units(unit, metres):
     assert_clean(read(f"time,level ({unit})\n" + rows(levels=LEVELS / metres)))
@@ -246,6 +240,47 @@ def test_an_unknown_layout_is_shown_a_plain_csv_that_works(name):
 def test_lost_readings_warn_only_when_they_are_many(lost, severity):
     record = read(PLAIN + rows(times=TIMES[:lost], levels=LEVELS[:lost] + 1))
     assert messages(record)["conflicting-readings"].severity == severity
+
+
+@pytest.mark.parametrize("stamp", ["%F %I:%M", "%m/%d/%Y %I:%M:%S", "%FT%I:%MZ"])
+@pytest.mark.parametrize("kept", [slice(None), TIMES.hour < 12], ids=["all", "repeats dropped"])
+def test_a_twelve_hour_clock_without_am_and_pm_is_named(stamp, kept):
+    with pytest.raises(surge.SurgeError, match="12-hour clock without AM and PM"):
+        read("time,level_m\n" + rows(stamp, times=TIMES[kept], levels=LEVELS[kept]), tz="UTC")
+
+
+def test_one_morning_is_no_twelve_hour_clock():
+    record = read("time,level_m\n" + rows(times=TIMES[1:13], levels=LEVELS[1:13]))
+    assert record.levels.tolist() == LEVELS[1:13].tolist()
+
+
+@pytest.mark.parametrize(
+    ("key", "latitude", "written", "headings", "east"),
+    [
+        ("Longitude_Decimal_Degrees", 53.87, 8.72, "time,level_m", 8.72),
+        ("Longitude_Decimal_Degrees", 43.1, 131.9, "time,obs_level_m", 131.9),
+        ("Longitude_Decimal_Degrees", 45.5, -63.5, "time,level_m", -63.5),
+        ("Longitude_Decimal_Degrees", 45.5, 63.5, "Obs_date,SLEV(metres)", -63.5),
+        ("Longitude_Decimal_Degrees", 45.5, 296.5, "Obs_date,SLEV(metres)", -63.5),
+        ("Longitude_Decimal_Degrees", 53.87, 8.72, "Obs_date,SLEV(metres)", 8.72),
+        ("Longitude_Decimal_Degrees", -32.1, 115.7, "Obs_date,SLEV(metres)", 115.7),
+        ("Longitude_en_degrés_décimaux", 45.5, 63.5, "Date_d'observation,SLEV(mètres)", -63.5),
+        ("Longitude", 43.1, 131.9, "time,SLEV (m)", 131.9),
+        ("Longitude (degrees west)", 50.1, 5.5, "time,level_m", -5.5),
+    ],
+)
+def test_only_the_canadian_archive_counts_west_as_positive(key, latitude, written, headings, east):
+    header = f"Latitude_Decimal_Degrees,{latitude}\n{key},{written}\n{headings}\n"
+    assert read(header + rows()).station == Station(latitude=latitude, longitude=east)
+
+
+def test_the_small_damaged_files(shared):
+    folder = shared / "faults/damaged"
+    clean = surge.read(folder / "clean.csv.gz").levels.iloc[:1000]
+    for name in ("datetimeutc.csv", "web-table.xls"):
+        assert surge.read(folder / name).levels.equals(clean)
+    with pytest.raises(surge.SurgeError, match="12-hour clock"):
+        surge.read(folder / "twelve-hour.csv")
 
 
 def test_the_shared_faults(shared):

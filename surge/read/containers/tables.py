@@ -6,6 +6,7 @@ import itertools
 import json
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -14,6 +15,7 @@ import pyarrow.csv
 
 from surge.core.errors import SurgeError
 from surge.read.containers.files import PARQUET, BinaryFile, File, TextFile, check_size
+from surge.read.containers.markup import table_text
 from surge.read.datums import datum_key
 from surge.read.numbers import looks_numeric, unit_in
 from surge.read.table import SPACES, Metadata, Table, as_text
@@ -27,13 +29,14 @@ _DATA_LINE = re.compile(r"[^#%]*\d")
 _FEWEST_ROWS_IN_A_RUN = 8
 _MOST_LINES_ABOVE = 500
 
+IN_DECIMAL_DEGREES = " decimal degrees| (?:en )?degres decimaux"
 _KEYS = {
     "name": r"(?:station|site) name|nom (?:de la |de )?station|site(?= *:)|usgs \d{8,15}",
     "code": r"(?:station|site) (?:number|code|id|no)|(?:numero|code|no) (?:de la |de )?station"
     r"|port(?= *:[\s,;]*P\d)",
-    "latitude": r"latitude(?: decimal degrees| (?:en )?degres decimaux)?",
-    "west": r"longitude (?:decimal degrees|(?:en )?degres decimaux)",
-    "longitude": r"longitude",
+    "latitude": rf"latitude(?:{IN_DECIMAL_DEGREES})?",
+    "west": r"longitude[ (]+(?:(?:decimal )?deg\w* )?w(?:est)?\)?",
+    "longitude": rf"longitude(?:{IN_DECIMAL_DEGREES})?",
     "datum": r"datum(?: information)?|niveau de reference",
     "zone_hours": r"time zone hours",
     "zone": r"time ?zone(?: code)?|fuseau horaire",
@@ -59,7 +62,10 @@ _HEAD_CHARACTERS = 100_000
 _LONGEST_LINE = 10_000
 
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
-_MARKUP_START = re.compile(r"(?i)\s*<(\?xml|!doctype|!--|html|head|body|\w+ xmlns)")
+_MARKUP_START = re.compile(
+    r"(?i)\s*<(\?xml|!doctype|!--|html|head|body|\w+ xmlns"
+    r"|(table|div|span|meta|link|style|script|title|center|p|br|h\d)\b)"
+)
 _BATCH_ROWS = 4096
 
 
@@ -67,8 +73,15 @@ def find_table(file: File) -> Table | None:
     """The table of dated rows, or None if the file has none or has a format that is not read."""
     if isinstance(file, BinaryFile):
         return _parquet_table(file) if file.format is PARQUET else None
-    if is_json(file) or _MARKUP_START.match(file.text, 0, 1000):
-        return None
+    if _MARKUP_START.match(file.text, 0, 1000):
+        table = _text_table(replace(file, text=table_text(file.text)))
+        # The lines of that text are not the file's, so no message may give their numbers.
+        is_long = table and len(table.columns[0]) >= _FEWEST_ROWS_IN_A_RUN
+        return replace(table, text="") if table and is_long else None
+    return None if is_json(file) else _text_table(file)
+
+
+def _text_table(file: TextFile) -> Table | None:
     lines = head_lines(file)
     numbers = (number for number, line in enumerate(lines) if not is_blank(line))
     filled = list(itertools.islice(numbers, _MOST_LINES_ABOVE))

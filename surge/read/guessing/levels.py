@@ -7,11 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from surge.core.errors import SurgeError
-from surge.core.messages import Message, note
+from surge.core.messages import Message, caution, note
 from surge.read.datums import datum_in
+from surge.read.guessing.direction import SENSOR_DATUM, counts_downward, is_distance, turned_over
 from surge.read.guessing.flags import rejected_rows
 from surge.read.guessing.rows import DatedRows, tolerated
 from surge.read.numbers import (
+    METRES_PER,
     Numbers,
     looks_numeric,
     may_group_thousands,
@@ -20,6 +22,7 @@ from surge.read.numbers import (
     unit_named,
     without_sentinels,
 )
+from surge.read.observations import MOST_HARMLESS_LOSSES, by_loss
 from surge.read.options import ReadOptions
 from surge.read.plain import only_predictions, unknown_layout
 from surge.read.table import Table, is_flag, narrowed
@@ -34,9 +37,12 @@ from surge.read.words import (
 )
 from surge.support.phrases import counted, listed
 
+# No storm on record has lifted the sea this far above a gauge's other readings.
+_HIGHEST_PEAK_METRES = 10
+
 
 class Levels(NamedTuple):
-    """A value for each row, as it is written or NaN, and what the table says of them."""
+    """A value for each row, counted upwards in its own unit or NaN, and what the table says."""
 
     usable: np.ndarray
     rejected: np.ndarray
@@ -46,9 +52,11 @@ class Levels(NamedTuple):
 
 def levels_of(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> Levels:
     table = rows.table
-    column, *fillers = _level_columns(table, rows.time_columns, options.column)
-    numbers = _numbers(table, column, options)
-    readable, values = np.isfinite(numbers.values), without_sentinels(numbers.values)
+    column, *fillers = _level_columns(table, rows.time_columns, options)
+    is_downward = counts_downward(table, column, options.downward)
+    numbers, outside = _numbers(table, column, options), _out_of_range(table, column)
+    written = np.where(np.isnan(outside), numbers.values, outside)
+    readable, values = np.isfinite(written), without_sentinels(written)
     rejected = rejected_rows(
         rows, column, np.isfinite(values) | numbers.unreadable, options, messages
     )
@@ -59,15 +67,36 @@ def levels_of(rows: DatedRows, options: ReadOptions, messages: list[Message]) ->
         values = without_sentinels(np.where(rejected, np.nan, values))
     for filler in fillers:
         values = _with_gaps_filled(values, table.columns[filler], table.origin, messages)
-    datum = datum_in(table.name(column)) or table.metadata.datum or table.layout.datum
+    datum = _datum(table, column, is_downward)
+    if is_downward:
+        values, flagged = 0.0 - values, 0.0 - flagged  # Negation would turn 0 into -0.
+    if options.downward:
+        datum = datum or SENSOR_DATUM
+        messages.append(turned_over(table.origin, datum))
+    if (is_outside := np.isfinite(outside + values)).any():
+        unit = unit_named(options.force_units or numbers.unit or options.units or "") or "m"
+        values = _with_only_peaks_outside(values, is_outside, unit, table.origin, messages)
     return Levels(values, flagged, numbers.unit, datum)
 
 
-def _level_columns(table: Table, time: list[int], wanted: str | None) -> list[int]:
-    """The column of observed levels, then any that fills its gaps."""
-    names = _candidates(table, time, wanted)
+def _datum(table: Table, column: int, is_downward: bool) -> str | None:
+    """A distance counts from the sensor, whatever datum the rest of its file is on."""
+    facts = table.facts_of(column)
+    own = datum_in(table.name(column))
+    if is_downward and is_distance(table, column):
+        return own or datum_in(facts.description) or SENSOR_DATUM
+    return own or facts.datum or table.metadata.datum or table.layout.datum
+
+
+def _level_columns(table: Table, time: list[int], options: ReadOptions) -> list[int]:
+    """The column of observed levels or of distances to the water, then any that fills its gaps."""
+    distances = [] if options.column else _distance_columns(table, time)
+    if distances and (options.downward or table.levels == []):
+        return _the_only(table, distances)
+    names = _candidates(table, time, options.column)
     predicted = [c for c in names if PREDICTION.search(squashed(table.name(c)))]
     possible = [c for c, n in names.items() if c not in predicted and not OTHER_QUANTITY.search(n)]
+    possible = [c for c in possible if c not in distances]
     # A column of levels may be empty, but does not hold words.
     possible = narrowed(
         possible,
@@ -80,7 +109,10 @@ def _level_columns(table: Table, time: list[int], wanted: str | None) -> list[in
     if not observed and any("tid" in names[c] for c in chosen):
         # A 'tide level' may be observed or predicted, so any other length is as likely.
         chosen = [c for c in possible if c in chosen or unit_in(table.name(c))]
-    chosen = chosen or [c for c in possible if c in numeric]
+    if not chosen:
+        chosen = [c for c in possible if c in numeric]
+        if distances and not any(unit_in(table.name(c)) for c in chosen):
+            chosen = distances
     title = "" if table.levels else " ".join(table.preamble)
     if (predicted and not chosen) or (says_predicted(title) and not observed):
         raise only_predictions(table.origin, bool(set(numeric) - set(predicted)))
@@ -88,12 +120,36 @@ def _level_columns(table: Table, time: list[int], wanted: str | None) -> list[in
         chosen = [c for c in chosen if c in numeric] or chosen[:1]
     if not chosen and not numeric:
         raise unknown_layout(table.origin, "has times but no column of water levels")
-    if len(chosen) != 1:
-        raise SurgeError(
-            f"{table.origin}: cannot tell which column holds the observed water level. "
-            f"Pick one with --column: {table.listing(chosen or numeric)}."
-        )
-    return chosen + [c for c in possible if "prelim" in names[c] and c not in chosen]
+    if not chosen:
+        raise _which_column(table, numeric)
+    fillers = [c for c in possible if "prelim" in names[c] and c not in chosen]
+    return _the_only(table, chosen) + fillers
+
+
+def _the_only(table: Table, columns: list[int]) -> list[int]:
+    if len(columns) > 1:
+        raise _which_column(table, columns)
+    return columns
+
+
+def _which_column(table: Table, columns: list[int]) -> SurgeError:
+    return SurgeError(
+        f"{table.origin}: cannot tell which column holds the observed water level. "
+        f"Pick one with --column: {table.listing(columns)}."
+    )
+
+
+def _distance_columns(table: Table, time: list[int]) -> list[int]:
+    """The columns of measured distances down to the water."""
+    names = {c: squashed(table.name(c)) for c in range(len(table.columns)) if c not in time}
+    return [
+        c
+        for c, name in names.items()
+        if is_distance(table, c)
+        and not (OTHER_QUANTITY.search(name) or PREDICTION.search(name) or is_flag(table, c))
+        and c not in table.predictions
+        and table.mostly(c, looks_numeric)
+    ]
 
 
 def _candidates(table: Table, time: list[int], wanted: str | None) -> dict[int, str]:
@@ -136,6 +192,43 @@ def _numbers(table: Table, column: int, options: ReadOptions) -> Numbers:
         null = parse_numbers(pa.array([metadata.null])).values
         values = np.where(np.isin(values, null), np.nan, values)
     return Numbers(values, numbers.unreadable, next(iter(stated), None))
+
+
+def _out_of_range(table: Table, column: int) -> np.ndarray:
+    """The values outside the range that the file calls valid, and NaN in the other rows."""
+    spare = table.facts_of(column).out_of_range
+    if spare is None:
+        return np.full(len(table.columns[column]), np.nan)
+    return parse_numbers(table.columns[spare]).values
+
+
+def _with_only_peaks_outside(
+    values: np.ndarray, is_outside: np.ndarray, unit: str, origin: str, messages: list[Message]
+) -> np.ndarray:
+    """A valid range is set before the worst storm comes, so screening judges what lies above it."""
+    inside = values[~is_outside & np.isfinite(values)]
+    top = inside.max() if len(inside) else np.nanmedian(values)
+    is_peak = is_outside & (values > top) & (values < top + _HIGHEST_PEAK_METRES / METRES_PER[unit])
+    heights, counts = np.unique(values[is_peak], return_counts=True)
+    # One height that makes up most of them is a code for 'missing'.
+    codes = heights[(counts > MOST_HARMLESS_LOSSES) & (counts > counts.sum() / 2)]
+    is_peak &= ~np.isin(values, codes)
+    if count := int(is_peak.sum()):
+        highest = float(values[is_peak].max()) * METRES_PER[unit]
+        text = (
+            f"{origin}: kept {counted(count, 'reading')} of up to {highest:.2f} m, above the range "
+            "that the file calls valid (valid_max or valid_range), since a storm can pass such a "
+            "limit. If they are faults that screening misses, leave them out with --exclude."
+        )
+        messages.append(caution("above-valid-range", text, readings=count, highest=highest))
+    is_fault = is_outside & ~is_peak
+    if count := int(is_fault.sum()):
+        text = (
+            f"{origin}: left out {counted(count, 'reading')} outside the range that the file calls "
+            "valid (valid_min, valid_max or valid_range), which no storm would explain."
+        )
+        messages.append(by_loss(count)("outside-valid-range", text, readings=count))
+    return np.where(is_fault, np.nan, values)
 
 
 def _with_gaps_filled(

@@ -18,7 +18,7 @@ from surge.read.options import ReadOptions
 from surge.read.plain import too_many_cells, unknown_layout
 from surge.read.table import PLAIN, SPACES, Metadata, Table, as_text, detail_named
 from surge.read.times.columns import joined, time_columns
-from surge.read.times.stamps import Stamps, check_years, parse_times
+from surge.read.times.stamps import Stamps, check_clock, check_years, parse_times
 from surge.read.times.zones import zone_in
 from surge.read.words import TIME_NAME, squashed
 from surge.support.phrases import counted, listed
@@ -53,6 +53,7 @@ def dated_rows(table: Table, options: ReadOptions, messages: list[Message]) -> D
         table = replace(table, columns=[column.filter(rows) for column in table.columns])
         stamps = Stamps(stamps.local[rows], stamps.offset[rows], stamps.readable[rows])
     check_years(stamps.local, table.place)
+    check_clock(stamps.local, table.origin)
     _check_one_reading_a_row(table, stamps)
     metadata = table.layout.identified(_with_column_details(table, options.station), table.origin)
     return DatedRows(replace(table, metadata=metadata), time, stamps)

@@ -5,15 +5,22 @@ from dataclasses import replace
 
 from surge.core.record import CANADIAN_CREDIT
 from surge.read.containers.files import File
-from surge.read.containers.tables import json_content, json_tables
+from surge.read.containers.tables import IN_DECIMAL_DEGREES, json_content, json_tables
 from surge.read.datums import CHART_DATUM
-from surge.read.table import FlagRule, Layout, Table
+from surge.read.table import PLAIN, FlagRule, Layout, Metadata, Table
+from surge.read.words import words
 
 _ARCHIVE = Layout("Canadian archive", CANADIAN_CREDIT, unit="m")
 _STATION_PAGE = Layout("Canadian station page", CANADIAN_CREDIT)
 _QUESTIONABLE = FlagRule("qcflagcode", "3")
 _IWLS = Layout("IWLS reply", CANADIAN_CREDIT, unit="m", datum=CHART_DATUM, flags=(_QUESTIONABLE,))
 _IWLS_KEYS = {key: key for key in ("eventDate", "value", "qcFlagCode", "timeSeriesId")}
+# The archive's name for the level. It begins a word: `obs_level` is no such heading.
+_SLEV = re.compile(r"\bslev")
+_ARCHIVE_LONGITUDE = re.compile(f"longitude({IN_DECIMAL_DEGREES})")
+# Canada's coasts lie between these degrees west, and north of this latitude.
+_EASTERNMOST, _WESTERNMOST = 50, 142
+_SOUTHERNMOST = 41
 
 
 def opened(file: File) -> list[Table]:
@@ -21,13 +28,30 @@ def opened(file: File) -> list[Table]:
 
 
 def recognised(table: Table) -> Table | None:
+    layout, header = _layout(table), " ".join(words(" ".join([*table.preamble, *table.names])))
+    if _SLEV.search(header) and _ARCHIVE_LONGITUDE.search(header):
+        layout = replace(layout or PLAIN, identified=_with_west_positive)
+    return replace(table, layout=layout) if layout else None
+
+
+def _with_west_positive(metadata: Metadata, origin: str) -> Metadata:
+    """The archive counts west as positive. Its layout may be borrowed for a gauge elsewhere."""
+    station = metadata.station
+    is_canadian = (
+        _EASTERNMOST < (station.longitude or 0) < _WESTERNMOST
+        and (station.latitude is None or station.latitude > _SOUTHERNMOST)
+        and not (metadata.longitude or "").upper().endswith("E")
+    )
+    return replace(metadata, west=metadata.longitude) if is_canadian else metadata
+
+
+def _layout(table: Table) -> Layout | None:
     if table.is_headed("(?=.*eventdate)(?=.*value)"):
-        return replace(table, layout=_IWLS)
+        return _IWLS
     if table.is_headed("^obsdateslev$") and table.mostly(0, re.compile("(?i)m$").search):
-        return replace(table, layout=replace(_ARCHIVE, date_order="dmy"))  # The older archive
+        return replace(_ARCHIVE, date_order="dmy")  # The older archive
     if any(re.search(r"(?i)latitude.* - .*latitude", line[:200]) for line in table.preamble):
-        return replace(table, layout=replace(_ARCHIVE, zone="UTC"))  # The bilingual pair of files
-    if table.is_headed("slev"):
-        return replace(table, layout=_ARCHIVE)
-    is_station_page = table.is_headed("observationsm(inus|oins)")
-    return replace(table, layout=_STATION_PAGE) if is_station_page else None
+        return replace(_ARCHIVE, zone="UTC")  # The bilingual pair of files
+    if _SLEV.search(" ".join(words(" ".join(table.names)))):
+        return _ARCHIVE
+    return _STATION_PAGE if table.is_headed("observationsm(inus|oins)") else None

@@ -15,9 +15,19 @@ from surge.core.errors import SurgeError
 from surge.read.containers.files import NETCDF, BinaryFile, File
 from surge.read.containers.tables import check_cells
 from surge.read.datums import datum_key
+from surge.read.guessing.direction import says_distance
 from surge.read.numbers import unit_named
 from surge.read.plain import unknown_layout
-from surge.read.table import Layout, Metadata, Table, as_text, detail_named, has_flag_name, narrowed
+from surge.read.table import (
+    ColumnFacts,
+    Layout,
+    Metadata,
+    Table,
+    as_text,
+    detail_named,
+    has_flag_name,
+    narrowed,
+)
 from surge.read.words import MODELLED, OBSERVED, SERIES, says_predicted, squashed
 
 # CF makes a time without a zone UTC.
@@ -25,15 +35,25 @@ _LAYOUT = Layout("NetCDF file", zone="UTC", zone_is_certain=True)
 _TIME_UNITS = re.compile(
     r"(?i)\s*(?P<count>\w+ +since +\d+-\d+-\d+(?:[T ] *\d+(?::[\d.]+){0,2})?) *(?P<zone>.*?)\s*"
 )
-_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+# The calendars with real dates, and the library's name for each. Leap seconds, which set `utc` and
+# `tai` apart, add up to under a minute.
+_REAL_CALENDARS = {
+    **dict.fromkeys(["standard", "gregorian", "utc", "tai"], "standard"),
+    "proleptic_gregorian": "proleptic_gregorian",
+}
+_POSITION_UNITS = {
+    "latitude": r"(?i)degrees?[_ ]?n(orth)?",
+    "longitude": r"(?i)degrees?[_ ]?e(ast)?",
+}
+_VERTICAL_DATUM_IN_WKT = re.compile(r'\b(?:VERT_DATUM|VDATUM|VERTICALDATUM|VRF)\["([^"]+)"')
 _SEA_LEVEL = re.compile(r"(sea|water)_surface_(height|elevation)(_above_\w+)?")
 _DEPTH = re.compile(r"(?i)^depth |sea_floor_depth|(water|sensor) depth$")
 # Attributes that show a variable to be something else. A standard name of two words, such as
 # `sea_surface_height standard_error`, is only about the quantity that its first word names.
 _NOT_THE_LEVEL = {
     "standard_name": r"due_to|wave|correction|non_tidal|_bias|thickness|altitude|\w +\w",
-    "long_name": r"(?i)residual|minus|non.?tidal|de-?tided|\bwaves?\b|error|deviation|distance"
-    r"|low.?pass|tides? removed|inver\w+ baromet|air.?gap"
+    "long_name": r"(?i)residual|minus|non.?tidal|de-?tided|\bwaves?\b|error|deviation"
+    r"|low.?pass|tides? removed|inver\w+ baromet"
     r"|^(?!.*(total|incl|plus|\+| and )).*\bsurge",
     "cell_methods": r"time: *(minimum|range|sum|variance|standard_dev)|(within|over) (day|year)",
 }
@@ -95,9 +115,14 @@ def _table(origin: str, dataset: Any) -> Table:
     columns = {"time": stamps.take(_positions(dataset, time.dimensions, sizes))}
     if not len(columns["time"]):
         raise SurgeError(f"{origin} has no rows. Download or export it again.")
+    facts = {}
     for variable in lengths:
-        rows = _positions(dataset, variable.dimensions, sizes)
-        columns[variable.name] = _heights(origin, variable).take(rows)
+        column, rows = len(columns), _positions(dataset, variable.dimensions, sizes)
+        valid, outside = _heights(origin, variable)
+        columns[variable.name], facts[column] = valid.take(rows), _facts(dataset, variable)
+        if outside is not None:
+            columns[f"{variable.name} (not valid)"] = outside.take(rows)
+            facts[column] = facts[column]._replace(out_of_range=column + 1)
     for name, variable in others.items():
         check_cells(origin, math.prod(variable.shape))
         dimensions, cells = _cells(variable)
@@ -110,19 +135,38 @@ def _table(origin: str, dataset: Any) -> Table:
         list(columns),
         [f"{name} ({units[name]})" if units.get(name) else name for name in columns],
         list(columns.values()),
-        metadata=_metadata(dataset, levels, zone),
+        metadata=_metadata(dataset, zone),
         layout=_LAYOUT,
         levels=[c for c, name in enumerate(columns) if name in (v.name for v in levels)],
         predictions=[c for c, name in enumerate(columns) if name in predictions],
+        facts=facts,
     )
 
 
-def _metadata(dataset: Any, levels: list[Any], zone: str | None) -> Metadata:
+def _metadata(dataset: Any, zone: str | None) -> Metadata:
     stated = {key: _attribute(dataset, *names) for key, names in _GLOBAL_ATTRIBUTES.items()}
-    datum = _attribute(levels[0], *_GLOBAL_ATTRIBUTES["datum"]) if len(levels) == 1 else None
-    datum = datum or stated["datum"]
-    stated |= {"zone": zone or stated["zone"], "datum": datum if datum_key(datum) else None}
-    return Metadata(**stated)
+    datum = stated["datum"] if datum_key(stated["datum"]) else None
+    return Metadata(**stated | {"zone": zone or stated["zone"], "datum": datum})
+
+
+def _facts(dataset: Any, variable: Any) -> ColumnFacts:
+    # The water's depth is counted downwards too, but grows as the level rises.
+    is_down = (_attribute(variable, "positive") or "").lower() == "down"
+    description = _description(variable)
+    is_downward = is_down and not _DEPTH.search(description)
+    return ColumnFacts(description, _datum(dataset, variable), is_downward)
+
+
+def _datum(dataset: Any, variable: Any) -> str | None:
+    """The variable's own, or that of its grid mapping, whose plain `datum` is a horizontal one."""
+    names = [_attribute(variable, *_GLOBAL_ATTRIBUTES["datum"])]
+    # The attribute is a variable's name, or several with their coordinates: `crs: x y height: z`.
+    for word in (_attribute(variable, "grid_mapping") or "").split():
+        if (mapping := dataset.variables.get(word.removesuffix(":"))) is not None:
+            names.append(_attribute(mapping, "geopotential_datum_name", "vertical_datum"))
+            names += _VERTICAL_DATUM_IN_WKT.findall(_attribute(mapping, "crs_wkt") or "")
+            names.append(_attribute(mapping, "geoid_name"))
+    return next(filter(datum_key, names), None)
 
 
 def _attribute(holder: Any, *names: str) -> str | None:
@@ -164,6 +208,7 @@ def _likeliest(lengths: list[Any]) -> list[Any]:
     rules = _NOT_THE_LEVEL.items()
     return narrowed(
         [v for v in lengths if not any(re.search(p, _attribute(v, key) or "") for key, p in rules)],
+        lambda v: not says_distance(f"{v.name} {_description(v)}"),
         lambda v: not MODELLED.search(squashed(_description(v))),
         lambda v: "maximum" not in (_attribute(v, "cell_methods") or ""),
         lambda v: _is_sea_level(v) or OBSERVED.search(squashed(v.name + _description(v))),
@@ -187,16 +232,33 @@ def _is_prediction(variable: Any, title: str) -> bool:
     return bool(is_tidal) or says_predicted(own) or says_predicted(f"{own} {title}")
 
 
-def _heights(origin: str, variable: Any) -> pa.Array:
-    """A variable's values, counted upwards. The library unpacks them, and masks the invalid."""
+def _heights(origin: str, variable: Any) -> tuple[pa.Array, pa.Array | None]:
+    """A variable's valid values, and those outside its valid range if there are any."""
     for key in {"scale_factor", "add_offset"} & set(variable.ncattrs()):
         if isinstance(variable.getncattr(key), str):
             raise unknown_layout(origin, f"gives the {key} of {variable.name} as text")
-    cells = _cells(variable)[1]
-    # The water's depth is counted downwards too, but grows as the level rises.
-    is_down = (_attribute(variable, "positive") or "").lower() == "down"
-    if is_down and not _DEPTH.search(_description(variable)):
-        cells = pc.negate(cells.cast(pa.int64()) if pa.types.is_integer(cells.type) else cells)
+    valid = _cells(variable)[1]
+    if not (valid.null_count and _attribute(variable, "valid_min", "valid_max", "valid_range")):
+        return _as_written(valid), None
+    # The library masks the values outside the range together with those that are missing.
+    variable.set_auto_maskandscale(False)
+    is_missing = np.isin(variable[...], _fill_values(variable)).ravel()
+    variable.set_auto_scale(True)
+    is_outside = np.asarray(valid.is_null()) & ~is_missing
+    outside = pc.if_else(is_outside, _cells(variable)[1], None)
+    return _as_written(valid), _as_written(outside) if is_outside.any() else None
+
+
+def _fill_values(variable: Any) -> np.ndarray:
+    import netCDF4
+
+    usual = netCDF4.default_fillvals[variable.dtype.str[1:]]
+    codes = (getattr(variable, key, usual) for key in ("_FillValue", "missing_value"))
+    numbers = [np.ravel(code) for code in codes if not isinstance(code, str)]
+    return np.concatenate([[usual], *numbers]).astype(variable.dtype)
+
+
+def _as_written(cells: pa.Array) -> pa.Array:
     # By way of text, a single-precision 1.23 is the double-precision 1.23.
     return cells if pa.types.is_integer(cells.type) else as_text(cells)
 
@@ -222,6 +284,9 @@ def _detail_name(variable: Any) -> str:
     """The heading for a variable that tells stations apart; empty for any other."""
     if (standard := _attribute(variable, "standard_name")) in ("latitude", "longitude"):
         return str(standard)
+    for name, units in _POSITION_UNITS.items():
+        if re.fullmatch(units, _attribute(variable, "units") or ""):
+            return name
     if detail_named(variable.name):
         return str(variable.name)
     return "station" if _attribute(variable, "cf_role") == "timeseries_id" else ""
@@ -237,7 +302,8 @@ def _times(origin: str, time: Any) -> tuple[pa.Array, str | None]:
         if not units or calendar not in _REAL_CALENDARS:
             raise ValueError(calendar)
         days = [dt.datetime(1970, 1, 1), dt.datetime(1970, 1, 2)]
-        epoch, next_day = np.asarray(netCDF4.date2num(days, units["count"], calendar), float)
+        counted = netCDF4.date2num(days, units["count"], _REAL_CALENDARS[calendar])
+        epoch, next_day = np.asarray(counted, float)
     except ValueError as error:
         raise SurgeError(
             f"{origin} counts time in {_attribute(time, 'units')!r} on the {calendar} calendar, "
@@ -275,21 +341,32 @@ def _cells(variable: Any) -> tuple[tuple[str, ...], pa.Array]:
 
 
 def _with_meanings(cells: pa.Array, variable: Any) -> pa.Array:
-    """Flags as `4=bad_data`, where the variable says what its values mean."""
-    codes = re.findall(r"-?\d+", _attribute(variable, "flag_values", "flag_masks") or "")
+    """Flags as `4=bad_data`, where the variable says what its values or its bits mean."""
+    values, masks = (
+        [int(float(code)) for code in re.findall(r"-?[\d.]*\d", _attribute(variable, key) or "")]
+        for key in ("flag_values", "flag_masks")
+    )
     meanings = (_attribute(variable, "flag_meanings") or "").replace(",", " ").split()
-    if not codes or len(codes) != len(meanings):
+    if not meanings or {len(values), len(masks)} - {0} != {len(meanings)}:
         return cells
-    labels = {code: f"{code}={meaning}" for code, meaning in zip(codes, meanings, strict=True)}
+    # A meaning applies where the bits under its mask have its value (CF, section 3.5).
+    rules = list(zip(masks or [~0] * len(values), values or masks, meanings, strict=True))
+
+    def label(code: str) -> str:
+        if not re.fullmatch(r"-?\d+", code):
+            return "" if code == "nan" else code
+        bits = int(code)
+        found = [
+            meaning
+            for mask, value, meaning in rules
+            if (bits & mask == value if values else bits & mask)
+        ]
+        if masks and not bits:
+            found = found or ["ok"]
+        return f"{code}={' and '.join(found)}" if found else code
+
     coded = cells.cast(pa.string()).dictionary_encode()
-    found = coded.dictionary.to_pylist()
-    if not _attribute(variable, "flag_values"):  # Each bit has a meaning.
-        bits = {
-            c: [m for b, m in zip(codes, meanings, strict=True) if int(c) & int(b)] for c in found
-        }
-        labels = {code: f"{code}={' '.join(bits[code]) or 'ok'}" for code in found}
-    texts = [labels.get(code, code) for code in found]
-    return pa.array(texts, pa.string()).take(coded.indices)
+    return pa.array(map(label, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
 
 
 def _positions(dataset: Any, dimensions: tuple[str, ...], sizes: dict[str, int]) -> Any:

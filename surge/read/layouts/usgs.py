@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from surge.read.containers.files import File, TextFile
 from surge.read.containers.tables import find_table
 from surge.read.numbers import unit_in
-from surge.read.table import FlagRule, Layout, Table
+from surge.read.table import ColumnFacts, FlagRule, Layout, Table
 
 # The parameters that are a water level, with the unit and datum that USGS defines for each.
 _PARAMETERS = {
@@ -51,20 +51,23 @@ def recognised(table: Table) -> Table | None:
     names, columns, levels = list(table.names), list(table.columns), []
     headings = enumerate(table.headings[: len(columns)])
     codes = {c: match[1] for c, heading in headings if (match := _PARAMETER.fullmatch(heading))}
+    facts = {column: ColumnFacts(_description(table, code)) for column, code in codes.items()}
     for column, code in codes.items():
         absent = pc.match_substring_regex(columns[column], _NO_READING)
         columns[column] = pc.if_else(absent, pa.scalar(""), columns[column])
-        if unit := _LEVELS.get(code) or _described_unit(table, code):
+        if unit := _LEVELS.get(code) or _unit_of_level(facts[column].description):
             names[column] += f" ({unit})"
             levels.append(column)
-    return replace(
-        table, names=names, columns=columns, levels=levels if codes else None, layout=_LAYOUT
-    )
+    table = replace(table, names=names, columns=columns, facts=facts)
+    return replace(table, levels=levels if codes else None, layout=_LAYOUT)
 
 
-def _described_unit(table: Table, code: str) -> str | None:
-    """The unit of a parameter that the comments above the table describe as a water level."""
-    lines = (line for line in table.preamble if code in line.split())
-    description = next(lines, "").partition(code)[2]
+def _description(table: Table, code: str) -> str:
+    """What the comments above the table say of a parameter."""
+    return next((line for line in table.preamble if code in line.split()), "").partition(code)[2]
+
+
+def _unit_of_level(description: str) -> str | None:
+    """The unit of a parameter that is described as a water level."""
     is_level = _LEVEL_WORDS.search(description) and not _NOT_THE_LEVEL.search(description)
     return unit_in(description) if is_level else None

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -62,6 +63,29 @@ def parse_times(
         return Stamps(seconds.to_numpy(), np.full(len(cells), np.nan), readable)
     stamps = _iso_stamps(cells) or _any_stamps(cells, date_order, origin, with_zones)
     return stamps if with_zones else stamps._replace(offset=np.full(len(cells), np.nan))
+
+
+def as_times(index: pd.Index) -> pd.Index:
+    """A DatetimeIndex for times that pandas holds as Arrow's or Python's. Any other as it is."""
+    if isinstance(index.dtype, pd.ArrowDtype) and index.dtype.kind == "M":
+        return pd.DatetimeIndex(pa.array(index).to_pandas(date_as_object=False), name=index.name)
+    if index.inferred_type == "datetime" and not index.hasnans:
+        has_zone = {time.tzinfo is not None for time in index}
+        return pd.to_datetime(index, utc=has_zone.pop()) if len(has_zone) == 1 else index
+    return index
+
+
+def check_clock(local: np.ndarray, origin: str) -> None:
+    """Refuse a clock that runs to 12 twice a day. Only the order of the rows could mend it."""
+    if not len(local) or np.ptp(local) < _DAY_SECONDS:  # They may all be from one morning.
+        return
+    per_hour = np.bincount(local % _DAY_SECONDS // 3600)
+    if len(per_hour) <= 13 and np.count_nonzero(per_hour) == 12:
+        raise SurgeError(
+            f"The times in {origin} never pass 12:59: they are on a 12-hour clock without AM and "
+            "PM, so morning and afternoon cannot be told apart. Export them again on a 24-hour "
+            "clock, or with AM and PM."
+        )
 
 
 def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:

@@ -37,6 +37,8 @@ _FULL_NAME = re.compile(
     r"(NEWFOUNDLAND|ATLANTIC|EASTERN|CENTRAL|MOUNTAIN|PACIFIC) (STANDARD|DAYLIGHT) TIME"
     r"|GREENWICH MEAN TIME|COORDINATED UNIVERSAL TIME"
 )
+# What parts a zone from the rest of a heading that has no spaces.
+_RUN_TOGETHER = re.compile(r"(?i:date|time(stamp)?)|(?<=[a-z])(?=[A-Z]{3}|Utc|Gmt)")
 _OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?:(?:[:H]|\.(?=30|45))?([0-5]\d)|(\.\d+))?H?"
 
 
@@ -63,8 +65,9 @@ def as_zone(zone: str | dt.tzinfo) -> dt.tzinfo | None:
 
 
 def zone_in(heading: str) -> dt.tzinfo | None:
-    """The one zone that a heading such as `Time (GMT)` or `time_utc` names."""
-    text = _plain_signs(heading[:1000].replace(" est ", " ").upper())  # French for 'is'
+    """The one zone that a heading such as `Time (GMT)`, `time_utc` or `DateTimeUTC` names."""
+    text = heading[:1000].replace(" est ", " ")  # French for 'is'
+    text = _plain_signs(_RUN_TOGETHER.sub(" ", text).upper())
     found = re.findall(r"(?:UTC|GMT)(?: ?[+-] ?|_?)\d[\d:.H]*|[A-Z]{4,}/[A-Z_]{4,}|[A-Z]{3,}", text)
     zones = {zone_named(name) for name in found} - {None}
     return zones.pop() if len(zones) == 1 else None
