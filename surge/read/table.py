@@ -89,6 +89,11 @@ class FlagRule(NamedTuple):
     filled: str = _NOTHING
 
 
+# They are approved (A) or provisional (P), and then `e` if estimated. Their heading, such as
+# `7_00065_cd`, shows what they are even in a file that a user has cut down.
+USGS_QUALIFIERS = FlagRule(r"x?\d{6,}cd", filled=r"(.*\W|[ap])?e(\W.*)?")
+
+
 @dataclass(frozen=True)
 class Layout:
     """What holds for every file of one kind.
@@ -264,10 +269,12 @@ def _degrees(text: str | None, limit: float) -> float | None:
 def is_flag(table: Table, column: int) -> bool:
     """Whether a column holds quality flags. `Water level (QC)` may be the checked levels."""
     heading = table.heading(column)
-    if any(re.fullmatch(rule.heading, squashed(heading)) for rule in table.layout.flags):
+    name = squashed(heading)
+    if any(re.fullmatch(rule.heading, name) for rule in (*table.layout.flags, USGS_QUALIFIERS)):
         return True
-    is_question = re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}|{IS_FILLED}", squashed(heading))
-    if is_question and table.samples[column]:
+    is_question = re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", name) and table.samples[column]
+    # The marks of filled rows may be too few to show in a sample.
+    if is_question or re.fullmatch(IS_FILLED, name):
         is_answer = re.compile(f"(?i){YES}|{NO}").fullmatch
         return all(map(is_answer, table.samples[column])) or has_flag_name(heading)
     has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search

@@ -31,7 +31,7 @@ def test_a_distance_is_a_question_with_two_answers(heading):
         with pytest.raises(surge.SurgeError, match=r"--downward.*--no-downward"):
             read(content, column=column)
     assert_turned_over(record := read(content, downward=True))
-    assert record.datum == messages(record)["turned-over"].values["datum"] == "the sensor's zero"
+    assert record.datum == messages(record)["turned-over"].values["datum"] == "sensor datum"
     assert read(content, downward=False).levels.tolist() == DISTANCES.tolist()
 
 

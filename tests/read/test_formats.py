@@ -208,6 +208,11 @@ def test_netcdf_flags_under_any_name(flags, kind):
     assert list(messages(record)) == ["flagged-readings"]
 
 
+def test_netcdf_variable_that_marks_filled_readings_by_its_name():
+    more = {"interpolated": (("time",), marked(0, {4: 1}), {})}
+    assert_clean(surge.read(series(more=more)), missing=[4])
+
+
 def test_netcdf_flags_with_both_masks_and_values():
     meanings = "measured interpolated bad no_spike spike"
     flags = {

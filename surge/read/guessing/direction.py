@@ -8,7 +8,7 @@ from surge.read.table import Table
 from surge.read.words import words
 
 # The datum of distances that were turned over, unless they count from a datum that has a name.
-SENSOR_DATUM = "the sensor's zero"
+SENSOR_DATUM = "sensor datum"
 
 _DISTANCE = re.compile(
     r"distan[ctz]|\bdist\b|a[bf]stand|air ?(gap|draft|draught)|tirant d air|ullage|freeboard"
@@ -38,16 +38,17 @@ def counts_downward(table: Table, column: int, downward: bool | None) -> bool:
         raise SurgeError(
             f"{table.origin}: is the column {table.listing([column])} a distance down to the "
             "water, which gets smaller as the water rises? If so, give --downward, which turns it "
-            "over. If it gets larger, as a level does, give --no-downward."
+            "over and makes the sensor the zero. If it gets larger, give --no-downward."
             f"{other if len(table.columns) > 2 else ''}"
         )
     return stated
 
 
 def turned_over(origin: str, datum: str) -> Message:
+    zero = "the sensor" if datum == SENSOR_DATUM else datum
     text = (
         f"{origin} was read as distances down to the water, and turned over, as you asked. The "
-        f"levels are heights above {datum}, so water below that is negative. Surges do not depend "
-        "on the zero. For a design on another datum, give the zero's height as --datum-offset."
+        f"levels are heights above {zero}, so water below it is negative. Surges do not depend on "
+        "the zero. For a design on another datum, give the zero's height on it as --datum-offset."
     )
     return note("turned-over", text, datum=datum)

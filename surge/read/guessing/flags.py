@@ -17,6 +17,7 @@ from surge.read.table import (
     IS_OBSERVED,
     IS_PREDICTED,
     NO,
+    USGS_QUALIFIERS,
     YES,
     FlagRule,
     Table,
@@ -48,6 +49,7 @@ _RULES_FOR_ANY_LAYOUT = (
     FlagRule(f"useflag|{IS_OBSERVED}", NO),
     FlagRule(IS_PREDICTED),
     FlagRule(IS_FILLED, filled=YES),
+    USGS_QUALIFIERS,
     # QARTOD's 4 is 'fail' and 9 'missing'. Its 3, 'suspect or of high interest', may be a storm.
     FlagRule(".*(qartod|qcagg).*", "4|9"),
 )

@@ -17,7 +17,8 @@ _IWLS = Layout("IWLS reply", CANADIAN_CREDIT, unit="m", datum=CHART_DATUM, flags
 _IWLS_KEYS = {key: key for key in ("eventDate", "value", "qcFlagCode", "timeSeriesId")}
 # The archive's name for the level. It begins a word: `obs_level` is no such heading.
 _SLEV = re.compile(r"\bslev")
-_ARCHIVE_LONGITUDE = re.compile(f"longitude({IN_DECIMAL_DEGREES})")
+# Other providers use that name too, but not with these.
+_ARCHIVE_WORDS = re.compile(f"obs date|longitude({IN_DECIMAL_DEGREES})")
 # Canada's coasts lie between these degrees west, and north of this latitude.
 _EASTERNMOST, _WESTERNMOST = 50, 142
 _SOUTHERNMOST = 41
@@ -29,7 +30,7 @@ def opened(file: File) -> list[Table]:
 
 def recognised(table: Table) -> Table | None:
     layout, header = _layout(table), " ".join(words(" ".join([*table.preamble, *table.names])))
-    if _SLEV.search(header) and _ARCHIVE_LONGITUDE.search(header):
+    if _SLEV.search(header) and _ARCHIVE_WORDS.search(header):
         layout = replace(layout or PLAIN, identified=_with_west_positive)
     return replace(table, layout=layout) if layout else None
 

@@ -19,6 +19,7 @@ from surge.read.guessing.direction import says_distance
 from surge.read.numbers import unit_named
 from surge.read.plain import unknown_layout
 from surge.read.table import (
+    IS_FILLED,
     ColumnFacts,
     Layout,
     Metadata,
@@ -277,7 +278,11 @@ def _heading(variable: Any, series: list[Any], level: Any) -> str:
 
 
 def _is_flag(variable: Any) -> bool:
-    return has_flag_name(variable.name) or _attribute(variable, "flag_meanings") is not None
+    has_no_length = not _is_length(_attribute(variable, "units") or "")
+    marks_filled = has_no_length and re.fullmatch(IS_FILLED, squashed(variable.name))
+    return bool(
+        has_flag_name(variable.name) or marks_filled or _attribute(variable, "flag_meanings")
+    )
 
 
 def _detail_name(variable: Any) -> str:

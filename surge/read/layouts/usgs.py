@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from surge.read.containers.files import File, TextFile
 from surge.read.containers.tables import find_table
 from surge.read.numbers import unit_in
-from surge.read.table import ColumnFacts, FlagRule, Layout, Table
+from surge.read.table import ColumnFacts, Layout, Table
 
 # The parameters that are a water level, with the unit and datum that USGS defines for each.
 _PARAMETERS = {
@@ -29,9 +29,7 @@ _NO_READING = r"(?i)^(ice|eqp|mnt|dis|ssn|dry|fld|bkw|rat|zfl|pr|pmp|tst|\*+)$"
 _LEVEL_WORDS = re.compile(r"(?i)elevation|gage height|stage|water level")
 _NOT_THE_LEVEL = re.compile(r"(?i)filtered|depth|predict")
 _HEADER = re.compile(r"(?m)^agency_cd\t")
-# A series' qualifiers are approved (A) or provisional (P), and then `e` if it is estimated.
-_QUALIFIERS = FlagRule(r"x?\d+cd", filled=r"(.*\W|[ap])?e(\W.*)?")
-_LAYOUT = Layout("USGS file", "USGS", flags=(_QUALIFIERS,))
+_LAYOUT = Layout("USGS file", "USGS")
 
 
 def opened(file: File) -> list[Table]:

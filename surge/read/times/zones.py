@@ -61,6 +61,9 @@ def as_zone(zone: str | dt.tzinfo) -> dt.tzinfo | None:
     """A zone from its name, or from any library's object for it."""
     # pytz's zones are wrong unless used through methods of their own, but they know their names.
     name = zone if isinstance(zone, str) else getattr(zone, "zone", None)
+    # So do those of dateutil 4, which older versions of pandas cannot use.
+    if "/" in (key := getattr(zone, "key", None) or ""):
+        name = key
     return (zone_named(name) if name else None) or (None if isinstance(zone, str) else zone)
 
 
