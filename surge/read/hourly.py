@@ -47,7 +47,7 @@ _FEWEST_TO_JUDGE = 10
 
 def to_record(parts: list[Observations]) -> Record:
     parts = [part for part in parts if len(part.levels) or part.notes]
-    notes = _a_few_of_each_kind([note for part in parts for note in part.notes])
+    notes = a_few_of_each_kind([note for part in parts for note in part.notes])
     minutes, levels, messages = hourly(parts)
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")
@@ -235,7 +235,7 @@ def check_plausible(observations: Observations) -> None:
     )
 
 
-def _a_few_of_each_kind(notes: list[str]) -> list[str]:
+def a_few_of_each_kind(notes: list[str]) -> list[str]:
     """A folder of a hundred files would otherwise repeat one remark a hundred times."""
     kinds: dict[tuple[str, str], list[str]] = {}
     for remark in dict.fromkeys(notes):
