@@ -47,7 +47,7 @@ _FEWEST_TO_JUDGE = 10
 
 def to_record(parts: list[Observations]) -> Record:
     parts = [part for part in parts if len(part.levels) or part.notes]
-    notes = _a_few_of_each_kind([note for part in parts for note in part.notes])
+    notes = a_few_of_each_kind([note for part in parts for note in part.notes])
     minutes, levels, messages = hourly(parts)
     if not len(minutes):
         raise SurgeError("Every time is repeated with different levels. Give one station's files.")
@@ -235,22 +235,26 @@ def check_plausible(observations: Observations) -> None:
     )
 
 
-def _a_few_of_each_kind(notes: list[str]) -> list[str]:
+def a_few_of_each_kind(notes: list[str]) -> list[str]:
     """A folder of a hundred files would otherwise repeat one remark a hundred times."""
     kinds: dict[tuple[str, str], list[str]] = {}
     for remark in dict.fromkeys(notes):
         message = message_of(remark)
         kinds.setdefault((message.code, message.severity), []).append(remark)
-    few = []
+    few: list[str] = []
     for alike in kinds.values():
-        if len(alike) > _MOST_NOTES_OF_A_KIND:
-            first, others = message_of(alike[0]), len(alike) - 1
-            text = f"{first.text} The files gave {counted(others, 'other note')} of this kind."
-            alike = [
-                RecordNote.of(replace(first, text=text, values={**first.values, "others": others}))
-            ]
-        few += alike
+        few += alike if len(alike) <= _MOST_NOTES_OF_A_KIND else [_summed_up(alike)]
     return few
+
+
+def _summed_up(alike: list[str]) -> RecordNote:
+    first, *others = messages = list(map(message_of, alike))
+    text = f"{first.text} The files gave {counted(len(others), 'other note')} of this kind"
+    values = {**first.values, "others": len(others)}
+    if all("readings" in message.values for message in messages):
+        values["readings"] = sum(message.values["readings"] for message in messages)
+        text += f", which makes {counted(values['readings'], 'reading')} in all"
+    return RecordNote.of(replace(first, text=f"{text}.", values=values))
 
 
 def _sources(parts: list[Observations]) -> tuple[Source, ...]:

@@ -2,9 +2,9 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -21,9 +21,14 @@ SPACES = " "
 _EMPTY = ("", "-", "na", "nan", "n/a", "null")
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
 _SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
+_NOTHING = "(?!)"  # A pattern that never matches
 # The headings and values of columns that answer yes or no for each row.
 IS_OBSERVED = "(is)?(observed|measured)"
 IS_PREDICTED = "(is)?(predicted|prediction|forecast)(flag)?"
+IS_FILLED = (
+    r"(?!\w*(no[nt]|un)(gap|in|fill|imputed|estimated))\w*"
+    r"(interp(ol\w*)?|inferred|imputed|estimated|filled|(gap|in)fill|fill(?=flag))(value|flag)?"
+)
 YES, NO = r"1(\.0)?|t(rue)?|y(es)?", r"0(\.0)?|f(alse)?|no?"
 
 # The headings of columns that repeat on every row what a header would state once.
@@ -31,8 +36,8 @@ _DETAILS = {
     "code": r"(station|site|gauge|stn)(id|code|number|no)?",
     "name": r"(station|site|gauge|platform)name|location|locatie",
     "record": r"recordid|filename|timeseriesid|platformcode",
-    "latitude": r"lat(itude)?(deg\w*|dd|n)?",
-    "longitude": r"lon(g|gitude)?(deg\w*|dd|e)?",
+    "latitude": r"lat(itude)?((decimal)?deg\w*|dd|n)?",
+    "longitude": r"lon(g|gitude)?((decimal)?deg\w*|dd|e)?",
     "unit": r"unite?s?|eenheid|einheit|unidad",
     "datum": r"(vertical)?datum",
     "zone": r"tz|(time)?zone",
@@ -73,10 +78,20 @@ class Metadata:
 
 
 class FlagRule(NamedTuple):
-    """Patterns for a flag column's heading, and for the values that mean 'do not use'."""
+    """Patterns for a flag column's heading, and for its values whose rows are left out.
+
+    `rejected` values mean 'do not use', and `filled` ones 'filled in, not measured'. With neither,
+    the column is understood, and all its rows are used.
+    """
 
     heading: str
-    rejected: str = "(?!)"  # Matches nothing: the column is understood, and all its rows are used.
+    rejected: str = _NOTHING
+    filled: str = _NOTHING
+
+
+# They are approved (A) or provisional (P), and then `e` if estimated. Their heading, such as
+# `7_00065_cd`, shows what they are even in a file that a user has cut down.
+USGS_QUALIFIERS = FlagRule(r"x?\d{6,}cd", filled=r"(.*\W|[ap])?e(\W.*)?")
 
 
 @dataclass(frozen=True)
@@ -102,6 +117,18 @@ class Layout:
 PLAIN = Layout("Table of times and levels")
 
 
+class ColumnFacts(NamedTuple):
+    """What a file says of one column of values, besides its heading.
+
+    `out_of_range` is the column that holds the values outside the range that it calls valid.
+    """
+
+    description: str = ""
+    datum: str | None = None
+    is_downward: bool = False
+    out_of_range: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns of text, and the lines above them. Those of a NetCDF file keep their types.
@@ -124,12 +151,26 @@ class Table:
     layout: Layout = PLAIN
     levels: list[int] | None = None
     predictions: Sequence[int] = ()
+    facts: Mapping[int, ColumnFacts] = field(default_factory=dict)
 
     def heading(self, column: int) -> str:
         return self.headings[column] if column < len(self.headings) else ""
 
     def name(self, column: int) -> str:
         return self.names[column] if column < len(self.names) else ""
+
+    def facts_of(self, column: int) -> ColumnFacts:
+        return self.facts.get(column, ColumnFacts())
+
+    def with_column(self, heading: str, cells: pa.Array) -> Self:
+        """A copy with one more column, at the end."""
+        present = range(len(self.columns))
+        return replace(
+            self,
+            headings=[*map(self.heading, present), heading],
+            names=[*map(self.name, present), heading],
+            columns=[*self.columns, cells],
+        )
 
     @functools.cached_property
     def samples(self) -> list[list[str]]:
@@ -228,9 +269,12 @@ def _degrees(text: str | None, limit: float) -> float | None:
 def is_flag(table: Table, column: int) -> bool:
     """Whether a column holds quality flags. `Water level (QC)` may be the checked levels."""
     heading = table.heading(column)
-    if re.fullmatch(r"X?\d+_\d{5}(_\d{5})?_cd", heading):
+    name = squashed(heading)
+    if any(re.fullmatch(rule.heading, name) for rule in (*table.layout.flags, USGS_QUALIFIERS)):
         return True
-    if re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", squashed(heading)) and table.samples[column]:
+    is_question = re.fullmatch(f"{IS_OBSERVED}|{IS_PREDICTED}", name) and table.samples[column]
+    # The marks of filled rows may be too few to show in a sample.
+    if is_question or re.fullmatch(IS_FILLED, name):
         is_answer = re.compile(f"(?i){YES}|{NO}").fullmatch
         return all(map(is_answer, table.samples[column])) or has_flag_name(heading)
     has_decimals = re.compile(r"\d[.,]\d*[1-9]$").search
