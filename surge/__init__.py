@@ -6,7 +6,7 @@
 >>> import surge
 >>> analysis = surge.analyse(surge.demo_record())
 >>> round(analysis.answer.return_levels[100].level, 1)
-1.4
+1.3
 """
 
 import importlib

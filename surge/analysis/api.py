@@ -61,7 +61,7 @@ def analyse(
     >>> analysis.answer.name
     'pooled'
     >>> round(analysis.answer.return_levels[100].level, 1)
-    1.4
+    1.3
     """
     job = job_for(record, lat=lat, lon=lon, tz=tz, units=units, neighbours=neighbours, **settings)
     return job.analyse()

@@ -35,7 +35,7 @@ NeighbourSource = Record | str | int | os.PathLike[str]
 _READING = {option.name for option in fields(ReadOptions)}
 _FOR_FILES_ONLY = _READING - {"lat", "lon", "name"}
 # The reading options that an entry may hold. The others help to find the station's code.
-_LISTED_READING = ("tz", "units", "force_tz", "force_units", "column", "keep_flags")
+_LISTED_READING = ("tz", "units", "force_tz", "force_units", "column", "keep_flags", "downward")
 _NOT_SETTINGS = {"lat", "lon", "name", "first_year", "last_year", "neighbours"}
 
 
@@ -115,7 +115,7 @@ class DataFolder:
                 "stored, in metres and UTC."
             )
         record = self.load(paths[0])
-        overrules = ("force_tz", "force_units", "keep_flags")
+        overrules = ("force_tz", "force_units", "keep_flags", "downward")
         if keys := [key for key in overrules if key in self.entry(record.station.code).reading]:
             text = (
                 f"stations.toml sets {listed(keys)}, which applies only as files are read. If this "

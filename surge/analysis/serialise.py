@@ -11,6 +11,7 @@ import pandas as pd
 from surge.analysis.findings import Findings
 from surge.analysis.neighbours.result import Neighbour
 from surge.core.messages import Message
+from surge.core.names import legible
 from surge.core.record import Source, Span, iso_text
 from surge.curves.estimate import Estimate, PriorEffect
 from surge.curves.local import ShapeTable
@@ -57,7 +58,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, str):
-        return str(value)  # An enum's member, too, becomes plain text.
+        return legible(str(value))  # An enum's member, too, becomes plain text.
     if isinstance(value, ShapeTable):
         return value.source
     if isinstance(value, Span):

@@ -11,6 +11,7 @@ from surge.core.arguments import switch, whole_number
 from surge.core.errors import SurgeError
 from surge.core.record import Span, block_year, to_minutes
 from surge.gev.sample import Sample, conditional_weights
+from surge.read.times.stamps import as_times
 
 # An hourly record has readings an hour apart far more often than this, however gappy it is.
 _LEAST_SHARE_OF_HOURLY_STEPS = 0.25
@@ -18,6 +19,8 @@ _LEAST_SHARE_OF_HOURLY_STEPS = 0.25
 
 def checked_series(values: pd.Series, due: np.ndarray | None) -> pd.Series:
     """The values that are there, as numbers in UTC time order."""
+    if isinstance(values, pd.Series):
+        values = values.set_axis(as_times(values.index))
     if not isinstance(values, pd.Series) or not isinstance(values.index, pd.DatetimeIndex):
         raise SurgeError(
             "annual_blocks takes a pandas Series indexed by time, such as a screening's `surge`."

@@ -51,6 +51,8 @@ _CANADIAN_ARCHIVE, _UHSLC = "MEDS", "UHSLC"
 _CANADIAN_ID = re.compile(r"(?i)-(\d+)-can-meds$")
 # `quality` is stored as the quality flag, a slash and the use flag, which is 1 for "use".
 _FOR_USE = "/1"
+# GESLA may say to use an interpolated value, but nobody observed it.
+_INTERPOLATED = "2/"
 _COARSEST_TO_THIN_MINUTES = 30
 
 
@@ -91,7 +93,9 @@ def credit(listing: Listing) -> str:
 
 
 def rejected(quality: pd.Series) -> pd.Series:
-    return ~quality.str.endswith(_FOR_USE, na=False)
+    return ~quality.str.endswith(_FOR_USE, na=False) | quality.str.startswith(
+        _INTERPOLATED, na=False
+    )
 
 
 def doubts(listing: Listing, minutes: np.ndarray) -> list[Message]:

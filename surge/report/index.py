@@ -2,6 +2,7 @@
 
 import functools
 import math
+import os
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from surge.analysis.paper import PAPER_DIFFERS
 from surge.analysis.serialise import Result
 from surge.core.choices import VARIABLE_NAMES
 from surge.core.messages import Severity
+from surge.core.names import legible
 from surge.gev import HEADLINE, ReturnLevel
 from surge.plots.comparison import plot_stations
 from surge.report.figures import Drawing
@@ -58,7 +60,7 @@ class _Row:
 
     @property
     def link(self) -> str:
-        return f"{quote(self.folder)}/{PAGE_FILE}"
+        return f"{quote(os.fsencode(self.folder))}/{PAGE_FILE}"
 
 
 def write_index(out: Path, user: str | None) -> Path:
@@ -75,7 +77,7 @@ def write_index(out: Path, user: str | None) -> Path:
             numbers=METRES,
             terms=Terms.of((credit for row in rows for credit in row.credits), user),
         )
-        return OwnFiles(out, _is_an_index).write_beside("index", {".html": page.encode()})
+        return OwnFiles(out, _is_an_index).write_beside("index", {".html": legible(page).encode()})
 
 
 def _is_an_index(path: Path) -> bool:
@@ -91,7 +93,7 @@ def _row(folder: Path, result: Result) -> _Row:
     variable = result["settings"]["variable"]
     return _Row(
         folder=folder.name,
-        label=station_of(result).label or folder.name,
+        label=station_of(result).label or legible(folder.name),
         quantity=VARIABLE_NAMES.get(variable, variable) if in_metres else "maxima, own unit",
         years=range(fitted[0], fitted[-1] + 1) if fitted else range(0),
         years_of_data=round(result.get("years_of_data", len(fitted))),
@@ -128,7 +130,7 @@ def _with_distinct_labels(rows: list[_Row]) -> list[_Row]:
     """Stations of one name are told apart by their folders, or one would hide the other."""
     counts = Counter((row.label, row.quantity) for row in rows)
     return [
-        replace(row, label=f"{row.label}, in {row.folder}")
+        replace(row, label=f"{row.label}, in {legible(row.folder)}")
         if counts[row.label, row.quantity] > 1
         else row
         for row in rows

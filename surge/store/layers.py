@@ -11,7 +11,7 @@ from surge.core.messages import Message, RecordNote, caution, note
 from surge.core.record import at_minute, days_text
 from surge.fetch.providers import PROVIDERS
 from surge.read.datums import same_datum
-from surge.read.hourly import hourly
+from surge.read.hourly import a_few_of_each_kind, hourly
 from surge.read.observations import Observations
 from surge.store.holding import IMPORT, REJECTED, Entry, Holding, State
 from surge.support.arrays import cubic
@@ -101,7 +101,7 @@ def _layer(holding: Holding, source: str, batch: int, rows: pd.DataFrame) -> Lay
         files = [entry for entry in holding.ledger.of(IMPORT, State.DATA) if entry.batch == batch]
         name = imported_name(files)
         usable &= ~rows["quality"].isin([REJECTED]).to_numpy()
-        notes = [text for entry in files for text in entry.notes]
+        notes = a_few_of_each_kind([text for entry in files for text in entry.notes])
     minutes, levels = (rows[column].to_numpy()[usable] for column in ("minute", "level_m"))
     minutes, levels, messages = hourly([Observations(minutes, levels, name, name)])
     datum = next(iter(rows["datum"].dropna().iloc[:1]), None)

@@ -17,6 +17,7 @@ from surge.analysis.pipeline import analyse_record
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Severity
+from surge.core.names import legible
 from surge.core.record import to_minutes
 from surge.plots.style import BLUE, ORANGE, PALE_GREY
 from surge.read import read
@@ -93,21 +94,21 @@ def score(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def _gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) -> Gauge:
-    record = read(path)
+    name, record = legible(path.name), read(path)
     analysis = analyse_record(record, Settings.of())
     assert analysis.tide
     readings = pd.DataFrame(
         {"surge": analysis.tide.residual, "tide": analysis.tide.predicted, "used": analysis.used}
     )
     kept = _largest(analysis, readings, readings[readings["used"]], KEPT_SHOWN)
-    events = events[events["file"] == path.name]
+    events = events[events["file"] == name]
     return Gauge(
-        {"file": path.name} | _row(analysis),
+        {"file": name} | _row(analysis),
         kept,
         _largest(analysis, readings, readings[~readings["used"]], EXCLUDED_SHOWN),
         events.assign(fate=[_fate(analysis, readings, time) for time in events["time"]]),
-        window_rows(record).assign(file=path.name) if windows else pd.DataFrame(),
-        replay_rows(record, analysis).assign(file=path.name) if replay else pd.DataFrame(),
+        window_rows(record).assign(file=name) if windows else pd.DataFrame(),
+        replay_rows(record, analysis).assign(file=name) if replay else pd.DataFrame(),
     )
 
 

@@ -13,6 +13,7 @@ from surge.gev import ESTIMATORS
 from surge.study.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, TRUE_MAXIMA, synthetic_record
 from surge.tide.harmonic import predict
 from tests.analyses import codes, quick
+from tests.records import REAL
 
 
 def table_of_maxima(years=40, **columns):
@@ -22,7 +23,10 @@ def table_of_maxima(years=40, **columns):
 
 @pytest.mark.parametrize("name", ["providence", "grand-isle", "vlissingen"])
 def test_real_records_match_the_reference_results(shared, real, name):
-    analysis = quick(real(name), mean_level="linear")
+    record = real(name)
+    if name == "grand-isle":  # The reference counts the hours that NOAA inferred as observed.
+        record = surge.read(shared / "records" / name, keep_flags="I=0,1", **REAL[name][1])
+    analysis = quick(record, mean_level="linear")
     years = (
         pd.read_csv(shared / "oracles/reference_years.csv", parse_dates=["time"])
         .query("record == @name")

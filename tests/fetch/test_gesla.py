@@ -78,12 +78,13 @@ def test_rows_not_for_use_are_stored_and_left_out(service, run):
         rows.loc["2020-03-01 02:00"] = [np.nan, 5, 0]
         rows.loc["2020-03-01 03:00", "use"] = 0
         rows.loc["2020-03-01 04:00", "quality"] = 3  # GESLA doubts it, and says to use it.
+        rows.loc["2020-03-01 07:00", "quality"] = 2  # Interpolated, and said to be for use.
         repeats = rows.loc["2020-03-01 05:00":"2020-03-01 06:00"]
         return pd.concat([rows, repeats.assign(level=repeats["level"].add([0.5, 0]))]).sort_index()
 
     service.gesla_rows = marked
     run("fetch", 65, "--source", "gesla", "--from", 2020, "--to", 2020)
-    left_out = hours("2020-03-01", "2020-03-01 05:00").delete(4)
+    left_out = hours("2020-03-01", "2020-03-01 07:00").delete([4, 6])
     assert_holds(surge.load(65), hours("2020-01-01", "2020-12-31 23:00").difference(left_out))
     stored = pd.read_parquet("data/00065.parquet").set_index("time")
     assert len(stored) == 366 * 24 + 2
@@ -111,7 +112,9 @@ def test_no_fetch_is_advised_for_the_years_that_no_service_has(service, run, run
     output = run("fetch", 65, "--from", 2018, "--to", 2021).output
     assert "surge fetch" not in output
     [span] = re.findall(r"--exclude (\S+)\.", output)
-    assert run_json("analyse", 65, "--exclude", span)["not_fetched"] == []
+    acknowledged = run_json("analyse", 65, "--exclude", span)
+    assert acknowledged["not_fetched"] == []
+    assert "between-sources" not in [message["code"] for message in acknowledged["messages"]]
 
 
 def test_a_fetch_is_still_advised_for_a_month_that_failed(service, run):

@@ -62,7 +62,7 @@ def test_the_missed_storm_and_the_neighbours_credit_are_shown(helped, capsys):
     assert "not to be used for navigation" in page
     finish(analysis, ("analyse",))
     level = analysis.with_neighbours.return_levels[100].level
-    assert re.search(rf"with neighbours .* {level:.2f} ± \S+\n", capsys.readouterr().out)
+    assert re.search(rf"the answer .* {level:.2f} ± \S+\n", capsys.readouterr().out)
 
 
 def test_broomes_doubtful_peak_is_plotted_beside_its_warning(shared):

@@ -185,7 +185,7 @@ def test_pages_work_in_a_browser_with_no_network(browser, reports, width):
 def test_the_index_sorts_and_the_page_prints(browser, reports):
     page = browser.new_page()
     page.goto((reports / "index.html").as_uri())
-    for expected in (["1", "12", "60"], ["60", "12", "1"]):
+    for expected in (["1", "12", "56"], ["56", "12", "1"]):
         page.get_by_role("button", name="Years").click()
         assert page.locator("tbody td:nth-child(2)").all_inner_texts() == expected
     page.locator("tbody a").first.click()

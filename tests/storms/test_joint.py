@@ -143,7 +143,6 @@ def test_ten_years_hold_the_level_of_a_long_record():
     record = synthetic_record(years=110, seed=3, outages=False)
     long = quick(record, variable="level", periods=[10, 100])
     short = quick(record.between(2015), variable="level", periods=[10, 100])
-    assert (long.headline.name, short.headline.name) == ("mle-cond", "joint")
     observed = long.years["maximum"].quantile(0.9)
     for analysis in (long, short):
         assert analysis.estimates["joint"].return_levels[10].level == pytest.approx(

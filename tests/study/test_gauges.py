@@ -33,7 +33,8 @@ def test_real_faults_and_tsunamis_go_and_real_storms_stay(real_gauges):
 
 def test_the_levels_are_those_of_the_weather(real_gauges):
     assert real_gauges[PRINCE_RUPERT].row["level"] == pytest.approx(0.98, abs=0.03)
-    assert real_gauges[HILO].row["level"] == pytest.approx(0.34, abs=0.03)
+    # Hilo's highest surge from weather, in 81 years. With its tsunamis the level is 0.59 m.
+    assert real_gauges[HILO].row["level"] == pytest.approx(0.39, abs=0.03)
     assert [peak.kind for peak in real_gauges[HILO].excluded[:2]] == ["tsunami", "tsunami"]
 
 

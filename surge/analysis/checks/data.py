@@ -28,7 +28,15 @@ _DAYLIGHT_SAVING_SWING, _LEAST_SWING_METRES = 0.1, 0.015
 
 def record_messages(record: Record) -> list[Message]:
     unfetched = [not_fetched_message(record)] if record.not_fetched else []
-    return [*unfetched, *map(message_of, record.notes)]
+    return [*unfetched, *(m for m in map(message_of, record.notes) if _still_holds(m, record))]
+
+
+def _still_holds(message: Message, record: Record) -> bool:
+    """A hole between the sources needs no more said once the user has excluded it."""
+    if message.code != "between-sources":
+        return True
+    holes = Intervals.of_spans(message.values["spans"])
+    return bool(holes & Intervals.of_spans(record.not_fetched))
 
 
 def not_fetched_message(record: Record) -> Message:
