@@ -95,14 +95,10 @@ def trials(name, other, variable):
         truth = cut if gaps == "no outage" else whole
         # A neighbour that is not used gains nothing, and counts so.
         levels = np.array([century(cut.headline), century(found.with_neighbours or cut.headline)])
-        same, headline = (
-            (levels - zero) / (century(estimate) - zero) - 1
-            for estimate in (truth.estimates[cut.headline.name], truth.headline)
-        )
+        errors = (levels - zero) / (century(truth.headline) - zero) - 1
         (met,) = found.neighbours
         row = {"gauge": record.label, "neighbour": met.name, "gaps": gaps, "used": met.used}
-        row |= {"agreement": met.agreement, "alone": same[0], "with": same[1]}
-        row |= {"alone, to headline": headline[0], "with, to headline": headline[1]}
+        row |= {"agreement": met.agreement, "alone": errors[0], "with": errors[1]}
         if gaps == "storms":
             named = [
                 (storm.lower <= height <= storm.upper, storm.upper / storm.expected)
@@ -116,7 +112,7 @@ def trials(name, other, variable):
 
 
 def gains(variable):
-    """Errors are against the uncut record: by the same estimator, and by its own headline."""
+    """Errors are against the headline of the uncut record."""
     rows = pd.DataFrame(
         row | {"pairs": group}
         for group, pairs in PAIRS.items()

@@ -18,7 +18,7 @@ def port_aux_basques():
     for label, options in (("--paper", {"paper": True}), ("default", {})):
         headline = surge.analyse(record, **options).headline
         levels = headline.return_levels.values()
-        name = f"Ours, {label} ({headline.name}, {headline.years} years)"
+        name = f"Ours, {label} ({headline.name}, {headline.years} maxima)"
         rows[name] = [f"{e.level:.2f} ({e.lower:.2f} to {e.upper:.2f})" for e in levels]
     return pd.DataFrame(rows, index=[20, 50, 100]).T
 
@@ -35,7 +35,6 @@ def water_level(published):
         "name": published.name,
         "their years": f"{published.first_year}-{published.last_year}",
         "our years": f"{analysis.years.index[0]}-{analysis.years.index[-1]}",
-        "headline": analysis.headline.name,
         "published": published.level_100_m,
         "ours": entry.level - zero,
         "lower": entry.lower - zero,

@@ -126,13 +126,14 @@ def supplied_sentences(findings: Findings) -> str:
     """What the answer includes, and what the gauge alone gives; empty if it is the headline."""
     if not (phrase := supplied(findings)):
         return ""
-    if (alone := gauge_alone(findings)) is None:
-        return f"That is with {phrase}."
-    numbers, entry = Numbers.of(findings), alone.return_levels[findings.longest_period]
-    return (
-        f"That is with {phrase}. The gauge alone gives {numbers.amount(entry.level)} "
-        f"({numbers.interval(entry)})."
-    )
+    text = f"That is with {phrase}."
+    bounded = findings.answer.lower_bounds.keys() if findings.answer else set()
+    if flagged := bounded - findings.settings.lower_bounds.keys():
+        text += f" In {year_ranges(flagged)} the gauge stopped during a storm."
+    if alone := gauge_alone(findings):
+        numbers, entry = Numbers.of(findings), alone.return_levels[findings.longest_period]
+        text += f" The gauge alone gives {numbers.amount(entry.level)} ({numbers.interval(entry)})."
+    return text
 
 
 def largest_sentence(findings: Findings) -> str:
@@ -302,7 +303,7 @@ def _comparison(
             | level_cells(estimate, numbers)
             | {
                 "Shape": f"{estimate.shape:+.2f}" if math.isfinite(estimate.shape) else NO_VALUE,
-                "Years": str(estimate.years),
+                "Maxima": str(estimate.years),
                 "Failed": str(estimate.failed_refits) if bootstrapped else NO_VALUE,
             }
         )

@@ -50,6 +50,7 @@ class _Row:
     gauge_alone: dict[str, ReturnLevel]
     papers_levels: dict[str, ReturnLevel]
     paper_differs: str
+    paper_unreliable: bool
     unreliable: bool
     not_fetched: bool
     warnings: int
@@ -103,6 +104,7 @@ def _row(folder: Path, result: Result) -> _Row:
         gauge_alone={period: at for period, at in alone.items() if _differ(at, levels[period])},
         papers_levels=_levels(paper) if paper else {},
         paper_differs=" ".join(m.text for m in messages if m.code == PAPER_DIFFERS),
+        paper_unreliable=bool(paper and paper["unreliable"]),
         unreliable=bool(answer.get("unreliable")),
         not_fetched=bool(result["not_fetched"]),
         warnings=len(result["warnings"]),
