@@ -34,8 +34,9 @@ CANDIDATE_RATIO = 3.5
 MOST_JUMPS, MOST_GAPS = 300, 100
 # Rough water may blur the other end of a step, so it is sought for so many of the sharpest jumps.
 MOST_FOLLOWED = 30
-# What weather does during a gap is measured for gaps of these hours. It grows no more after days.
-GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY)
+# What weather does during a gap is measured for gaps of these hours. In the tropics it goes on
+# growing for months.
+GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY, MONTH, 6 * MONTH)
 # Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
 # than so many times the usual. It is capped, in large hourly changes, in case it is a fault's.
 RARE_JUMP_QUANTILE, RARE_JUMP_RATIO, RARE_JUMP_CAP = 0.999, 4, 2.5
@@ -65,6 +66,17 @@ LEAST_CONTRAST_SHARE = 1 / 3
 # Niño raise the level by up to the second, so a smaller step that lasts for weeks goes only if the
 # three strengths, added as squares, reach `CONVINCING`.
 LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
+# A moved zero arrives whole, while El Niño builds up over weeks. An edge is gradual if the days
+# beside it show less than this share of the span's change of level.
+SUDDEN_SHARE = 0.4
+# Those days are compared as means over these hours.
+SUDDEN_HOURS = (DAY, 4 * DAY)
+
+# The long-run level is the median of this many years beside a span, less the rise of the sea. A
+# zero that was wrong for several of them does not move it.
+LONG_RUN_YEARS = 20
+# A span at an end of the record is back at that level if it lies within this share of the step.
+RETURNED_SHARE = 0.4
 
 # A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
 UNDOING_JUMP, UNDOING_LEVEL, WEEK = 0.8, 0.6, 7 * DAY
@@ -135,7 +147,12 @@ class _Pairs(NamedTuple):
     closing: np.ndarray
     length: np.ndarray
     offset: np.ndarray
+    level_change: np.ndarray
     strength: np.ndarray
+
+    @property
+    def total_strength(self) -> np.ndarray:
+        return np.sqrt((self.strength**2).sum(axis=0))
 
 
 def datum_steps(grid: Grid) -> list[Fault]:
@@ -147,11 +164,14 @@ def datum_steps(grid: Grid) -> list[Fault]:
     pairs = _agreeing_pairs(edges, levels, grid.surge_spread)
     faults: list[Fault] = []
     taken: list[tuple[int, int]] = []
-    for pair, sure in _beyond_chance(pairs, edges, grid):
+    for pair, sure in _ranked(pairs, edges, levels, grid):
         ends, offset = [pairs.opening[pair], pairs.closing[pair]], float(pairs.offset[pair])
         start, end = edges.at[ends]
-        overlaps = any(start <= other_end and end >= other for other, other_end in taken)
-        if not overlaps and _holds_throughout(edges, levels, start, end, offset):
+        if any(start <= other_end and end >= other for other, other_end in taken):
+            continue
+        if _is_undone(edges, levels, start, end, offset):
+            continue
+        if _stands_out(levels.values, start, end, offset, taken):
             taken.append((start, end))
             # Without a sharp jump, the true end may lie a little further out.
             before, after = np.where(edges.sharpness[ends] < SHARP_JUMP, DAY, 0)
@@ -220,11 +240,12 @@ def _possible_edges(grid: Grid, levels: Levels) -> Edges:
 
 
 def _jump_noise(grid: Grid, jump: np.ndarray, gaps: np.ndarray, widths: np.ndarray) -> np.ndarray:
-    usual = [spread(grid.changes_over(hours)) for hours in GAP_HOURS]
+    lengths = [hours for hours in GAP_HOURS if hours <= len(grid.surge) / 2]
+    usual = [spread(grid.changes_over(hours)) for hours in lengths]
     rare = quantile(np.abs(thinned(jump)), RARE_JUMP_QUANTILE)
     least = max(usual[0], min(rare, RARE_JUMP_CAP * grid.large_change) / RARE_JUMP_RATIO)
     noise = np.full(len(jump), least)
-    noise[gaps] = np.interp(widths, GAP_HOURS, usual)
+    noise[gaps] = np.interp(widths, lengths, usual)
     squares, window = (jump / noise) ** 2, 2 * NEIGHBOURS + 1
     around = (window * uniform_filter1d(squares, window, mode="constant") - squares) / (window - 1)
     return noise * np.sqrt(np.maximum(1, around))
@@ -289,11 +310,30 @@ def _agreeing_pairs(edges: Edges, levels: Levels, surge_spread: float) -> _Pairs
     allowance = (strength[:2].min(axis=0) >= UNMISTAKABLE_JUMP) * noise[2]
     agree &= ~(contrasts * sign < LEAST_CONTRAST_SHARE * size - allowance).any(axis=0)
     agree &= size >= LEAST_SPREADS * surge_spread
-    return _Pairs(*(values[..., agree] for values in (opening, closing, length, offset, strength)))
+    # The last few days of a record are often low or high by chance, which ends no step. The span
+    # that runs on to the record's end stands for such a pair.
+    beyond = np.array([start, len(levels.values) - end])
+    few = (beyond > 0) & (beyond < np.minimum(length, MONTH))
+    level_returns = contrasts * sign >= STRONG_LEVEL * levels.usual_contrast(np.maximum(beyond, 1))
+    agree &= ~(few & (strength[:2] < SHARP_JUMP) & ~level_returns).any(axis=0)
+    columns = (opening, closing, length, offset, estimates[2], strength)
+    return _Pairs(*(values[..., agree] for values in columns))
 
 
-def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[tuple[int, bool]]:
-    """The pairs that are too strong for chance, strongest first, and whether no flood made each."""
+def _ranked(pairs: _Pairs, edges: Edges, levels: Levels, grid: Grid) -> list[tuple[int, bool]]:
+    """The pairs that are too strong for chance, best first, and whether each is surely a fault."""
+    strong, sure = _beyond_chance(pairs, edges, grid)
+    found = np.flatnonzero(strong)
+    pairs = _Pairs(*(values[..., found] for values in pairs))
+    # When a zero comes back, the fault is the span before the return, not the span after it.
+    returned = _at_the_long_run_level(pairs, edges, levels, grid.present)
+    sure = sure[found] & ~returned & ~_builds_up(pairs, edges, levels)
+    order = np.lexsort([-pairs.total_strength, ~sure, returned])
+    return [(found[i], bool(sure[i])) for i in order]
+
+
+def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each pair is too strong for chance, and whether it is too strong for a flood."""
     jumps, level, length = pairs.strength[:2], pairs.strength[2], pairs.length
     observed = edges.observed[[pairs.opening, pairs.closing]]
     supported = (level >= FAINT_LEVEL) & (length >= STORM_HOURS)
@@ -314,25 +354,61 @@ def _beyond_chance(pairs: _Pairs, edges: Edges, grid: Grid) -> list[tuple[int, b
     sure &= ~(
         gradual & (pairs.offset > 0) & (length >= RUN_OF_STORMS_HOURS) & (length < FLOOD_HOURS)
     )
-    strength = np.sqrt((pairs.strength**2).sum(axis=0))
     sure &= (
-        (strength >= CONVINCING)
+        (pairs.total_strength >= CONVINCING)
         | (np.abs(pairs.offset) >= BEYOND_WEATHER_SPREADS * grid.surge_spread)
         | (two_jumps & (length < RUN_OF_STORMS_HOURS))
     )
-    found = np.flatnonzero(proved | blurred)
-    return [(i, bool(sure[i])) for i in found[np.lexsort([-strength[found], ~sure[found]])]]
+    return proved | blurred, sure
 
 
-def _holds_throughout(edges: Edges, levels: Levels, start: int, end: int, offset: float) -> bool:
-    """False for the clean stretch between two faults, and for two faults taken as one."""
+def _builds_up(pairs: _Pairs, edges: Edges, levels: Levels) -> np.ndarray:
+    """Whether a span of months comes or goes gradually, so that its jump there is mere chance."""
+    ends = np.array([pairs.opening, pairs.closing])
+    change = np.mean([levels.contrast(edges.at[ends], hours) for hours in SUDDEN_HOURS], axis=0)
+    gradual = change * [[1], [-1]] / pairs.level_change < SUDDEN_SHARE
+    gradual &= edges.observed[ends] & (pairs.strength[:2] < UNMISTAKABLE_JUMP)
+    return gradual.any(axis=0) & (pairs.length >= STORMY_SEASON_HOURS)
+
+
+def _at_the_long_run_level(
+    pairs: _Pairs, edges: Edges, levels: Levels, hours: np.ndarray
+) -> np.ndarray:
+    """Whether each span reaches an end of the record, and lies where the sea usually does."""
+    starts, ends = edges.at[pairs.opening], edges.at[pairs.closing]
+    returned = np.zeros(len(starts), dtype=bool)
+    at_an_end = np.flatnonzero((starts == 0) | (ends == len(hours)))
+    if not len(at_an_end):
+        return returned
+    rates = _rates(levels.values, hours)
+    steady = levels.values - (np.median(rates) if len(rates) else 0) * hours / YEAR
+    for i in at_an_end:
+        # Both run away from the span's one edge.
+        edge = starts[i] or ends[i]
+        earlier, later = steady[:edge][::-1], steady[edge:]
+        inside, outside = (later, earlier) if starts[i] else (earlier, later)
+        own, usual = median(inside[:YEAR]), median(thinned(outside[: LONG_RUN_YEARS * YEAR]))
+        returned[i] = (own - usual) / pairs.offset[i] < RETURNED_SHARE
+    return returned
+
+
+def _is_undone(edges: Edges, levels: Levels, start: int, end: int, offset: float) -> bool:
+    """True for two faults taken as one."""
     inner = (edges.at > start) & (edges.at < end)
     undoing = (-edges.jump / offset > UNDOING_JUMP) & (edges.sharpness > SHARP_JUMP)
-    if (-levels.contrast(edges.at[inner & undoing], WEEK) / offset > UNDOING_LEVEL).any():
-        return False
-    values = levels.values
+    return bool((-levels.contrast(edges.at[inner & undoing], WEEK) / offset > UNDOING_LEVEL).any())
+
+
+def _stands_out(
+    values: np.ndarray, start: int, end: int, offset: float, faults: list[tuple[int, int]]
+) -> bool:
+    """Whether most of a span differs from the sound readings around it, and not just from faults."""
+    sound = np.ones(len(values), dtype=bool)
+    for first, stop in faults:
+        sound[first:stop] = False
     reach = int(np.clip(SURROUNDING_LENGTHS * (end - start), MONTH, SURROUNDING_LENGTHS * YEAR))
-    around = np.concatenate([values[max(start - reach, 0) : start], values[end : end + reach]])
+    before, after = values[:start][sound[:start]], values[end:][sound[end:]]
+    around = np.concatenate([before[-reach:], after[:reach]])
     parts = np.array_split(values[start:end], np.clip((end - start) // WEEK, 1, MOST_PARTS))
     raised = (np.array([median(part) for part in parts]) - median(around)) / offset
     return quantile(raised, 0.25) > MOST_RAISED_BY and median(raised) > HALF_RAISED_BY

@@ -1,6 +1,8 @@
 """Messages about what screening found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -11,12 +13,20 @@ from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span
 from surge.screen.flags import Flag, FlagKind
+from surge.screen.grid import DAY, MONTH, YEAR, spread
+from surge.support.arrays import median
 from surge.support.phrases import counted, listed, period_text, year_ranges
 
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
 _MUCH_EXCLUDED = 0.05
-# A datum flag that comes this near to an end of the record never steps back.
-_NEAR_AN_END = pd.Timedelta(days=30)
+# Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
+_FEWEST_READINGS_OF_A_RETURN = DAY
+# A zero that came back sooner than this is only listed among the flags, like other brief faults.
+_SHORTEST_RETURN_TOLD = pd.Timedelta(days=30)
+# The latest zero is judged from this many readings, three months, so that storms average out.
+_LAST_READINGS = 3 * MONTH
+# Weather seldom moves the median of those months by more than this many spreads of the surge.
+_SECOND_STEP_SPREADS = 1.5
 # Up to this long, a fault is known only by the shape of one peak.
 _ONE_TIDE = pd.Timedelta(hours=20)
 
@@ -24,39 +34,110 @@ _ONE_TIDE = pd.Timedelta(hours=20)
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
     if findings.record is None:
         return
-    span = findings.record.span
-    for flag in findings.flags:
-        at_the_end = span.end - flag.end <= _NEAR_AN_END
-        if flag.offset is not None and (at_the_end or flag.start - span.start <= _NEAR_AN_END):
-            yield _lasting_step(flag, flag.offset, at_the_end, findings)
+    times = findings.record.levels.index
+    for flag in _whole_datum_spans(findings.flags):
+        first, stop = times.slice_locs(flag.start, flag.end)
+        before, after = findings.used[:first].sum(), findings.used[stop:].sum()
+        if min(before, after) < _FEWEST_READINGS_OF_A_RETURN:
+            yield _lasting_step(flag, slice(first, stop), bool(after < before), findings)
+        elif flag.excluded and flag.end - flag.start >= _SHORTEST_RETURN_TOLD:
+            yield _returned_zero(flag)
 
 
-def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Findings) -> Message:
-    time = flag.start if at_the_end else flag.end + pd.Timedelta(hours=1)
-    size = offset if at_the_end else -offset
-    direction = "higher" if size > 0 else "lower"
-    text = f"The datum steps on {time:%Y-%m-%d}: from then on the gauge reads {abs(size):.2f} m "
-    text += f"{direction}. "
-    is_level = findings.settings.variable == VariableName.LEVEL
-    if not flag.excluded:
-        text += "Both sides were kept as they are"
-        text += ", so the levels may mix the old datum and the new." if is_level else "."
-    elif at_the_end:
-        text += "The later readings were left out"
-        on_old = f", so the levels are on the old datum: add {size:+.2f} m for the new one."
-        text += on_old if is_level else "."
-    else:
-        text += "The earlier readings were left out"
-        text += ", so the levels are on the new datum." if is_level else "."
-    text += (
-        " To keep both sides, on the new datum, confirm the size and give "
-        f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
+def _whole_datum_spans(flags: Sequence[Flag]) -> Iterator[Flag]:
+    """One flag for each span. Other faults and `--keep` cut a span into flags of one offset."""
+    for _, group in groupby((f for f in flags if f.offset is not None), lambda f: f.offset):
+        parts = list(group)
+        yield replace(
+            parts[0],
+            end=parts[-1].end,
+            excluded=all(part.excluded for part in parts),
+            doubtful=any(part.doubtful for part in parts),
+        )
+
+
+def _returned_zero(flag: Flag) -> Message:
+    assert flag.offset
+    return note(
+        "datum-returned",
+        f"From {flag.start:%Y-%m-%d} to {flag.end:%Y-%m-%d} the gauge read "
+        f"{_higher_or_lower(flag.offset)}, and then its zero came back. Those readings were left "
+        "out, and the rest need no correction.",
+        time=flag.start,
+        end=flag.end,
+        size=flag.offset,
     )
-    readings = findings.record.levels.index if findings.record else pd.DatetimeIndex([])
-    share = len(readings[readings.slice_indexer(flag.start, flag.end)]) / len(readings)
+
+
+def _lasting_step(flag: Flag, readings: slice, at_the_end: bool, findings: Findings) -> Message:
+    assert findings.tide and flag.offset
+    detided = findings.tide.observed - findings.tide.predicted
+    size = flag.offset if at_the_end else -flag.offset
+    before, after = _readings_across(detided, readings.start if at_the_end else readings.stop, size)
+    time = before + pd.Timedelta(hours=1)
+    when = f"on {time:%Y-%m-%d}"
+    if after - before > pd.Timedelta(days=1):
+        when = f"in the gap from {time:%Y-%m-%d} to {after:%Y-%m-%d}"
+    text = f"The datum {'may step' if flag.doubtful else 'steps'} {when}: from then on the gauge "
+    text += f"reads {_higher_or_lower(size)}. "
+    is_level = findings.settings.variable == VariableName.LEVEL
+    if flag.doubtful:
+        text += (
+            "The sea itself can do that, as in a stormy year or El Niño, so both sides were kept. "
+            "Change nothing unless the gauge's operator, or a gauge nearby, shows that the zero "
+            "moved. If it did, state the step with --datum-step."
+        )
+    else:
+        moved_again = at_the_end and _moves_again(detided, readings, size, findings)
+        text += _what_was_done(flag, at_the_end, is_level, None if moved_again else size)
+        text += (
+            " To keep both sides, on the new datum, confirm the size and give "
+            f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
+        )
+        if moved_again:
+            text += " The zero seems to move again later, so look for a second step in that result."
+    say = caution if (readings.stop - readings.start) / len(detided) > _MUCH_EXCLUDED else note
     # Only a step at the end can put a water level on the wrong datum.
-    say = critical if is_level and at_the_end else caution if share > _MUCH_EXCLUDED else note
+    if is_level and at_the_end:
+        say = caution if flag.doubtful else critical
     return say("datum-step", text, time=time, size=size)
+
+
+def _higher_or_lower(metres: float) -> str:
+    return f"{abs(metres):.2f} m {'higher' if metres > 0 else 'lower'}"
+
+
+def _readings_across(detided: pd.Series, edge: int, size: float) -> pd.DatetimeIndex:
+    """The times of the two readings near a flag's `edge` whose difference is most like the step.
+
+    A flag reaches a day beyond a step that has no sharp jump, even if that is across a gap.
+    """
+    near = detided.iloc[max(edge - DAY - 1, 0) : edge + DAY + 1]
+    at = np.abs(np.diff(near) - size).argmin()
+    return near.index[at : at + 2]
+
+
+def _moves_again(detided: pd.Series, span: slice, size: float, findings: Findings) -> bool:
+    """Whether the last months stand so far from the step's level that its size is out of date."""
+    assert findings.tide
+    values = detided.to_numpy()
+    old = values[: span.start][findings.used[: span.start]][-YEAR:]
+    change = median(values[span][-_LAST_READINGS:]) - median(old)
+    weather = spread(findings.tide.residual.to_numpy()[findings.used])
+    return abs(change - size) > _SECOND_STEP_SPREADS * weather
+
+
+def _what_was_done(flag: Flag, at_the_end: bool, is_level: bool, size: float | None) -> str:
+    """`size` is None where one step does not lead from the old datum to the latest."""
+    if not flag.excluded:
+        done, result = "Both sides were kept as they are", "may mix the old datum and the new"
+    elif at_the_end:
+        done, result = "The later readings were left out", "are on the old datum"
+        if size:
+            result += f": add {size:+.2f} m for the new one"
+    else:
+        done, result = "The earlier readings were left out", "are on the new datum"
+    return f"{done}, so the levels {result}." if is_level else f"{done}."
 
 
 def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
