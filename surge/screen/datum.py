@@ -75,7 +75,9 @@ SUDDEN_HOURS = (DAY, 4 * DAY)
 # The long-run level is the median of this many years beside a span, less the rise of the sea. A
 # zero that was wrong for several of them does not move it.
 LONG_RUN_YEARS = 20
-# A span at an end of the record is back at that level if it lies within this share of the step.
+# The record's end, or its start, is judged from half a year of readings, so storms average out.
+END_HOURS = 6 * MONTH
+# That end is back at the long-run level if it lies within this share of the step from it.
 RETURNED_SHARE = 0.4
 
 # A step is undone by a sharp jump of this share of it, if a week's level falls by the second.
@@ -374,7 +376,7 @@ def _builds_up(pairs: _Pairs, edges: Edges, levels: Levels) -> np.ndarray:
 def _at_the_long_run_level(
     pairs: _Pairs, edges: Edges, levels: Levels, hours: np.ndarray
 ) -> np.ndarray:
-    """Whether each span reaches an end of the record, and lies where the sea usually does."""
+    """Whether each span reaches an end of the record, and ends at the sea's usual level."""
     starts, ends = edges.at[pairs.opening], edges.at[pairs.closing]
     returned = np.zeros(len(starts), dtype=bool)
     at_an_end = np.flatnonzero((starts == 0) | (ends == len(hours)))
@@ -383,11 +385,11 @@ def _at_the_long_run_level(
     rates = _rates(levels.values, hours)
     steady = levels.values - (np.median(rates) if len(rates) else 0) * hours / YEAR
     for i in at_an_end:
-        # Both run away from the span's one edge.
-        edge = starts[i] or ends[i]
-        earlier, later = steady[:edge][::-1], steady[edge:]
-        inside, outside = (later, earlier) if starts[i] else (earlier, later)
-        own, usual = median(inside[:YEAR]), median(thinned(outside[: LONG_RUN_YEARS * YEAR]))
+        if starts[i]:
+            inside, outside = steady[starts[i] :][-END_HOURS:], steady[: starts[i]][::-1]
+        else:
+            inside, outside = steady[: ends[i]][:END_HOURS], steady[ends[i] :]
+        own, usual = median(inside), median(thinned(outside[: LONG_RUN_YEARS * YEAR]))
         returned[i] = (own - usual) / pairs.offset[i] < RETURNED_SHARE
     return returned
 
@@ -402,7 +404,7 @@ def _is_undone(edges: Edges, levels: Levels, start: int, end: int, offset: float
 def _stands_out(
     values: np.ndarray, start: int, end: int, offset: float, faults: list[tuple[int, int]]
 ) -> bool:
-    """Whether most of a span differs from the sound readings around it, and not just from faults."""
+    """Whether most of a span differs from the readings around it, other faults aside."""
     sound = np.ones(len(values), dtype=bool)
     for first, stop in faults:
         sound[first:stop] = False

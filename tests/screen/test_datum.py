@@ -63,3 +63,46 @@ def test_sea_level_change_across_a_long_gap_is_no_step_and_hides_none(
     sea.level[resumes:] += step
     offsets = [fault.offset for fault in datum_steps(sea.grid)]
     assert offsets == pytest.approx([-step] if step else [], abs=0.3)
+
+
+def warm_sea(rise, years=12):
+    """Tropical weather of 0.03 m, on which the last eight months stand `rise` higher."""
+    sea = Sea(days=366 * years)
+    sea.level -= 0.7 * sea.weather
+    onset = len(sea.hours) - 6000
+    sea.level += rise * np.clip((sea.hours - onset) / 720, 0, 1)
+    return sea, onset
+
+
+@pytest.mark.parametrize("rise", [0.1, -0.1])
+def test_a_warm_year_that_builds_up_is_kept_even_with_a_sharp_jump_in_it(rise):
+    sea, onset = warm_sea(rise)
+    sea.level[onset + 360 :][:12] += np.sign(rise) * np.linspace(0.05, 0, 12)
+    faults = datum_steps(sea.grid)
+    assert [(fault.clear, fault.doubtful) for fault in faults] == [(False, True)]
+
+
+def test_a_step_of_the_same_size_as_that_warm_year_goes():
+    sea, onset = warm_sea(0)
+    sea.level[onset:] += 0.1
+    assert covers(datum_steps(sea.grid), onset, len(sea.hours))
+
+
+@pytest.mark.parametrize("years_wrong", [1, 4])
+@pytest.mark.parametrize("size", [0.3, -0.3])
+def test_when_a_zero_comes_back_in_a_gap_only_the_years_between_go(years_wrong, size):
+    sea = Sea(days=366 * 20)
+    back = len(sea.hours) - 5000
+    first = back - years_wrong * YEAR
+    sea.level[first:back] += size
+    sea.level[first - 500 : first] = sea.level[back - 1500 : back] = np.nan
+    (fault,) = datum_steps(sea.grid)
+    assert fault.offset == pytest.approx(size, abs=0.05)
+    assert fault.clear and abs(fault.first - first) < 720 and abs(fault.last - back) < 2000
+
+
+def test_a_drifting_zero_that_is_put_right_costs_none_of_the_readings_after_it():
+    sea = Sea(days=366 * 20)
+    back = len(sea.hours) - 2000
+    sea.level[:back] += np.interp(sea.hours[:back], [back - 5 * YEAR, back], [0, 0.4])
+    assert not any(fault.clear and fault.last > back + 24 for fault in datum_steps(sea.grid))

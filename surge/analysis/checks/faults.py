@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,9 @@ _MUCH_EXCLUDED = 0.05
 # Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
 _FEWEST_READINGS_OF_A_RETURN = DAY
 # A zero that came back sooner than this is only listed among the flags, like other brief faults.
-_SHORTEST_RETURN_TOLD = pd.Timedelta(days=30)
+_BRIEF_FAULT = pd.Timedelta(days=30)
+# A doubtful span that came back is told only if it outlasts a stormy season or an El Niño.
+_LONGER_THAN_WEATHER = pd.Timedelta(days=540)
 # The latest zero is judged from this many readings, three months, so that storms average out.
 _LAST_READINGS = 3 * MONTH
 # Weather seldom moves the median of those months by more than this many spreads of the surge.
@@ -30,18 +33,53 @@ _SECOND_STEP_SPREADS = 1.5
 # Up to this long, a fault is known only by the shape of one peak.
 _ONE_TIDE = pd.Timedelta(hours=20)
 
+_IF_DOUBTFUL = (
+    "The sea itself can do that, as in a stormy year or El Niño. Change nothing unless the gauge's "
+    "operator, or a gauge nearby, shows that the zero moved; then state it with --datum-step."
+)
+
+
+class _Step(NamedTuple):
+    """The gauge reads `size` metres higher from `time` on. The next reading is at `seen`."""
+
+    time: pd.Timestamp
+    seen: pd.Timestamp
+    size: float
+
+    @classmethod
+    def near(cls, edge: int, size: float, detided: pd.Series) -> "_Step":
+        """A flag may reach a day beyond its step, so find the jump that is most like the step."""
+        near = detided.iloc[max(edge - DAY - 1, 0) : edge + DAY + 1]
+        at = np.abs(np.diff(near) - size).argmin()
+        before, after = near.index[at : at + 2]
+        in_a_gap = after - before > pd.Timedelta(days=1)
+        return cls(before + pd.Timedelta(hours=1) if in_a_gap else after, after, size)
+
+    @property
+    def option(self) -> str:
+        return f"--datum-step {self.time:%Y-%m-%dT%H:%M}={self.size:.2f}"
+
+    def sentence(self, verb: str) -> str:
+        when = f"on {self.time:%Y-%m-%d}"
+        if self.seen > self.time:
+            when = f"in the gap from {self.time:%Y-%m-%d} to {self.seen:%Y-%m-%d}"
+        reads = f"{abs(self.size):.2f} m {'higher' if self.size > 0 else 'lower'}"
+        return f"The datum {verb} {when}: from then on the gauge reads {reads}."
+
 
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
-    if findings.record is None:
+    if findings.tide is None:
         return
-    times = findings.record.levels.index
     for flag in _whole_datum_spans(findings.flags):
-        first, stop = times.slice_locs(flag.start, flag.end)
-        before, after = findings.used[:first].sum(), findings.used[stop:].sum()
+        assert flag.offset
+        detided = findings.tide.observed - findings.tide.predicted
+        span = slice(*detided.index.slice_locs(flag.start, flag.end))
+        before, after = findings.used[: span.start].sum(), findings.used[span.stop :].sum()
         if min(before, after) < _FEWEST_READINGS_OF_A_RETURN:
-            yield _lasting_step(flag, slice(first, stop), bool(after < before), findings)
-        elif flag.excluded and flag.end - flag.start >= _SHORTEST_RETURN_TOLD:
-            yield _returned_zero(flag)
+            yield _lasting_step(flag, span, bool(after < before), detided, findings)
+        elif flag.end - flag.start >= (_LONGER_THAN_WEATHER if flag.doubtful else _BRIEF_FAULT):
+            step = _Step.near(span.start, flag.offset, detided)
+            yield from _step_and_return(flag, step, _Step.near(span.stop, -flag.offset, detided))
 
 
 def _whole_datum_spans(flags: Sequence[Flag]) -> Iterator[Flag]:
@@ -56,65 +94,43 @@ def _whole_datum_spans(flags: Sequence[Flag]) -> Iterator[Flag]:
         )
 
 
-def _returned_zero(flag: Flag) -> Message:
+def _step_and_return(flag: Flag, step: _Step, back: _Step) -> Iterator[Message]:
+    """Their sizes cancel, so whoever states both leaves the other readings where they are."""
+    verb = "may step" if flag.doubtful else "steps"
+    done = "left out" if flag.excluded else "kept"
+    text = f"{step.sentence(verb)} It comes back on {back.seen:%Y-%m-%d}, and the readings "
+    text += f"between were {done}. "
+    if flag.doubtful:
+        text += _IF_DOUBTFUL
+    else:
+        text += f"To use them, corrected, confirm the size and give {step.option} {back.option}."
+    yield note("datum-step", text, time=step.time, size=step.size, lasting=False)
+    text = f"{back.sentence(verb)} That undoes the step of {step.time:%Y-%m-%d}, so the latest "
+    text += "readings need no correction."
+    yield note("datum-step", text, time=back.time, size=back.size, lasting=False)
+
+
+def _lasting_step(
+    flag: Flag, span: slice, at_the_end: bool, detided: pd.Series, findings: Findings
+) -> Message:
     assert flag.offset
-    return note(
-        "datum-returned",
-        f"From {flag.start:%Y-%m-%d} to {flag.end:%Y-%m-%d} the gauge read "
-        f"{_higher_or_lower(flag.offset)}, and then its zero came back. Those readings were left "
-        "out, and the rest need no correction.",
-        time=flag.start,
-        end=flag.end,
-        size=flag.offset,
-    )
-
-
-def _lasting_step(flag: Flag, readings: slice, at_the_end: bool, findings: Findings) -> Message:
-    assert findings.tide and flag.offset
-    detided = findings.tide.observed - findings.tide.predicted
-    size = flag.offset if at_the_end else -flag.offset
-    before, after = _readings_across(detided, readings.start if at_the_end else readings.stop, size)
-    time = before + pd.Timedelta(hours=1)
-    when = f"on {time:%Y-%m-%d}"
-    if after - before > pd.Timedelta(days=1):
-        when = f"in the gap from {time:%Y-%m-%d} to {after:%Y-%m-%d}"
-    text = f"The datum {'may step' if flag.doubtful else 'steps'} {when}: from then on the gauge "
-    text += f"reads {_higher_or_lower(size)}. "
+    edge, size = (span.start, flag.offset) if at_the_end else (span.stop, -flag.offset)
+    step = _Step.near(edge, size, detided)
     is_level = findings.settings.variable == VariableName.LEVEL
     if flag.doubtful:
-        text += (
-            "The sea itself can do that, as in a stormy year or El Niño, so both sides were kept. "
-            "Change nothing unless the gauge's operator, or a gauge nearby, shows that the zero "
-            "moved. If it did, state the step with --datum-step."
-        )
+        text = f"{step.sentence('may step')} Both sides were kept. {_IF_DOUBTFUL}"
     else:
-        moved_again = at_the_end and _moves_again(detided, readings, size, findings)
-        text += _what_was_done(flag, at_the_end, is_level, None if moved_again else size)
-        text += (
-            " To keep both sides, on the new datum, confirm the size and give "
-            f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
-        )
-        if moved_again:
+        moves_again = at_the_end and _moves_again(detided, span, size, findings)
+        done = _what_was_done(flag, at_the_end, is_level, None if moves_again else size)
+        text = f"{step.sentence('steps')} {done} To keep both sides, on the new datum, confirm the "
+        text += f"size and give {step.option}."
+        if moves_again:
             text += " The zero seems to move again later, so look for a second step in that result."
-    say = caution if (readings.stop - readings.start) / len(detided) > _MUCH_EXCLUDED else note
+    say = caution if (span.stop - span.start) / len(detided) > _MUCH_EXCLUDED else note
     # Only a step at the end can put a water level on the wrong datum.
     if is_level and at_the_end:
         say = caution if flag.doubtful else critical
-    return say("datum-step", text, time=time, size=size)
-
-
-def _higher_or_lower(metres: float) -> str:
-    return f"{abs(metres):.2f} m {'higher' if metres > 0 else 'lower'}"
-
-
-def _readings_across(detided: pd.Series, edge: int, size: float) -> pd.DatetimeIndex:
-    """The times of the two readings near a flag's `edge` whose difference is most like the step.
-
-    A flag reaches a day beyond a step that has no sharp jump, even if that is across a gap.
-    """
-    near = detided.iloc[max(edge - DAY - 1, 0) : edge + DAY + 1]
-    at = np.abs(np.diff(near) - size).argmin()
-    return near.index[at : at + 2]
+    return say("datum-step", text, time=step.time, size=size, lasting=True)
 
 
 def _moves_again(detided: pd.Series, span: slice, size: float, findings: Findings) -> bool:
