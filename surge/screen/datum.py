@@ -71,6 +71,8 @@ LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
 SUDDEN_SHARE = 0.4
 # Those days are compared as means over these hours.
 SUDDEN_HOURS = (DAY, 4 * DAY)
+# A storm can spoil those means, so an unmistakable jump of this share of the change is enough.
+WHOLE_JUMP_SHARE = 2 / 3
 
 # The long-run level is the median of this many years beside a span, less the rise of the sea. A
 # zero that was wrong for several of them does not move it.
@@ -368,8 +370,10 @@ def _builds_up(pairs: _Pairs, edges: Edges, levels: Levels) -> np.ndarray:
     """Whether a span of months comes or goes gradually, so that its jump there is mere chance."""
     ends = np.array([pairs.opening, pairs.closing])
     change = np.mean([levels.contrast(edges.at[ends], hours) for hours in SUDDEN_HOURS], axis=0)
-    gradual = change * [[1], [-1]] / pairs.level_change < SUDDEN_SHARE
-    gradual &= edges.observed[ends] & (pairs.strength[:2] < UNMISTAKABLE_JUMP)
+    expected = np.array([pairs.level_change, -pairs.level_change])
+    whole = edges.jump[ends] / expected >= WHOLE_JUMP_SHARE
+    whole &= pairs.strength[:2] >= UNMISTAKABLE_JUMP
+    gradual = (change / expected < SUDDEN_SHARE) & edges.observed[ends] & ~whole
     return gradual.any(axis=0) & (pairs.length >= STORMY_SEASON_HOURS)
 
 

@@ -75,7 +75,7 @@ def test_a_step_in_a_gap_is_dated_so_that_its_advice_moves_every_old_reading(rec
 
 
 def test_keeping_part_of_a_span_does_not_move_the_date_of_its_step(record):
-    (message,) = steps(analysed(raised(record, "2023", "2024", 0.6), keep=["2024-02"]))
+    (message,) = steps(analysed(raised(record, "2023", "2024", 0.6), keep=["2024-02/2024-02"]))
     assert (message.severity, message.values["time"]) == ("critical", utc("2023-01-01"))
 
 
