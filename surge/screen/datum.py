@@ -36,7 +36,7 @@ MOST_JUMPS, MOST_GAPS = 300, 100
 MOST_FOLLOWED = 30
 # What weather does during a gap is measured for gaps of these hours. In the tropics it goes on
 # growing for months.
-GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY, MONTH, 6 * MONTH)
+GAP_HOURS = (1, 2, 4, 8, DAY, 4 * DAY, 6 * MONTH)
 # Where squalls are common, sharp jumps are too. So the jump at this quantile counts as no more
 # than so many times the usual. It is capped, in large hourly changes, in case it is a fault's.
 RARE_JUMP_QUANTILE, RARE_JUMP_RATIO, RARE_JUMP_CAP = 0.999, 4, 2.5
