@@ -71,7 +71,7 @@ LEAST_SPREADS, BEYOND_WEATHER_SPREADS, CONVINCING = 1.25, 3, 9.3
 SUDDEN_SHARE = 0.4
 # Those days are compared as means over these hours.
 SUDDEN_HOURS = (DAY, 4 * DAY)
-# A storm can spoil those means, so an unmistakable jump of this share of the change is enough.
+# A storm can spoil those means, so one unmistakable jump of this share of the change is enough.
 WHOLE_JUMP_SHARE = 2 / 3
 
 # The long-run level is the median of this many years beside a span, less the rise of the sea. A
@@ -373,8 +373,8 @@ def _builds_up(pairs: _Pairs, edges: Edges, levels: Levels) -> np.ndarray:
     expected = np.array([pairs.level_change, -pairs.level_change])
     whole = edges.jump[ends] / expected >= WHOLE_JUMP_SHARE
     whole &= pairs.strength[:2] >= UNMISTAKABLE_JUMP
-    gradual = (change / expected < SUDDEN_SHARE) & edges.observed[ends] & ~whole
-    return gradual.any(axis=0) & (pairs.length >= STORMY_SEASON_HOURS)
+    gradual = (change / expected < SUDDEN_SHARE) & edges.observed[ends]
+    return gradual.any(axis=0) & ~whole.any(axis=0) & (pairs.length >= STORMY_SEASON_HOURS)
 
 
 def _at_the_long_run_level(
