@@ -77,6 +77,8 @@ WHOLE_JUMP_SHARE = 2 / 3
 # The long-run level is the median of this many years beside a span, less the rise of the sea. A
 # zero that was wrong for several of them does not move it.
 LONG_RUN_YEARS = 20
+# From fewer pairs of years than this, a rate of rise is mostly weather, and is taken as zero.
+FEWEST_RATES = 5
 # The record's end, or its start, is judged from half a year of readings, so storms average out.
 END_HOURS = 6 * MONTH
 # That end is back at the long-run level if it lies within this share of the step from it.
@@ -383,17 +385,24 @@ def _at_the_long_run_level(
     """Whether each span reaches an end of the record, and ends at the sea's usual level."""
     starts, ends = edges.at[pairs.opening], edges.at[pairs.closing]
     returned = np.zeros(len(starts), dtype=bool)
-    at_an_end = np.flatnonzero((starts == 0) | (ends == len(hours)))
-    if not len(at_an_end):
-        return returned
-    rates = _rates(levels.values, hours)
-    steady = levels.values - (np.median(rates) if len(rates) else 0) * hours / YEAR
-    for i in at_an_end:
-        if starts[i]:
-            inside, outside = steady[starts[i] :][-END_HOURS:], steady[: starts[i]][::-1]
+    # The rise across long gaps is already out of the levels, so those gaps take no time.
+    apart = np.diff(hours, prepend=hours[0])
+    years = np.cumsum(np.where(apart > YEAR, 1, apart)) / YEAR
+    for i in np.flatnonzero((starts == 0) | (ends == len(hours))):
+        start, end = starts[i], ends[i]
+        if start:
+            tip, rest = slice(max(start, end - END_HOURS), end), slice(0, start)
+            near = slice(max(start - LONG_RUN_YEARS * YEAR, 0), start)
         else:
-            inside, outside = steady[: ends[i]][:END_HOURS], steady[ends[i] :]
-        own, usual = median(inside), median(thinned(outside[: LONG_RUN_YEARS * YEAR]))
+            tip, rest = slice(0, min(end, END_HOURS)), slice(end, None)
+            near = slice(end, end + LONG_RUN_YEARS * YEAR)
+        # The rate comes from the rest alone, or the step itself would pass for a rise of the sea.
+        rates = _rates(levels.values[rest], years[rest] * YEAR)
+        rate = np.median(rates) if len(rates) >= FEWEST_RATES else 0
+        own, usual = (
+            median(thinned(levels.values[part]) - rate * thinned(years[part]))
+            for part in (tip, near)
+        )
         returned[i] = (own - usual) / pairs.offset[i] < RETURNED_SHARE
     return returned
 

@@ -105,8 +105,7 @@ def _step_and_return(flag: Flag, step: _Step, back: _Step) -> Iterator[Message]:
     else:
         text += f"To use them, corrected, confirm the size and give {step.option} {back.option}."
     yield note("datum-step", text, time=step.time, size=step.size, lasting=False)
-    text = f"{back.sentence(verb)} That undoes the step of {step.time:%Y-%m-%d}, so the latest "
-    text += "readings need no correction."
+    text = f"{back.sentence(verb)} That undoes the step of {step.time:%Y-%m-%d}."
     yield note("datum-step", text, time=back.time, size=back.size, lasting=False)
 
 
