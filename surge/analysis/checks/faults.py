@@ -1,6 +1,9 @@
 """Messages about what screening found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,52 +14,145 @@ from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span
 from surge.screen.flags import Flag, FlagKind
+from surge.screen.grid import DAY, MONTH, YEAR, spread
+from surge.support.arrays import median
 from surge.support.phrases import counted, listed, period_text, year_ranges
 
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
 _MUCH_EXCLUDED = 0.05
-# A datum flag that comes this near to an end of the record never steps back.
-_NEAR_AN_END = pd.Timedelta(days=30)
+# Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
+_FEWEST_READINGS_OF_A_RETURN = DAY
+# A zero that came back sooner than this is only listed among the flags, like other brief faults.
+_BRIEF_FAULT = pd.Timedelta(days=30)
+# A doubtful span that came back is told only if it outlasts a stormy season or an El Niño.
+_LONGER_THAN_WEATHER = pd.Timedelta(days=540)
+# The latest zero is judged from this many readings, three months, so that storms average out.
+_LAST_READINGS = 3 * MONTH
+# Weather seldom moves the median of those months by more than this many spreads of the surge.
+_SECOND_STEP_SPREADS = 1.5
 # Up to this long, a fault is known only by the shape of one peak.
 _ONE_TIDE = pd.Timedelta(hours=20)
 
+_IF_DOUBTFUL = (
+    "The sea itself can do that, as in a stormy year or El Niño. Change nothing unless the gauge's "
+    "operator, or a gauge nearby, shows that the zero moved; then state it with --datum-step."
+)
+
+
+class _Step(NamedTuple):
+    """The gauge reads `size` metres higher from `time` on. The next reading is at `seen`."""
+
+    time: pd.Timestamp
+    seen: pd.Timestamp
+    size: float
+
+    @classmethod
+    def near(cls, edge: int, size: float, detided: pd.Series) -> "_Step":
+        """A flag may reach a day beyond its step, so find the jump that is most like the step."""
+        near = detided.iloc[max(edge - DAY - 1, 0) : edge + DAY + 1]
+        at = np.abs(np.diff(near) - size).argmin()
+        before, after = near.index[at : at + 2]
+        in_a_gap = after - before > pd.Timedelta(days=1)
+        return cls(before + pd.Timedelta(hours=1) if in_a_gap else after, after, size)
+
+    @property
+    def option(self) -> str:
+        return f"--datum-step {self.time:%Y-%m-%dT%H:%M}={self.size:.2f}"
+
+    def sentence(self, verb: str) -> str:
+        when = f"on {self.time:%Y-%m-%d}"
+        if self.seen > self.time:
+            when = f"in the gap from {self.time:%Y-%m-%d} to {self.seen:%Y-%m-%d}"
+        reads = f"{abs(self.size):.2f} m {'higher' if self.size > 0 else 'lower'}"
+        return f"The datum {verb} {when}: from then on the gauge reads {reads}."
+
 
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
-    if findings.record is None:
+    if findings.tide is None:
         return
-    span = findings.record.span
-    for flag in findings.flags:
-        at_the_end = span.end - flag.end <= _NEAR_AN_END
-        if flag.offset is not None and (at_the_end or flag.start - span.start <= _NEAR_AN_END):
-            yield _lasting_step(flag, flag.offset, at_the_end, findings)
+    for flag in _whole_datum_spans(findings.flags):
+        assert flag.offset
+        detided = findings.tide.observed - findings.tide.predicted
+        span = slice(*detided.index.slice_locs(flag.start, flag.end))
+        before, after = findings.used[: span.start].sum(), findings.used[span.stop :].sum()
+        if min(before, after) < _FEWEST_READINGS_OF_A_RETURN:
+            yield _lasting_step(flag, span, bool(after < before), detided, findings)
+        elif flag.end - flag.start >= (_LONGER_THAN_WEATHER if flag.doubtful else _BRIEF_FAULT):
+            step = _Step.near(span.start, flag.offset, detided)
+            yield from _step_and_return(flag, step, _Step.near(span.stop, -flag.offset, detided))
 
 
-def _lasting_step(flag: Flag, offset: float, at_the_end: bool, findings: Findings) -> Message:
-    time = flag.start if at_the_end else flag.end + pd.Timedelta(hours=1)
-    size = offset if at_the_end else -offset
-    direction = "higher" if size > 0 else "lower"
-    text = f"The datum steps on {time:%Y-%m-%d}: from then on the gauge reads {abs(size):.2f} m "
-    text += f"{direction}. "
-    is_level = findings.settings.variable == VariableName.LEVEL
-    if not flag.excluded:
-        text += "Both sides were kept as they are"
-        text += ", so the levels may mix the old datum and the new." if is_level else "."
-    elif at_the_end:
-        text += "The later readings were left out"
-        on_old = f", so the levels are on the old datum: add {size:+.2f} m for the new one."
-        text += on_old if is_level else "."
+def _whole_datum_spans(flags: Sequence[Flag]) -> Iterator[Flag]:
+    """One flag for each span. Other faults and `--keep` cut a span into flags of one offset."""
+    for _, group in groupby((f for f in flags if f.offset is not None), lambda f: f.offset):
+        parts = list(group)
+        yield replace(
+            parts[0],
+            end=parts[-1].end,
+            excluded=all(part.excluded for part in parts),
+            doubtful=any(part.doubtful for part in parts),
+        )
+
+
+def _step_and_return(flag: Flag, step: _Step, back: _Step) -> Iterator[Message]:
+    """Their sizes cancel, so whoever states both leaves the other readings where they are."""
+    verb = "may step" if flag.doubtful else "steps"
+    done = "left out" if flag.excluded else "kept"
+    text = f"{step.sentence(verb)} It comes back on {back.seen:%Y-%m-%d}, and the readings "
+    text += f"between were {done}. "
+    if flag.doubtful:
+        text += _IF_DOUBTFUL
     else:
-        text += "The earlier readings were left out"
-        text += ", so the levels are on the new datum." if is_level else "."
-    text += (
-        " To keep both sides, on the new datum, confirm the size and give "
-        f"--datum-step {time:%Y-%m-%dT%H:%M}={size:.2f}."
-    )
-    readings = findings.record.levels.index if findings.record else pd.DatetimeIndex([])
-    share = len(readings[readings.slice_indexer(flag.start, flag.end)]) / len(readings)
+        text += f"To use them, corrected, confirm the size and give {step.option} {back.option}."
+    yield note("datum-step", text, time=step.time, size=step.size, lasting=False)
+    text = f"{back.sentence(verb)} That undoes the step of {step.time:%Y-%m-%d}."
+    yield note("datum-step", text, time=back.time, size=back.size, lasting=False)
+
+
+def _lasting_step(
+    flag: Flag, span: slice, at_the_end: bool, detided: pd.Series, findings: Findings
+) -> Message:
+    assert flag.offset
+    edge, size = (span.start, flag.offset) if at_the_end else (span.stop, -flag.offset)
+    step = _Step.near(edge, size, detided)
+    is_level = findings.settings.variable == VariableName.LEVEL
+    if flag.doubtful:
+        text = f"{step.sentence('may step')} Both sides were kept. {_IF_DOUBTFUL}"
+    else:
+        moves_again = at_the_end and _moves_again(detided, span, size, findings)
+        done = _what_was_done(flag, at_the_end, is_level, None if moves_again else size)
+        text = f"{step.sentence('steps')} {done} To keep both sides, on the new datum, confirm the "
+        text += f"size and give {step.option}."
+        if moves_again:
+            text += " The zero seems to move again later, so look for a second step in that result."
+    say = caution if (span.stop - span.start) / len(detided) > _MUCH_EXCLUDED else note
     # Only a step at the end can put a water level on the wrong datum.
-    say = critical if is_level and at_the_end else caution if share > _MUCH_EXCLUDED else note
-    return say("datum-step", text, time=time, size=size)
+    if is_level and at_the_end:
+        say = caution if flag.doubtful else critical
+    return say("datum-step", text, time=step.time, size=size, lasting=True)
+
+
+def _moves_again(detided: pd.Series, span: slice, size: float, findings: Findings) -> bool:
+    """Whether the last months stand so far from the step's level that its size is out of date."""
+    assert findings.tide
+    values = detided.to_numpy()
+    old = values[: span.start][findings.used[: span.start]][-YEAR:]
+    change = median(values[span][-_LAST_READINGS:]) - median(old)
+    weather = spread(findings.tide.residual.to_numpy()[findings.used])
+    return abs(change - size) > _SECOND_STEP_SPREADS * weather
+
+
+def _what_was_done(flag: Flag, at_the_end: bool, is_level: bool, size: float | None) -> str:
+    """`size` is None where one step does not lead from the old datum to the latest."""
+    if not flag.excluded:
+        done, result = "Both sides were kept as they are", "may mix the old datum and the new"
+    elif at_the_end:
+        done, result = "The later readings were left out", "are on the old datum"
+        if size:
+            result += f": add {size:+.2f} m for the new one"
+    else:
+        done, result = "The earlier readings were left out", "are on the new datum"
+    return f"{done}, so the levels {result}." if is_level else f"{done}."
 
 
 def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
