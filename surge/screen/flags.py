@@ -15,9 +15,17 @@ class FlagKind(StrEnum):
     STUCK = "stuck"  # The gauge shows no tide, or too little.
     CLOCK = "clock"  # The tide is recorded early or late.
     DATUM = "datum"  # Every reading is raised or lowered by one amount.
+    FILLED = "filled"  # Someone interpolated across a gap.
+    PREDICTED = "predicted"  # Someone filled a gap with the predicted tide.
+    UNIT = "unit"  # The levels are in another unit than the rest.
+    DATE = "date"  # The day and the month are swapped.
     TSUNAMI = "tsunami"  # Waves that no weather raised.
     STORM_GAP = "storm-gap"  # The record stops while the surge is high.
     MANUAL = "manual"  # The user excluded it.
+
+
+# These hours are gaps at the gauge, and say nothing of its health.
+FILL_KINDS = (FlagKind.FILLED, FlagKind.PREDICTED)
 
 
 @dataclass(frozen=True)
@@ -27,8 +35,8 @@ class Flag:
     Attributes
     ----------
     kind : FlagKind
-        ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"tsunami"``,
-        ``"storm-gap"`` or ``"manual"``.
+        ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"filled"``,
+        ``"predicted"``, ``"unit"``, ``"date"``, ``"tsunami"``, ``"storm-gap"`` or ``"manual"``.
     start, end : pandas.Timestamp
         Its first and last time, in UTC.
     excluded : bool

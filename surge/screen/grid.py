@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from surge.core.record import to_minutes
-from surge.screen.flags import Fault, FlagKind
+from surge.screen.flags import FILL_KINDS, Fault, FlagKind
 from surge.support.arrays import median, quantile
 from surge.tide import Tide
 
@@ -65,7 +65,7 @@ class Grid:
         for fault in faults:
             if fault.clear:
                 level[fault.hours] = surge[fault.hours] = np.nan
-                false[fault.hours] = fault.kind != FlagKind.TSUNAMI
+                false[fault.hours] = fault.kind not in (FlagKind.TSUNAMI, *FILL_KINDS)
         return Grid(level, self.tide, surge, false)
 
     @cached_property
@@ -120,6 +120,11 @@ class Grid:
 
 def grid_hours(minutes: np.ndarray) -> np.ndarray:
     return minutes // 60 - minutes[0] // 60
+
+
+def by_block(values: np.ndarray, hours: int) -> np.ndarray:
+    """A row for each block of `hours`. The last is padded with NaN."""
+    return np.append(values, np.full(-len(values) % hours, np.nan)).reshape(-1, hours)
 
 
 def thinned(values: np.ndarray) -> np.ndarray:

@@ -13,15 +13,19 @@ from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, to_minutes
 from surge.core.spans import as_spans
 from surge.screen.changes import majority_clock
+from surge.screen.dates import swapped_dates
 from surge.screen.datum import datum_steps
 from surge.screen.distortion import distortions
-from surge.screen.flags import Fault, Flag, FlagKind
+from surge.screen.fills import filled_gaps
+from surge.screen.flags import FILL_KINDS, Fault, Flag, FlagKind
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
 from surge.screen.peaks import false_peaks
 from surge.screen.ringing import ringing
 from surge.screen.spikes import garbage, impossible_values, spikes
 from surge.screen.stuck import flat_runs
+from surge.screen.units import unit_changes
+from surge.screen.weather import still_days
 from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
@@ -120,7 +124,9 @@ def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[
     used = sound | kept
     if (used != sound).any():
         tide = model.fit(used)
-    flags = [*start.flags, *storm_gaps(tide.residual, used, record.not_fetched)]
+    # A gauge that stopped in a storm missed it, whether or not someone filled the gap.
+    read = kept | ~_excluded([fault for fault in faults if fault.kind in FILL_KINDS], hours)
+    flags = [*start.flags, *storm_gaps(tide.residual[read], used[read], record.not_fetched)]
     for fault in _joined(faults):
         flags += _flags(fault, times, hours, kept, sound)
     return Screening(tide, used, tuple(sorted(flags, key=lambda flag: flag.start)))
@@ -130,16 +136,26 @@ def _search(
     model: TideModel, start: Screening, hours: np.ndarray
 ) -> tuple[list[Fault], Tide, np.ndarray]:
     """The faults, the tide fitted to the sound readings, and which readings those are."""
-    impossible = impossible_values(start.tide.observed.to_numpy(), hours)
-    sound = fitted_to = start.used & ~_excluded(impossible, hours)
-    tide = model.fit(sound) if impossible else start.tide
+    clear, impossible = _out_of_scale(start, hours)
+    sound = fitted_to = start.used & ~_excluded(clear, hours)
+    tide = model.fit(sound) if clear else start.tide
     grid = Grid.of(tide, sound)
+    # Damage to the file can be widespread, and the gauge's faults need a tide fitted without it.
+    first_hour = int(to_minutes(tide.observed.index[:1])[0] // 60)
+    for detector in (partial(swapped_dates, first_hour=first_hour), filled_gaps, still_days):
+        for _ in range(MOST_PASSES):
+            clear += (found := detector(grid))
+            grid = _without(grid, found, clear)
+            sound = start.used & ~_excluded(clear, hours)
+            if (sound != fitted_to).mean() < SHARE_THAT_MOVES_THRESHOLDS:
+                break
+            tide, fitted_to = model.fit(sound), sound
+            grid = Grid.of(tide, sound)
     if (agreeing := majority_clock(grid)) is not None:
         fitted_to = sound & agreeing[hours]
         tide = model.fit(fitted_to)
         grid = Grid.of(tide, sound)
 
-    clear = list(impossible)
     for _ in range(MOST_PASSES):
         found = _detect(grid, impossible)
         clear += [fault for fault in found if fault.clear]
@@ -155,19 +171,34 @@ def _search(
     return clear + [fault for fault in found if not fault.clear], tide, sound
 
 
+def _out_of_scale(start: Screening, hours: np.ndarray) -> tuple[list[Fault], list[Fault]]:
+    """The faults that the levels alone show, and those of them that are impossible values."""
+    levels = start.tide.observed.to_numpy()
+    on_the_grid = np.full(hours[-1] + 1, np.nan)
+    on_the_grid[hours[start.used]] = levels[start.used]
+    units = unit_changes(on_the_grid)
+    rest = ~_excluded(units, hours)
+    impossible = impossible_values(levels[rest], hours[rest])
+    return units + impossible, impossible
+
+
 def _detect(grid: Grid, impossible: list[Fault]) -> list[Fault]:
     faults: list[Fault] = []
     for detector in (partial(garbage, impossible=impossible), *DETECTORS):
-        found = detector(grid)
-        faults += found
-        grid = grid.without(found)
-        if len(grid.present) < FEWEST_READINGS:
-            reason = next((fault.reason for fault in faults if fault.clear), "")
-            raise SurgeError(
-                f"Screening leaves too few readings to analyse. {reason} Check the record, or "
-                "give --no-screen."
-            )
+        faults += (found := detector(grid))
+        grid = _without(grid, found, faults)
     return faults
+
+
+def _without(grid: Grid, found: list[Fault], so_far: list[Fault]) -> Grid:
+    grid = grid.without(found)
+    if len(grid.present) < FEWEST_READINGS:
+        reason = next((fault.reason for fault in so_far if fault.clear), "")
+        raise SurgeError(
+            f"Screening leaves too few readings to analyse. {reason} Check the record, or "
+            "give --no-screen."
+        )
+    return grid
 
 
 def _joined(faults: list[Fault]) -> list[Fault]:

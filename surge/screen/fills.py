@@ -1,0 +1,222 @@
+"""Gaps that someone filled. A line drawn across a gap ignores the tide, and so makes a false surge.
+
+A fill follows a simple curve to within rounding, which real water does only briefly and by chance.
+So a few hours suffice where the curve cuts across a large tide, and calm water in a small tide
+proves nothing.
+
+Most fills are found as polynomials, whatever drew them. A few readings fit some cubic in any case,
+so a short span that holds a peak is also filled again from its neighbours, in each usual way.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import Akima1DInterpolator, PchipInterpolator, make_interp_spline
+
+from surge.screen.coincidence import LONGEST_WINDOW_HOURS, Coincidence, root_mean_square, windows
+from surge.screen.flags import Fault, FlagKind
+from surge.screen.grid import DAY, MONTH, RESOLUTION, Grid, known, runs, thinned
+from surge.screen.stuck import flat_runs
+from surge.support.phrases import duration
+
+LINE, CUBIC = 1, 3  # Degrees of polynomials.
+# Short windows are tried only over a jolt: a change of surge of this many times the usual one. A
+# short fill without one makes no false surge to speak of.
+SHORT_WINDOW_HOURS, JOLT_ROUGHNESSES = (3, 4, 5, 6, 7, 8, 10, 12), 2.5
+# Long windows are tried everywhere. A longer fill is a chain of them.
+LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
+# To save time they are first tried at every few hours, and then in between where they fit.
+FIRST_STRIDE_HOURS = 4
+# A fill misses its curve by 0.3 rounding steps on average, and seldom by more than this. A step is
+# at least `RESOLUTION` here, since a fill may be rounded more coarsely than the readings.
+MOST_MISFIT_STEPS = 0.6
+
+# A longer gap has readings enough to be found as a polynomial.
+LONGEST_REFILL_HOURS = 12
+# A spline hardly depends on readings further from the gap than this many.
+NEIGHBOURS = 6
+# Refilling magnifies the rounding of the neighbours, so it may miss by this many times as much.
+REFILL_MISFIT_RATIO = 2
+
+# The share of the fills found that may be chance, by Benjamini and Hochberg's rule. It asks most
+# of a lone fill, and less where there are many: whoever filled one gap filled the others too.
+FALSE_DISCOVERY_RATE = 0.002
+
+# The reading at each end of a fill is the real one that it was drawn from, unless the surge leaps
+# to it by over this many times the largest of the changes in the hours beyond.
+ANCHOR_LEAP_RATIO, ANCHOR_HOURS = 2, 3
+
+
+class Matches(NamedTuple):
+    """Windows of some `hours` that follow a curve: their first hours, and their evidence."""
+
+    starts: np.ndarray
+    hours: int
+    evidence: np.ndarray
+
+
+def filled_gaps(grid: Grid) -> list[Fault]:
+    """Runs of readings that were interpolated, or copied from a predicted tide."""
+    # One repeated level may as well be a stuck gauge, and is left to be reported as that.
+    flat = [run for run in flat_runs(grid) if np.ptp(known(grid.level[run.hours])) <= RESOLUTION]
+    grid = grid.without(flat)
+    chance = Coincidence(grid)
+    if len(chance.whole_days) < 2 * LONGEST_WINDOW_HOURS / DAY:
+        return []
+    is_jolt = np.abs(chance.changes) > JOLT_ROUGHNESSES * chance.roughness[:, None]
+    jolts = np.flatnonzero(is_jolt)
+    drawn = list(_refills(chance, jolts))
+    for degree in (LINE, CUBIC):
+        drawn += _short_polynomials(chance, jolts, degree)
+        drawn += _long_polynomials(chance, grid.level, degree)
+    predicted = list(_long_polynomials(chance, grid.surge, LINE))
+    is_drawn = _significant(drawn, grid)
+    # Where there is no tide, a straight level is a straight surge too.
+    is_predicted = _significant(predicted, grid) & ~is_drawn
+    return [
+        _fault(grid, kind, *_between_anchors(grid, first, last))
+        for kind, hours in ((FlagKind.FILLED, is_drawn), (FlagKind.PREDICTED, is_predicted))
+        for first, last in runs(hours)
+    ]
+
+
+def _short_polynomials(chance: Coincidence, jolts: np.ndarray, degree: int) -> Iterator[Matches]:
+    level = chance.grid.level
+    for hours in SHORT_WINDOW_HOURS:
+        if hours > degree + 1:
+            starts = _spread_back(jolts, hours - 1, len(level) - hours)
+            yield _polynomials(chance, level, starts, hours, degree)
+
+
+def _long_polynomials(chance: Coincidence, values: np.ndarray, degree: int) -> Iterator[Matches]:
+    shortest, stride = LONG_WINDOW_HOURS[0], FIRST_STRIDE_HOURS
+    latest = len(values) - shortest
+    seeds, _ = _fitting(chance, values, np.arange(0, latest + 1, stride), shortest, degree)
+    starts = _spread_back(seeds + stride - 1, 2 * stride - 1, latest)
+    yield (found := _polynomials(chance, values, starts, shortest, degree))
+    for shorter, hours in pairwise(LONG_WINDOW_HOURS):
+        both_ends_fit = np.isin(found.starts + hours - shorter, found.starts, kind="table")
+        yield (found := _polynomials(chance, values, found.starts[both_ends_fit], hours, degree))
+
+
+def _spread_back(hours: np.ndarray, count: int, latest: int) -> np.ndarray:
+    """The `count` hours that end at each of `hours`, once each, and from 0 to `latest`."""
+    counts = np.minimum(np.diff(hours, prepend=-1), count)
+    spread = np.repeat(hours + 1 - counts.cumsum(), counts) + np.arange(counts.sum())
+    return spread[spread <= latest]
+
+
+def _polynomials(
+    chance: Coincidence, values: np.ndarray, starts: np.ndarray, hours: int, degree: int
+) -> Matches:
+    starts, misfit = _fitting(chance, values, starts, hours, degree)
+    return Matches(starts, hours, chance.evidence(starts, _departures(hours, degree), misfit))
+
+
+def _fitting(
+    chance: Coincidence, values: np.ndarray, starts: np.ndarray, hours: int, degree: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The starts of the windows that a polynomial fits, and their misfits."""
+    misfit = root_mean_square(windows(values, starts, hours) @ _departures(hours, degree))
+    fits = misfit <= _tolerance(chance)[starts // MONTH]
+    return starts[fits], misfit[fits]
+
+
+def _tolerance(chance: Coincidence) -> np.ndarray:
+    return MOST_MISFIT_STEPS * np.maximum(chance.rounding, RESOLUTION)
+
+
+@cache
+def _departures(hours: int, degree: int) -> np.ndarray:
+    """Orthonormal columns that span all the ways to depart from a polynomial."""
+    powers = np.vander(np.linspace(-1, 1, hours), degree + 1)
+    return np.linalg.qr(powers, "complete").Q[:, degree + 1 :]
+
+
+def _refills(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
+    """Short spans around high readings that interpolating from their neighbours gives again."""
+    grid = chance.grid
+    peaks = np.union1d(jolts, jolts + 1)
+    peaks = peaks[grid.surge[peaks] > grid.high_surge]
+    constants = (0.0, float(np.nanmean(grid.level)))
+    for hours in range(1, LONGEST_REFILL_HOURS + 1):
+        width = hours + 2 * NEIGHBOURS
+        starts = _spread_back(peaks[peaks >= NEIGHBOURS] - NEIGHBOURS, hours, len(grid.level) - width)
+        levels = windows(grid.level, starts, width)
+        is_whole = ~np.isnan(levels.sum(axis=1))
+        if not is_whole.any():
+            continue
+        starts, levels = starts[is_whole], levels[is_whole]
+        inside = levels[:, NEIGHBOURS:-NEIGHBOURS]
+        fills = (*constants, *_interpolations(levels))
+        misfit = np.min([root_mean_square(inside - fill) for fill in fills], axis=0)
+        fits = misfit <= REFILL_MISFIT_RATIO * _tolerance(chance)[starts // MONTH]
+        # A storm that is smooth enough for a spline to draw is no coincidence.
+        departures = np.eye(width)[:, NEIGHBOURS:-NEIGHBOURS] - _spline_weights(hours, CUBIC)
+        evidence = chance.evidence(starts[fits], departures, misfit[fits])
+        yield Matches(starts[fits] + NEIGHBOURS - 1, hours + 2, evidence)
+
+
+def _interpolations(levels: np.ndarray) -> Iterator[np.ndarray]:
+    """The middle of each row, as each of the usual methods would fill it from the ends."""
+    hours = levels.shape[1] - 2 * NEIGHBOURS
+    gap, beside = _gap_and_neighbours(hours)
+    before, after = levels[:, [gap[0] - 1]], levels[:, [gap[-1] + 1]]
+    yield from (before, after, np.where(gap <= gap.mean(), before, after))
+    yield from (levels @ _spline_weights(hours, degree) for degree in (1, 2, 3, 5))
+    near = beside[NEIGHBOURS - 3 : NEIGHBOURS + 3]  # These two methods look no further.
+    for method in (PchipInterpolator, Akima1DInterpolator):
+        yield method(near, levels[:, near], axis=1)(gap)
+
+
+def _gap_and_neighbours(hours: int) -> tuple[np.ndarray, np.ndarray]:
+    gap = NEIGHBOURS + np.arange(hours)
+    return gap, np.delete(np.arange(hours + 2 * NEIGHBOURS), gap)
+
+
+@cache
+def _spline_weights(hours: int, degree: int) -> np.ndarray:
+    """Column i weighs a gap and its neighbours to give the spline at the gap's hour i."""
+    gap, beside = _gap_and_neighbours(hours)
+    return make_interp_spline(beside, np.eye(hours + 2 * NEIGHBOURS)[beside], degree)(gap).T
+
+
+def _significant(found: list[Matches], grid: Grid) -> np.ndarray:
+    """Whether each hour lies in a window whose evidence is enough."""
+    by_day = np.zeros(len(grid.level) // DAY + 1)
+    for matches in found:
+        np.maximum.at(by_day, matches.starts // DAY, matches.evidence)
+    ranks = np.arange(1, len(by_day) + 1)
+    needed = np.log(len(grid.present) / (FALSE_DISCOVERY_RATE * ranks))
+    least = needed[np.sort(by_day)[::-1] >= needed].min(initial=np.inf)
+    inside = np.zeros(len(grid.level), dtype=bool)
+    for starts, hours, evidence in found:
+        inside[starts[evidence >= least, None] + np.arange(hours)] = True
+    return inside
+
+
+def _between_anchors(grid: Grid, first: int, last: int) -> tuple[int, int]:
+    """Without the real readings at its ends, one of which may be all that is left of a storm."""
+    if last - first < 2:
+        return first, last
+    before = grid.surge[max(first - ANCHOR_HOURS - 1, 0) : first + 1][::-1]
+    after = grid.surge[last : last + ANCHOR_HOURS + 2]
+    return first + _follows_on(grid, before), last - _follows_on(grid, after)
+
+
+def _follows_on(grid: Grid, outwards: np.ndarray) -> bool:
+    steps = np.abs(np.diff(outwards, append=np.nan))
+    beyond = known(steps[1:]).max(initial=0)
+    return bool(steps[0] <= max(ANCHOR_LEAP_RATIO * beyond, grid.large_change))
+
+
+def _fault(grid: Grid, kind: FlagKind, first: int, last: int) -> Fault:
+    length = duration(last - first + 1)
+    if kind == FlagKind.PREDICTED:
+        reason = f"For {length} the level is the tide with no weather, as a prediction is."
+    else:
+        reason = f"For {length} the level follows a line or curve as closely as interpolation does."
+    return Fault(kind, first, last, True, reason)
