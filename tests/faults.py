@@ -1,6 +1,7 @@
 """Seeded faults and real storms to put into records, for tests and the screening benchmark."""
 
 from dataclasses import dataclass, replace
+from operator import methodcaller
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,16 @@ STORMS = [
     ),
     *(("vlissingen", time) for time in ("1983-02-02 01:00", "1993-02-21 08:00")),
 ]
+# The ways to fill a gap, besides "tide".
+FILLERS = {
+    **{
+        method: methodcaller("interpolate", method)
+        for method in ("linear", "quadratic", "cubicspline", "pchip", "akima", "nearest")
+    },
+    "quintic": methodcaller("interpolate", "polynomial", order=5),
+    "held": methodcaller("ffill"),
+    "mean": lambda gappy: gappy.fillna(gappy.mean()),
+}
 
 
 class TooFewFaultsError(Exception):
@@ -159,6 +170,36 @@ def with_estuary_storms(record, tide, count, rng):
         levels[span] += added
         peaks.append(span[np.argmax(residual[span] + added)])
     return replace(record, levels=pd.Series(levels, record.levels.index)), np.array(peaks)
+
+
+def with_filled_gaps(record, filler, lengths, rng, rounding=0.01):
+    """The record with a gap of each length cut and filled, and whether each reading was filled."""
+    levels = record.levels.to_numpy().copy()
+    filled = np.zeros(len(levels), dtype=bool)
+    for part, length in zip(np.array_split(np.arange(len(levels)), len(lengths)), lengths, strict=True):
+        first = rng.choice(part[3 : -length - 3])
+        filled[first : first + length] = True
+    hours = to_minutes(record.levels.index) / 60
+    gappy = pd.Series(np.where(filled, np.nan, levels), hours - hours[0])
+    if filler == "tide":
+        tide = fit_tide(record)
+        whole = tide.predicted + tide.mean_level
+    else:
+        whole = FILLERS[filler](gappy)
+    levels[filled] = rounding * np.round(whole.to_numpy()[filled] / rounding)
+    return replace(record, levels=pd.Series(levels, record.levels.index)), filled
+
+
+def with_swapped_dates(record, years, zone_hours=0):
+    """The record as it is read if day and month change places, wherever they can, in `years`."""
+    zone = pd.Timedelta(hours=zone_hours)
+    local = record.levels.index + zone
+    swap = (local.day <= 12) & local.year.isin(years)
+    parts = {"year": local.year, "hour": local.hour, "minute": local.minute}
+    parts["month"] = np.where(swap, local.day, local.month)
+    parts["day"] = np.where(swap, local.month, local.day)
+    times = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(parts), utc=True)) - zone
+    return replace(record, levels=record.levels.set_axis(times).sort_index())
 
 
 def changed(record, start, end, change):

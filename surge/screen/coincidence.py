@@ -78,21 +78,30 @@ class Coincidence:
         by_lag = np.fft.irfft(power.mean(axis=0) + 1e-6)[:LONGEST_WINDOW_HOURS]
         return toeplitz(by_lag / by_lag[0]).cumsum(axis=0).cumsum(axis=1)
 
-    def evidence(self, starts: np.ndarray, contrasts: np.ndarray, misfit: np.ndarray) -> np.ndarray:
+    @cached_property
+    def _roughness_beside(self) -> np.ndarray:
+        """The same, or more if the days on both sides are rougher, as they are on a wrong clock."""
+        sizes = np.zeros(len(self.changes) + 2)
+        sizes[self.whole_days + 1] = self._sizes
+        return np.maximum(self.roughness, np.minimum(sizes[:-2], sizes[2:]))
+
+    def evidence(
+        self, starts: np.ndarray, surges: np.ndarray, contrasts: np.ndarray, misfit: np.ndarray
+    ) -> np.ndarray:
         """For the window from each of `starts`, whose readings miss a curve by `misfit` metres.
 
-        Each column of `contrasts` weighs a window's hours to give one way in which they could
-        have left the curve.
+        Each row of `surges` is what the surge must do for a window to follow the curve. Each
+        column of `contrasts` weighs its hours to give one way in which it could have left it.
         """
         hours, count = contrasts.shape
         root = np.linalg.cholesky(contrasts.T @ self._covariance[:hours, :hours] @ contrasts)
-        whitening = contrasts @ np.linalg.inv(root).T
-        usual = self.roughness[starts // DAY]
-        found = root_mean_square(windows(self.grid.surge, starts, hours) @ whitening)
-        rough = np.maximum(found, CALMEST_SHARE * usual)
+        needed = root_mean_square(surges @ (contrasts @ np.linalg.inv(root).T))
+        days = (starts + hours // 2) // DAY
+        rough = np.maximum(needed, CALMEST_SHARE * self.roughness[days])
         misfit = np.maximum(misfit, ROUNDING_SPREAD * self.rounding[starts // MONTH])
         closeness = count * np.log(rough / misfit) + np.log(np.diag(root)).sum()
-        return closeness + ROUGHNESS_TAIL_POWER * np.log(np.maximum(rough / usual, 1))
+        rarity = ROUGHNESS_TAIL_POWER * np.log(np.maximum(rough / self._roughness_beside[days], 1))
+        return closeness + rarity
 
 
 def windows(values: np.ndarray, starts: np.ndarray, hours: int) -> np.ndarray:

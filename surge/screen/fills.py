@@ -17,15 +17,18 @@ import numpy as np
 from scipy.interpolate import Akima1DInterpolator, PchipInterpolator, make_interp_spline
 
 from surge.screen.coincidence import LONGEST_WINDOW_HOURS, Coincidence, root_mean_square, windows
+from surge.screen.distortion import BLOCKED_GAIN
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, MONTH, RESOLUTION, Grid, known, runs, thinned
+from surge.screen.grid import DAY, HALF_A_TIDE, MONTH, RESOLUTION, Grid, known, runs
 from surge.screen.stuck import flat_runs
+from surge.support.arrays import median, quantile
 from surge.support.phrases import duration
 
 LINE, CUBIC = 1, 3  # Degrees of polynomials.
 # Short windows are tried only over a jolt: a change of surge of this many times the usual one. A
 # short fill without one makes no false surge to speak of.
-SHORT_WINDOW_HOURS, JOLT_ROUGHNESSES = (3, 4, 5, 6, 7, 8, 10, 12), 2.5
+JOLT_ROUGHNESSES = 2.5
+SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12)}
 # Long windows are tried everywhere. A longer fill is a chain of them.
 LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
 # To save time they are first tried at every few hours, and then in between where they fit.
@@ -36,6 +39,8 @@ MOST_MISFIT_STEPS = 0.6
 
 # A longer gap has readings enough to be found as a polynomial.
 LONGEST_REFILL_HOURS = 12
+# PCHIP and Akima's method are slow, and draw one cubic, which shows in a gap longer than this.
+LONGEST_HERMITE_HOURS = 5
 # A spline hardly depends on readings further from the gap than this many.
 NEIGHBOURS = 6
 # Refilling magnifies the rounding of the neighbours, so it may miss by this many times as much.
@@ -48,6 +53,8 @@ FALSE_DISCOVERY_RATE = 0.002
 # The reading at each end of a fill is the real one that it was drawn from, unless the surge leaps
 # to it by over this many times the largest of the changes in the hours beyond.
 ANCHOR_LEAP_RATIO, ANCHOR_HOURS = 2, 3
+# A run is flat if this share of its readings are at one level.
+FLAT_SHARE = 0.8
 
 
 class Matches(NamedTuple):
@@ -60,33 +67,31 @@ class Matches(NamedTuple):
 
 def filled_gaps(grid: Grid) -> list[Fault]:
     """Runs of readings that were interpolated, or copied from a predicted tide."""
-    # One repeated level may as well be a stuck gauge, and is left to be reported as that.
-    flat = [run for run in flat_runs(grid) if np.ptp(known(grid.level[run.hours])) <= RESOLUTION]
-    grid = grid.without(flat)
     chance = Coincidence(grid)
-    if len(chance.whole_days) < 2 * LONGEST_WINDOW_HOURS / DAY:
+    if not len(chance.whole_days):
         return []
-    is_jolt = np.abs(chance.changes) > JOLT_ROUGHNESSES * chance.roughness[:, None]
-    jolts = np.flatnonzero(is_jolt)
-    drawn = list(_refills(chance, jolts))
-    for degree in (LINE, CUBIC):
-        drawn += _short_polynomials(chance, jolts, degree)
-        drawn += _long_polynomials(chance, grid.level, degree)
-    predicted = list(_long_polynomials(chance, grid.surge, LINE))
+    jolts = np.flatnonzero(np.abs(chance.changes) > JOLT_ROUGHNESSES * chance.roughness[:, None])
+    drawn = [
+        *_short_polynomials(chance, jolts),
+        *_long_polynomials(chance, grid.level, CUBIC),
+        *_refills(chance, jolts),
+    ]
     is_drawn = _significant(drawn, grid)
     # Where there is no tide, a straight level is a straight surge too.
-    is_predicted = _significant(predicted, grid) & ~is_drawn
-    return [
+    is_predicted = _significant(list(_long_polynomials(chance, grid.surge, LINE)), grid) & ~is_drawn
+    faults = [
         _fault(grid, kind, *_between_anchors(grid, first, last))
         for kind, hours in ((FlagKind.FILLED, is_drawn), (FlagKind.PREDICTED, is_predicted))
         for first, last in runs(hours)
     ]
+    rest = grid.without(faults)
+    return _unless_stuck(grid, [fault for fault in faults if not _is_in_a_blocked_well(rest, fault)])
 
 
-def _short_polynomials(chance: Coincidence, jolts: np.ndarray, degree: int) -> Iterator[Matches]:
+def _short_polynomials(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
     level = chance.grid.level
-    for hours in SHORT_WINDOW_HOURS:
-        if hours > degree + 1:
+    for degree, lengths in SHORT_WINDOW_HOURS.items():
+        for hours in lengths:
             starts = _spread_back(jolts, hours - 1, len(level) - hours)
             yield _polynomials(chance, level, starts, hours, degree)
 
@@ -113,7 +118,9 @@ def _polynomials(
     chance: Coincidence, values: np.ndarray, starts: np.ndarray, hours: int, degree: int
 ) -> Matches:
     starts, misfit = _fitting(chance, values, starts, hours, degree)
-    return Matches(starts, hours, chance.evidence(starts, _departures(hours, degree), misfit))
+    surges = windows(chance.grid.surge, starts, hours) - windows(values, starts, hours)
+    evidence = chance.evidence(starts, surges, _departures(hours, degree), misfit)
+    return Matches(starts, hours, evidence)
 
 
 def _fitting(
@@ -156,8 +163,9 @@ def _refills(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
         fits = misfit <= REFILL_MISFIT_RATIO * _tolerance(chance)[starts // MONTH]
         # A storm that is smooth enough for a spline to draw is no coincidence.
         departures = np.eye(width)[:, NEIGHBOURS:-NEIGHBOURS] - _spline_weights(hours, CUBIC)
-        evidence = chance.evidence(starts[fits], departures, misfit[fits])
-        yield Matches(starts[fits] + NEIGHBOURS - 1, hours + 2, evidence)
+        starts, misfit = starts[fits], misfit[fits]
+        evidence = chance.evidence(starts, windows(grid.surge, starts, width), departures, misfit)
+        yield Matches(starts + NEIGHBOURS - 1, hours + 2, evidence)
 
 
 def _interpolations(levels: np.ndarray) -> Iterator[np.ndarray]:
@@ -167,9 +175,10 @@ def _interpolations(levels: np.ndarray) -> Iterator[np.ndarray]:
     before, after = levels[:, [gap[0] - 1]], levels[:, [gap[-1] + 1]]
     yield from (before, after, np.where(gap <= gap.mean(), before, after))
     yield from (levels @ _spline_weights(hours, degree) for degree in (1, 2, 3, 5))
-    near = beside[NEIGHBOURS - 3 : NEIGHBOURS + 3]  # These two methods look no further.
-    for method in (PchipInterpolator, Akima1DInterpolator):
-        yield method(near, levels[:, near], axis=1)(gap)
+    if hours <= LONGEST_HERMITE_HOURS:
+        near = beside[NEIGHBOURS - 3 : NEIGHBOURS + 3]  # These two methods look no further.
+        for method in (PchipInterpolator, Akima1DInterpolator):
+            yield method(near, levels[:, near], axis=1)(gap)
 
 
 def _gap_and_neighbours(hours: int) -> tuple[np.ndarray, np.ndarray]:
@@ -185,17 +194,40 @@ def _spline_weights(hours: int, degree: int) -> np.ndarray:
 
 
 def _significant(found: list[Matches], grid: Grid) -> np.ndarray:
-    """Whether each hour lies in a window whose evidence is enough."""
-    by_day = np.zeros(len(grid.level) // DAY + 1)
-    for matches in found:
-        np.maximum.at(by_day, matches.starts // DAY, matches.evidence)
-    ranks = np.arange(1, len(by_day) + 1)
-    needed = np.log(len(grid.present) / (FALSE_DISCOVERY_RATE * ranks))
-    least = needed[np.sort(by_day)[::-1] >= needed].min(initial=np.inf)
-    inside = np.zeros(len(grid.level), dtype=bool)
-    for starts, hours, evidence in found:
-        inside[starts[evidence >= least, None] + np.arange(hours)] = True
-    return inside
+    """Whether each hour lies in a window whose evidence is enough for the number of fills."""
+    most = len(grid.present) // DAY
+    while True:
+        least = np.log(len(grid.present) / (FALSE_DISCOVERY_RATE * max(most, 1)))
+        inside = np.zeros(len(grid.level), dtype=bool)
+        for starts, hours, evidence in found:
+            inside[starts[evidence >= least, None] + np.arange(hours)] = True
+        count = len(runs(inside))
+        if count >= most or not count:
+            return inside
+        most = count
+
+
+def _is_in_a_blocked_well(rest: Grid, fault: Fault) -> bool:
+    """A blocked well is as smooth as a fill, but the day beside it lacks the tide too."""
+    for side in (slice(max(fault.first - DAY, 0), fault.first), slice(fault.last, fault.last + DAY)):
+        level, tide = np.diff(rest.level[side]), np.diff(rest.tide[side])
+        level, tide = known(level), tide[~np.isnan(level)]
+        if len(level) >= HALF_A_TIDE and level @ level < BLOCKED_GAIN**2 * (tide @ tide):
+            return True
+    return False
+
+
+def _unless_stuck(grid: Grid, faults: list[Fault]) -> list[Fault]:
+    """One repeated level may as well be a stuck gauge, and is left to be reported as that."""
+
+    def is_flat(fault: Fault) -> bool:
+        levels = grid.level[fault.hours]
+        return quantile(np.abs(levels - median(levels)), FLAT_SHARE) < RESOLUTION
+
+    if not any(map(is_flat, faults)):
+        return faults
+    is_stuck = np.isnan(grid.without(flat_runs(grid)).level)
+    return [fault for fault in faults if not (is_flat(fault) and is_stuck[fault.hours].all())]
 
 
 def _between_anchors(grid: Grid, first: int, last: int) -> tuple[int, int]:

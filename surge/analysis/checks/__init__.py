@@ -1,6 +1,6 @@
 """The checks behind an analysis's messages. Each yields what it has to say of the findings."""
 
-from surge.analysis.checks import data, faults, gaps, model
+from surge.analysis.checks import damage, data, faults, gaps, model
 from surge.analysis.findings import Findings
 from surge.analysis.neighbours.messages import about_the_neighbours
 from surge.core.messages import Message, gravest_first
@@ -8,6 +8,7 @@ from surge.core.messages import Message, gravest_first
 # Messages of equal severity keep this order.
 _CHECKS = (
     data.about_the_source,
+    damage.about_the_damage,
     data.about_the_tide,
     data.about_the_spans,
     model.about_the_length,
@@ -21,6 +22,7 @@ _CHECKS = (
     gaps.about_missed_peaks,
     about_the_neighbours,
     gaps.about_lower_bounds,
+    damage.about_filled_gaps,
     faults.about_tsunamis,
     faults.about_screening,
     model.about_the_other_estimators,

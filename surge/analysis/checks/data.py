@@ -1,6 +1,6 @@
 """Messages about the data as it was given."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,13 @@ from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, Span, at_minute, days_text, to_minutes
+from surge.screen.flags import Flag, FlagKind
+from surge.screen.weather import LEAST_WEATHER_METRES, SWING_DAYS, daily_swings, swing_spread
 from surge.support.arrays import quantile
 from surge.support.phrases import listed, year_ranges
 
-# No tide has a period of two to four days, and all weather does. At those periods the calmest real
-# gauges move by about 4 mm, and predictions by their rounding: under 1.5 mm at a tenth of a foot.
-_LEAST_WEATHER_METRES = 0.002
-# Weather is also judged over stretches of this many days, where a season's calm averages out.
-_STRETCH_DAYS, _FEWEST_DAYS, _FEWEST_HOURS_A_DAY = 180, 20, 21
+# Weather is judged over stretches of this many days, where a season's calm averages out.
+_STRETCH_DAYS, _FEWEST_DAYS = 180, 20
 # Losing this share of a record's storms lowers the 100-year level by a few per cent at most.
 _HARMLESS_SHARE = 0.1
 # With less than this share of a record still to fetch, the result is usable meanwhile.
@@ -61,8 +60,7 @@ def about_the_source(findings: Findings) -> Iterator[Message]:
 def about_the_tide(findings: Findings) -> Iterator[Message]:
     if findings.tide is None:
         return
-    excluded = [Span(flag.start, flag.end) for flag in findings.flags if flag.excluded]
-    yield from _without_weather(findings.tide.residual, excluded)
+    yield from _without_weather(findings.tide.residual, [f for f in findings.flags if f.excluded])
     amplitudes = findings.tide.constituents["amplitude"]
     swing = min(amplitudes.get("H1", 0), amplitudes.get("H2", 0))
     if swing > max(_DAYLIGHT_SAVING_SWING * amplitudes["M2"], _LEAST_SWING_METRES):
@@ -74,17 +72,20 @@ def about_the_tide(findings: Findings) -> Iterator[Message]:
         )
 
 
-def _without_weather(residual: pd.Series, excluded: Iterable[Span]) -> Iterator[Message]:
+def _without_weather(residual: pd.Series, excluded: list[Flag]) -> Iterator[Message]:
     """Another agency's predictions differ from our tide by centimetres, but hold no weather."""
     days, swings = _weather(residual)
-    for span in excluded:
-        outside = (days < span.start.timestamp() // 86400) | (days > span.end.timestamp() // 86400)
-        days, swings = days[outside], swings[outside]
+    is_left_out, is_faulty = np.zeros((2, len(days)), dtype=bool)
+    for flag in excluded:
+        first, last = flag.start.timestamp() // 86400, flag.end.timestamp() // 86400
+        marks = is_left_out if flag.kind == FlagKind.PREDICTED else is_faulty
+        marks[slice(*days.searchsorted([first, last + 1]))] = True
+    days, swings, is_left_out = days[~is_faulty], swings[~is_faulty], is_left_out[~is_faulty]
     if len(days) < _FEWEST_DAYS:
         return
-    least = _LEAST_WEATHER_METRES * min(1, np.sqrt(len(days) / _STRETCH_DAYS))  # Weeks may be calm.
+    least = LEAST_WEATHER_METRES * min(1, np.sqrt(len(days) / _STRETCH_DAYS))  # Weeks may be calm.
     stretches = np.array_split(np.arange(len(days)), max(1, len(days) // _STRETCH_DAYS))
-    is_still = np.array([_spread(swings[part]) < least for part in stretches])
+    is_still = np.array([swing_spread(swings[part]) < least for part in stretches])
     if is_still.all():
         yield critical(
             "no-surge",
@@ -95,37 +96,27 @@ def _without_weather(residual: pd.Series, excluded: Iterable[Span]) -> Iterator[
         edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
         ends = (days[[stretches[first][0], stretches[last - 1][-1]]] for first, last in edges)
         spans = [Span(*map(at_minute, 1440 * pair)) for pair in ends]
-        yield (note if is_still.mean() < _HARMLESS_SHARE else caution)(
+        counted = np.repeat(is_still, [len(part) for part in stretches]) & ~is_left_out
+        advice = "They count as calm, and lower the result: leave them out with --exclude."
+        if counted.sum() < is_left_out.sum():
+            advice = "Screening left out the days that it could tell: --exclude the whole span."
+        yield (note if counted.mean() < _HARMLESS_SHARE else caution)(
             "no-weather",
             f"From about {listed(map(days_text, spans), 4)} the levels hold a tide and no weather, "
-            "as predictions do. They count as calm, and lower the result: leave them out with "
-            "--exclude.",
+            f"as predictions do. {advice}",
             spans=spans,
         )
 
 
 def _weather(residual: pd.Series) -> tuple[np.ndarray, np.ndarray]:
-    """Days since 1970, and the residual's swing on each at periods of two to four days.
-
-    A tapered mean over two days removes the daily and faster tides. Its fourth difference, scaled
-    to keep the size of noise, removes the fortnightly and slower ones.
-    """
+    """Days since 1970, and the residual's swing on each at periods of two to four days."""
     hours = to_minutes(residual.index) // 60
     first_day = hours[0] // 24
-    counts = np.bincount(hours // 24 - first_day)
-    every_hour = np.arange(24 * first_day, 24 * (first_day + len(counts)))
-    by_day = np.interp(every_hour, hours, residual.to_numpy()).reshape(-1, 24)
-    by_day[counts < _FEWEST_HOURS_A_DAY] = np.nan
-    taper = np.hanning(50)[1:-1]
-    means = (by_day[:-1] @ taper[:24] + by_day[1:] @ taper[24:]) / taper.sum()
-    swings = np.diff(means, 4) / np.sqrt(70)
+    surge = np.full(hours[-1] - 24 * first_day + 1, np.nan)
+    surge[hours - 24 * first_day] = residual.to_numpy()
+    swings = daily_swings(surge)
     known = np.flatnonzero(np.isfinite(swings))
-    return first_day + 3 + known, swings[known]
-
-
-def _spread(swings: np.ndarray) -> float:
-    """Their standard deviation, from the median so that storms and faults do not inflate it."""
-    return 1.48 * float(np.median(np.abs(swings)))
+    return first_day + SWING_DAYS // 2 + known, swings[known]
 
 
 def about_the_spans(findings: Findings) -> Iterator[Message]:

@@ -1,0 +1,114 @@
+"""Messages about damage that was done to a record after the gauge read it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surge.analysis.findings import Findings
+from surge.core.messages import Message, caution, critical, note
+from surge.core.record import Span, days_text
+from surge.screen.flags import FILL_KINDS, Flag, FlagKind
+from surge.screen.leftovers import share_following_the_tide
+from surge.support.phrases import counted, listed, year_ranges
+
+# To lose this share of a record to fills widens its intervals, and may hide storms.
+_MUCH_FILLED = 0.05
+# A record that loses this share to faults may be damaged throughout.
+_MUCH_FAULTY = 0.1
+# It is, if the surge still follows the tide on this share of the days that are left.
+_MANY_DAYS = 0.05
+# If more than this share is faulty, what is left may as well be the part that is wrong.
+_MOST = 0.5
+
+
+def about_the_damage(findings: Findings) -> Iterator[Message]:
+    if findings.tide is None:
+        return
+    dates, units = _excluded(findings, FlagKind.DATE), _excluded(findings, FlagKind.UNIT)
+    if dates:
+        years = sorted({flag.end.year for flag in dates})
+        yield critical(
+            "day-month-swapped",
+            f"The day and the month are swapped in {year_ranges(years)}, on days 1 to 12 of each "
+            "month, as happens when a spreadsheet reads dates in the wrong order. Those days were "
+            "left out, with any storms in them. Export the record again with dates such as "
+            "2003-09-29.",
+            years=years,
+        )
+    if units:
+        spans = [Span(flag.start, flag.end) for flag in units]
+        yield critical(
+            "unit-changes",
+            f"The unit seems to change within the record. From about "
+            f"{listed(map(days_text, spans), 4)}: {units[0].reason[0].lower()}{units[0].reason[1:]} "
+            "That part was left out, and the rest taken as read. Convert the whole record to one "
+            "unit and one zero.",
+            spans=spans,
+        )
+    if not (dates or units):
+        yield from _unexplained_damage(findings)
+
+
+def _unexplained_damage(findings: Findings) -> Iterator[Message]:
+    assert findings.tide
+    no_faults = _readings(findings, _excluded(findings, FlagKind.MANUAL, *FILL_KINDS))
+    share = float((~findings.used[~no_faults]).mean())
+    if share < _MUCH_FAULTY:
+        return
+    following = share_following_the_tide(findings.tide, findings.used)
+    if following >= _MANY_DAYS:
+        rest = f"on {following:.0%} of the days that are left the surge still follows the tide"
+    elif share > _MOST:
+        rest = "what is left may as well be the part that is wrong"
+    else:
+        return
+    yield critical(
+        "damaged-record",
+        f"Screening had to leave out {share:.0%} of the readings, and {rest}. The levels cannot be "
+        "trusted. Check the times and the unit against the source, or analyse only the years "
+        "that you know to be sound, with --from and --to.",
+        excluded_share=share,
+        following_share=following,
+    )
+
+
+def about_filled_gaps(findings: Findings) -> Iterator[Message]:
+    if not (flags := _excluded(findings, *FILL_KINDS)):
+        return
+    is_filled = _readings(findings, flags)
+    ways = {FlagKind.FILLED: "by interpolation", FlagKind.PREDICTED: "with the predicted tide"}
+    used_ways = " or ".join(ways[kind] for kind in sorted({flag.kind for flag in flags}))
+    longest = max(flags, key=lambda flag: flag.end - flag.start)
+    matters = is_filled.mean() > _MUCH_FILLED or (
+        findings.matters(findings.unscreened) and _tops_its_year(findings, is_filled)
+    )
+    yield (caution if matters else note)(
+        "filled-gaps",
+        f"The record seems to have {counted(len(flags), 'gap')} that someone filled {used_ways}: "
+        f"{counted(int(is_filled.sum()), 'reading')}, which count as missing. The longest is "
+        f"{longest.span_text}. Short fills can pass unseen, so use the unfilled record if you can.",
+        readings=int(is_filled.sum()),
+        spans=[Span(flag.start, flag.end) for flag in flags],
+    )
+
+
+def _tops_its_year(findings: Findings, is_filled: np.ndarray) -> bool:
+    """Whether a fill would have been some year's highest surge."""
+    assert findings.tide
+    surge = findings.tide.residual[findings.used | is_filled]
+    is_highest = surge == surge.groupby(surge.index.year).transform("max")
+    return bool(is_highest[is_filled[findings.used | is_filled]].any())
+
+
+def _excluded(findings: Findings, *kinds: FlagKind) -> list[Flag]:
+    return [flag for flag in findings.flags if flag.excluded and flag.kind in kinds]
+
+
+def _readings(findings: Findings, flags: list[Flag]) -> np.ndarray:
+    """Whether each reading lies in one of the flags."""
+    assert findings.record
+    times = findings.record.levels.index
+    inside = np.zeros(len(times), dtype=bool)
+    for flag in flags:
+        inside[times.slice_indexer(flag.start, flag.end)] = True
+    return inside
