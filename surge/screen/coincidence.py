@@ -23,12 +23,18 @@ COARSEST_ROUNDING_METRES = 0.031
 ROUNDING_SPREAD = 12**-0.5
 # The usual roughness is the median over this many days, so it follows the seasons and the sensor.
 ROUGHNESS_DAYS = 31
+# A day's roughness is the mean size of this share of its changes, which a short fill cannot raise.
+SMALLER_SHARE = 0.75
+# That mean, for normal changes with a standard deviation of 1.
+SMALLER_MEAN = 0.515
 # Real water is often this much calmer than usual, so it is never counted as calmer still.
 CALMEST_SHARE = 0.5
 # Water that is x times as rough as usual is rarer by x to this power: storms have a heavy tail.
 ROUGHNESS_TAIL_POWER = 4
 # This many days fix the correlation well enough.
 ENOUGH_DAYS = 2000
+# For that, a change counts as at most this many times its day's roughness.
+MOST_SIZES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +70,11 @@ class Coincidence:
 
     @cached_property
     def _sizes(self) -> np.ndarray:
-        changes = self.changes[self.whole_days]
-        sizes = np.sqrt(np.nanmean(changes * changes, axis=1))
+        """The standard deviation of each whole day's changes, from the smaller ones."""
+        changes = np.sort(np.abs(self.changes[self.whole_days]))
+        counts = (SMALLER_SHARE * (~np.isnan(changes)).sum(axis=1)).astype(int)
+        totals = changes.cumsum(axis=1)[np.arange(len(changes)), counts - 1]
+        sizes = totals / counts / SMALLER_MEAN
         return np.maximum(sizes, ROUNDING_SPREAD * FINEST_ROUNDING_METRES)
 
     @cached_property
@@ -73,6 +82,7 @@ class Coincidence:
         """Of the surge over a window, as the running sum of changes of size 1."""
         sample = slice(None, None, 1 + len(self.whole_days) // ENOUGH_DAYS)
         scaled = np.nan_to_num(self.changes[self.whole_days[sample]]) / self._sizes[sample, None]
+        scaled = np.clip(scaled, -MOST_SIZES, MOST_SIZES)
         power = np.abs(np.fft.rfft(scaled, 2 * LONGEST_WINDOW_HOURS)) ** 2
         # A trace of white noise keeps the matrix invertible where the surge never changes.
         by_lag = np.fft.irfft(power.mean(axis=0) + 1e-6)[:LONGEST_WINDOW_HOURS]

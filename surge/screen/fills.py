@@ -21,14 +21,15 @@ from surge.screen.distortion import BLOCKED_GAIN
 from surge.screen.flags import Fault, FlagKind
 from surge.screen.grid import DAY, HALF_A_TIDE, MONTH, RESOLUTION, Grid, known, runs
 from surge.screen.stuck import flat_runs
+from surge.screen.weather import without_weather
 from surge.support.arrays import median, quantile
 from surge.support.phrases import duration
 
-LINE, CUBIC = 1, 3  # Degrees of polynomials.
+LINE, QUADRATIC, CUBIC, QUINTIC = 1, 2, 3, 5  # Degrees of polynomials.
 # Short windows are tried only over a jolt: a change of surge of this many times the usual one. A
 # short fill without one makes no false surge to speak of.
 JOLT_ROUGHNESSES = 2.5
-SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12)}
+SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: (10, 14)}
 # Long windows are tried everywhere. A longer fill is a chain of them.
 LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
 # To save time they are first tried at every few hours, and then in between where they fit.
@@ -39,8 +40,7 @@ MOST_MISFIT_STEPS = 0.6
 
 # A longer gap has readings enough to be found as a polynomial.
 LONGEST_REFILL_HOURS = 12
-# PCHIP and Akima's method are slow, and draw one cubic, which shows in a gap longer than this.
-LONGEST_HERMITE_HOURS = 5
+SPLINE_DEGREES = (LINE, QUADRATIC, CUBIC, QUINTIC)
 # A spline hardly depends on readings further from the gap than this many.
 NEIGHBOURS = 6
 # Refilling magnifies the rounding of the neighbours, so it may miss by this many times as much.
@@ -48,7 +48,12 @@ REFILL_MISFIT_RATIO = 2
 
 # The share of the fills found that may be chance, by Benjamini and Hochberg's rule. It asks most
 # of a lone fill, and less where there are many: whoever filled one gap filled the others too.
-FALSE_DISCOVERY_RATE = 0.002
+LONE_FALSE_RATE = 0.002
+# Among many fills, to miss one does more harm than to lose a sound hour. So that share grows with
+# the square root of their number, up to this.
+MOST_FALSE_RATE = 0.05
+# Windows up to this long are counted apart, or many brief fills would put a smooth storm in doubt.
+BRIEF_HOURS = 5
 
 # The reading at each end of a fill is the real one that it was drawn from, unless the surge leaps
 # to it by over this many times the largest of the changes in the hours beyond.
@@ -68,7 +73,7 @@ class Matches(NamedTuple):
 def filled_gaps(grid: Grid) -> list[Fault]:
     """Runs of readings that were interpolated, or copied from a predicted tide."""
     chance = Coincidence(grid)
-    if not len(chance.whole_days):
+    if len(chance.whole_days) * DAY <= LONGEST_WINDOW_HOURS:
         return []
     jolts = np.flatnonzero(np.abs(chance.changes) > JOLT_ROUGHNESSES * chance.roughness[:, None])
     drawn = [
@@ -76,9 +81,11 @@ def filled_gaps(grid: Grid) -> list[Fault]:
         *_long_polynomials(chance, grid.level, CUBIC),
         *_refills(chance, jolts),
     ]
-    is_drawn = _significant(drawn, grid)
-    # Where there is no tide, a straight level is a straight surge too.
-    is_predicted = _significant(list(_long_polynomials(chance, grid.surge, LINE)), grid) & ~is_drawn
+    is_drawn = _significant([found for found in drawn if found.hours <= BRIEF_HOURS], grid)
+    is_drawn |= _significant([found for found in drawn if found.hours > BRIEF_HOURS], grid)
+    is_predicted = _significant(list(_long_polynomials(chance, grid.surge, LINE)), grid)
+    # A drawn line holds no weather either.
+    is_predicted = (is_predicted | without_weather(grid.surge)) & ~is_drawn
     faults = [
         _fault(grid, kind, *_between_anchors(grid, first, last))
         for kind, hours in ((FlagKind.FILLED, is_drawn), (FlagKind.PREDICTED, is_predicted))
@@ -147,38 +154,39 @@ def _refills(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
     """Short spans around high readings that interpolating from their neighbours gives again."""
     grid = chance.grid
     peaks = np.union1d(jolts, jolts + 1)
-    peaks = peaks[grid.surge[peaks] > grid.high_surge]
+    peaks = peaks[(grid.surge[peaks] > grid.high_surge) & (peaks >= NEIGHBOURS)]
     constants = (0.0, float(np.nanmean(grid.level)))
     for hours in range(1, LONGEST_REFILL_HOURS + 1):
         width = hours + 2 * NEIGHBOURS
-        starts = _spread_back(peaks[peaks >= NEIGHBOURS] - NEIGHBOURS, hours, len(grid.level) - width)
-        levels = windows(grid.level, starts, width)
-        is_whole = ~np.isnan(levels.sum(axis=1))
-        if not is_whole.any():
-            continue
-        starts, levels = starts[is_whole], levels[is_whole]
-        inside = levels[:, NEIGHBOURS:-NEIGHBOURS]
-        fills = (*constants, *_interpolations(levels))
-        misfit = np.min([root_mean_square(inside - fill) for fill in fills], axis=0)
-        fits = misfit <= REFILL_MISFIT_RATIO * _tolerance(chance)[starts // MONTH]
+        starts = _spread_back(peaks - NEIGHBOURS, hours, len(grid.level) - width)
+        tolerance = REFILL_MISFIT_RATIO * _tolerance(chance)[starts // MONTH]
+        misfit = _refill_misfit(windows(grid.level, starts, width), constants, tolerance)
+        starts, misfit = starts[misfit <= tolerance], misfit[misfit <= tolerance]
         # A storm that is smooth enough for a spline to draw is no coincidence.
         departures = np.eye(width)[:, NEIGHBOURS:-NEIGHBOURS] - _spline_weights(hours, CUBIC)
-        starts, misfit = starts[fits], misfit[fits]
         evidence = chance.evidence(starts, windows(grid.surge, starts, width), departures, misfit)
         yield Matches(starts + NEIGHBOURS - 1, hours + 2, evidence)
 
 
-def _interpolations(levels: np.ndarray) -> Iterator[np.ndarray]:
-    """The middle of each row, as each of the usual methods would fill it from the ends."""
+def _refill_misfit(
+    levels: np.ndarray, constants: tuple[float, ...], tolerance: np.ndarray
+) -> np.ndarray:
+    """By how much the middle of each row misses the closest of the usual fills from its ends."""
     hours = levels.shape[1] - 2 * NEIGHBOURS
     gap, beside = _gap_and_neighbours(hours)
-    before, after = levels[:, [gap[0] - 1]], levels[:, [gap[-1] + 1]]
-    yield from (before, after, np.where(gap <= gap.mean(), before, after))
-    yield from (levels @ _spline_weights(hours, degree) for degree in (1, 2, 3, 5))
-    if hours <= LONGEST_HERMITE_HOURS:
-        near = beside[NEIGHBOURS - 3 : NEIGHBOURS + 3]  # These two methods look no further.
-        for method in (PchipInterpolator, Akima1DInterpolator):
-            yield method(near, levels[:, near], axis=1)(gap)
+    inside, before, after = levels[:, gap], levels[:, [gap[0] - 1]], levels[:, [gap[-1] + 1]]
+    nearest = np.where(gap <= gap.mean(), before, after)
+    splines = (levels @ _spline_weights(hours, degree) for degree in SPLINE_DEGREES)
+    fills = (*constants, before, after, nearest, *splines)
+    misfit = np.min([root_mean_square(inside - fill) for fill in fills], axis=0)
+    # These two methods are slow, so they are tried only where the gap holds one cubic, as theirs do.
+    with_anchors = levels[:, gap[0] - 1 : gap[-1] + 2]
+    off_cubic = np.linalg.norm(with_anchors @ _departures(hours + 2, CUBIC), axis=1) / np.sqrt(hours)
+    rows = np.flatnonzero((off_cubic <= tolerance / REFILL_MISFIT_RATIO) & ~np.isnan(misfit))
+    for method in (PchipInterpolator, Akima1DInterpolator) if len(rows) else ():
+        fill = method(beside, levels[rows][:, beside], axis=1)(gap)
+        misfit[rows] = np.minimum(misfit[rows], root_mean_square(inside[rows] - fill))
+    return misfit
 
 
 def _gap_and_neighbours(hours: int) -> tuple[np.ndarray, np.ndarray]:
@@ -195,9 +203,10 @@ def _spline_weights(hours: int, degree: int) -> np.ndarray:
 
 def _significant(found: list[Matches], grid: Grid) -> np.ndarray:
     """Whether each hour lies in a window whose evidence is enough for the number of fills."""
-    most = len(grid.present) // DAY
+    most = len(grid.present) // DAY + 1
     while True:
-        least = np.log(len(grid.present) / (FALSE_DISCOVERY_RATE * max(most, 1)))
+        rate = min(LONE_FALSE_RATE * np.sqrt(most), MOST_FALSE_RATE)
+        least = np.log(len(grid.present) / (rate * most))
         inside = np.zeros(len(grid.level), dtype=bool)
         for starts, hours, evidence in found:
             inside[starts[evidence >= least, None] + np.arange(hours)] = True

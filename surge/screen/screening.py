@@ -25,7 +25,6 @@ from surge.screen.ringing import ringing
 from surge.screen.spikes import garbage, impossible_values, spikes
 from surge.screen.stuck import flat_runs
 from surge.screen.units import unit_changes
-from surge.screen.weather import still_days
 from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
@@ -142,7 +141,7 @@ def _search(
     grid = Grid.of(tide, sound)
     # Damage to the file can be widespread, and the gauge's faults need a tide fitted without it.
     first_hour = int(to_minutes(tide.observed.index[:1])[0] // 60)
-    for detector in (partial(swapped_dates, first_hour=first_hour), filled_gaps, still_days):
+    for detector in (partial(swapped_dates, first_hour=first_hour), filled_gaps):
         for _ in range(MOST_PASSES):
             clear += (found := detector(grid))
             grid = _without(grid, found, clear)

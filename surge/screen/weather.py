@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, Grid, by_block, known, runs
-from surge.support.phrases import duration
+from surge.screen.grid import DAY, by_block, known, runs
 
 # No tide has a period of two to four days, and all weather does. At those periods the calmest real
 # gauges move by about 4 mm, and predictions by their rounding: under 1.5 mm at a tenth of a foot.
 LEAST_WEATHER_METRES = 0.002
 # A day with fewer readings says nothing of the weather.
 FEWEST_HOURS_A_DAY = 21
-# Each swing is made from six days of readings, of which the outer two count for little.
+# Each swing is made from six days of readings, mostly from the middle two.
 SWING_DAYS = 6
 # A real calm is at most this share of the record's usual swing, and lasts only by chance.
 CALMEST_SHARE = 0.5
@@ -41,17 +39,14 @@ def swing_spread(swings: np.ndarray) -> float:
     return 1.48 * float(np.median(np.abs(swings)))
 
 
-def still_days(grid: Grid) -> list[Fault]:
-    """Runs of days that hold no weather, in a record whose other days do."""
-    swings = daily_swings(grid.surge)
+def without_weather(surge: np.ndarray) -> np.ndarray:
+    """Whether each hour lies in a run of days without weather, in a record that has some."""
+    swings, is_still = daily_swings(surge), np.zeros(len(surge), dtype=bool)
     if not len(known(swings)):
-        return []
+        return is_still
     calm = CALMEST_SHARE * swing_spread(known(swings))
     evidence_a_day = np.log(max(calm / LEAST_WEATHER_METRES, 1))
     spans = runs(np.abs(swings) < LEAST_WEATHER_METRES)
-    spans = spans[(np.ptp(spans, axis=1) + 1) * evidence_a_day >= LEAST_EVIDENCE]
-    faults = []
-    for first, stop in DAY * (spans + np.array([1, SWING_DAYS - 1])):
-        reason = f"For {duration(stop - first)} the level holds no weather, as a prediction does."
-        faults.append(Fault(FlagKind.PREDICTED, first, stop - 1, True, reason))
-    return faults
+    for first, last in spans[(np.ptp(spans, axis=1) + 1) * evidence_a_day >= LEAST_EVIDENCE]:
+        is_still[DAY * (first + SWING_DAYS // 2 - 1) : DAY * (last + SWING_DAYS // 2 + 1)] = True
+    return is_still

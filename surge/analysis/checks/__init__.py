@@ -10,6 +10,7 @@ _CHECKS = (
     data.about_the_source,
     damage.about_the_damage,
     data.about_the_tide,
+    damage.about_the_direction,
     data.about_the_spans,
     model.about_the_length,
     gaps.about_the_seasons,

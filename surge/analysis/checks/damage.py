@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
+from scipy.special import bdtr
 
 from surge.analysis.findings import Findings
 from surge.core.messages import Message, caution, critical, note
-from surge.core.record import Span, days_text
+from surge.core.record import Span, days_text, to_minutes
 from surge.screen.flags import FILL_KINDS, Flag, FlagKind
+from surge.screen.grid import MONTH, YEAR
 from surge.screen.leftovers import share_following_the_tide
 from surge.support.phrases import counted, listed, year_ranges
 
@@ -19,6 +22,10 @@ _MUCH_FAULTY = 0.1
 _MANY_DAYS = 0.05
 # If more than this share is faulty, what is left may as well be the part that is wrong.
 _MOST = 0.5
+# In a usual year at nearly every gauge, the highest surge is over this share of the lowest's depth.
+_INVERTED_RATIO = 0.8
+# The years that fall further than they rise must also be too many for chance, by a sign test.
+_INVERTED_CHANCE = 0.01
 
 
 def about_the_damage(findings: Findings) -> Iterator[Message]:
@@ -70,6 +77,37 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
         excluded_share=share,
         following_share=following,
     )
+
+
+def about_the_direction(findings: Findings) -> Iterator[Message]:
+    """Storms raise the sea further than they lower it, so the reverse suggests an inverted record."""
+    if findings.tide is None:
+        return
+    ratios = _rises_over_falls(findings.tide.residual[findings.used])
+    if not len(ratios):
+        return
+    usual = float(np.median(ratios))
+    by_chance = bdtr((ratios >= 1).sum(), len(ratios), 0.5)
+    if usual < _INVERTED_RATIO and by_chance < _INVERTED_CHANCE:
+        yield caution(
+            "upside-down",
+            f"The surge falls {1 / usual:.1f} times as far as it rises, though on most coasts storms "
+            "raise the sea more than they lower it. Is this a distance down to the water, such as "
+            "an air gap? If so, the levels are wrong: give --downward.",
+            ratio=usual,
+        )
+
+
+def _rises_over_falls(surge: pd.Series) -> np.ndarray:
+    """For each well-observed year, its highest surge over its lowest, each from its month's mean."""
+    minutes, values = to_minutes(surge.index), surge.to_numpy()
+    months = np.flatnonzero(np.diff(minutes // (60 * MONTH), prepend=-np.inf))
+    counts = np.diff(months, append=len(values))
+    values = values - np.repeat(np.add.reduceat(values, months) / counts, counts)
+    years = np.flatnonzero(np.diff(minutes // (60 * YEAR), prepend=-np.inf))
+    rises, falls = np.maximum.reduceat(values, years), -np.minimum.reduceat(values, years)
+    is_observed = (np.diff(years, append=len(values)) > YEAR / 2) & (falls > 0)
+    return rises[is_observed] / falls[is_observed]
 
 
 def about_filled_gaps(findings: Findings) -> Iterator[Message]:
