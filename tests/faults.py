@@ -176,7 +176,9 @@ def with_filled_gaps(record, filler, lengths, rng, rounding=0.01):
     """The record with a gap of each length cut and filled, and whether each reading was filled."""
     levels = record.levels.to_numpy().copy()
     filled = np.zeros(len(levels), dtype=bool)
-    for part, length in zip(np.array_split(np.arange(len(levels)), len(lengths)), lengths, strict=True):
+    for part, length in zip(
+        np.array_split(np.arange(len(levels)), len(lengths)), lengths, strict=True
+    ):
         first = rng.choice(part[3 : -length - 3])
         filled[first : first + length] = True
     hours = to_minutes(record.levels.index) / 60

@@ -17,7 +17,7 @@ from surge.screen.grid import DAY, MONTH, RESOLUTION, Grid, by_block
 LONGEST_WINDOW_HOURS = 2 * DAY
 # No gauge is surer than a millimetre, however many digits its file has.
 FINEST_ROUNDING_METRES = 0.001
-# A tenth of a foot is the coarsest rounding in use. Wider steps only show a month with few readings.
+# A tenth of a foot is the coarsest rounding in use. Wider steps mean a month of few readings.
 COARSEST_ROUNDING_METRES = 0.031
 # The standard deviation of a rounding error, in steps.
 ROUNDING_SPREAD = 12**-0.5

@@ -8,9 +8,9 @@ makes it rougher.
 import numpy as np
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, Grid, known, runs
+from surge.screen.grid import DAY, Grid, known
 
-# The file's midnight may be that of any zone: these many hours ahead of UTC.
+# The file's midnight may be that of any zone: this many hours ahead of UTC.
 ZONE_HOURS = np.arange(-12, 15)
 # A year is tried only if the mean square of the surge's hourly changes is this many times larger
 # on days 1 to 12 than on the others.

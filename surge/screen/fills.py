@@ -29,7 +29,7 @@ LINE, QUADRATIC, CUBIC, QUINTIC = 1, 2, 3, 5  # Degrees of polynomials.
 # Short windows are tried only over a jolt: a change of surge of this many times the usual one. A
 # short fill without one makes no false surge to speak of.
 JOLT_ROUGHNESSES = 2.5
-SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: (10, 14)}
+SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: (10, 14, 24)}
 # Long windows are tried everywhere. A longer fill is a chain of them.
 LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
 # To save time they are first tried at every few hours, and then in between where they fit.
@@ -92,7 +92,9 @@ def filled_gaps(grid: Grid) -> list[Fault]:
         for first, last in runs(hours)
     ]
     rest = grid.without(faults)
-    return _unless_stuck(grid, [fault for fault in faults if not _is_in_a_blocked_well(rest, fault)])
+    return _unless_stuck(
+        grid, [fault for fault in faults if not _is_in_a_blocked_well(rest, fault)]
+    )
 
 
 def _short_polynomials(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
@@ -179,9 +181,11 @@ def _refill_misfit(
     splines = (levels @ _spline_weights(hours, degree) for degree in SPLINE_DEGREES)
     fills = (*constants, before, after, nearest, *splines)
     misfit = np.min([root_mean_square(inside - fill) for fill in fills], axis=0)
-    # These two methods are slow, so they are tried only where the gap holds one cubic, as theirs do.
+    # These two methods are slow and draw one cubic, so they are tried only where the gap holds one.
     with_anchors = levels[:, gap[0] - 1 : gap[-1] + 2]
-    off_cubic = np.linalg.norm(with_anchors @ _departures(hours + 2, CUBIC), axis=1) / np.sqrt(hours)
+    off_cubic = np.linalg.norm(with_anchors @ _departures(hours + 2, CUBIC), axis=1) / np.sqrt(
+        hours
+    )
     rows = np.flatnonzero((off_cubic <= tolerance / REFILL_MISFIT_RATIO) & ~np.isnan(misfit))
     for method in (PchipInterpolator, Akima1DInterpolator) if len(rows) else ():
         fill = method(beside, levels[rows][:, beside], axis=1)(gap)
@@ -218,7 +222,10 @@ def _significant(found: list[Matches], grid: Grid) -> np.ndarray:
 
 def _is_in_a_blocked_well(rest: Grid, fault: Fault) -> bool:
     """A blocked well is as smooth as a fill, but the day beside it lacks the tide too."""
-    for side in (slice(max(fault.first - DAY, 0), fault.first), slice(fault.last, fault.last + DAY)):
+    for side in (
+        slice(max(fault.first - DAY, 0), fault.first),
+        slice(fault.last, fault.last + DAY),
+    ):
         level, tide = np.diff(rest.level[side]), np.diff(rest.tide[side])
         level, tide = known(level), tide[~np.isnan(level)]
         if len(level) >= HALF_A_TIDE and level @ level < BLOCKED_GAIN**2 * (tide @ tide):

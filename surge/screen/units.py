@@ -64,7 +64,7 @@ def unit_changes(level: np.ndarray) -> list[Fault]:
 
 
 def _daily_sizes(level: np.ndarray, lag: int) -> tuple[np.ndarray, np.ndarray]:
-    """The days on which changes over `lag` hours are known, and the logarithm of their mean size."""
+    """The days with known changes over `lag` hours, and the logarithm of their mean size."""
     changes = by_block(np.abs(level[lag:] - level[:-lag]), DAY)
     counts = (~np.isnan(changes)).sum(axis=1)
     days = np.flatnonzero(counts >= DAY // 4)

@@ -11,7 +11,7 @@ from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span, days_text, to_minutes
 from surge.screen.flags import FILL_KINDS, Flag, FlagKind
 from surge.screen.grid import MONTH, YEAR
-from surge.screen.leftovers import share_following_the_tide
+from surge.screen.leftovers import following_the_tide
 from surge.support.phrases import counted, listed, year_ranges
 
 # To lose this share of a record to fills widens its intervals, and may hide storms.
@@ -20,8 +20,16 @@ _MUCH_FILLED = 0.05
 _MUCH_FAULTY = 0.1
 # It is, if the surge still follows the tide on this share of the days that are left.
 _MANY_DAYS = 0.05
+# It is also if the surge does so at this share of the highest peaks.
+_MANY_PEAKS = 0.2
+# Damage on this share of the days passes for the record's usual state, so screening finds little...
+_COMMON_DAYS = 0.3
+# ...but it does find this share, below which the search is not worth its time.
+_SOME_FAULTY = 0.02
 # If more than this share is faulty, what is left may as well be the part that is wrong.
-_MOST = 0.5
+_ABOUT_HALF = 0.4
+# A shorter datum flag is a fault like any other.
+_LASTING_STEP = pd.Timedelta(days=30)
 # In a usual year at nearly every gauge, the highest surge is over this share of the lowest's depth.
 _INVERTED_RATIO = 0.8
 # The years that fall further than they rise must also be too many for chance, by a sign test.
@@ -46,10 +54,9 @@ def about_the_damage(findings: Findings) -> Iterator[Message]:
         spans = [Span(flag.start, flag.end) for flag in units]
         yield critical(
             "unit-changes",
-            f"The unit seems to change within the record. From about "
-            f"{listed(map(days_text, spans), 4)}: {units[0].reason[0].lower()}{units[0].reason[1:]} "
-            "That part was left out, and the rest taken as read. Convert the whole record to one "
-            "unit and one zero.",
+            f"The record seems to be in another unit from about {listed(map(days_text, spans), 4)}"
+            f". {units[0].reason} That part was left out, and the rest taken as read. Convert the "
+            "whole record to one unit and one zero.",
             spans=spans,
         )
     if not (dates or units):
@@ -57,30 +64,35 @@ def about_the_damage(findings: Findings) -> Iterator[Message]:
 
 
 def _unexplained_damage(findings: Findings) -> Iterator[Message]:
+    """A step of the datum can cost much of a record, and yet says nothing against the rest."""
     assert findings.tide
-    no_faults = _readings(findings, _excluded(findings, FlagKind.MANUAL, *FILL_KINDS))
-    share = float((~findings.used[~no_faults]).mean())
-    if share < _MUCH_FAULTY:
+    steps = [f for f in _excluded(findings, FlagKind.DATUM) if f.end - f.start > _LASTING_STEP]
+    explained = _readings(findings, [*steps, *_excluded(findings, FlagKind.MANUAL, *FILL_KINDS)])
+    share = float((~findings.used[~explained]).mean())
+    if share < _SOME_FAULTY:
         return
-    following = share_following_the_tide(findings.tide, findings.used)
-    if following >= _MANY_DAYS:
-        rest = f"on {following:.0%} of the days that are left the surge still follows the tide"
-    elif share > _MOST:
+    following = following_the_tide(findings.tide, findings.used)
+    still_follows = following.days >= _MANY_DAYS or following.peaks >= _MANY_PEAKS
+    if (share >= _MUCH_FAULTY and still_follows) or following.days >= _COMMON_DAYS:
+        rest = (
+            f"in what is left the surge still follows the tide, on {following.days:.0%} of the "
+            f"days and at {following.peaks:.0%} of the highest peaks"
+        )
+    elif share > _ABOUT_HALF:
         rest = "what is left may as well be the part that is wrong"
     else:
         return
     yield critical(
         "damaged-record",
         f"Screening had to leave out {share:.0%} of the readings, and {rest}. The levels cannot be "
-        "trusted. Check the times and the unit against the source, or analyse only the years "
-        "that you know to be sound, with --from and --to.",
+        "trusted. Check the record against its source, or --exclude all but the years that you "
+        "know to be sound.",
         excluded_share=share,
-        following_share=following,
     )
 
 
 def about_the_direction(findings: Findings) -> Iterator[Message]:
-    """Storms raise the sea further than they lower it, so the reverse suggests an inverted record."""
+    """Storms raise the sea further than they lower it. The reverse suggests an inverted record."""
     if findings.tide is None:
         return
     ratios = _rises_over_falls(findings.tide.residual[findings.used])
@@ -91,9 +103,9 @@ def about_the_direction(findings: Findings) -> Iterator[Message]:
     if usual < _INVERTED_RATIO and by_chance < _INVERTED_CHANCE:
         yield caution(
             "upside-down",
-            f"The surge falls {1 / usual:.1f} times as far as it rises, though on most coasts storms "
-            "raise the sea more than they lower it. Is this a distance down to the water, such as "
-            "an air gap? If so, the levels are wrong: give --downward.",
+            f"The surge falls {1 / usual:.1f} times as far as it rises, though on most coasts "
+            "storms raise the sea more than they lower it. Is this a distance down to the water, "
+            "such as an air gap? If so, the levels are wrong: give --downward.",
             ratio=usual,
         )
 
