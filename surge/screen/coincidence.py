@@ -15,14 +15,12 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from surge.screen.grid import DAY, MONTH, RESOLUTION, Grid, by_block
 
 LONGEST_WINDOW_HOURS = 2 * DAY
-# No gauge is surer than a millimetre, however many digits its file has.
-FINEST_ROUNDING_METRES = 0.001
 # A tenth of a foot is the coarsest rounding in use. Wider steps mean a month of few readings.
 COARSEST_ROUNDING_METRES = 0.031
 # The standard deviation of a rounding error, in steps.
 ROUNDING_SPREAD = 12**-0.5
 # The usual roughness is the median over this many days, so it follows the seasons and the sensor.
-ROUGHNESS_DAYS = 31
+ROUGHNESS_DAYS = 91
 # A day's roughness is the mean size of this share of its changes, which a short fill cannot raise.
 SMALLER_SHARE = 0.75
 # That mean, for normal changes with a standard deviation of 1.
@@ -36,6 +34,8 @@ ENOUGH_DAYS = 2000
 # For that, a change counts as at most this many times its day's roughness.
 MOST_SIZES = 3
 
+_FLOAT_ERROR = 1e-5
+
 
 @dataclass(frozen=True, eq=False)
 class Coincidence:
@@ -43,14 +43,17 @@ class Coincidence:
 
     @cached_property
     def rounding(self) -> np.ndarray:
-        """For each month, the step in metres between the levels that it and those beside it use."""
+        """For each month, the step in metres between the levels that it and those beside it use.
+
+        It is at least `RESOLUTION`: a calm sea behind a good filter is smooth to a millimetre.
+        """
         steps = np.diff(np.sort(by_block(self.grid.level, MONTH)))
-        is_step = steps > FINEST_ROUNDING_METRES / 100
+        is_step = steps > _FLOAT_ERROR
         steps = np.sort(np.where(is_step, steps, np.inf))
         lower_quartile = steps[np.arange(len(steps)), is_step.sum(axis=1) // 4]
         by_month = np.where(np.isfinite(lower_quartile), lower_quartile, RESOLUTION)
         widest = maximum_filter1d(by_month, 3)
-        return np.clip(widest, FINEST_ROUNDING_METRES, COARSEST_ROUNDING_METRES)
+        return np.clip(widest, RESOLUTION, COARSEST_ROUNDING_METRES)
 
     @cached_property
     def changes(self) -> np.ndarray:
@@ -75,7 +78,7 @@ class Coincidence:
         counts = (SMALLER_SHARE * (~np.isnan(changes)).sum(axis=1)).astype(int)
         totals = changes.cumsum(axis=1)[np.arange(len(changes)), counts - 1]
         sizes = totals / counts / SMALLER_MEAN
-        return np.maximum(sizes, ROUNDING_SPREAD * FINEST_ROUNDING_METRES)
+        return np.maximum(sizes, _FLOAT_ERROR)
 
     @cached_property
     def _covariance(self) -> np.ndarray:

@@ -34,8 +34,7 @@ SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: 
 LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
 # To save time they are first tried at every few hours, and then in between where they fit.
 FIRST_STRIDE_HOURS = 4
-# A fill misses its curve by 0.3 rounding steps on average, and seldom by more than this. A step is
-# at least `RESOLUTION` here, since a fill may be rounded more coarsely than the readings.
+# A fill misses its curve by 0.3 rounding steps on average, and seldom by more than this.
 MOST_MISFIT_STEPS = 0.6
 
 # A longer gap has readings enough to be found as a polynomial.
@@ -43,8 +42,6 @@ LONGEST_REFILL_HOURS = 12
 SPLINE_DEGREES = (LINE, QUADRATIC, CUBIC, QUINTIC)
 # A spline hardly depends on readings further from the gap than this many.
 NEIGHBOURS = 6
-# Refilling magnifies the rounding of the neighbours, so it may miss by this many times as much.
-REFILL_MISFIT_RATIO = 2
 
 # The share of the fills found that may be chance, by Benjamini and Hochberg's rule. It asks most
 # of a lone fill, and less where there are many: whoever filled one gap filled the others too.
@@ -60,6 +57,9 @@ BRIEF_HOURS = 5
 ANCHOR_LEAP_RATIO, ANCHOR_HOURS = 2, 3
 # A run is flat if this share of its readings are at one level.
 FLAT_SHARE = 0.8
+# A blocked well creeps, by under this share of what the tide does. If that is all that a record
+# shows, nobody has filled its gaps.
+CREEPING_SHARE = 0.2
 
 
 class Matches(NamedTuple):
@@ -137,12 +137,12 @@ def _fitting(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The starts of the windows that a polynomial fits, and their misfits."""
     misfit = root_mean_square(windows(values, starts, hours) @ _departures(hours, degree))
-    fits = misfit <= _tolerance(chance)[starts // MONTH]
+    fits = misfit <= _tolerance(chance, starts)
     return starts[fits], misfit[fits]
 
 
-def _tolerance(chance: Coincidence) -> np.ndarray:
-    return MOST_MISFIT_STEPS * np.maximum(chance.rounding, RESOLUTION)
+def _tolerance(chance: Coincidence, starts: np.ndarray) -> np.ndarray:
+    return MOST_MISFIT_STEPS * chance.rounding[starts // MONTH]
 
 
 @cache
@@ -161,13 +161,22 @@ def _refills(chance: Coincidence, jolts: np.ndarray) -> Iterator[Matches]:
     for hours in range(1, LONGEST_REFILL_HOURS + 1):
         width = hours + 2 * NEIGHBOURS
         starts = _spread_back(peaks - NEIGHBOURS, hours, len(grid.level) - width)
-        tolerance = REFILL_MISFIT_RATIO * _tolerance(chance)[starts // MONTH]
+        surges = windows(grid.surge, starts, width)
+        # On a storm's flank a fill does no harm, and the real water is often as straight.
+        anchors = surges[:, [NEIGHBOURS - 1, -NEIGHBOURS]]
+        starts = starts[surges[:, NEIGHBOURS:-NEIGHBOURS].max(axis=1) > anchors.max(axis=1)]
+        tolerance = _tolerance(chance, starts)
         misfit = _refill_misfit(windows(grid.level, starts, width), constants, tolerance)
         starts, misfit = starts[misfit <= tolerance], misfit[misfit <= tolerance]
-        # A storm that is smooth enough for a spline to draw is no coincidence.
-        departures = np.eye(width)[:, NEIGHBOURS:-NEIGHBOURS] - _spline_weights(hours, CUBIC)
-        evidence = chance.evidence(starts, windows(grid.surge, starts, width), departures, misfit)
-        yield Matches(starts + NEIGHBOURS - 1, hours + 2, evidence)
+        if not len(starts):
+            continue
+        # Water that is smooth enough for any one spline to draw is no coincidence.
+        surges, gap = windows(grid.surge, starts, width), np.eye(width)[:, NEIGHBOURS:-NEIGHBOURS]
+        evidence = [
+            chance.evidence(starts, surges, gap - _spline_weights(hours, degree), misfit)
+            for degree in SPLINE_DEGREES
+        ]
+        yield Matches(starts + NEIGHBOURS - 1, hours + 2, np.min(evidence, axis=0))
 
 
 def _refill_misfit(
@@ -186,7 +195,7 @@ def _refill_misfit(
     off_cubic = np.linalg.norm(with_anchors @ _departures(hours + 2, CUBIC), axis=1) / np.sqrt(
         hours
     )
-    rows = np.flatnonzero((off_cubic <= tolerance / REFILL_MISFIT_RATIO) & ~np.isnan(misfit))
+    rows = np.flatnonzero((off_cubic <= tolerance) & ~np.isnan(misfit))
     for method in (PchipInterpolator, Akima1DInterpolator) if len(rows) else ():
         fill = method(beside, levels[rows][:, beside], axis=1)(gap)
         misfit[rows] = np.minimum(misfit[rows], root_mean_square(inside[rows] - fill))
@@ -234,16 +243,35 @@ def _is_in_a_blocked_well(rest: Grid, fault: Fault) -> bool:
 
 
 def _unless_stuck(grid: Grid, faults: list[Fault]) -> list[Fault]:
-    """One repeated level may as well be a stuck gauge, and is left to be reported as that."""
+    """A level that hardly moves may as well be a stuck gauge, and is reported as that."""
 
     def is_flat(fault: Fault) -> bool:
-        levels = grid.level[fault.hours]
-        return quantile(np.abs(levels - median(levels)), FLAT_SHARE) < RESOLUTION
+        levels = known(grid.level[fault.hours])
+        return (
+            len(levels) > 0 and quantile(np.abs(levels - median(levels)), FLAT_SHARE) < RESOLUTION
+        )
 
+    drawn = [fault for fault in faults if fault.kind == FlagKind.FILLED]
+    if all(_creeps(grid, fault) for fault in drawn):
+        faults = [_as_stuck(grid, fault) if fault in drawn else fault for fault in faults]
     if not any(map(is_flat, faults)):
         return faults
     is_stuck = np.isnan(grid.without(flat_runs(grid)).level)
     return [fault for fault in faults if not (is_flat(fault) and is_stuck[fault.hours].all())]
+
+
+def _creeps(grid: Grid, fault: Fault) -> bool:
+    level, tide = grid.level[fault.hours], grid.tide[fault.hours]
+    return len(level) < DAY and np.ptp(level) < CREEPING_SHARE * np.ptp(tide)
+
+
+def _as_stuck(grid: Grid, fault: Fault) -> Fault:
+    reason = (
+        f"The gauge stays at about {median(grid.level[fault.hours]):.2f} m for "
+        f"{duration(fault.last - fault.first + 1)} while the tide moves "
+        f"{np.ptp(grid.tide[fault.hours]):.2f} m."
+    )
+    return fault._replace(kind=FlagKind.STUCK, reason=reason)
 
 
 def _between_anchors(grid: Grid, first: int, last: int) -> tuple[int, int]:

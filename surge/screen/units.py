@@ -8,7 +8,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, HALF_A_TIDE, by_block, runs
+from surge.screen.grid import DAY, HALF_A_TIDE, by_block, known, runs
+from surge.screen.weather import SWING_DAYS, daily_swings, swing_spread
 
 # How many of the smaller unit make the larger.
 UNIT_RATIOS = {
@@ -25,6 +26,8 @@ RATIO_TOLERANCE = 1.25
 # A unit scales the changes over an hour, half a tide and a whole day's tides alike. A gauge that
 # is stuck, blocked or noisy does not. They must agree to within this factor.
 LAG_HOURS, AGREEMENT = (HALF_A_TIDE, 1, DAY + 1), 1.5
+# The weather varies more with the seasons, so it need only scale by this power of the ratio.
+LEAST_WEATHER_POWER = 0.4
 # Sizes are medians over a cycle of springs and neaps.
 SMOOTHING_DAYS = 15
 # A day is odd if its size is this many times the usual one, or as many times smaller: halfway,
@@ -86,10 +89,24 @@ def _other_unit(level: np.ndarray, odd_days: np.ndarray, usual_days: np.ndarray)
     disagreement = np.abs(np.subtract(ratios, ratios[0])).max()
     if misses[units] > np.log(RATIO_TOLERANCE) or disagreement > np.log(AGREEMENT):
         return None
+    if not _scales_the_weather(level, odd_days, usual_days, ratios[0]):
+        return None
     return (
         f"Tide and weather alike are {np.exp(abs(ratios[0])):,.1f} times "
         f"{'larger' if ratios[0] > 0 else 'smaller'} than in the rest, as when {units} are mixed."
     )
+
+
+def _scales_the_weather(
+    level: np.ndarray, odd_days: np.ndarray, usual_days: np.ndarray, log_ratio: float
+) -> bool:
+    """A blocked well damps the tide, but lets the weather of several days through."""
+    swings = np.pad(daily_swings(level), SWING_DAYS // 2, constant_values=np.nan)
+    odd, usual = (known(swings[days]) for days in (odd_days, usual_days))
+    if not (len(odd) and len(usual)):
+        return True
+    sizes = np.maximum([swing_spread(odd), swing_spread(usual)], LEAST_CHANGE_METRES)
+    return bool(np.log(sizes[0] / sizes[1]) / log_ratio >= LEAST_WEATHER_POWER)
 
 
 def _edges(oddness: np.ndarray, first: int, last: int) -> tuple[int, int]:

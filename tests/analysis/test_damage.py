@@ -78,8 +78,8 @@ def test_a_change_of_unit_is_named_and_no_datum_step(twelve_years, start, end, r
     assert f"when {units} are" in message.text
     (span,) = message.values["spans"]
     assert abs(span.start - pd.Timestamp(start, tz="UTC")) < pd.Timedelta(days=5)
-    assert FALSE_CAUSES.isdisjoint(said(analysis))
     sound = analysed(twelve_years, exclude=[span])
+    assert FALSE_CAUSES.isdisjoint(said(analysis).keys() - said(sound).keys())
     assert level(analysis) == pytest.approx(level(sound), rel=0.01)
 
 

@@ -111,7 +111,7 @@ def about_the_direction(findings: Findings) -> Iterator[Message]:
 
 
 def _rises_over_falls(surge: pd.Series) -> np.ndarray:
-    """For each well-observed year, its highest surge over its lowest, each from its month's mean."""
+    """Each well-observed year's highest surge over its lowest, each from its month's mean."""
     minutes, values = to_minutes(surge.index), surge.to_numpy()
     months = np.flatnonzero(np.diff(minutes // (60 * MONTH), prepend=-np.inf))
     counts = np.diff(months, append=len(values))
