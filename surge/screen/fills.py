@@ -46,10 +46,10 @@ NEIGHBOURS = 6
 # The share of the fills found that may be chance, by Benjamini and Hochberg's rule. It asks most
 # of a lone fill, and less where there are many: whoever filled one gap filled the others too.
 LONE_FALSE_RATE = 0.002
-# Among many fills, to miss one does more harm than to lose a sound hour. So that share grows with
-# the square root of their number, up to this.
+# Among many brief fills, to miss one does more harm than to lose a sound hour. So for them that
+# share grows with the square root of their number, up to this.
 MOST_FALSE_RATE = 0.05
-# Windows up to this long are counted apart, or many brief fills would put a smooth storm in doubt.
+# Brief windows are up to this long. Counted with the rest, they would cost smooth storms.
 BRIEF_HOURS = 5
 
 # The reading at each end of a fill is the real one that it was drawn from, unless the surge leaps
@@ -81,7 +81,8 @@ def filled_gaps(grid: Grid) -> list[Fault]:
         *_long_polynomials(chance, grid.level, CUBIC),
         *_refills(chance, jolts),
     ]
-    is_drawn = _significant([found for found in drawn if found.hours <= BRIEF_HOURS], grid)
+    brief = [found for found in drawn if found.hours <= BRIEF_HOURS]
+    is_drawn = _significant(brief, grid, MOST_FALSE_RATE)
     is_drawn |= _significant([found for found in drawn if found.hours > BRIEF_HOURS], grid)
     is_predicted = _significant(list(_long_polynomials(chance, grid.surge, LINE)), grid)
     # A drawn line holds no weather either.
@@ -214,11 +215,13 @@ def _spline_weights(hours: int, degree: int) -> np.ndarray:
     return make_interp_spline(beside, np.eye(hours + 2 * NEIGHBOURS)[beside], degree)(gap).T
 
 
-def _significant(found: list[Matches], grid: Grid) -> np.ndarray:
+def _significant(
+    found: list[Matches], grid: Grid, most_rate: float = LONE_FALSE_RATE
+) -> np.ndarray:
     """Whether each hour lies in a window whose evidence is enough for the number of fills."""
     most = len(grid.present) // DAY + 1
     while True:
-        rate = min(LONE_FALSE_RATE * np.sqrt(most), MOST_FALSE_RATE)
+        rate = min(LONE_FALSE_RATE * np.sqrt(most), most_rate)
         least = np.log(len(grid.present) / (rate * most))
         inside = np.zeros(len(grid.level), dtype=bool)
         for starts, hours, evidence in found:
