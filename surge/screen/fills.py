@@ -29,7 +29,7 @@ LINE, QUADRATIC, CUBIC, QUINTIC = 1, 2, 3, 5  # Degrees of polynomials.
 # Short windows are tried only over a jolt: a change of surge of this many times the usual one. A
 # short fill without one makes no false surge to speak of.
 JOLT_ROUGHNESSES = 2.5
-SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: (10, 14, 24)}
+SHORT_WINDOW_HOURS = {LINE: (3, 4, 5, 6, 8), CUBIC: (6, 7, 8, 10, 12), QUINTIC: (10, 14)}
 # Long windows are tried everywhere. A longer fill is a chain of them.
 LONG_WINDOW_HOURS = (12, 16, 24, 36, LONGEST_WINDOW_HOURS)
 # To save time they are first tried at every few hours, and then in between where they fit.
