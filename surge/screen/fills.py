@@ -60,6 +60,8 @@ FLAT_SHARE = 0.8
 # A blocked well creeps, by under this share of what the tide does. If that is all that a record
 # shows, nobody has filled its gaps.
 CREEPING_SHARE = 0.2
+# The changes of a damped level correlate with the tide's by more than this, and a long fill's by 0.
+DAMPED_CORRELATION = 0.5
 
 
 class Matches(NamedTuple):
@@ -92,6 +94,7 @@ def filled_gaps(grid: Grid) -> list[Fault]:
         for kind, hours in ((FlagKind.FILLED, is_drawn), (FlagKind.PREDICTED, is_predicted))
         for first, last in runs(hours)
     ]
+    faults = [fault for fault in faults if not _is_a_damped_tide(grid, fault)]
     rest = grid.without(faults)
     return _unless_stuck(
         grid, [fault for fault in faults if not _is_in_a_blocked_well(rest, fault)]
@@ -230,6 +233,14 @@ def _significant(
         if count >= most or not count:
             return inside
         most = count
+
+
+def _is_a_damped_tide(grid: Grid, fault: Fault) -> bool:
+    """A small tide, damped, is as smooth as a fill. But no fill follows the tide for a day."""
+    level, tide = np.diff(grid.level[fault.hours]), np.diff(grid.tide[fault.hours])
+    if fault.kind != FlagKind.FILLED or len(level) < DAY:
+        return False
+    return bool(level @ tide > DAMPED_CORRELATION * np.sqrt((level @ level) * (tide @ tide)))
 
 
 def _is_in_a_blocked_well(rest: Grid, fault: Fault) -> bool:
