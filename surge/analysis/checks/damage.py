@@ -13,6 +13,7 @@ from surge.screen.flags import FILL_KINDS, Flag, FlagKind
 from surge.screen.grid import MONTH, YEAR
 from surge.screen.leftovers import following_the_tide
 from surge.support.phrases import counted, listed, year_ranges
+from surge.tide import Tide
 
 # To lose this share of a record to fills widens its intervals, and may hide storms.
 _MUCH_FILLED = 0.05
@@ -22,10 +23,13 @@ _MUCH_FAULTY = 0.1
 _MANY_DAYS = 0.05
 # It is also if the surge does so at this share of the highest peaks.
 _MANY_PEAKS = 0.2
-# Damage on this share of the days passes for the record's usual state, so screening finds little...
+# Damage on this share of the days passes for the record's usual state, so screening finds little.
 _COMMON_DAYS = 0.3
-# ...but it does find this share, below which the search is not worth its time.
-_SOME_FAULTY = 0.02
+# It is sought only where the tide's standard deviation is this large, since weather can pass for a
+# smaller one...
+_LEAST_TIDE_METRES = 0.15
+# ...and where the surge's hourly changes are this share of the tide's, as such damage makes them.
+_ROUGH_SHARE = 0.15
 # If more than this share is faulty, what is left may as well be the part that is wrong.
 _ABOUT_HALF = 0.4
 # A shorter datum flag is a fault like any other.
@@ -69,7 +73,7 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
     steps = [f for f in _excluded(findings, FlagKind.DATUM) if f.end - f.start > _LASTING_STEP]
     explained = _readings(findings, [*steps, *_excluded(findings, FlagKind.MANUAL, *FILL_KINDS)])
     share = float((~findings.used[~explained]).mean())
-    if share < _SOME_FAULTY:
+    if share < _MUCH_FAULTY and not _may_hide_damage(findings.tide, findings.used):
         return
     following = following_the_tide(findings.tide, findings.used)
     still_follows = following.days >= _MANY_DAYS or following.peaks >= _MANY_PEAKS
@@ -89,6 +93,12 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
         "know to be sound.",
         excluded_share=share,
     )
+
+
+def _may_hide_damage(tide: Tide, used: np.ndarray) -> bool:
+    predicted, surge = tide.predicted.to_numpy()[used], tide.residual.to_numpy()[used]
+    is_rough = np.diff(surge).std() >= _ROUGH_SHARE * np.diff(predicted).std()
+    return bool(is_rough and predicted.std() >= _LEAST_TIDE_METRES)
 
 
 def about_the_direction(findings: Findings) -> Iterator[Message]:
