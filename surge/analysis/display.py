@@ -112,6 +112,12 @@ def supplied(findings: Findings) -> str:
     return " and ".join(parts)
 
 
+def own_level(findings: Findings) -> str:
+    """What a message calls the headline's level, which is not always the answer's."""
+    whose = "the gauge's own" if supplied(findings) else "the"
+    return f"{whose} {period_text(findings.longest_period)}-year level"
+
+
 def gauge_alone(findings: Findings) -> Estimate | None:
     """The headline, if its levels differ visibly from the answer's."""
     answer, headline, numbers = findings.answer, findings.headline, Numbers.of(findings)

@@ -21,6 +21,7 @@ from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings, WaterLevel
 from surge.estimators.table import ESTIMATORS
 from surge.read.options import ReadOptions
+from surge.screen.flags import FILL_KINDS
 from surge.screen.gaps import long_outages
 from surge.screen.peaks import STANDING_SHARE
 from surge.screen.screening import Screening, screened, unscreened
@@ -113,13 +114,23 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
         blocks.table,
         evidence,
         flags=screening.flags,
-        outages=tuple(long_outages(record.levels.index, record.not_fetched)),
+        outages=tuple(long_outages(_observed_times(record, screening), record.not_fetched)),
         record=record,
         tide=tide,
         surge=values,
         reference=_reference(screening),
         used=used,
     )
+
+
+def _observed_times(record: Record, screening: Screening) -> pd.DatetimeIndex:
+    """A gap that someone filled is still an outage."""
+    times = record.levels.index
+    observed = np.ones(len(times), dtype=bool)
+    for flag in screening.flags:
+        if flag.excluded and flag.kind in FILL_KINDS:
+            observed[times.slice_indexer(flag.start, flag.end)] = False
+    return times[observed]
 
 
 def with_estimates(analysis: Analysis) -> Analysis:

@@ -8,18 +8,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.analysis.display import METRES
+from surge.analysis.display import METRES, own_level
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span
-from surge.screen.flags import Flag, FlagKind
+from surge.screen.flags import FILL_KINDS, Flag, FlagKind
 from surge.screen.grid import DAY, MONTH, YEAR, spread
 from surge.support.arrays import median
-from surge.support.phrases import counted, listed, period_text, year_ranges
+from surge.support.phrases import counted, listed, year_ranges
 
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
 _MUCH_EXCLUDED = 0.05
+# Another message names the cause of these.
+_WITH_OWN_MESSAGE = (*FILL_KINDS, FlagKind.UNIT, FlagKind.DATE)
 # Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
 _FEWEST_READINGS_OF_A_RETURN = DAY
 # A zero that came back sooner than this is only listed among the flags, like other brief faults.
@@ -156,12 +158,11 @@ def _what_was_done(flag: Flag, at_the_end: bool, is_level: bool, size: float | N
 
 
 def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
-    period = period_text(findings.longest_period)
     for doubt in findings.doubts:
         yield caution(
             "doubtful-peak",
             f"The peak of {METRES.amount(doubt.value)} at {doubt.time:%Y-%m-%d %H:%M} UTC may be a "
-            f"fault. Without it the {period}-year level is {METRES.amount(doubt.level_without)}. "
+            f"fault. Without it {own_level(findings)} is {METRES.amount(doubt.level_without)}. "
             f"If it was no storm, give --exclude {doubt.flag.span_text}",
             time=doubt.time,
             value=doubt.value,
@@ -210,9 +211,10 @@ def _exclusions(findings: Findings, share: float) -> Message:
             METRES.amount(estimate.return_levels[period].level)
             for estimate in (findings.headline, findings.unscreened)
         )
-        text += f" The {period_text(period)}-year level is {with_it} with screening and {without} "
-        text += "without."
-    if share > _MUCH_EXCLUDED:
+        text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} without."
+    explained = sum(Span(f.start, f.end).hours for f in excluded if f.kind in _WITH_OWN_MESSAGE)
+    is_much = share - explained / len(findings.used) > _MUCH_EXCLUDED
+    if is_much:
         text += " That is a lot: check the flags, and the time zone and datum of each file."
     judged = findings.matters(findings.unscreened) and _judged_above_all(findings, excluded)
     if judged:
@@ -220,7 +222,7 @@ def _exclusions(findings: Findings, share: float) -> Message:
             f" The surge of {judged.start:%Y-%m-%d} tops all others, and went for its shape alone. "
             f"If it was a storm, give --keep {judged.span_text}"
         )
-    matters = share > _MUCH_EXCLUDED or judged
+    matters = is_much or judged
     return (caution if matters else note)("excluded", text, readings=findings.excluded_hours)
 
 
