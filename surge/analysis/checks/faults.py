@@ -211,7 +211,8 @@ def _exclusions(findings: Findings, share: float) -> Message:
             METRES.amount(estimate.return_levels[period].level)
             for estimate in (findings.headline, findings.unscreened)
         )
-        text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} without."
+        text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} "
+        text += "without."
     explained = sum(Span(f.start, f.end).hours for f in excluded if f.kind in _WITH_OWN_MESSAGE)
     is_much = share - explained / len(findings.used) > _MUCH_EXCLUDED
     if is_much:
