@@ -12,7 +12,7 @@ import pandas as pd
 
 import surge
 from benchmarks import SHARED
-from surge.analysis.neighbours.filling import consult
+from surge.analysis.built import fill_from_neighbours
 from surge.core.record import to_minutes
 from surge.storms.peaks import local_peaks
 from surge.study.synthetic import TRUE_MAXIMA, synthetic_neighbour, synthetic_record
@@ -91,7 +91,7 @@ def trials(name, other, variable):
     }.items():
         if cut.headline is None:
             continue
-        found = consult(cut, [neighbour])
+        found = fill_from_neighbours(cut, [neighbour])
         truth = cut if gaps == "no outage" else whole
         # A neighbour that is not used gains nothing, and counts so.
         levels = np.array([century(cut.headline), century(found.with_neighbours or cut.headline)])
@@ -150,7 +150,7 @@ def costs(variable):
         alone, own = (
             functools.partial(surge.analyse, r, variable=variable) for r in (record, neighbour)
         )
-        ask = functools.partial(consult, records=[neighbour])
+        ask = functools.partial(fill_from_neighbours, records=[neighbour])
         asking, analysing = seconds(functools.partial(ask, alone()), own)
         added = np.array([asking, np.ptp(peaks(alone, ask))])
         ratios = added / [analysing, peaks(own)[0]]
@@ -172,7 +172,7 @@ def coverage(replicates, years=20):
             "season": analyse(without_months(record, [11, 12, 1, 2])),
             "storms": analyse(without_storms(record, storms_of(whole).nlargest(LARGEST).index)),
         }.items():
-            filled = consult(cut, [neighbour]).with_neighbours or cut.headline
+            filled = fill_from_neighbours(cut, [neighbour]).with_neighbours or cut.headline
             estimates |= {f"{gaps}, alone": cut.headline, f"{gaps}, with the neighbour": filled}
         for case, estimate in estimates.items():
             entry = estimate.return_levels[100]

@@ -28,7 +28,7 @@ PUBLIC = [
     *(f"surge:{name}" for name in surge.__all__ if not name.startswith(("_", "Surge"))),
     *(f"surge.plots:{name}" for name in plots.__all__),
     "surge.analysis.exceedance:Exceedance",
-    "surge.analysis.neighbours.result:Neighbour",
+    "surge.neighbours.neighbourhood:Neighbour",
     "surge.blocks:Blocks",
     "surge.blocks:annual_blocks",
     "surge.gev:Estimate",

@@ -12,8 +12,8 @@ from surge._moved import MOVED
 ROOT = Path(__file__).parents[1]
 STAGES = [
     "version", "_moved", "core", "support", "read", "fetch", "store", "tide", "screen", "curves",
-    "gev", "blocks", "storms", "estimators", "analysis", "design", "plots", "report", "study",
-    "cli", "__main__",
+    "gev", "blocks", "storms", "estimators", "neighbours", "analysis", "design", "plots", "report",
+    "study", "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -47,7 +47,8 @@ def analyse(
     neighbours : sequence of Record, path or code
         Gauges along the coast that may have seen what this one missed. A code is that of a station
         in the store ``data``, whose stations.toml applies to a path or a code. The result's
-        `neighbours` say what they saw, and its `answer` includes that.
+        `neighbours` say what they saw, and its `answer` includes that. They lengthen a record
+        that is too short alone, from 29 days of shared readings.
     **settings
 
     Returns

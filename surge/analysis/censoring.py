@@ -64,6 +64,8 @@ def sea_level_rise_since(year: int, findings: Findings) -> float:
     ):
         return 0.0
     mean_level, middle = findings.tide.mean_level, 60 * np.mean(findings.evidence.hours_of(year))
+    if findings.extension and findings.extension.mean_level is not None:
+        mean_level = findings.extension.mean_level
     then = np.interp(middle, to_minutes(mean_level.index), mean_level.to_numpy())
     return findings.reference.mean_level - float(then)
 

@@ -9,10 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from surge.analysis.built import fill_from_neighbours
 from surge.analysis.checks.gaps import needs_a_neighbour
-from surge.analysis.neighbours.filling import amended, consult
-from surge.analysis.neighbours.result import Neighbourhood
-from surge.analysis.pipeline import analyse_record, at_position
+from surge.analysis.lengthening import lengthened
+from surge.analysis.pipeline import amended, analyse_record, at_position
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
@@ -20,11 +20,15 @@ from surge.core.intervals import Intervals
 from surge.core.messages import caution, note
 from surge.core.record import Record, Station, with_note
 from surge.curves.local import ShapeTable
+from surge.estimators.bayesian import FEWEST_YEARS
 from surge.fetch.catalogue import PAPER_YEARS
+from surge.neighbours.neighbourhood import Neighbourhood
 from surge.read.containers.files import Paths, decoded
 from surge.read.observations import station_code
 from surge.read.options import ReadOptions
 from surge.read.sources import read_record, stated_code
+from surge.screen.screening import within
+from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed
 
 # `store/` is slow to import and needless for a file, so each use imports it.
@@ -67,11 +71,25 @@ class Job:
     folder: "DataFolder | None" = None
 
     def analyse(self) -> Analysis:
+        if self.neighbours:
+            return self._with_neighbours()
         analysis = analyse_record(self.record, self.settings)
-        if self.folder and not self.neighbours and needs_a_neighbour(analysis):
-            nearest = self.folder.nearest(analysis.station)
+        if self.folder and needs_a_neighbour(analysis):
+            nearest = self.folder.nearest(analysis.station, long=analysis.headline is None)
             return replace(analysis, nearby=Neighbourhood(nearest=nearest))
-        return replace(analysis, nearby=consult(analysis, self.neighbours))
+        return analysis
+
+    def _with_neighbours(self) -> Analysis:
+        extend = self.settings.extend
+        # A logger's faults can defeat an analysis of it alone, and it could give no level anyway.
+        is_short = self.record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
+        if is_short and extend is not False:
+            return lengthened(self.record, self.settings, self.neighbours)
+        analysis = analyse_record(self.record, self.settings)
+        if extend or (extend is None and analysis.headline is None):
+            own = analysis if analysis.headline else None
+            return lengthened(self.record, self.settings, self.neighbours, own)
+        return replace(analysis, nearby=fill_from_neighbours(analysis, self.neighbours))
 
 
 class DataFolder:
@@ -158,12 +176,13 @@ class DataFolder:
         held = Store(self.path).codes()
         return [str(source) for source in self._sources(given, self.entry(code)) if source in held]
 
-    def nearest(self, station: Station) -> tuple[Station, float] | None:
+    def nearest(self, station: Station, *, long: bool) -> tuple[Station, float] | None:
         if not any(self.path.glob("*.parquet")):
             return None
         from surge.store.folder import Store
 
-        return next(iter(Store(self.path).nearest(station)), None)
+        store = Store(self.path)
+        return store.nearest_long(station) if long else next(iter(store.nearest(station)), None)
 
     def _sources(self, given: Any, entry: StationConfig | None) -> list[Record | Path | str]:
         sources = [self._located(str(s), self.path) for s in entry.neighbours] if entry else []
@@ -188,13 +207,22 @@ class DataFolder:
                 else:
                     record = self.load(source)
                 record, settings = configured(record, self.entry(record.station.code), {})
-                self._neighbours[source] = amended(record, settings)
+                self._neighbours[source] = _as_a_neighbour(record, settings)
             except SurgeError as error:
                 advice = _how_to_give_options(source)
                 raise SurgeError(
                     f"The neighbour {source} cannot be read. {error}{advice}"
                 ) from error
         return self._neighbours[source]
+
+
+def _as_a_neighbour(record: Record, own: Settings) -> Record:
+    """Without the spans that its own settings exclude, and on its latest datum."""
+    record = amended(record, own)
+    levels = record.levels[~within(record.levels.index, own.exclude)]
+    if levels.empty:
+        raise SurgeError("Its entry in stations.toml excludes every reading.")
+    return replace(record, levels=levels)
 
 
 def _how_to_give_options(source: Path | str) -> str:

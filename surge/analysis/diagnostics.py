@@ -8,7 +8,6 @@ import pandas as pd
 from scipy import stats
 
 from surge.analysis.findings import Findings
-from surge.analysis.neighbours.result import MissedStorm
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.curve import Curve
@@ -16,6 +15,7 @@ from surge.core.record import block_year, from_minutes, to_minutes
 from surge.curves.estimate import Estimate
 from surge.estimators.bayesian import StormPeaks
 from surge.gev.estimates import MIN_YEARS
+from surge.neighbours.neighbourhood import MissedStorm
 from surge.screen.flags import Flag, FlagKind
 from surge.storms.peaks import SEPARATION_HOURS
 from surge.tide import Tide

@@ -11,7 +11,8 @@ from surge.core.record import Span, days_text, to_minutes
 from surge.curves.estimate import IntervalKind, Support
 from surge.curves.prior import LocalPrior, ShapePrior
 from surge.gev import HEADLINE, Estimate, ReturnLevel
-from surge.storms.watch import Watch
+from surge.neighbours.comparison import Comparison
+from surge.storms.watch import DAYS, Watch
 from surge.support.phrases import counted, duration, listed, period_text, year_ranges
 from surge.support.summary import Section
 
@@ -22,6 +23,7 @@ NOTICEABLE = 0.005
 _MOST_ROWS = 60
 # A shorter record's length is given to a tenth of a year.
 _WHOLE_YEARS_FROM = 5
+_YEARS_GIVEN_IN_DAYS = 0.95
 INTERVAL_NAMES: dict[str, str] = {
     IntervalKind.PROFILE: "profile likelihood",
     IntervalKind.PERCENTILE: "bootstrap percentile",
@@ -78,6 +80,9 @@ def basis(findings: Findings) -> str:
     if findings.record is None:
         return f"{counted(len(years), 'year')} of maxima{span}"
     recorded = Watch.of(to_minutes(findings.record.levels.index) // 60).years
+    if recorded < _YEARS_GIVEN_IN_DAYS:
+        days = round(recorded * DAYS)
+        return f"{counted(days, 'day')} of readings, {days_text(findings.record.span)}"
     digits = 1 if recorded < _WHOLE_YEARS_FROM else 0
     recorded, used = round(recorded, digits), round(findings.years_of_data, digits)
     text = f"{recorded:g} {'year' if recorded == 1 else 'years'} of readings{span}"
@@ -108,8 +113,20 @@ def supplied(findings: Findings) -> str:
         bounds = "lower bounds" if len(answer.lower_bounds) > 1 else "a lower bound"
         parts.append(f"{bounds} in {year_ranges(answer.lower_bounds)}")
     if answer and Support.NEIGHBOURS in answer.rests_on:
-        parts.append(f"the gaps filled from {listed(near.name for near in findings.nearby.used)}")
+        added = f"{built_years(findings)} built" if findings.extension else "the gaps filled"
+        parts.append(f"{added} from {listed(near.name for near in findings.nearby.used)}")
     return " and ".join(parts)
+
+
+def built_years(findings: Findings) -> str:
+    """How much of a lengthened record is not the site's own."""
+    years = findings.behind_the_answer.years_of_data - findings.years_of_data
+    return counted(round(years), "year") if years >= 1 else counted(round(years * DAYS), "day")
+
+
+def shared_time(comparison: Comparison) -> str:
+    days = comparison.days
+    return counted(round(days), "day") if days < 2 * DAYS else f"{days / DAYS:.1f} years"
 
 
 def own_level(findings: Findings) -> str:
@@ -146,6 +163,11 @@ def largest_sentence(findings: Findings) -> str:
     """A water level is moved to today's sea, so the highest reading may be another storm's."""
     maxima, numbers = findings.years["maximum"], Numbers.of(findings)
     largest = f"{numbers.amount(maxima.max())}, in {maxima.idxmax()}"
+    if findings.extension and not findings.headline:
+        time, value = highest_reading(findings)
+        if not moved_to(findings) and findings.surge is not None:
+            time, value = findings.surge.idxmax(), findings.surge.max()
+        return f"The largest that was observed here is {numbers.amount(value)}, on {time:%Y-%m-%d}."
     if not (sea := moved_to(findings)):
         return f"The largest on record is {largest}."
     time, reading = highest_reading(findings)
@@ -208,7 +230,7 @@ def leading_estimates(findings: Findings) -> dict[str, Estimate]:
     """The answer and the headline by label, or the headline alone where it is the answer."""
     answer, headline = findings.answer, findings.headline
     if headline is None:
-        return {}
+        return {"the answer": answer} if answer else {}
     if answer is None or answer.rests_on == headline.rests_on:
         return {headline.name: answer or headline}
     return {"the answer": answer, f"{headline.name}, gauge alone": headline}
@@ -284,6 +306,8 @@ def variant_section(findings: Findings) -> Section:
     estimates = ({"the gauge alone": alone} if alone else {}) | variants(findings)
     if paper and paper is not findings.headline:
         estimates = {f"the paper's estimator, {HEADLINE}": paper} | estimates
+    if findings.extension and (paper := findings.extension.paper):
+        estimates = {f"the paper's estimator, {HEADLINE}, on the built record": paper} | estimates
     return _comparison("Beside the answer", "Assumption", estimates, Numbers.of(findings))
 
 

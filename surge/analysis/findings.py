@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
-from surge.analysis.neighbours.result import Neighbour, Neighbourhood, linked
 from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES, VariableName
 from surge.core.messages import Message
@@ -15,25 +14,16 @@ from surge.core.record import Record, Span, Station
 from surge.curves.estimate import Estimate, Support
 from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
+from surge.neighbours.neighbourhood import Neighbour, Neighbourhood
+from surge.neighbours.uncertainty import linked
 from surge.screen import Flag
 from surge.support.phrases import listed
-from surge.tide import Tide
+from surge.tide.harmonic import Reference, Tide
 
 # What could move the level by more than this share deserves a warning. The rest are notes.
 HARMFUL_SHARE = 0.03
 # In a record shorter than this, one more storm can move the return levels a long way.
 LONG_RECORD_YEARS = 30
-
-
-@dataclass(frozen=True)
-class Reference:
-    """The sea level that `--variable level` stands at: the smoothed one, in the last year observed.
-
-    `year` is the middle of its readings, as a fraction. `mean_level` is on the record's datum.
-    """
-
-    year: float
-    mean_level: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +37,27 @@ class Doubt:
     value: float
     flag: Flag
     level_without: float
+
+
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """A record that its neighbours have lengthened.
+
+    `built` is that whole record, of which little was observed here, and `estimator` leads its fit.
+    `paper` is the paper's estimate from it. `neighbour` is the one most like the site, and
+    `mean_level` the site's through its years, if the site's tide is taken from it too.
+    `levels_by_neighbour` has the longest period's level from each neighbour alone.
+    `margins_by_days` has the transfer's 95% limit on that level, by the length of the comparison.
+    """
+
+    built: "Findings"
+    estimator: Estimator
+    paper: Estimate | None
+    neighbour: Neighbour
+    mean_level: pd.Series | None
+    levels_by_neighbour: tuple[tuple[str, float], ...]
+    margins_by_days: dict[float, float]
+    neighbours_warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,6 +82,7 @@ class Findings:
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
+    extension: Extension | None = None
 
     @property
     def headline(self) -> Estimate | None:
@@ -79,19 +91,24 @@ class Findings:
     @cached_property
     def answer(self) -> Estimate | None:
         """The headline with the marks and neighbours that the user gave; None without a level."""
-        headline, estimator = self.headline, self.headline_estimator
-        if headline is None or estimator is None:
+        headline, marks = self.headline, self.settings.lower_bounds
+        estimator = self.extension.estimator if self.extension else self.headline_estimator
+        if estimator is None:
             return None
-        with_marks = self.sensitivity if self.settings.lower_bounds else None
-        if with_marks and self.with_neighbours:
-            answer = self.fit_with_all_supplied(estimator)
+        if marks and self.with_neighbours:
+            answer: Estimate | None = self.fit_with_all_supplied(estimator)
         else:
-            answer = with_marks or self.with_neighbours or headline
-        if answer.fitted:
+            answer = (self.sensitivity if marks else None) or self.with_neighbours or headline
+        if answer is None or answer.fitted:
             return answer
         left_out = listed(answer.rests_on[1:])
         reason = f"It leaves out the {left_out}, with which there is no fit. {answer.unreliable}"
-        return replace(headline, unreliable=reason) if headline.fitted else None
+        return replace(headline, unreliable=reason) if headline and headline.fitted else None
+
+    @property
+    def behind_the_answer(self) -> "Findings":
+        """The record whose years the answer fits: the gauge's own, unless that was lengthened."""
+        return self.extension.built if self.extension else self
 
     def fit_with_all_supplied(self, estimator: Estimator) -> Estimate:
         """The fit of the record with its gaps filled, and its lower bounds if any was given."""
@@ -122,8 +139,9 @@ class Findings:
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:
         curve = self.answer.curve if self.answer else None
-        counted = curve and self.settings.exceed and self.surge is not None
-        highs = DailyHighs.of(self.surge) if counted else None
+        values = self.behind_the_answer.surge
+        counted = curve and self.settings.exceed and values is not None
+        highs = DailyHighs.of(values) if counted else None
         return tuple(exceedance(curve, level, highs) for level in self.settings.exceed)
 
     @property
@@ -148,10 +166,10 @@ class Findings:
     def moved_by(self, other: Estimate | float | None, since: Estimate | None = None) -> float:
         """By what share another estimate, or its level, differs at the longest period.
 
-        The share is of the level of `since`, which is the headline by default. A water level
-        counts from the mean level, because its datum is arbitrary.
+        The share is of the level of `since`, by default the headline or else the answer. A water
+        level counts from the mean level, because its datum is arbitrary.
         """
-        since = since or self.headline
+        since = since or self.headline or self.answer
         if since is None or other is None:
             return 0.0
         own = since.return_levels[self.longest_period].level

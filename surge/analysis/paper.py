@@ -30,6 +30,8 @@ _MOST_STORMS_CUT_OFF = 0.05
 
 def papers_estimate(findings: Findings) -> Estimate | None:
     """None if there is no answer to set it beside, or if it leads the result itself."""
+    if findings.extension and not findings.headline:
+        return findings.extension.paper if findings.answer else None
     estimate = findings.estimates.get(PAPERS_ESTIMATOR)
     return estimate if findings.answer and estimate is not findings.headline else None
 
@@ -39,6 +41,8 @@ def paper_sentences(findings: Findings) -> str:
     if (estimate := papers_estimate(findings)) is None:
         return ""
     subject = f"The paper's estimator, {PAPERS_ESTIMATOR},"
+    if not findings.headline:
+        subject = f"On the built record, taken as exact, the paper's estimator, {PAPERS_ESTIMATOR},"
     if not estimate.fitted:
         return f"{subject} has no fit. {estimate.unreliable}"
     numbers, entry = Numbers.of(findings), estimate.return_levels[findings.longest_period]
@@ -70,7 +74,8 @@ def _likely_causes(findings: Findings, estimate: Estimate, answer: Estimate) -> 
         yield f"it leaves out your {listed(answer.rests_on[1:])}"
     if findings.matters(estimate) or not is_supplied:
         gaps = _gaps_that_raise if findings.moved_by(estimate) > 0 else _gaps_that_lower
-        yield gaps(findings.evidence) or (
+        fitted = findings if findings.headline else findings.behind_the_answer
+        yield gaps(fitted.evidence) or (
             f"it takes the tail's shape from {estimate.years} yearly maxima alone, with no prior"
         )
 

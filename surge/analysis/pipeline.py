@@ -1,6 +1,6 @@
 """The stages in order, from a record or a table to its analysis."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +8,11 @@ import pandas as pd
 
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
-from surge.analysis.findings import Doubt, Reference
+from surge.analysis.findings import Doubt
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.blocks.annual import blocks_of, table_blocks
-from surge.blocks.variables import VARIABLES, last_365_days, last_mean_level
+from surge.blocks.variables import VARIABLES, reference_of
 from surge.core.choices import VariableName
 from surge.core.intervals import Intervals
 from surge.core.record import Record, Station, to_minutes
@@ -42,8 +42,18 @@ def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Setti
 
 
 def analyse_record(record: Record, settings: Settings) -> Analysis:
-    record, before, after = screenings(record, settings)
-    analysis = with_estimates(before_fitting(record, after, settings))
+    return analyse_screened(*screenings(record, settings), settings)
+
+
+def analyse_screened(
+    record: Record,
+    before: Screening,
+    after: Screening,
+    settings: Settings,
+    beside: Iterable[str] = ESTIMATORS,
+) -> Analysis:
+    """`beside` names the estimators to fit beside the headline's."""
+    analysis = with_estimates(before_fitting(record, after, settings), beside)
     if not (headline := analysis.headline):
         return analysis
     analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))
@@ -86,7 +96,7 @@ def _refitted(
 
 def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
     """The record as the settings amend it, and its tide before and after screening."""
-    record = _on_the_latest_datum(acknowledged(record, settings), settings.datum_steps)
+    record = amended(record, settings)
     model = TideModel(record, settings.mean_level)
     before = unscreened(record, model, settings.exclude)
     after = screened(record, model, before, settings.keep) if settings.screen else before
@@ -118,7 +128,7 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
         record=record,
         tide=tide,
         surge=values,
-        reference=_reference(screening),
+        reference=reference_of(tide, used),
         used=used,
     )
 
@@ -133,18 +143,18 @@ def _observed_times(record: Record, screening: Screening) -> pd.DatetimeIndex:
     return times[observed]
 
 
-def with_estimates(analysis: Analysis) -> Analysis:
+def with_estimates(analysis: Analysis, beside: Iterable[str] = ESTIMATORS) -> Analysis:
     evidence, settings = analysis.evidence, analysis.settings
     leading = settings.headline_estimator(evidence)
     if not leading.too_short(evidence):
-        estimates = {
-            name: estimator.estimate(evidence, settings.request)
-            for name, estimator in ESTIMATORS.items()
-            if not estimator.lacks(evidence)
-        }
+        estimators = (ESTIMATORS[name] for name in dict.fromkeys([leading.name, *beside]))
         analysis = replace(
             analysis,
-            estimates={leading.name: estimates[leading.name]} | estimates,
+            estimates={
+                estimator.name: estimator.estimate(evidence, settings.request)
+                for estimator in estimators
+                if not estimator.lacks(evidence)
+            },
             headline_estimator=leading,
             headline_reason=f"{leading.name} leads because {_why_it_leads(evidence, settings)}.",
         )
@@ -179,18 +189,13 @@ def acknowledged(record: Record, settings: Settings) -> Record:
     return replace(record, not_fetched=unknown.spans())
 
 
-def _on_the_latest_datum(record: Record, steps: dict[str, float]) -> Record:
-    """Move the readings before each step by its size, so that all read as the gauge does now."""
-    for time, size in steps.items():
+def amended(record: Record, settings: Settings) -> Record:
+    """With the readings before each datum step moved by its size, onto the latest datum."""
+    record = acknowledged(record, settings)
+    for time, size in settings.datum_steps.items():
         earlier = record.levels.index < pd.Timestamp(time)
         record = replace(record, levels=record.levels + size * earlier)
     return record
-
-
-def _reference(screening: Screening) -> Reference:
-    middle = screening.tide.observed.index[last_365_days(screening.tide, screening.used)].mean()
-    year = middle.year + (middle.day_of_year - 0.5) / (365 + middle.is_leap_year)
-    return Reference(year, last_mean_level(screening.tide, screening.used))
 
 
 def _levels(found: Estimate) -> list[float]:

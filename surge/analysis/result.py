@@ -46,7 +46,11 @@ class Analysis(Findings):
     neighbours : tuple of Neighbour
         What each neighbour saw, and whether it is used.
     with_neighbours : Estimate or None
-        The headline once the neighbours have filled the gaps. None if none is used.
+        The headline once the neighbours have filled the gaps, or lengthened the record. None if
+        none is used.
+    extension : Extension or None
+        If they lengthened it: the `built` record, the `paper`'s estimate from that, and the
+        `neighbour` most like the site, with its `comparison`.
     flags, outages : tuple
         What screening found, and the gaps of a week or more.
     station, settings

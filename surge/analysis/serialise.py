@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surge.analysis.findings import Findings
-from surge.analysis.neighbours.result import Neighbour
+from surge.analysis.findings import Extension, Findings
 from surge.core.messages import Message
 from surge.core.names import legible
 from surge.core.record import Source, Span, iso_text
 from surge.curves.estimate import Estimate, PriorEffect
 from surge.curves.local import ShapeTable
 from surge.curves.prior import LocalPrior
+from surge.neighbours.neighbourhood import Neighbour
 from surge.support.phrases import period_text
 from surge.version import __version__
 
@@ -43,6 +43,7 @@ def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
         "sensitivity": findings.sensitivity and _named(findings.sensitivity),
         "neighbours": list(map(_neighbour, findings.neighbours)),
         "with_neighbours": findings.with_neighbours and _named(findings.with_neighbours),
+        "extension": findings.extension and _extension(findings.extension),
         "flags": [asdict(flag) for flag in findings.flags],
         "outages": findings.outages,
         "not_fetched": record.not_fetched if record else (),
@@ -83,6 +84,25 @@ def _neighbour(neighbour: Neighbour) -> dict[str, Any]:
     return {key: getattr(neighbour, key) for key in keys} | {
         "missed_storms": [storm._asdict() for storm in neighbour.missed_storms],
         "sources": _sources(neighbour.sources),
+    }
+
+
+def _extension(extension: Extension) -> dict[str, Any]:
+    comparison, link = extension.neighbour.comparison, extension.neighbour.link
+    assert comparison and link
+    return {
+        "neighbour": extension.neighbour.name,
+        "shared_days": comparison.days,
+        "correlation": comparison.correlation,
+        "surge_ratio": link.ratio,
+        "surge_lag_hours": comparison.lag_hours,
+        "tides": comparison.tides.reset_index().to_dict("records"),
+        "years_of_data": float(extension.built.years_of_data),
+        "margin": extension.margins_by_days[comparison.days],
+        "levels_by_neighbour": [
+            {"name": name, "level": level} for name, level in extension.levels_by_neighbour
+        ],
+        "paper": extension.paper and _named(extension.paper),
     }
 
 

@@ -31,14 +31,14 @@ def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = 
         return Summary(headings, [Section("Yearly maxima", display.year_table(findings))], messages)
     kind = display.INTERVAL_NAMES.get(leading.interval or "")
     caption = f"Answer: {leading.name}" + (f", with {kind} intervals" if kind else "")
-    notes = [] if brief else [findings.headline_reason or "", display.largest_sentence(findings)]
+    notes = list(filter(None, (findings.headline_reason, display.largest_sentence(findings))))
     sections = [
-        Section(caption, display.answer_table(leading, numbers), notes),
+        Section(caption, display.answer_table(leading, numbers), [] if brief else notes),
         Section("How often each height is reached", display.exceedance_table(findings)),
     ]
-    if brief:
+    if brief and findings.headline:
         sections.append(_beside_the_papers(findings))
-    else:
+    elif not brief:
         sections += [display.variant_section(findings), display.estimator_section(findings)]
     remarks = filter(None, (display.supplied_sentences(findings), paper_sentences(findings)))
     others = [message for message in messages if message.code != PAPER_DIFFERS]
@@ -58,7 +58,7 @@ def _answer(findings: Findings) -> str:
 
 def _beside_the_papers(findings: Findings) -> Section:
     papers, numbers = _PAPERS_TEN if findings.settings.paper else _PAPERS_SIX, Numbers.of(findings)
-    _, *others = findings.estimates.items()
+    others = list(findings.estimates.items())[1:]
     # A water level's datum is arbitrary, so an estimator that depends on it means nothing there.
     any_datum = findings.settings.variable == VariableName.LEVEL and not findings.settings.paper
     estimates = [

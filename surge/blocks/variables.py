@@ -10,7 +10,7 @@ from scipy.ndimage import minimum_filter1d
 from surge.core.choices import VariableName
 from surge.core.record import from_minutes, to_minutes
 from surge.support.arrays import highest_between
-from surge.tide import Tide
+from surge.tide.harmonic import Reference, Tide
 
 # A low water is the lowest tide within this many hours, so that a double low counts once.
 _LOW_WATER_REACH = 4
@@ -51,10 +51,19 @@ def level(tide: Tide, used: np.ndarray) -> Variable:
 
 
 def last_mean_level(tide: Tide, used: np.ndarray) -> float:
-    return float(tide.mean_level.iloc[last_365_days(tide, used)].mean())
+    return reference_of(tide, used).mean_level
 
 
-def last_365_days(tide: Tide, used: np.ndarray) -> np.ndarray:
+def reference_of(tide: Tide, used: np.ndarray) -> Reference:
+    if tide.reference:
+        return tide.reference
+    last_year = tide.mean_level.iloc[_last_365_days(tide, used)]
+    middle = last_year.index.mean()
+    year = middle.year + (middle.day_of_year - 0.5) / (365 + middle.is_leap_year)
+    return Reference(year, float(last_year.mean()))
+
+
+def _last_365_days(tide: Tide, used: np.ndarray) -> np.ndarray:
     """The positions of the used readings in the last 365 days that hold a week of them.
 
     A gauge that has stopped may still send a few readings years later. Those date nothing.

@@ -161,6 +161,11 @@ class Declared(Generic[Prior]):
         'Give a mapping such as ``{"1993-01-01": 0.25}``. Earlier readings are moved onto the '
         "latest datum.",
     )
+    extend: bool | None = _setting(
+        None, lambda value: None if value is None else switch("extend", value),
+        "--extend/--no-extend",
+        "Lengthen the record with its neighbours' other years [if it is too short alone].",
+    )
     # fmt: on
 
 

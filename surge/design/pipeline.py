@@ -12,7 +12,7 @@ from surge.analysis.config import Job
 from surge.analysis.exceedance import DailyHighs
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.messages import gravest_first
+from surge.core.messages import Severity, gravest_first
 from surge.core.record import Record
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.design.datum import choose_datum
@@ -68,11 +68,12 @@ def _projection(record: Record, wanted: DesignSettings) -> Projection | None:
 
 
 def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection | None) -> Design:
-    record, reference, readings = analysis.record, analysis.reference, analysis.surge
-    estimate = analysis.answer
+    record, reference, estimate = analysis.record, analysis.reference, analysis.answer
+    readings = analysis.behind_the_answer.surge
     if not (record and estimate and estimate.curve and reference) or readings is None:
         headline = analysis.headline
-        reasons = [headline.unreliable or ""] if headline else analysis.warnings[:1]
+        grave = [m.text for m in analysis.messages if m.severity == Severity.CRITICAL]
+        reasons = [headline.unreliable or ""] if headline else grave
         raise SurgeError(
             f"A design needs a fit. {' '.join(reasons)} "
             "`surge analyse --variable level` shows what the record holds."

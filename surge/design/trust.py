@@ -74,7 +74,8 @@ def _missed_peaks(design: DesignFindings) -> Iterator[Message]:
 
 
 def _above_the_headline(analysis: Analysis, estimate: Estimate) -> float:
-    assert analysis.headline
+    if analysis.headline is None:
+        return math.nan
     own, other = (e.return_levels[analysis.longest_period] for e in (analysis.headline, estimate))
     return other.level - own.level
 
@@ -84,6 +85,8 @@ def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         return
     heights = design.life.heights
     recorded = max(h.level for h in design.heights if h.kind == HeightKind.RECORDED)
+    if extension := design.analysis.extension:
+        recorded = max(recorded, extension.built.years["maximum"].max() + design.datum.offset)
     risen = _central_rise(design, rise)
     limit = design.mean_level + max(risen, 0) + _FAR_BEYOND * (recorded - design.mean_level)
     if chances := heights.loc[heights["level"] > limit, "chance"].tolist():

@@ -30,7 +30,8 @@ def _analysis_changes(before: Result, after: Result) -> list[str]:
         return []
     for period, entry in new.items():
         was, now = _height(old.get(period, {}).get("level"), before), _height(entry["level"], after)
-        alone = _height(headline_of(after)["return_levels"][period]["level"], after)
+        own = headline_of(after)["return_levels"].get(period)
+        alone = _height(own["level"], after) if own else now
         beside = f" The gauge alone gives {alone}." if alone != now else ""
         changes.append(f"{period}-year level: {was} before, {now} now.{beside}")
     return changes or ["There are no longer any return levels."]

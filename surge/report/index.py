@@ -91,6 +91,8 @@ def _row(folder: Path, result: Result) -> _Row:
     fitted = [year["year"] for year in result["years"] if year["fitted"]]
     levels, alone = _levels(answer), _levels(headline_of(result))
     paper = result["estimates"].get(HEADLINE) if result["headline"] != HEADLINE else None
+    if not result["headline"] and (extension := result.get("extension")):
+        paper = extension["paper"]
     variable = result["settings"]["variable"]
     return _Row(
         folder=folder.name,
@@ -98,7 +100,7 @@ def _row(folder: Path, result: Result) -> _Row:
         quantity=VARIABLE_NAMES.get(variable, variable) if in_metres else "maxima, own unit",
         years=range(fitted[0], fitted[-1] + 1) if fitted else range(0),
         years_of_data=round(result.get("years_of_data", len(fitted))),
-        estimator=result["headline"],
+        estimator=answer.get("estimator", result["headline"]),
         supplied=listed(answer.get("rests_on", [])[1:]),
         levels=levels,
         gauge_alone={period: at for period, at in alone.items() if _differ(at, levels[period])},

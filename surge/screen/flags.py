@@ -19,6 +19,7 @@ class FlagKind(StrEnum):
     PREDICTED = "predicted"  # Someone filled a gap with the predicted tide.
     UNIT = "unit"  # The levels are in another unit than the rest.
     DATE = "date"  # The day and the month are swapped.
+    DRY = "dry"  # A logger is out of the water.
     TSUNAMI = "tsunami"  # Waves that no weather raised.
     STORM_GAP = "storm-gap"  # The record stops while the surge is high.
     MANUAL = "manual"  # The user excluded it.
@@ -36,7 +37,8 @@ class Flag:
     ----------
     kind : FlagKind
         ``"range"``, ``"spike"``, ``"stuck"``, ``"clock"``, ``"datum"``, ``"filled"``,
-        ``"predicted"``, ``"unit"``, ``"date"``, ``"tsunami"``, ``"storm-gap"`` or ``"manual"``.
+        ``"predicted"``, ``"unit"``, ``"date"``, ``"dry"``, ``"tsunami"``, ``"storm-gap"`` or
+        ``"manual"``.
     start, end : pandas.Timestamp
         Its first and last time, in UTC.
     excluded : bool

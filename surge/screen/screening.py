@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from operator import attrgetter
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -37,6 +37,12 @@ SHARE_THAT_MOVES_THRESHOLDS, NOTICEABLE_SPREADS = 0.01, 0.05
 MOST_PASSES = 4
 
 
+class Model(Protocol):
+    """What can split a record into tide, mean level and surge, from some of its readings."""
+
+    def fit(self, used: np.ndarray) -> Tide: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Screening:
     """A record's faults, and its tide fitted without them.
@@ -64,7 +70,7 @@ class Screening:
     used: np.ndarray
     flags: tuple[Flag, ...]
 
-    @property
+    @cached_property
     def surge(self) -> pd.Series:
         return self.tide.residual[self.used]
 
@@ -107,19 +113,19 @@ def screen(
     return screened(record, model, unscreened(record, model, excluded), kept)
 
 
-def unscreened(record: Record, model: TideModel, exclude: Sequence[Span]) -> Screening:
+def unscreened(record: Record, model: Model, exclude: Sequence[Span]) -> Screening:
     """The tide of every reading but those that the user excludes."""
-    used = ~_within(record.levels.index, exclude)
+    used = ~within(record.levels.index, exclude)
     flags = tuple(Flag(FlagKind.MANUAL, *span, True, "Excluded by the user.") for span in exclude)
     return Screening(model.fit(used), used, flags)
 
 
-def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[Span]) -> Screening:
+def screened(record: Record, model: Model, start: Screening, keep: Sequence[Span]) -> Screening:
     """`start` without the faults that the detectors find, except in the spans to `keep`."""
     times = record.levels.index
     hours = grid_hours(to_minutes(times))
     faults, tide, sound = _search(model, start, hours)
-    kept = _within(times, keep) & start.used
+    kept = within(times, keep) & start.used
     used = sound | kept
     if (used != sound).any():
         tide = model.fit(used)
@@ -132,7 +138,7 @@ def screened(record: Record, model: TideModel, start: Screening, keep: Sequence[
 
 
 def _search(
-    model: TideModel, start: Screening, hours: np.ndarray
+    model: Model, start: Screening, hours: np.ndarray
 ) -> tuple[list[Fault], Tide, np.ndarray]:
     """The faults, the tide fitted to the sound readings, and which readings those are."""
     clear, impossible = _out_of_scale(start, hours)
@@ -217,7 +223,7 @@ def _excluded(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
     return mask[hours]
 
 
-def _within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
+def within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
     mask = np.zeros(len(times), dtype=bool)
     for span in spans:
         mask |= (times >= span.start) & (times <= span.end)

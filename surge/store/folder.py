@@ -13,7 +13,7 @@ from surge.core.names import from_portable, portable
 from surge.core.record import Station
 from surge.read.observations import station_code
 from surge.store.holding import Holding
-from surge.store.parquet import decode, empty_holding, encode, station_in
+from surge.store.parquet import Length, decode, empty_holding, encode, length_in, station_in
 from surge.support.atomic import patiently, replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
@@ -21,6 +21,8 @@ _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-
 _LOCK_SECONDS = 120
 # Providers round a position, and a gauge moves along its harbour.
 _SAME_GAUGE_KM = 2
+# A shorter gauge adds too few storms to be worth suggesting.
+_LONG_GAUGE_YEARS = 9
 
 
 def store_code(text: str | int) -> str:
@@ -55,6 +57,16 @@ class Store:
         distances = ((other, station.distance_km(other)) for other in others)
         apart = [(other, km) for other, km in distances if km is not None and km > _SAME_GAUGE_KM]
         return sorted(apart, key=lambda pair: pair[1])[:most]
+
+    def nearest_long(self, station: Station) -> tuple[Station, float] | None:
+        """The nearest stored gauge that is long enough to lengthen another."""
+        for other, distance in self.nearest(station, most=len(self.codes())):
+            if (length := self.length(other.code or "")) and length.years >= _LONG_GAUGE_YEARS:
+                return other, distance
+        return None
+
+    def length(self, code: str) -> Length | None:
+        return length_in(self._path(code))
 
     def holds(self, text: str) -> bool:
         return station_code(text).lower() in self.codes()

@@ -5,7 +5,7 @@ import io
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,7 +39,16 @@ _METADATA_KEY = b"PANDAS_ATTRS"
 _TIMES = ("start", "end", "asked")
 # A century's labels, spelled out at once, would take more memory than all its readings.
 _ROWS_AT_A_TIME = 65_536
+_HOURS_A_YEAR = 8766
 _DAMAGE = (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError)
+
+
+class Length(NamedTuple):
+    """How long a stored record is. `years` counts the hours that have a reading."""
+
+    first_year: int
+    last_year: int
+    years: float
 
 
 def empty_holding(code: str) -> Holding:
@@ -94,6 +103,18 @@ def station_in(path: Path) -> Station | None:
             return Station(**_metadata(stream)["station"])
     except _DAMAGE:
         return None
+
+
+def length_in(path: Path) -> Length | None:
+    """From the times and levels alone. None if the file has no readings, or cannot be read."""
+    try:
+        table = pq.read_table(io.BytesIO(path.read_bytes()), columns=["time", "level_m"])
+        times = table["time"].to_numpy()[np.isfinite(table["level_m"].to_numpy())]
+        first, last = (pd.Timestamp(time).year for time in (times.min(), times.max()))
+    except _DAMAGE:
+        return None
+    hours = np.unique(times.astype("datetime64[h]"))
+    return Length(first, last, len(hours) / _HOURS_A_YEAR)
 
 
 def _metadata(stream: Any) -> dict[str, Any]:

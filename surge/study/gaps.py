@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis import Analysis
-from surge.analysis.neighbours.filling import Gauge
-from surge.analysis.neighbours.link import Link, long_gaps
+from surge.analysis.built import gauge_of
 from surge.blocks.annual import block_starts
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
@@ -19,6 +18,7 @@ from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
+from surge.neighbours.link import Link, long_gaps
 from surge.screen.gaps import HIGH_SURGE_QUANTILE, SHORTEST_STORM_GAP_HOURS
 from surge.study import outages
 from surge.study.outages import HOURS
@@ -91,7 +91,8 @@ def _surge_of(record: Record, analysis: Analysis) -> pd.Series:
     if analysis.settings.variable != VariableName.RESIDUAL:
         raise SurgeError("With a neighbour, the study is of the surge: use --variable residual.")
     # The study cuts gaps of its own, so the neighbour need not have seen the record's.
-    neighbour = replace(Gauge.of(analysis), gaps=np.zeros(0, dtype=bool)).meet(record)
+    gauge = replace(gauge_of(analysis), gaps=np.zeros(0, dtype=bool))
+    neighbour = gauge.assess_neighbour(record, analysis.settings.mean_level)
     if neighbour.surge is None or not neighbour.used:
         raise SurgeError(f"The neighbour {neighbour.name} cannot be used. {neighbour.reason}")
     return neighbour.surge

@@ -13,6 +13,17 @@ from surge.tide.constituents import candidates, columns_of, resolvable
 from surge.tide.mean_level import MEAN_LEVELS, Days
 
 
+@dataclass(frozen=True)
+class Reference:
+    """The sea level that `--variable level` stands at: the smoothed one, in the last year observed.
+
+    `year` is the middle of its readings, as a fraction. `mean_level` is on the record's datum.
+    """
+
+    year: float
+    mean_level: float
+
+
 @dataclass(frozen=True, eq=False)
 class Tide:
     """A record taken apart: `observed = predicted + mean_level + residual`, in metres.
@@ -27,6 +38,8 @@ class Tide:
         phase lag) in degrees, the largest first.
     latitude : float
         Degrees north.
+    reference : Reference or None
+        For a tide that is taken from a long gauge, the mean level here in that gauge's last year.
 
     Examples
     --------
@@ -42,6 +55,7 @@ class Tide:
     residual: pd.Series
     constituents: pd.DataFrame
     latitude: float
+    reference: Reference | None = None
 
     def predict(self, minutes: np.ndarray) -> np.ndarray:
         """The tide at any times, observed or not.

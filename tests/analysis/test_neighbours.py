@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.analysis.neighbours.filling import Gauge, consult
-from surge.analysis.neighbours.link import Link
-from surge.analysis.neighbours.messages import about_the_neighbours, season_sentence
-from surge.analysis.neighbours.result import PERIODS, LinkedCurve
+from surge.analysis.built import fill_from_neighbours, gauge_of
+from surge.analysis.checks.neighbours import about_the_neighbours, season_sentence
 from surge.core.record import Station
 from surge.curves.distribution import Gev
 from surge.curves.posterior import GevPosterior
+from surge.neighbours.link import Link
+from surge.neighbours.uncertainty import PERIODS, LinkedCurve
 from surge.study import gaps
 from surge.study.synthetic import NEIGHBOUR_SIZE, synthetic_neighbour, synthetic_record
 
@@ -73,7 +73,7 @@ def stormless(twelve_years, largest):
 
 @pytest.fixture(scope="module")
 def restored(stormless, neighbour):
-    return consult(stormless, [neighbour])
+    return fill_from_neighbours(stormless, [neighbour])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -103,7 +103,7 @@ def test_a_neighbour_with_no_storms_has_no_agreement():
 
 
 def test_with_nothing_missing_nothing_moves(whole, neighbour):
-    found = consult(whole, [neighbour])
+    found = fill_from_neighbours(whole, [neighbour])
     (met,) = found.neighbours
     assert (met.used, met.missed_storms, met.name) == (True, (), neighbour.label)
     assert met.link.ratio == pytest.approx(1 / NEIGHBOUR_SIZE, rel=0.06)
@@ -152,7 +152,7 @@ def test_plausible_fits_scatter_by_the_links_margin():
 def test_a_season_is_restored_for_each_variable(twelve_years, neighbour, variable):
     settings = {"variable": variable, "estimator": "storms", "periods": [5, 100]}
     cut = analyse(without_months(twelve_years, [10, *WINTER]), **settings)
-    found = consult(cut, [neighbour])
+    found = fill_from_neighbours(cut, [neighbour])
     truth, alone, filled = (
         estimate.return_levels[5].level
         for estimate in (
@@ -176,7 +176,7 @@ def test_a_summer_gauge_borrows_the_winters_higher_sea(twelve_years, neighbour):
     record = seasonal(twelve_years)
     cut = analyse(without_months(record, [10, *WINTER, 3, 4]), variable="level")
     assert "SA" not in cut.tide.constituents.index
-    storms = consult(cut, [seasonal(neighbour)]).neighbours[0].missed_storms
+    storms = fill_from_neighbours(cut, [seasonal(neighbour)]).neighbours[0].missed_storms
     truth = analyse(record, variable="level", estimator="storms").surge
     errors = [s.expected - truth[s.time] for s in storms if s.time.month in WINTER]
     assert abs(np.mean(errors)) < 0.05
@@ -184,7 +184,7 @@ def test_a_summer_gauge_borrows_the_winters_higher_sea(twelve_years, neighbour):
 
 def test_a_season_that_the_neighbour_half_saw_is_not_vouched_for(twelve_years, neighbour):
     cut = analyse(without_months(twelve_years, WINTER))
-    found = consult(cut, [without_months(neighbour, [1, 2])])
+    found = fill_from_neighbours(cut, [without_months(neighbour, [1, 2])])
     assert (found.neighbours[0].used, found.unobserved_months) == (True, (1, 2))
     assert season_sentence(replace(cut, nearby=found)) == ""
 
@@ -197,7 +197,9 @@ def test_outages_are_told_apart(twelve_years, whole, neighbour, largest):
     record = only(twelve_years, lambda t: ~t.tz_localize(None).to_period("M").isin(months))
     cut = analyse(without_storms(record, largest.index[:1]))
     unseen += 10 * DAY
-    found = consult(cut, [only(neighbour, lambda t: (t < unseen) | (t >= unseen + DAY))])
+    found = fill_from_neighbours(
+        cut, [only(neighbour, lambda t: (t < unseen) | (t >= unseen + DAY))]
+    )
     assert len(cut.outages) == 3
     assert [span.start for span in found.calm] == [calm]
     assert found.unseen == ((unseen, unseen + 23 * HOUR),)
@@ -212,7 +214,7 @@ def test_several_neighbours_share_the_gaps_and_count_no_storm_twice(
     better = named(without_storms(neighbour, largest.index[:1]), "Better")
     worse = named(synthetic_neighbour(years=12, seed=3, scatter=0.25), "Worse")
     blind = named(without_storms(neighbour, largest.index), "Blind")
-    found = consult(stormless, [worse, blind, better])
+    found = fill_from_neighbours(stormless, [worse, blind, better])
     assert [n.used for n in found.neighbours] == [True, False, True]
     seen_by = [
         [n.name for n in found.neighbours for s in n.missed_storms if abs(s.time - time) < 3 * DAY]
@@ -220,7 +222,7 @@ def test_several_neighbours_share_the_gaps_and_count_no_storm_twice(
     ]
     assert seen_by == [["Worse"], ["Better"], ["Better"]]
     assert messages(stormless, found)["neighbour-unused"].severity == "note"
-    twice = consult(stormless, [neighbour, neighbour])
+    twice = fill_from_neighbours(stormless, [neighbour, neighbour])
     assert century(twice.with_neighbours).level == century(restored.with_neighbours).level
 
 
@@ -243,7 +245,7 @@ def another_providers_copy(record):
     ],
 )
 def test_a_neighbour_that_cannot_help_says_why(twelve_years, neighbour, stormless, make, reason):
-    found = consult(stormless, [make(twelve_years, neighbour)])
+    found = fill_from_neighbours(stormless, [make(twelve_years, neighbour)])
     assert (found.neighbours[0].used, found.with_neighbours) == (False, None)
     (message,) = about_the_neighbours(replace(stormless, nearby=found))
     assert (message.code, message.severity) == ("neighbour-unused", "caution")
@@ -251,7 +253,7 @@ def test_a_neighbour_that_cannot_help_says_why(twelve_years, neighbour, stormles
 
 
 def test_a_neighbour_with_the_same_gaps_is_not_used(stormless, neighbour, largest):
-    found = consult(stormless, [without_storms(neighbour, largest.index)])
+    found = fill_from_neighbours(stormless, [without_storms(neighbour, largest.index)])
     assert "the same gaps" in found.neighbours[0].reason
 
 
@@ -260,7 +262,7 @@ def test_a_neighbour_may_cover_part_of_the_span_and_state_no_position(
 ):
     year = largest.index.max().year
     part = replace(neighbour.between(year - 4, year), station=Station())
-    found = consult(stormless, [part])
+    found = fill_from_neighbours(stormless, [part])
     (met,) = found.neighbours
     inside = [time for time in largest.index if time.year >= year - 4]
     assert (met.used, met.distance_km) == (True, None)
@@ -281,8 +283,8 @@ def test_a_neighbour_is_screened_but_not_by_the_gauges_own_rulings(
         keep=[(spike, spike)],
         datum_steps={"2019-01-01": 0.001},
     )
-    assert (~Gauge.of(cut).used).sum() == cut.excluded_hours >= 721
-    (met,) = consult(cut, [replace(neighbour, levels=levels)]).neighbours
+    assert (~gauge_of(cut).screening.used).sum() == cut.excluded_hours >= 721
+    (met,) = fill_from_neighbours(cut, [replace(neighbour, levels=levels)]).neighbours
     assert spike not in met.surge.index
     assert abs(met.missed_storms[0].time - peak) < DAY
 
@@ -291,7 +293,7 @@ def test_a_quiet_neighbour_never_makes_a_cut_off_peak_whole(twelve_years, neighb
     levels, stop = twelve_years.levels.copy(), pd.Timestamp("2020-08-10", tz="UTC")
     levels[stop - 5 * HOUR : stop] += np.linspace(0.3, 1.8, 6)
     cut = analyse(without_storms(replace(twelve_years, levels=levels), [stop + HOUR], 0 * DAY))
-    peaks = consult(cut, [neighbour]).with_neighbours.peaks
+    peaks = fill_from_neighbours(cut, [neighbour]).with_neighbours.peaks
     assert peaks["peak"].idxmax() == stop
     assert peaks.loc[stop, "censored"]
 
@@ -299,22 +301,24 @@ def test_a_quiet_neighbour_never_makes_a_cut_off_peak_whole(twelve_years, neighb
 def test_a_record_too_short_for_levels_still_learns_of_its_storms(twelve_years, neighbour, largest):
     year = min(largest.index[0].year, 2021)
     cut = analyse(without_storms(twelve_years.between(year, year + 3), largest.index))
-    found = consult(cut, [neighbour])
+    found = fill_from_neighbours(cut, [neighbour])
     assert found.with_neighbours is None
     assert "had a storm" in messages(cut, found)["missed-storms"].text
 
 
 def test_a_table_is_refused_and_a_neighbour_that_cannot_be_analysed_says_why(whole, neighbour):
     with pytest.raises(surge.SurgeError, match="not a table"):
-        consult(surge.fit(whole.years["maximum"]), [neighbour])
+        fill_from_neighbours(surge.fit(whole.years["maximum"]), [neighbour])
     nowhere = replace(neighbour, station=Station(None, "Nowhere", 123))
-    assert "latitude" in consult(whole, [nowhere]).neighbours[0].reason
+    assert "latitude" in fill_from_neighbours(whole, [nowhere]).neighbours[0].reason
 
 
 def test_a_long_record_keeps_its_headlines_estimator():
     record = synthetic_record(years=32, seed=1)
     analysis = analyse(record, estimator="mle-cond", bootstrap=50)
-    estimate = consult(analysis, [synthetic_neighbour(years=32, seed=1)]).with_neighbours
+    estimate = fill_from_neighbours(
+        analysis, [synthetic_neighbour(years=32, seed=1)]
+    ).with_neighbours
     entry = century(estimate)
     assert estimate.name == "mle-cond"
     assert entry.percentile_lower < entry.level < entry.percentile_upper
@@ -325,7 +329,7 @@ def test_neah_bay_shows_what_tofino_missed_in_1934(shared):
     tofino, neah_bay = (
         surge.read(shared / f"gauges/h{number}.nc").between(1918, 1950) for number in (542, 558)
     )
-    (met,) = consult(surge.analyse(tofino, bootstrap=0), [neah_bay]).neighbours
+    (met,) = fill_from_neighbours(surge.analyse(tofino, bootstrap=0), [neah_bay]).neighbours
     december = [s for s in met.missed_storms if (s.time.year, s.time.month) == (1934, 12)]
     assert [s.expected for s in december[:2]] == pytest.approx([1, 1], abs=0.2)
 
@@ -348,14 +352,14 @@ def test_a_neighbour_is_screened_even_where_the_gauge_is_not(
 ):
     levels = neighbour.levels.copy()
     levels[largest.index[0] + 8 * DAY] += 3
-    spiked = consult(stormless, [replace(neighbour, levels=levels)]).with_neighbours
+    spiked = fill_from_neighbours(stormless, [replace(neighbour, levels=levels)]).with_neighbours
     assert not stormless.settings.screen
     assert century(spiked).level == pytest.approx(century(restored.with_neighbours).level, abs=0.01)
 
 
 def test_a_dead_neighbour_is_passed_over(stormless, neighbour, restored):
     dead = named(replace(neighbour, levels=0 * neighbour.levels + 1), "Dead")
-    found = consult(stormless, [dead, neighbour])
+    found = fill_from_neighbours(stormless, [dead, neighbour])
     assert century(found.with_neighbours).level == century(restored.with_neighbours).level
     text = messages(stormless, found)["neighbour-unused"].text
     assert "stays at 1.00 m" in text
@@ -364,6 +368,8 @@ def test_a_dead_neighbour_is_passed_over(stormless, neighbour, restored):
 
 @pytest.mark.parametrize("step", [3, 5])
 def test_a_neighbour_that_reads_less_often_still_serves(stormless, neighbour, restored, step):
-    found = consult(stormless, [replace(neighbour, levels=neighbour.levels.iloc[::step])])
+    found = fill_from_neighbours(
+        stormless, [replace(neighbour, levels=neighbour.levels.iloc[::step])]
+    )
     assert found.neighbours[0].agreement == pytest.approx(restored.neighbours[0].agreement, abs=0.2)
     assert century(found.with_neighbours).level > century(stormless.headline).level + 0.1

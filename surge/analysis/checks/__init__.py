@@ -1,8 +1,9 @@
 """The checks behind an analysis's messages. Each yields what it has to say of the findings."""
 
 from surge.analysis.checks import damage, data, faults, gaps, model
+from surge.analysis.checks.lengthening import about_the_lengthening
+from surge.analysis.checks.neighbours import about_the_neighbours
 from surge.analysis.findings import Findings
-from surge.analysis.neighbours.messages import about_the_neighbours
 from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
 
@@ -14,6 +15,7 @@ _CHECKS = (
     damage.about_the_direction,
     data.about_the_spans,
     model.about_the_length,
+    about_the_lengthening,
     gaps.about_the_seasons,
     faults.about_datum_steps,
     model.about_the_mean_level,

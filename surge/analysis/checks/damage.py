@@ -71,7 +71,8 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
     """A step of the datum can cost much of a record, and yet says nothing against the rest."""
     assert findings.tide
     steps = [f for f in _excluded(findings, FlagKind.DATUM) if f.end - f.start > _LASTING_STEP]
-    explained = _readings(findings, [*steps, *_excluded(findings, FlagKind.MANUAL, *FILL_KINDS)])
+    harmless = _excluded(findings, FlagKind.MANUAL, FlagKind.DRY, *FILL_KINDS)
+    explained = _readings(findings, [*steps, *harmless])
     share = float((~findings.used[~explained]).mean())
     if share < _MUCH_FAULTY and not _may_hide_damage(findings.tide, findings.used):
         return

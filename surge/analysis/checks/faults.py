@@ -21,7 +21,7 @@ from surge.support.phrases import counted, listed, year_ranges
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
 _MUCH_EXCLUDED = 0.05
 # Another message names the cause of these.
-_WITH_OWN_MESSAGE = (*FILL_KINDS, FlagKind.UNIT, FlagKind.DATE)
+_WITH_OWN_MESSAGE = (*FILL_KINDS, FlagKind.UNIT, FlagKind.DATE, FlagKind.DRY)
 # Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
 _FEWEST_READINGS_OF_A_RETURN = DAY
 # A zero that came back sooner than this is only listed among the flags, like other brief faults.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
+from surge.analysis.checks.neighbours import season_sentence, suggestion
 from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
-from surge.analysis.neighbours.messages import season_sentence, suggestion
 from surge.analysis.paper import harm_of_gaps
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
@@ -23,6 +23,8 @@ _LARGE_STORM = 0.9
 
 
 def needs_a_neighbour(findings: Findings) -> bool:
+    if findings.headline is None:
+        return True
     return bool(_unobserved_months(findings) or _peak_matters(findings) or _harm(findings))
 
 
@@ -41,8 +43,9 @@ def about_the_seasons(findings: Findings) -> Iterator[Message]:
 
 
 def _unobserved_months(findings: Findings) -> list[int]:
-    readings = findings.evidence.readings
-    return readings.watch.unobserved_months if findings.headline and readings else []
+    readings = findings.behind_the_answer.evidence.readings
+    has_levels = findings.headline or findings.extension
+    return readings.watch.unobserved_months if has_levels and readings else []
 
 
 def about_short_gaps(findings: Findings) -> Iterator[Message]:
@@ -96,7 +99,7 @@ def _stops_before_a_peak(findings: Findings) -> bool:
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
-    maxima = findings.years["maximum"]
+    maxima = findings.behind_the_answer.years["maximum"]
     ceiling = maxima.max() + 2 * (maxima.max() - maxima.median())
     if high := [year for year, bound in findings.lower_bounds.items() if bound > ceiling]:
         yield caution(
@@ -124,7 +127,7 @@ def about_outages(findings: Findings) -> Iterator[Message]:
             years=sorted(years),
         )
     last = findings.years.iloc[-1]
-    if last["incomplete"] and last["fitted"]:
+    if last["incomplete"] and last["fitted"] and not findings.extension:
         yield note(
             "incomplete-year",
             f"{last.name} is incomplete: it has {last['weight_unconditional']:.0%} of its values, "
@@ -134,7 +137,7 @@ def about_outages(findings: Findings) -> Iterator[Message]:
 
 
 def _outside_text(year: int, findings: Findings) -> str:
-    first, last = findings.years.index[[0, -1]]
+    first, last = findings.behind_the_answer.years.index[[0, -1]]
     side, nearest = ("before", first) if year < first else ("after", last)
     text = (
         f"The lower bound for {year} lies {side} the record of {first}-{last}. It counts as one "

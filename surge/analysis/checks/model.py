@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surge.analysis.checks.neighbours import the_way_on
 from surge.analysis.diagnostics import ranked_maxima, trend_in
 from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
@@ -28,16 +29,10 @@ _LASTING_CHANGES = ((3, 3), (2, 5))
 
 
 def about_the_length(findings: Findings) -> Iterator[Message]:
-    if findings.headline is None:
-        years = findings.evidence.length
-        needed = findings.settings.headline_estimator(findings.evidence).fewest_years
-        text = f"There are no return levels: they need {needed} years of data, and this record has "
-        text += f"{years}."
-        if years >= FEWEST_YEARS:
-            text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
-        yield critical("too-short", text, years=years, needed=needed)
+    if findings.headline is None and findings.extension is None:
+        yield _too_short(findings)
         return
-    years, period = round(findings.years_of_data), findings.longest_period
+    years, period = round(findings.behind_the_answer.years_of_data), findings.longest_period
     if years < LONG_RECORD_YEARS:
         yield caution(
             "short-record",
@@ -56,13 +51,24 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
         )
 
 
+def _too_short(findings: Findings) -> Message:
+    years = findings.evidence.length
+    needed = findings.settings.headline_estimator(findings.evidence).fewest_years
+    text = f"There are no return levels: they need {needed} years of data, and this record has "
+    text += f"{years}."
+    if years >= FEWEST_YEARS:
+        text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
+    return critical("too-short", text + the_way_on(findings), years=years, needed=needed)
+
+
 def about_the_headline(findings: Findings) -> Iterator[Message]:
     headline, estimator = findings.headline, findings.headline_estimator
+    leading = findings.answer or headline or findings.with_neighbours
+    if leading and leading.unreliable:
+        text = f"The answer, by {leading.name}, is unreliable here: do not design to it. "
+        yield critical("unreliable", text + leading.unreliable + _steadier_alternative(findings))
     if headline is None or estimator is None:
         return
-    if reason := (findings.answer or headline).unreliable:
-        text = f"The answer, by {headline.name}, is unreliable here: do not design to it. {reason}"
-        yield critical("unreliable", text + _steadier_alternative(findings))
     if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
         text = (
             f"This record's gaps do not suit the headline: {harm}.{_steadier_alternative(findings)}"

@@ -5,16 +5,15 @@ from collections.abc import Iterable, Iterator
 
 from surge.analysis.display import METRES
 from surge.analysis.findings import HARMFUL_SHARE, Findings
-from surge.analysis.neighbours.result import MissedStorm, Neighbourhood
 from surge.core.choices import VariableName
-from surge.core.messages import Message, caution, note
+from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span, to_minutes
+from surge.neighbours.comparison import FARTHEST_NEIGHBOUR_KM, FEWEST_SHARED_DAYS
+from surge.neighbours.neighbourhood import MissedStorm, Neighbourhood
 from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
 _MOST_NAMED = 3
-# Gauges farther apart than a storm is wide seldom share their surges.
-_FARTHEST_SUGGESTED_KM = 500
 _RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
 
 
@@ -23,7 +22,8 @@ def about_the_neighbours(findings: Findings) -> Iterator[Message]:
     for neighbour in found.neighbours:
         if not neighbour.used:
             text = f"The neighbour {neighbour.name} is not used. {neighbour.reason}"
-            yield (note if found.used else caution)("neighbour-unused", text, name=neighbour.name)
+            say = note if found.used else caution if findings.headline else critical
+            yield say("neighbour-unused", text, name=neighbour.name)
     if not found.used:
         return
     who = _who(found)
@@ -38,7 +38,7 @@ def about_the_neighbours(findings: Findings) -> Iterator[Message]:
         yield (caution if matters else note)(
             "missed-storms", f"{text} {effect}".strip(), times=times, count=len(storms)
         )
-    else:
+    elif not findings.extension:
         text = f"{who} saw no large storm while this gauge was out. {effect}"
         yield (caution if matters else note)("no-missed-storms", text.strip())
     if years := _years(found.calm):
@@ -63,14 +63,29 @@ def suggestion(findings: Findings) -> str:
     """What a message on harmful gaps adds, after a space; empty if a neighbour was given."""
     if findings.neighbours or findings.record is None:
         return ""
-    text = " A neighbouring gauge would help, if it saw what this one missed"
+    return f" A neighbouring gauge would help, if it saw what this one missed{_nearest(findings)}"
+
+
+def the_way_on(findings: Findings) -> str:
+    """What `too-short` adds, after a space."""
+    if findings.record is None:
+        return ""
+    if findings.neighbours:
+        return " With --extend, a neighbour can lengthen it." if findings.nearby.used else ""
+    return (
+        f" A long gauge nearby can lengthen it, if the two share {FEWEST_SHARED_DAYS} days of "
+        f"readings{_nearest(findings, 'long gauge ')}"
+    )
+
+
+def _nearest(findings: Findings, kind: str = "") -> str:
     match findings.nearby.nearest:
-        case station, distance if distance <= _FARTHEST_SUGGESTED_KM:
+        case station, distance if distance <= FARTHEST_NEIGHBOUR_KM:
             return (
-                f"{text}. The nearest stored is {station.label}, {distance:.0f} km away: try "
+                f". The nearest {kind}stored is {station.label}, {distance:.0f} km away: try "
                 f"--neighbour {shlex.quote(station.code or '')}."
             )
-    return f"{text}: give one with --neighbour."
+    return ": give one with --neighbour."
 
 
 def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> str:
@@ -82,7 +97,8 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
     sentences: list[str] = []
     for name, (time, expected, lower, upper) in storms[:_MOST_NAMED]:
         rank = (peaks > expected).sum() + len(sentences)
-        place = f", which would be its {_RANKS[rank]}largest" if rank < len(_RANKS) else ""
+        is_ranked = rank < len(_RANKS) and findings.headline is not None
+        place = f", which would be its {_RANKS[rank]}largest" if is_ranked else ""
         if sentences and not place:
             break
         sentences.append(
@@ -103,8 +119,9 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
     if estimate.unreliable:
         return f"With the gaps filled, {estimate.name} is unreliable. {estimate.unreliable}"
     entry = estimate.return_levels[period]
+    done = "With the record lengthened" if findings.extension else "With the gaps filled"
     return (
-        f"With the gaps filled, the {period_text(period)}-year {findings.quantity} is "
+        f"{done}, the {period_text(period)}-year {findings.quantity} is "
         f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the gauge's own "
         f"{METRES.amount(headline.return_levels[period].level)}{_datum(findings)}."
     )

@@ -1,1 +1,0 @@
-"""What neighbouring gauges saw while this one was out. Start with `filling.consult`."""
