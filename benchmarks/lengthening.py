@@ -27,7 +27,9 @@ def stretches(record, neighbour, days, each_season, rng):
     starts = hours[seen >= 1 - (MOST_MISSING_IN_A_MONTH if days < 60 else MOST_MISSING)]
     for number, season in enumerate(SEASONS):
         possible = starts[starts.month % 12 // 3 == number]
-        for start in possible[rng.integers(len(possible), size=each_season)] if len(possible) else ():
+        for start in (
+            possible[rng.integers(len(possible), size=each_season)] if len(possible) else ()
+        ):
             yield season, replace(record, levels=record.levels[start : start + length])
 
 
@@ -68,7 +70,10 @@ def scores(found, whole):
     year = mean_level.index.year + mean_level.index.day_of_year / 365
     then = np.interp(found.reference.year, year, mean_level)
     truth += then if found.settings.variable == "level" else 0
-    return row | {"on_datum": entry.level - truth, "holds_on_datum": entry.lower <= truth <= entry.upper}
+    return row | {
+        "on_datum": entry.level - truth,
+        "holds_on_datum": entry.lower <= truth <= entry.upper,
+    }
 
 
 def errors(variable, lengths, each_season, seed, out):
@@ -107,7 +112,9 @@ def costs():
 
             works = functools.partial(run, month, neighbour), functools.partial(run, neighbour)
             time, memory = np.divide(*seconds(*works)), np.divide(*(peaks(w)[0] for w in works))
-            print(f"{neighbour.label}, {variable}: {time:.2f} of the time, {memory:.2f} of the memory")
+            print(
+                f"{neighbour.label}, {variable}: {time:.2f} of the time, {memory:.2f} of the memory"
+            )
             worst = max(worst, time, memory)
     if worst > MOST_TIME_AND_MEMORY:
         raise SystemExit(f"That is over the limit of {MOST_TIME_AND_MEMORY}.")

@@ -19,6 +19,9 @@ MOVED = {
     "surge.settings": "surge.analysis.settings",
     "surge.synthetic": "surge.study.synthetic",
     "surge.variables": "surge.blocks.variables",
+    "surge.analysis.neighbours": "surge.analysis.built",
+    "surge.analysis.neighbours.link": "surge.neighbours.link",
+    "surge.analysis.neighbours.result": "surge.neighbours.neighbourhood",
     "surge.gev.distribution": "surge.curves.distribution",
     "surge.store.config": "surge.analysis.config",
 }
@@ -28,7 +31,8 @@ class _OldNames(MetaPathFinder, Loader):
     """Gives an old name a module that holds everything in the new one."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None
+        is_package = any(old.startswith(f"{name}.") for old in MOVED)
+        return ModuleSpec(name, self, is_package=is_package) if name in MOVED else None
 
     def exec_module(self, module: ModuleType) -> None:
         contents = vars(importlib.import_module(MOVED[module.__name__]))

@@ -23,6 +23,8 @@ from surge.tide import Tide
 _EVENTS = 10
 _SEARCHED = 150 * _EVENTS
 _EVENT_HOURS = 36
+_SHARED_HOURS_SHOWN = 90 * 24
+_MOST_PAIRED_SURGES = 1000
 _SEPARATION = pd.Timedelta(hours=SEPARATION_HOURS)
 
 _Peak = tuple[pd.Timestamp, float, Flag | None]
@@ -92,6 +94,25 @@ class RecordDiagnostics:
     missed_storms: pd.DataFrame
 
 
+@dataclass(frozen=True, eq=False)
+class LengtheningDiagnostics:
+    """The answer's `curve`, and the comparison with the `neighbour` that it rests on.
+
+    `points` has each year's maximum, its empirical period, and whether it was `observed` here.
+    `shared_days` has the surge `here` and `there` on every hour, and `is_excerpt` says that there
+    are more. `paired_surges` has few enough to draw: the highest hour of each short spell.
+    """
+
+    curve: pd.DataFrame
+    points: pd.DataFrame
+    neighbour: str
+    ratio: float
+    shared_days: pd.DataFrame
+    is_excerpt: bool
+    paired_surges: pd.DataFrame
+    tides: pd.DataFrame
+
+
 @dataclass(frozen=True)
 class Trend:
     """The Theil-Sen slope per year, and the two-sided Mann-Kendall p-value."""
@@ -107,6 +128,7 @@ class Diagnostics:
     record: RecordDiagnostics | None
     storms: StormDiagnostics | None
     trend: Trend | None
+    lengthening: LengtheningDiagnostics | None = None
 
 
 def diagnose(findings: Findings) -> Diagnostics:
@@ -116,6 +138,7 @@ def diagnose(findings: Findings) -> Diagnostics:
         _record(findings, tide, values) if tide and values is not None else None,
         _storms(findings),
         trend_in(findings.fitted_years),
+        _lengthening(findings),
     )
 
 
@@ -145,7 +168,7 @@ def ranked_maxima(findings: Findings, estimate: Estimate) -> pd.DataFrame:
 
 
 def _band(findings: Findings, curve: Curve) -> pd.DataFrame:
-    longest = max(2 * findings.longest_period, 2.5 * len(findings.fitted_years))
+    longest = max(2 * findings.longest_period, 2.5 * len(findings.behind_the_answer.fitted_years))
     periods = np.union1d(1 + np.geomspace(0.05, longest - 1, 28), findings.settings.periods)
     lower, upper = curve.interval(periods)
     return pd.DataFrame({"level": curve.level(periods), "lower": lower, "upper": upper}, periods)
@@ -165,6 +188,32 @@ def _fit(findings: Findings) -> FitDiagnostics | None:
     if answer and answer.curve and answer.curve is not headline.curve:
         return FitDiagnostics(band, points, left_out, _band(findings, answer.curve))
     return FitDiagnostics(band, points, left_out, band)
+
+
+def _lengthening(findings: Findings) -> LengtheningDiagnostics | None:
+    extension, answer = findings.extension, findings.answer
+    if not (extension and answer and answer.curve):
+        return None
+    neighbour, built = extension.neighbour, extension.built
+    assert neighbour.comparison and neighbour.link and findings.surge is not None
+    points = ranked_maxima(built, findings.with_neighbours or answer)
+    points["observed"] = built.years["time"].isin(findings.surge.index)
+    surges = neighbour.comparison.surges
+    both = surges["here"] + surges["there"]
+    hourly = surges.resample("h").first()
+    middle = hourly.index.searchsorted(both.idxmax())
+    first = max(min(middle - _SHARED_HOURS_SHOWN // 2, len(hourly) - _SHARED_HOURS_SHOWN), 0)
+    spells = np.arange(len(both)) * _MOST_PAIRED_SURGES // len(both)
+    return LengtheningDiagnostics(
+        _band(findings, answer.curve),
+        points,
+        neighbour.name,
+        neighbour.link.ratio,
+        hourly.iloc[first : first + _SHARED_HOURS_SHOWN],
+        len(hourly) > _SHARED_HOURS_SHOWN,
+        surges.loc[both.groupby(spells).idxmax()],
+        neighbour.comparison.tides,
+    )
 
 
 def _storms(findings: Findings) -> StormDiagnostics | None:
@@ -193,7 +242,6 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
         return pd.DataFrame(counts.reshape(-1, 366)[:, :365] / 24, years)
 
     by_year = (tide.observed - tide.predicted)[~excluded].groupby(year[~excluded] + 0.5)
-    some = slice(None, None, len(times) // 500 + 1)
     # A year's maximum is seldom far below the median, so a lower peak would change little.
     ordinary = findings.years["maximum"].median()
     peaks: dict[str, list[_Peak]] = {
@@ -204,11 +252,19 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
     return RecordDiagnostics(
         daily_share(~excluded),
         daily_share(excluded),
-        pd.Series(tide.mean_level.to_numpy()[some], year[some] + (day[some] - 0.5) / 366),
+        _mean_level(findings, tide),
         by_year.mean()[by_year.size() > 8760 / 2],
         {kind: tuple(_event(findings, tide, *p) for p in found) for kind, found in peaks.items()},
         _missed_storms(findings, ordinary),
     )
+
+
+def _mean_level(findings: Findings, tide: Tide) -> pd.Series:
+    """One that is taken from a neighbour runs through that neighbour's years."""
+    borrowed = findings.extension.mean_level if findings.extension else None
+    level = tide.mean_level if borrowed is None else borrowed
+    level = level.iloc[:: len(level) // 500 + 1]
+    return level.set_axis(level.index.year + (level.index.day_of_year - 0.5) / 366)
 
 
 def _missed_storms(findings: Findings, above: float) -> pd.DataFrame:

@@ -9,11 +9,14 @@ import click
 from surge.cli import options
 from surge.core.choices import SourceName
 from surge.core.errors import SurgeError
+from surge.support.phrases import year_ranges
 
 
 @click.command()
 @click.argument("text", nargs=-1)
-@click.option("--near", metavar="CODE", help="List the records nearest to this station.")
+@click.option(
+    "--near", metavar="PLACE", help="List the nearest records: to a code, a name or LAT,LON."
+)
 @options.data_dir
 @options.as_json
 def stations(text: tuple[str, ...], near: str | None, data_dir: Path, as_json: bool) -> None:
@@ -23,7 +26,7 @@ def stations(text: tuple[str, ...], near: str | None, data_dir: Path, as_json: b
     """
     import pandas as pd
 
-    from surge.cli.terminal import print_json, print_table, warn
+    from surge.cli.terminal import print_json, print_table, say, warn
     from surge.store.folder import Store
     from surge.store.search import Lists
     from surge.store.services import Services
@@ -33,10 +36,13 @@ def stations(text: tuple[str, ...], near: str | None, data_dir: Path, as_json: b
     if as_json:
         print_json(rows)
     else:
-        table = pd.DataFrame(rows).drop(columns="source")
+        table = pd.DataFrame(rows).drop(columns=["source", "first_year", "last_year"])
+        table["years"] = [_length(row) for row in rows]
         if near is not None:
             table.insert(2, "distance", table.pop("distance_km").map("{:,.1f} km".format))
         print_table(table.rename(columns=str.capitalize).map(_cell))
+    if near is not None and not as_json and (centre := lists.locate(near)).code:
+        say(f"Distances are from {centre.label}, whose own records are not listed.", err=True)
     warn(lists.warnings)
 
 
@@ -185,6 +191,14 @@ def check(data_dir: Path, as_json: bool) -> None:
             "network and try again later. If a reply was saved, send it with a fault report."
         )
         sys.exit(1)
+
+
+def _length(row: dict[str, Any]) -> str:
+    """`98 in 1895-2021`. The lists say nothing of length, so only a stored record has one."""
+    if (years := row["years"]) is None:
+        return ""
+    span = year_ranges(range(row["first_year"], row["last_year"] + 1))
+    return f"{years:.{1 if years < 10 else 0}f} in {span}"
 
 
 def _cell(value: object) -> str:

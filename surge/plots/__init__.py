@@ -10,6 +10,7 @@ from surge.plots.fit import (
     plot_seasons,
     plot_storms,
 )
+from surge.plots.neighbours import plot_shared_days, plot_surge_ratio, plot_tide_comparison
 from surge.plots.record import (
     plot_availability,
     plot_constituents,
@@ -32,7 +33,10 @@ __all__ = [
     "plot_quantiles",
     "plot_return_levels",
     "plot_seasons",
+    "plot_shared_days",
     "plot_stations",
     "plot_storms",
+    "plot_surge_ratio",
+    "plot_tide_comparison",
     "plot_years",
 ]

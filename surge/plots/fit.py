@@ -12,6 +12,7 @@ from surge.analysis.display import Numbers, gauge_alone
 from surge.core.errors import SurgeError
 from surge.plots.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -32,19 +33,24 @@ LOW_WEIGHT = 0.5
 @takes_an_analysis
 def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the answer's curve, its 95% band and the yearly maxima; dashed is the gauge alone."""
-    fit, numbers = _fit(analysis), Numbers.of(analysis)
+    built, numbers = analysis.diagnostics.lengthening, Numbers.of(analysis)
+    curve = built.curve if built else _fit(analysis).answer
+    points = built.points if built else _fit(analysis).points
     ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
-    curve, points = fit.answer, fit.points
     counted = points["weight"] >= LOW_WEIGHT
     _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
     if gauge_alone(analysis):
-        ax.plot(fit.curve["level"], "--", color=GREY, linewidth=1.2, label="Gauge alone")
-    _maxima(ax, points["period"], points["maximum"], points["weight"])
+        alone = _fit(analysis).curve["level"]
+        ax.plot(alone, "--", color=GREY, linewidth=1.2, label="Gauge alone")
+    if built:
+        _built_maxima(ax, points)
+    else:
+        _maxima(ax, points["period"], points["maximum"], points["weight"])
     for period, level in curve["level"].loc[list(analysis.settings.periods)].items():
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
         if len(analysis.settings.periods) <= 4:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
-    legend_above(ax)
+    legend_above(ax, columns=3 if built else None)
     return ax
 
 
@@ -152,6 +158,15 @@ def _maxima(ax: Axes, x: pd.Series, y: pd.Series, weights: pd.Series) -> None:
     ):
         if chosen.any():
             ax.plot(x[chosen], y[chosen], "o", ms=3.8, mew=0.7, color=INK, mfc=fill, label=label)
+
+
+def _built_maxima(ax: Axes, points: pd.DataFrame) -> None:
+    for chosen, colour, marker, label in (
+        (points[~points["observed"]], GREEN, "x", "Built, not observed"),
+        (points[points["observed"]], INK, "o", "Observed here"),
+    ):
+        if len(chosen):
+            ax.plot(chosen["period"], chosen["maximum"], marker, ms=3.8, color=colour, label=label)
 
 
 def _against_diagonal(ax: Axes, x: pd.Series, y: pd.Series, weights: pd.Series) -> Axes:

@@ -45,8 +45,13 @@ matplotlib.axes.Axes
 Examples
 --------
 >>> from surge import plots
->>> ax = plots.{name}(surge.analyse(surge.demo_record().between(2015)))
+{example}
 """
+_EXAMPLE = ">>> ax = plots.{name}(surge.analyse(surge.demo_record().between(2015)))"
+_LENGTHENED_EXAMPLE = """\
+>>> from surge.study.synthetic import synthetic_neighbour, synthetic_record
+>>> site, gauge = synthetic_record(years=8).between(2024), synthetic_neighbour(years=8)
+>>> ax = plots.{name}(surge.analyse(site, neighbours=[gauge]))"""
 # In points: the room for an axis's label, and for half of a tick label that overhangs a corner.
 _LABEL_ROOM, _EDGE = 19, 13
 # matplotlib's settings are global, and a caller's executor may use threads.
@@ -116,11 +121,15 @@ def takes(kind: type, source: str) -> Callable[[Plot], Plot]:
     return decorate
 
 
-def takes_an_analysis(plot: Plot) -> Plot:
+def takes_an_analysis(plot: Plot, example: str = _EXAMPLE) -> Plot:
     """A plot with no options of its own also gets the help that all such plots share."""
     if "Parameters" not in (summary := inspect.getdoc(plot) or ""):
-        plot.__doc__ = summary + _SHARED_HELP.format(name=plot.__name__)
+        plot.__doc__ = summary + _SHARED_HELP.format(example=example.format(name=plot.__name__))
     return takes(Analysis, "surge.analyse or surge.fit")(plot)
+
+
+def takes_a_lengthened_analysis(plot: Plot) -> Plot:
+    return takes_an_analysis(plot, _LENGTHENED_EXAMPLE)
 
 
 def is_narrow(ax: Axes) -> bool:

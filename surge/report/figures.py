@@ -44,7 +44,15 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
     def of(plot: Callable[..., Axes], **options: object) -> Callable[[Axes], object]:
         return functools.partial(plot, analysis, **options)
 
-    figures = {"years": Drawing.wide(of(plots.plot_years), 3.2)}
+    figures = {}
+    if analysis.headline or not analysis.extension:
+        figures["years"] = Drawing.wide(of(plots.plot_years), 3.2)
+    if analysis.diagnostics.fit or analysis.diagnostics.lengthening:
+        figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.4)
+    if analysis.diagnostics.lengthening:
+        figures["shared-days"] = Drawing.wide(of(plots.plot_shared_days), 2.6)
+        figures["surge-ratio"] = Drawing.half(of(plots.plot_surge_ratio))
+        figures["tide-comparison"] = Drawing.half(of(plots.plot_tide_comparison))
     if analysis.estimates:
         rows = len(compared_estimates(analysis))
         figures["estimators"] = Drawing.wide(of(plots.plot_estimators), 1.0 + 0.24 * rows)
@@ -52,7 +60,6 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
         figures["storms"] = Drawing.half(of(plots.plot_storms))
         figures["seasons"] = Drawing.half(of(plots.plot_seasons))
     if analysis.diagnostics.fit:
-        figures["return-levels"] = Drawing.wide(of(plots.plot_return_levels), 3.4)
         figures["quantiles"] = Drawing.half(of(plots.plot_quantiles))
         figures["probabilities"] = Drawing.half(of(plots.plot_probabilities))
         figures["influence"] = Drawing.half(of(plots.plot_influence))

@@ -16,6 +16,7 @@ from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
 from surge.core.record import days_text
 from surge.design import display as design_display
+from surge.report import neighbours
 from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
 from surge.report.published import published_heights
@@ -25,7 +26,6 @@ from surge.support.phrases import MONTHS, counted, period_text
 from surge.support.summary import html_table
 from surge.version import __version__
 
-_MOST_MISSED_STORMS = 10
 _DESIGN_LIFE_YEARS = 50
 
 TEMPLATES = jinja2.Environment(
@@ -48,7 +48,9 @@ TEMPLATES.globals |= {
     "NO_SURGE": NO_SURGE,
     "VariableName": VariableName,
     "html_table": html_table,
+    "display": display,
     "design_display": design_display,
+    "neighbours": neighbours,
     "how_to_set_user": HOW_TO_SET_USER,
     "licence_url": LICENCE_URL,
 }
@@ -94,8 +96,6 @@ def station_page(
         estimators=display.estimator_section(analysis),
         year_table=display.year_table(analysis),
         outages=display.outage_section(analysis),
-        neighbour_table=_neighbour_table(analysis),
-        missed_table=_missed_table(analysis),
         peaks=peaks,
         event_table=_event_table(analysis, peaks.get("largest", ())),
         tsunamis=[flag for flag in analysis.flags if flag.kind == FlagKind.TSUNAMI],
@@ -134,31 +134,6 @@ def _rarity(period: float) -> str:
     if math.isnan(period):
         return ""
     return "over 1,000" if period > 1000 else rounded_period(period)
-
-
-def _neighbour_table(analysis: Analysis) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "Neighbour": near.name,
-            "Distance (km)": "" if near.distance_km is None else f"{near.distance_km:,.0f}",
-            "Agreement": "" if near.agreement is None else f"{near.agreement:.0%}",
-            "Used": "yes" if near.used else "no",
-        }
-        for near in analysis.neighbours
-    )
-
-
-def _missed_table(analysis: Analysis) -> pd.DataFrame:
-    storms = [(storm, near.name) for near in analysis.neighbours for storm in near.missed_storms]
-    return pd.DataFrame(
-        {
-            "Day (UTC)": f"{storm.time:%Y-%m-%d}",
-            "Seen at": name,
-            "Expected here (m)": f"{storm.expected:.2f}",
-            "95% range (m)": f"{storm.lower:.2f} to {storm.upper:.2f}",
-        }
-        for storm, name in sorted(storms, key=lambda seen: -seen[0].expected)[:_MOST_MISSED_STORMS]
-    )
 
 
 def _influence(analysis: Analysis, numbers: display.Numbers) -> str:

@@ -76,5 +76,8 @@ def _passed_on(warning: Message) -> Message:
     """An option in its text would apply to the site, if it were typed."""
     text = f"At the long gauge, {warning.values['neighbour']}: {warning.text}"
     if "--" in warning.text:
-        text = f"{text.rstrip('.')}. Settings for that gauge go in its entry in stations.toml."
+        text = (
+            f"{text.rstrip('.')}. Options that you type apply to the site. Spans to exclude and "
+            "datum steps of the long gauge go in its entry in stations.toml."
+        )
     return replace(warning, text=text)
