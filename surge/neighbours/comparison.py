@@ -32,8 +32,10 @@ _TOO_CALM = 0.25
 _CALM = 0.6
 # A river's flood lasts for days, and a storm's surge does not.
 _FLOOD_DAYS = 5
-# It lifts the site above the neighbour by more than weather does between two gauges.
+# It lifts the site above the neighbour by more than weather does between two gauges: by this much...
 _LEAST_FLOOD_METRES = 0.3
+# ...and by this many standard deviations of the neighbour's surge, which counts on a stormy coast.
+_LEAST_FLOOD_DEVIATIONS = 2
 # The tide itself can take two hours from one gauge to the next.
 _LEAST_CLOCK_OFFSET_HOURS = 3
 _M2_HOURS, _K1_HOURS = 12.42, 23.93
@@ -97,7 +99,8 @@ class Comparison:
         difference = self.surges["here"] - self.link.ratio * self.surges["there"]
         lasting = difference.resample("D").mean().rolling(_FLOOD_DAYS, center=True).median()
         above = lasting - lasting.quantile(0.1)
-        if above.max() > _LEAST_FLOOD_METRES:
+        usual_deviation = self.surges["there"].std() / self.storminess
+        if above.max() > max(_LEAST_FLOOD_METRES, _LEAST_FLOOD_DEVIATIONS * usual_deviation):
             days = above.index[above > above.max() / 2]
             raise UnusableNeighbourError(
                 f"For days on end ({days_text(Span(days[0], days[-1]))}) the water here stands up "

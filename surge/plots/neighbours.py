@@ -1,7 +1,5 @@
 """Plots of a site beside the long gauge that lengthens its record."""
 
-import textwrap
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
@@ -15,7 +13,9 @@ from surge.plots.style import (
     GREY,
     INK,
     ORANGE,
+    annotate,
     legend_above,
+    short_name,
     styled,
     takes_a_lengthened_analysis,
 )
@@ -30,7 +30,7 @@ def plot_shared_days(analysis: Analysis, ax: Axes | None = None) -> Axes:
     found = _lengthening(analysis)
     ax = styled(ax, "", "Surge (m)")
     surges = found.shared_days.tz_localize(None)
-    ax.plot(surges.index, surges["there"], color=GREEN, linewidth=1, label=_short(found.neighbour))
+    ax.plot(surges.index, surges["there"], color=GREEN, linewidth=1, label=short_name(found.neighbour))
     ax.plot(surges.index, surges["here"], color=ORANGE, linewidth=1, label="Here")
     dates = AutoDateLocator(minticks=3, maxticks=6)
     ax.xaxis.set_major_locator(dates)
@@ -45,7 +45,7 @@ def plot_shared_days(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def plot_surge_ratio(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the surge here against the long gauge's, with the ratio that scales its storms."""
     found = _lengthening(analysis)
-    ax = styled(ax, f"Surge at {_short(found.neighbour)} (m)", "Surge here (m)")
+    ax = styled(ax, f"Surge at {short_name(found.neighbour)} (m)", "Surge here (m)")
     there, here = found.paired_surges["there"], found.paired_surges["here"]
     ax.plot(there, here, "o", color=INK, markersize=2, markeredgewidth=0, alpha=0.45)
     ends = np.array([there.min(), there.max()])
@@ -62,10 +62,9 @@ def plot_tide_comparison(analysis: Analysis, ax: Axes | None = None) -> Axes:
     tides, places = found.tides, np.arange(len(found.tides))
     ax = styled(ax, "Amplitude (m)", "Constituent")
     ax.barh(places - 0.2, tides["here"], 0.4, color=ORANGE, label="Here")
-    ax.barh(places + 0.2, tides["there"], 0.4, color=GREEN, label=_short(found.neighbour))
+    ax.barh(places + 0.2, tides["there"], 0.4, color=GREEN, label=short_name(found.neighbour))
     for place, (here, there, lag_hours) in enumerate(tides.to_numpy()):
-        label = f" {_lag_text(lag_hours)}"
-        ax.text(max(here, there), place, label, va="center", color=INK, fontsize="small")
+        annotate(ax, _lag_text(lag_hours), (max(here, there), place), (5, -3))
     ax.set_yticks(places, tides.index)
     ax.set_xlim(0, 1.5 * tides[["here", "there"]].to_numpy().max())
     ax.invert_yaxis()
@@ -78,10 +77,6 @@ def _lag_text(hours: float) -> str:
     minutes = round(60 * abs(hours))
     amount = f"{minutes} min" if minutes < 100 else f"{abs(hours):.1f} h"
     return f"{amount} {'later' if hours > 0 else 'earlier'}" if minutes else "together"
-
-
-def _short(name: str) -> str:
-    return textwrap.shorten(name.partition(",")[0], 24, placeholder="…")
 
 
 def _lengthening(analysis: Analysis) -> LengtheningDiagnostics:

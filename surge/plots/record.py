@@ -1,7 +1,6 @@
 """Plots of the record behind the fit."""
 
 import itertools
-import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,6 +25,7 @@ from surge.plots.style import (
     is_narrow,
     legend_above,
     percent_bars_behind,
+    short_name,
     styled,
     takes_an_analysis,
 )
@@ -133,13 +133,13 @@ def plot_event(
     ax.plot(hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
     ax.plot(hours["surge"], ".-", color=ORANGE, lw=1.3, ms=3, label="Surge", zorder=4)
     for (name, surge), dashes in zip(event.nearby, itertools.cycle(("-", ":", "-."))):
-        label = f"Surge, {textwrap.shorten(name.partition(',')[0], 18, placeholder='…')}"
+        label = f"Surge, {short_name(name)}"
         ax.plot(surge, color=GREEN, linestyle=dashes, linewidth=1.3, label=label, zorder=3.5)
     if len(left_out):
         ax.plot(left_out["surge"], "x", color=INK, ms=3.5, mew=0.7, label="Excluded", zorder=5)
     ax.set_xticks(range(-36, 37, 12))
     ax.set_xlim(-36, 36)
-    legend_above(ax, columns=3 if event.nearby else 4)
+    legend_above(ax, columns=max(4 - len(event.nearby), 2))
     return ax
 
 

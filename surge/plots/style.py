@@ -4,6 +4,7 @@ import functools
 import inspect
 import io
 import re
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable
@@ -151,6 +152,11 @@ def legend_above(ax: Axes, handles: list[Any] | None = None, columns: int | None
         handlelength=1.4,
         handletextpad=0.5,
     )
+
+
+def short_name(label: str) -> str:
+    """A gauge's name without its region and code, to fit in a legend."""
+    return textwrap.shorten(re.split(r",| \(", label)[0], 18, placeholder="…")
 
 
 def annotate(ax: Axes, text: str, point: tuple[float, float], offset: tuple[int, int]) -> None:

@@ -14,6 +14,7 @@ from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.estimators.bayesian import FEWEST_YEARS
 from surge.gev import HEADLINE
+from surge.storms.watch import DAYS
 from surge.support.phrases import counted, listed, period_text
 
 # A period of more than this many times the record's length is mostly extrapolation.
@@ -55,7 +56,8 @@ def _too_short(findings: Findings) -> Message:
     years = findings.evidence.length
     needed = findings.settings.headline_estimator(findings.evidence).fewest_years
     text = f"There are no return levels: they need {needed} years of data, and this record has "
-    text += f"{years}."
+    days = round(DAYS * findings.years_of_data)
+    text += f"{counted(days, 'day')}." if days < DAYS / 2 and findings.record else f"{years}."
     if years >= FEWEST_YEARS:
         text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
     return critical("too-short", text + the_way_on(findings), years=years, needed=needed)
