@@ -32,7 +32,8 @@ from surge.neighbours.site import Site
 from surge.neighbours.uncertainty import margin_at, margins_by_days, tide_margin
 from surge.screen.screening import Screening
 
-_OF_LENGTH = ("too-short", "short-record", "extrapolation")
+# These are said of the built record instead, which may have more years and seasons.
+_OF_COVERAGE = ("too-short", "short-record", "extrapolation", "season-unobserved")
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,12 +125,11 @@ def _long_gauges_analysis(record: Record, settings: Settings) -> Analysis:
 
 
 def _warnings_of(long_gauge: Analysis) -> tuple[Message, ...]:
-    """Those about its length are left to the built record, which may be longer."""
     name = long_gauge.record.label if long_gauge.record else ""
     return tuple(
         replace(message, values={**message.values, "neighbour": name})
         for message in long_gauge.messages
-        if message.severity != Severity.NOTE and message.code not in _OF_LENGTH
+        if message.severity != Severity.NOTE and message.code not in _OF_COVERAGE
     )
 
 

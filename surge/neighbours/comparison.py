@@ -96,11 +96,13 @@ class Comparison:
         return offset if are_alike and abs(offset) >= _LEAST_CLOCK_OFFSET_HOURS else 0
 
     def require_no_flood(self) -> None:
-        difference = self.surges["here"] - self.link.ratio * self.surges["there"]
-        lasting = difference.resample("D").mean().rolling(_FLOOD_DAYS, center=True).median()
-        above = lasting - lasting.quantile(0.1)
+        here, there = self.surges["here"], self.link.ratio * self.surges["there"]
+        above = _lasting_rise(here - there)
         usual_deviation = self.surges["there"].std() / self.storminess
-        if above.max() > max(_LEAST_FLOOD_METRES, _LEAST_FLOOD_DEVIATIONS * usual_deviation):
+        least = max(_LEAST_FLOOD_METRES, _LEAST_FLOOD_DEVIATIONS * usual_deviation)
+        # Unrelated weather also parts two gauges for days, but it lifts each about as far.
+        is_lifted_alone = _lasting_rise(here).max() > _lasting_rise(there).max() + least / 2
+        if above.max() > least and (is_lifted_alone or self.correlation >= _LEAST_CORRELATION):
             days = above.index[above > above.max() / 2]
             raise UnusableNeighbourError(
                 f"For days on end ({days_text(Span(days[0], days[-1]))}) the water here stands up "
@@ -131,6 +133,12 @@ def transfer_error(days: float) -> float:
 
 def watched_days(minutes: np.ndarray) -> float:
     return 365.2425 * Watch.of(minutes // 60).years if len(minutes) else 0.0
+
+
+def _lasting_rise(surge: pd.Series) -> pd.Series:
+    """By day, how far the water stands above its lowest days once storms are smoothed away."""
+    lasting = surge.resample("D").mean().rolling(_FLOOD_DAYS, center=True).median()
+    return lasting - lasting.quantile(0.1)
 
 
 def _tides(here: Tide, there: Tide) -> pd.DataFrame:

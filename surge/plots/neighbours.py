@@ -30,7 +30,9 @@ def plot_shared_days(analysis: Analysis, ax: Axes | None = None) -> Axes:
     found = _lengthening(analysis)
     ax = styled(ax, "", "Surge (m)")
     surges = found.shared_days.tz_localize(None)
-    ax.plot(surges.index, surges["there"], color=GREEN, linewidth=1, label=short_name(found.neighbour))
+    ax.plot(
+        surges.index, surges["there"], color=GREEN, linewidth=1, label=short_name(found.neighbour)
+    )
     ax.plot(surges.index, surges["here"], color=ORANGE, linewidth=1, label="Here")
     dates = AutoDateLocator(minticks=3, maxticks=6)
     ax.xaxis.set_major_locator(dates)

@@ -1,6 +1,7 @@
 """Messages about a record that was lengthened from its neighbours."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -75,7 +76,7 @@ def _disagreement(findings: Findings, extension: Extension) -> Iterator[Message]
 def _passed_on(warning: Message) -> Message:
     """An option in its text would apply to the site, if it were typed."""
     text = f"At the long gauge, {warning.values['neighbour']}: {warning.text}"
-    if "--" in warning.text:
+    if re.search(r"--(?!neighbour|variable|hurricanes|lower-bound)", warning.text):
         text = (
             f"{text.rstrip('.')}. Options that you type apply to the site. Spans to exclude and "
             "datum steps of the long gauge go in its entry in stations.toml."
