@@ -63,6 +63,7 @@ def scores(found, whole):
     row = {"error": level - truth, "holds": lower <= truth <= upper, "width": upper - lower}
     row |= {"margin": found.extension.margins_by_days[comparison.days]}
     row |= {"correlation": comparison.correlation, "storminess": comparison.storminess}
+    row |= {"ratio": found.extension.neighbour.link.ratio}
     if found.headline:
         return row | {"alone": century(found, found.headline)[0] - truth}
     # The two records may end in different years, so the truth is moved to the answer's.

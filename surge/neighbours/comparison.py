@@ -17,9 +17,11 @@ from surge.tide.harmonic import Tide
 FARTHEST_NEIGHBOUR_KM = 500
 # One cycle of springs and neaps, and of the moon's distance.
 FEWEST_SHARED_DAYS = 29
-# A shorter stretch shows the ratio of the surges less surely, so it is drawn towards 1. At this
-# many days it counts for half.
-_DAYS_THAT_HALVE_THE_RATIO = 90
+# Swings slower than this lift a whole coast alike, and so hide how its storms differ.
+_LONGEST_STORM = "10D"
+# A short stretch of surges that agree poorly shows their ratio less surely, so it is drawn towards
+# 1. For unrelated surges it would count for half at this many days.
+_DAYS_THAT_HALVE_THE_RATIO = 30
 # The 95% limit on the ratio's error in the largest storms, which no length of deployment removes...
 _LASTING_ERROR = 0.25
 # ...and the further error after 30 days, which falls as the root of the days.
@@ -32,9 +34,9 @@ _TOO_CALM = 0.25
 _CALM = 0.6
 # A river's flood lasts for days, and a storm's surge does not.
 _FLOOD_DAYS = 5
-# It lifts the site above the neighbour by more than weather does between two gauges: by this much...
+# It lifts the site above the neighbour by more than weather does: by this much...
 _LEAST_FLOOD_METRES = 0.3
-# ...and by this many standard deviations of the neighbour's surge, which counts on a stormy coast.
+# ...and by this many deviations of the neighbour's surge, which is more on a stormy coast.
 _LEAST_FLOOD_DEVIATIONS = 2
 # The tide itself can take two hours from one gauge to the next.
 _LEAST_CLOCK_OFFSET_HOURS = 3
@@ -75,11 +77,17 @@ class Comparison:
     def correlation(self) -> float:
         return correlation(*self.surges.to_numpy().T)
 
-    @property
+    @cached_property
     def link(self) -> Link:
-        """From the hourly surges, for where there are too few storms to compare."""
-        here, there = self.surges.std()
-        ratio = (here / there) ** (self.days / (self.days + _DAYS_THAT_HALVE_THE_RATIO))
+        """From the hourly surges, for where there are too few storms to compare.
+
+        The ratio is that of their standard deviations: the geometric mean of the ratios with and
+        without the slow swings.
+        """
+        quick = self.surges - self.surges.rolling(_LONGEST_STORM, center=True).mean()
+        here, there = np.sqrt(self.surges.std() * quick.std())
+        doubt_in_days = _DAYS_THAT_HALVE_THE_RATIO * (1 - self.correlation**2)
+        ratio = (here / there) ** (self.days / (self.days + doubt_in_days))
         return Link(None, float(ratio), transfer_error(self.days))
 
     @property
@@ -96,7 +104,9 @@ class Comparison:
         return offset if are_alike and abs(offset) >= _LEAST_CLOCK_OFFSET_HOURS else 0
 
     def require_no_flood(self) -> None:
-        here, there = self.surges["here"], self.link.ratio * self.surges["there"]
+        # A flood widens the surge's spread here, so only the shared weather may set the scale.
+        here, there = self.surges["here"], self.surges["there"]
+        there = there * min(self.link.ratio, max(here.cov(there) / there.var(), 1))
         above = _lasting_rise(here - there)
         usual_deviation = self.surges["there"].std() / self.storminess
         least = max(_LEAST_FLOOD_METRES, _LEAST_FLOOD_DEVIATIONS * usual_deviation)

@@ -84,11 +84,11 @@ def test_levels_stay_on_the_sites_own_datum(beside, month, sound):
     assert mean_level(site) == pytest.approx(mean_level(sound) - 7.3, abs=1e-6)
 
 
-def test_the_ratio_is_drawn_towards_one_less_as_the_days_grow(beside, twelve_years, sound):
+def test_the_ratio_of_the_surges_is_found(beside, twelve_years, sound):
     year = beside(loggers.days_of(twelve_years, START, 365))
     truth = 1 / synthetic.NEIGHBOUR_SIZE
-    assert 1 < sound.comparison.link.ratio < year.comparison.link.ratio < truth
-    assert year.comparison.link.ratio == pytest.approx(truth, rel=0.08)
+    assert sound.comparison.link.ratio == pytest.approx(truth, rel=0.1)
+    assert year.comparison.link.ratio == pytest.approx(truth, rel=0.05)
     assert transfer_error(30) > transfer_error(365) > transfer_error(1e9) > transfer_error(30) / 2
 
 
@@ -138,10 +138,11 @@ def test_a_sensor_that_dries_a_little_still_gives_the_tide(beside, month, sound)
 
 
 def test_the_user_can_overrule_the_screening(beside, month):
-    in_air = loggers.in_air(month)
-    last_in_air = loggers.HOURS_IN_AIR[0] - 1
-    kept = Span(*in_air.levels.index[[last_in_air, last_in_air + 1]])
-    assert beside(in_air, keep=[kept]).after.used[last_in_air]
+    levels = month.levels.copy()
+    levels.iloc[-3:] -= 0.4
+    lifted, last_hours = replace(month, levels=levels), Span(*levels.index[[-3, -1]])
+    assert not beside(lifted).after.used[-3:].any()
+    assert beside(lifted, keep=[last_hours]).after.used[-3:].all()
     assert notes(beside(loggers.slipped(month, 0.15), screen=False)) == {}
 
 
