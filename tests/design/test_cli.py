@@ -144,7 +144,9 @@ def test_a_fetched_station_brings_its_own_offset(service, run, run_json):
 
 def test_the_notebook_sizes_a_wharf_offline():
     outputs = executed(ROOT / "notebooks/4-sizing-a-wharf.ipynb")
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 5
+    whole, month = map(float, re.findall(r"100-year level is (\S+) m above", str(outputs)))
+    assert month == pytest.approx(whole, abs=0.15)
     planned, faster = map(int, re.findall(r"has a (\d+)% chance", str(outputs)))
     assert planned <= 10 < faster
 
