@@ -48,7 +48,7 @@ def isolated(request, monkeypatch, tmp_path):
         return
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        for source in SourceName:
+        for source in [*SourceName, "hurdat"]:
             url = f"http://127.0.0.1:{closed.getsockname()[1]}"
             monkeypatch.setenv(f"SURGE_{source.upper()}_URL", url)
         hurry(monkeypatch.setattr)

@@ -1,4 +1,4 @@
-"""A stand-in for the four services on loopback. It enforces their rules, with synthetic values."""
+"""A stand-in for the services on loopback. It enforces their rules, with synthetic values."""
 
 import json
 import re
@@ -14,8 +14,10 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 import numpy as np
 import pandas as pd
 
+from surge.fetch import hurdat
 from surge.fetch.http import Client
 from surge.fetch.provider import Provider
+from tests.tracks import hurdat_text, storm
 
 STALLS = ("silence", "stall", "trickle")
 STATIONS = {
@@ -26,6 +28,7 @@ STATIONS = {
 }
 FORM = "/isdm-gdsi/twl-mne/inventory-inventaire/data-donnees-eng.asp"
 ERDDAP = "/erddap/tabledap/global_hourly_gesla.csv"
+TRACKS = "/data/hurdat/"
 # Record id, agency, name, the agency's code, country, latitude, and longitude from 0 to 360.
 RECORDS = [
     ("saint_john-65-can-meds", "MEDS", "Saint_John", "65", "CAN", 45.251, 293.937),
@@ -59,6 +62,7 @@ def hurry(setattr=setattr, **changes):
         return Client(replace(provider.policy, **{"pauses": pauses} | changes))
 
     setattr(Provider, "connect", connect)
+    setattr(hurdat, "connect", lambda: Client(replace(hurdat.POLICY, **changes)))
 
 
 def level_at(times):
@@ -151,6 +155,9 @@ class StandIn:
         self.iwls_claims = None
         self.datums = {"CGVD28": -4.19, "CGVD2013": -4.6, "NAD83_CSRS": -25.8}
         self.heights = {"HHWLT": (4.2, None), "MWL": (3.0, None), "HRWL": (4.3, "1976-02-02")}
+        self.tracks = {
+            "hurdat2-1851-2024-040425.txt": hurdat_text(storm("Ada", "2024-09-01", 3000))
+        }
         self.questionable, self.unreviewed_from = [], pd.Timestamp("2200")
         self.rates, self.throttled = (), 0
         self.fault = lambda path, query: None
@@ -168,6 +175,7 @@ class StandIn:
             "SURGE_IWLS_URL": f"{self.url}/api/v1",
             "SURGE_MEDS_URL": self.url,
             "SURGE_UHSLC_URL": self.url,
+            "SURGE_HURDAT_URL": self.url,
             "SURGE_GESLA_URL": f"{self.url}/erddap",
         }
         return self
@@ -201,6 +209,10 @@ class StandIn:
             )
         if path.startswith("/api/v1/stations/"):
             return self._data(path.split("/")[-2], query)
+        if path == TRACKS:
+            return 200, "".join(f'<a href="{name}">{name}</a>\n' for name in self.tracks)
+        if path.removeprefix(TRACKS) in self.tracks:
+            return 200, self.tracks[path.removeprefix(TRACKS)]
         if path == FORM:
             return self._form(query)
         if path.endswith("/temp/file.csv"):

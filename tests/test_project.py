@@ -11,9 +11,9 @@ from surge._moved import MOVED
 
 ROOT = Path(__file__).parents[1]
 STAGES = [
-    "version", "_moved", "core", "support", "read", "fetch", "store", "tide", "screen", "curves",
-    "gev", "blocks", "storms", "estimators", "analysis", "design", "plots", "report", "study",
-    "cli", "__main__",
+    "version", "_moved", "core", "support", "read", "hurricanes", "fetch", "store", "tide",
+    "screen", "curves", "gev", "blocks", "storms", "estimators", "analysis", "design", "plots",
+    "report", "study", "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -66,8 +66,12 @@ class Job:
     neighbours: Sequence[Record] = ()
     folder: "DataFolder | None" = None
 
+    @property
+    def data_dir(self) -> Path:
+        return self.folder.path if self.folder else Path("data")
+
     def analyse(self) -> Analysis:
-        analysis = analyse_record(self.record, self.settings)
+        analysis = analyse_record(self.record, self.settings, self.data_dir)
         if self.folder and not self.neighbours and needs_a_neighbour(analysis):
             nearest = self.folder.nearest(analysis.station)
             return replace(analysis, nearby=Neighbourhood(nearest=nearest))
@@ -318,9 +322,17 @@ def _station(table: Options, folder: Path) -> StationConfig:
     neighbours = as_sources(table.pop("neighbours", None))
     ReadOptions(lat=lat, lon=lon, **reading)
     table, design = _with_shape_table(table, folder), design and _with_shape_table(design, folder)
+    table, design = _with_tracks(table, folder), design and _with_tracks(design, folder)
     Settings.of(**table)
     paper_years = (years[0], years[1]) if years else None
     return StationConfig(name, lat, paper_years, table, design, reading, lon, neighbours)
+
+
+def _with_tracks(settings: Options, folder: Path) -> Options:
+    """A path in stations.toml starts from its folder."""
+    if not (source := Settings.of(hurricanes=settings.get("hurricanes")).hurricanes):
+        return settings
+    return settings | {"hurricanes": folder / os.path.expanduser(source)}  # noqa: PTH111
 
 
 def _with_shape_table(settings: Options, folder: Path) -> Options:

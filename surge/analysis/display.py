@@ -146,6 +146,8 @@ def largest_sentence(findings: Findings) -> str:
     """A water level is moved to today's sea, so the highest reading may be another storm's."""
     maxima, numbers = findings.years["maximum"], Numbers.of(findings)
     largest = f"{numbers.amount(maxima.max())}, in {maxima.idxmax()}"
+    if storm := findings.hurricane_at(findings.years["time"][maxima.idxmax()]):
+        largest += f" ({storm.title_within_sentence})"
     if not (sea := moved_to(findings)):
         return f"The largest on record is {largest}."
     time, reading = highest_reading(findings)
@@ -356,6 +358,7 @@ def year_table(findings: Findings) -> pd.DataFrame:
             "Year": str(year),
             numbers.heading("Maximum"): numbers.plain(row["maximum"]),
             "Time (UTC)": NO_VALUE if pd.isna(row["time"]) else f"{row['time']:%Y-%m-%d %H:%M}",
+            "Storm": storm.short_name if (storm := findings.hurricane_at(row["time"])) else "",
             "Observed": f"{row['weight_unconditional']:.1%}",
             "Weight": Numbers(2, "").plain(row["weight_conditional"]),
             "Note": ", ".join(

@@ -15,6 +15,7 @@ from surge.core.record import Record, Span, Station
 from surge.curves.estimate import Estimate, Support
 from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
+from surge.hurricanes.history import History, Hurricane
 from surge.screen import Flag
 from surge.support.phrases import listed
 from surge.tide import Tide
@@ -70,6 +71,7 @@ class Findings:
     used: np.ndarray = field(default_factory=lambda: np.ones(0, dtype=bool))
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    hurricane_history: History | None = None
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
 
     @property
@@ -118,6 +120,13 @@ class Findings:
     @property
     def with_neighbours(self) -> Estimate | None:
         return self.nearby.with_neighbours
+
+    @property
+    def hurricanes(self) -> tuple[Hurricane, ...]:
+        return self.hurricane_history.large if self.hurricane_history else ()
+
+    def hurricane_at(self, time: pd.Timestamp) -> Hurricane | None:
+        return self.hurricane_history.storm_at(time) if self.hurricane_history else None
 
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.findings import Doubt, Reference
+from surge.analysis.hurricanes.choice import choose_tracks
+from surge.analysis.hurricanes.doubts import explaining_storm, without_doubt_of_hurricanes
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
 from surge.blocks.annual import blocks_of, table_blocks
@@ -20,6 +23,7 @@ from surge.curves.estimate import Estimate
 from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings, WaterLevel
 from surge.estimators.table import ESTIMATORS
+from surge.hurricanes.history import history_at
 from surge.read.options import ReadOptions
 from surge.screen.flags import FILL_KINDS
 from surge.screen.gaps import long_outages
@@ -41,9 +45,14 @@ def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Setti
     return Analysis(station, settings.at(station), blocks.table, evidence, table_messages=messages)
 
 
-def analyse_record(record: Record, settings: Settings) -> Analysis:
+def analyse_record(record: Record, settings: Settings, data_dir: Path | None = None) -> Analysis:
+    """`data_dir` may hold a copy of the hurricane tracks."""
+    record, tracks = choose_tracks(record, settings.hurricanes, data_dir)
     record, before, after = screenings(record, settings)
+    history = tracks and history_at(tracks, record.station, after.surge)
+    after = without_doubt_of_hurricanes(after, history)
     analysis = with_estimates(before_fitting(record, after, settings))
+    analysis = replace(analysis, hurricane_history=history)
     if not (headline := analysis.headline):
         return analysis
     analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))
@@ -60,6 +69,7 @@ def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterato
     largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
     times, request = record.levels.index, replace(analysis.settings.request, bootstrap=0)
     peaks = list(zip(largest["time"], largest["maximum"], strict=True))
+    peaks = [peak for peak in peaks if not explaining_storm(analysis.hurricane_history, peak[0])]
     for flag in (flag for flag in screening.flags if flag.doubtful):
         start, end = flag.start - _TO_HIGH_WATER, flag.end + _TO_HIGH_WATER
         inside = [(time, value) for time, value in peaks if start <= time <= end]

@@ -47,6 +47,9 @@ class Analysis(Findings):
         What each neighbour saw, and whether it is used.
     with_neighbours : Estimate or None
         The headline once the neighbours have filled the gaps. None if none is used.
+    hurricanes : tuple of Hurricane
+        Those that passed near enough to be among the gauge's largest storms, and whether it
+        `watched` each. Empty without tracks.
     flags, outages : tuple
         What screening found, and the gaps of a week or more.
     station, settings

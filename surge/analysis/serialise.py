@@ -16,6 +16,8 @@ from surge.core.record import Source, Span, iso_text
 from surge.curves.estimate import Estimate, PriorEffect
 from surge.curves.local import ShapeTable
 from surge.curves.prior import LocalPrior
+from surge.hurricanes.history import History, Hurricane
+from surge.hurricanes.tracks import TRACKS_CREDIT
 from surge.support.phrases import period_text
 from surge.version import __version__
 
@@ -44,6 +46,8 @@ def result_dict(findings: Findings, messages: tuple[Message, ...]) -> Result:
         "neighbours": list(map(_neighbour, findings.neighbours)),
         "with_neighbours": findings.with_neighbours and _named(findings.with_neighbours),
         "flags": [asdict(flag) for flag in findings.flags],
+        "hurricanes": list(map(_hurricane, findings.hurricanes)),
+        "hurricane_tracks": findings.hurricane_history and _tracks(findings.hurricane_history),
         "outages": findings.outages,
         "not_fetched": record.not_fetched if record else (),
         "exceedances": [asdict(entry) for entry in findings.exceedances],
@@ -84,6 +88,16 @@ def _neighbour(neighbour: Neighbour) -> dict[str, Any]:
         "missed_storms": [storm._asdict() for storm in neighbour.missed_storms],
         "sources": _sources(neighbour.sources),
     }
+
+
+def _hurricane(storm: Hurricane) -> dict[str, Any]:
+    keys = "name", "time", "distance_km", "wind_kt", "watched", "surge"
+    return {key: getattr(storm, key) for key in keys}
+
+
+def _tracks(history: History) -> dict[str, Any]:
+    first, last = history.seasons
+    return {"first_season": first, "last_season": last, "credit": TRACKS_CREDIT}
 
 
 def _answer(answer: Estimate | None) -> dict[str, Any] | None:

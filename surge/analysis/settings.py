@@ -15,6 +15,7 @@ from surge.estimators.base import Estimator, Request
 from surge.estimators.evidence import Evidence
 from surge.estimators.table import ESTIMATORS, default_estimator
 from surge.gev.estimators import default_headline
+from surge.hurricanes.reach import may_be_within_reach
 
 
 def _estimator(value: Any) -> str | None:
@@ -59,14 +60,18 @@ class Settings(Declared[ShapePrior | ShapeTable]):
         return cls(**{name: _CHECKS[name](value) for name, value in given.items()})
 
     def at(self, station: Station) -> "Settings":
-        """With the prior settled: by default the station's own, if its position is known."""
+        """With the prior settled: by default the station's own, if its position is known.
+
+        Hurricane tracks are dropped where they do not reach.
+        """
         prior = self.shape_prior
         if prior is None:
             is_general = self.paper or station.latitude is None
             prior = DEFAULT_PRIOR if is_general else ShapeTable.read(LOCAL)
         if isinstance(prior, ShapeTable):
             prior = replace(prior, place=station)
-        return replace(self, shape_prior=prior)
+        hurricanes = self.hurricanes if may_be_within_reach(station) else None
+        return replace(self, shape_prior=prior, hurricanes=hurricanes)
 
     @property
     def request(self) -> Request:

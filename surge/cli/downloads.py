@@ -1,20 +1,25 @@
 """Running downloads, and saying what the store holds afterwards."""
 
+import contextlib
 from collections.abc import Callable, Collection
 
 from surge.analysis.checks.data import record_messages
+from surge.analysis.config import DataFolder
+from surge.analysis.pipeline import at_position
 from surge.analysis.serialise import plain
 from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
 from surge.core.errors import SurgeError
 from surge.core.record import Station, days_text
 from surge.fetch.catalogue import is_canadian
 from surge.fetch.providers import PROVIDERS
+from surge.hurricanes.reach import is_within_reach
 from surge.store.assemble import assemble, years_by_source
 from surge.store.coverage import came_back_empty, held_by_nobody
 from surge.store.folder import Store
 from surge.store.history import ImportSummary
 from surge.store.services import Services
 from surge.store.sync import Fetcher, Synced
+from surge.store.tracks import update_tracks
 from surge.support.phrases import counted, listed
 
 _MOST_SPANS = 12
@@ -52,7 +57,28 @@ def download_each(
     for synced in outcomes.values():
         for failure in synced.errors:
             print_error(failure)
+    _keep_tracks(store, codes)
     return {code for code, synced in outcomes.items() if synced.errors or synced.offline}
+
+
+def _keep_tracks(store: Store, codes: list[str]) -> None:
+    """Update the hurricane tracks if they reach one of these stations. A failure is a warning."""
+    folder = DataFolder(store.folder)
+    stations = (_placed(station, folder) for station in store.stations() if station.code in codes)
+    if not any(map(is_within_reach, stations)):
+        return
+    try:
+        if tracks := update_tracks(store):
+            say(f"Stored the hurricane tracks, to the season of {tracks.seasons[1]}.", err=True)
+    except SurgeError as error:
+        warn([str(error)])
+
+
+def _placed(station: Station, folder: DataFolder) -> Station:
+    with contextlib.suppress(SurgeError):  # The station's report tells of a bad stations.toml.
+        entry = folder.entry(station.code)
+        return at_position(station, entry.lat, entry.lon)
+    return station
 
 
 def show_holdings(

@@ -1,6 +1,7 @@
 """`surge stations`, `fetch`, `import`, `imports`, `export` and `check`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
     """Download stations into the store.
 
     CODES are those that `surge stations` prints; without any, those in stations.toml. An
-    interrupted download resumes where it stopped.
+    interrupted download resumes where it stopped. An Atlantic station brings the hurricane tracks.
     """
     from surge.analysis.config import DataFolder
     from surge.cli.downloads import download_each, show_holdings
@@ -160,20 +161,26 @@ def check(data_dir: Path, as_json: bool) -> None:
     The exit status is 1 if a service that `surge fetch` needs did not answer as expected.
     """
     from surge.cli.terminal import print_error, print_json, say
+    from surge.fetch import hurdat
     from surge.fetch.provider import Role
     from surge.fetch.providers import in_roles
     from surge.store.folder import Store
     from surge.store.services import Services
+    from surge.store.tracks import check_tracks
 
     services, results = Services(Store(data_dir)), []
-    for provider in in_roles(*Role):
-        results.append(result := services.check(provider))
+    checks = [
+        (p.title, partial(services.check, p), "it is only a fallback") for p in in_roles(*Role)
+    ]
+    checks.append((hurdat.TITLE, partial(check_tracks, services.store), "no level depends on them"))
+    for title, ask, excuse in checks:
+        results.append(result := ask())
         if as_json:
             continue
         verdict = "works" if result.ok else "FAILED"
         if not (result.ok or result.needed):
-            verdict = "failed, but it is only a fallback"
-        say(f"{provider.title}: {verdict} ({result.seconds} s)", style="bold")
+            verdict = f"failed, but {excuse}"
+        say(f"{title}: {verdict} ({result.seconds} s)", style="bold")
         say(f"  Asked for: {result.asked}")
         say(f"  Expected:  {result.expected}")
         say(f"  Received:  {result.received}")

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from surge.analysis import Analysis, display, summary
+from surge.analysis.hurricanes.messages import with_hurricanes_folded
+from surge.analysis.hurricanes.names import hurricane_section
 from surge.cli.options import command_line
 from surge.cli.terminal import print_json, print_lines, say, tell, wrapped
 from surge.core.messages import Message, Severity
@@ -56,7 +58,7 @@ def _whole(result: "Analysis | Design") -> Summary:
     outages, flags = display.outage_section(result), display.flag_section(result)
     flags = flags._replace(table=flags.table.iloc[:, :-1])  # A reason is too long for a row.
     whole = summary.summarise(result, result.messages)
-    return replace(whole, sections=[*whole.sections, outages, flags])
+    return replace(whole, sections=[*whole.sections, outages, hurricane_section(result), flags])
 
 
 def _streams(shown: Summary) -> tuple[list[Line], list[Line]]:
@@ -71,6 +73,7 @@ def _on_one_screen(result: "Analysis | Design") -> tuple[list[Line], list[Line]]
     room = _ANALYSIS_LINES if isinstance(result, Analysis) else _DESIGN_LINES
     warnings = [m for m in result.messages if m.severity != Severity.NOTE]
     notes = counted(len(result.messages) - len(warnings), "note")
+    warnings = with_hurricanes_folded(warnings)
     footer = Line(f"Not shown: {notes} and more tables. --all prints everything.")
     for brief in _ever_shorter(result, warnings):
         lines, said = _streams(brief)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from surge.core.arguments import whole_number
 from surge.core.errors import SurgeError
@@ -58,15 +59,16 @@ class Station:
     def distance_km(self, other: "Station") -> float | None:
         """The great-circle distance, or None unless both positions are known."""
         degrees = (self.latitude, self.longitude, other.latitude, other.longitude)
-        known = [math.radians(d) for d in degrees if d is not None and math.isfinite(d)]
-        if len(known) < len(degrees):
-            return None
-        north, east, other_north, other_east = known
-        haversine = (
-            math.sin((other_north - north) / 2) ** 2
-            + math.cos(north) * math.cos(other_north) * math.sin((other_east - east) / 2) ** 2
-        )
-        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
+        known = [d for d in degrees if d is not None and math.isfinite(d)]
+        return float(distances_km(*known)) if len(known) == len(degrees) else None
+
+
+def distances_km(*degrees: ArrayLike) -> np.ndarray:
+    """Great-circle distances, from a latitude and longitude to another latitude and longitude."""
+    north, east, other_north, other_east = map(np.radians, degrees)
+    across = np.cos(north) * np.cos(other_north) * np.sin((other_east - east) / 2) ** 2
+    haversine = np.sin((other_north - north) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
 @dataclass(frozen=True)

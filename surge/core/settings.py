@@ -8,6 +8,7 @@ stations.toml and an option of the commands. pandas is imported late, so that he
 
 import inspect
 import math
+import os
 import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
@@ -91,6 +92,14 @@ def _datum_steps(value: Any) -> dict[str, float]:
     )
 
 
+def _tracks_file(value: Any) -> str | None:
+    if value is None:
+        return None
+    if not isinstance(value, str | os.PathLike) or not os.fsdecode(value).strip():
+        raise SurgeError(f"hurricanes must be the path of a HURDAT2 file, not {value!r}.")
+    return os.fsdecode(value)
+
+
 @dataclass(frozen=True)
 class Declared(Generic[Prior]):
     """`surge.analysis.settings.Settings` adds what needs the estimators."""
@@ -154,6 +163,11 @@ class Declared(Generic[Prior]):
     exceed: tuple[float, ...] = _setting(
         (), as_heights, "--exceed LEVEL",
         "Say how often this height is reached.", "Give one, or several.", for_tables=True,
+    )
+    hurricanes: str | None = _setting(
+        None, _tracks_file, "--hurricanes FILE",
+        "Atlantic hurricane tracks, in HURDAT2's layout [the data folder's copy].",
+        "They name the largest peaks, and the storms that the gauge missed.",
     )
     datum_steps: dict[str, float] = _setting(
         (), _datum_steps, "--datum-step TIME=METRES",

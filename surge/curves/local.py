@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.names import from_cell
-from surge.core.record import EARTH_RADIUS_KM, Station
+from surge.core.record import Station, distances_km
 from surge.curves.prior import (
     DEFAULT_PRIOR,
     HIGHEST_SHAPE,
@@ -106,13 +105,13 @@ def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableN
     # Without a longitude, any gauge at this latitude may be this one.
     by_latitude = place.longitude is None
     east = longitude if place.longitude is None else place.longitude
-    distance = _km(place.latitude, east, latitude, longitude)
+    distance = distances_km(place.latitude, east, latitude, longitude)
     others = np.flatnonzero(distance > NEAREST_KM)
     if not len(others):
         return DEFAULT_PRIOR
 
     variation = VARIATIONS[variable]
-    between = _km(latitude[:, None], longitude[:, None], latitude, longitude)
+    between = distances_km(latitude[:, None], longitude[:, None], latitude, longitude)
     among = _covariance(variation, between, latitude[:, None], latitude)
     among += np.diag(variation.own**2 + sd**2)
     here = _covariance(variation, np.inf if by_latitude else distance, place.latitude, latitude)
@@ -135,14 +134,6 @@ def _covariance(
     same_coast = np.exp(-km / _COAST_KM)
     same_belt = np.exp(-0.5 * ((np.abs(latitude) - np.abs(others)) / _BELT_DEGREES) ** 2)
     return variation.coast**2 * same_coast + variation.belt**2 * same_belt
-
-
-def _km(*degrees: ArrayLike) -> np.ndarray:
-    """`Station.distance_km` for many pairs at once: a latitude and longitude, then another."""
-    north, east, other_north, other_east = map(np.radians, degrees)
-    across = np.cos(north) * np.cos(other_north) * np.sin((other_east - east) / 2) ** 2
-    haversine = np.sin((other_north - north) / 2) ** 2 + across
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
 @functools.cache

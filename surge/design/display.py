@@ -7,6 +7,7 @@ import pandas as pd
 from surge.analysis import display as analysis_display
 from surge.analysis.display import METRES, Numbers
 from surge.analysis.exceedance import rounded_days
+from surge.analysis.hurricanes.names import left_out_sentence
 from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
 from surge.design.findings import DesignFindings, HeightKind, Life, NamedHeight
@@ -43,6 +44,10 @@ def title(design: DesignFindings) -> str:
 
 
 def design_sentence(design: DesignFindings) -> str:
+    return f"{_level_sentence(design)} {left_out_sentence(design.analysis)}".rstrip()
+
+
+def _level_sentence(design: DesignFindings) -> str:
     """Today's level stands beside the future one, which is the lower where the sea falls."""
     period, today = design.analysis.longest_period, int(design.reference_year)
     rows = design.levels[design.levels["quantile"] == design.central_quantile]
@@ -214,6 +219,8 @@ def drawing_notes(design: DesignFindings) -> Section:
     notes = []
     if codes := critical_codes(design):
         notes.append(f"{_DO_NOT_USE}: {listed(codes)}, among the critical messages.")
+    if missed := left_out_sentence(design.analysis):
+        notes.append(missed)
     if datum.offset:
         notes.append(
             f"Height on {datum.label} = height on {datum.record_label} "

@@ -10,6 +10,7 @@ from surge.analysis import Analysis
 from surge.analysis.api import job_for
 from surge.analysis.config import Job
 from surge.analysis.exceedance import DailyHighs
+from surge.analysis.hurricanes.messages import without_covered
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import gravest_first
@@ -105,7 +106,7 @@ def _design(analysis: Analysis, wanted: DesignSettings, projection: Projection |
         outlook.flood_days(given, years),
     )
     design = replace(design, heights=ladder(design))
-    messages = gravest_first([*design_messages(design, rise), *analysis.messages])
+    messages = gravest_first([*design_messages(design, rise), *without_covered(analysis.messages)])
     return replace(design, messages=messages)
 
 

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from surge.core.record import Station, to_minutes
-from surge.hurricanes.passages import NEAR_SCORE, PEAK_HOURS, STRONG_SCORE, Passage, passages
+from surge.hurricanes.passages import NEAR_SCORE, PEAK_HOURS, Passage, passages
 from surge.hurricanes.tracks import Tracks
 
+# From this score, three storms in five top a gauge's median yearly maximum.
+STRONG_SCORE = 0.7
 # A hurricane's surge can rise and fall within a gap of this many hours.
-SHORTEST_HIDING_GAP_HOURS = 3
+_SHORTEST_HIDING_GAP_HOURS = 3
 # Two storms are alike if one's score is at most this many times the other's.
 _ALIKE_RATIO = 1.5
 # The range of fewer storms would leave out the next one more often than one time in three.
@@ -37,19 +39,24 @@ class Hurricane(Passage):
         How deep and how near it was. The weakest hurricane scores about 1 straight overhead.
     watched : bool
         False if the gauge lacks three hours in a row of the day on which the surge would peak.
-    hours_seen : int
-        How many hours of that day have a reading that is used.
     surge : float or None
-        The highest surge that the gauge read as it passed, in metres.
+        The highest surge that the gauge read as it passed, in metres; None if it read nothing.
 
     Examples
     --------
-    >>> surge.analyse(surge.demo_record().between(2023, 2024)).hurricanes
-    ()
+    >>> from pathlib import Path
+    >>> _ = Path("synthetic.txt").write_text(
+    ...     "AL012024, ADA, 2,\\n"
+    ...     "20240901, 0000, , HU, 44.0N, 66.5W, 90, 960\\n"
+    ...     "20240901, 0600, , HU, 46.0N, 66.5W, 90, 960\\n"
+    ... )
+    >>> record = surge.demo_record().between(2023, 2024)
+    >>> (storm,) = surge.analyse(record, hurricanes="synthetic.txt").hurricanes
+    >>> storm.name, storm.distance_km, storm.watched
+    ('Ada', 35.0, True)
     """
 
     watched: bool
-    hours_seen: int
     surge: float | None
 
 
@@ -99,52 +106,31 @@ class History:
         return all(other.score < storm.score for other in self.storms if other.watched)
 
 
-def history_at(
-    tracks: Tracks, station: Station, watched: pd.DatetimeIndex, surge: pd.Series
-) -> History:
-    """The storms since the first of the `watched` times, up to the end of the tracks.
-
-    `watched` are the hours whose readings the fit uses, in order, and `surge` is the screened
-    hourly surge at the station. For a gauge's own record, the first is the index of the second.
-    """
-    minutes, read_at, values = to_minutes(watched), to_minutes(surge.index), surge.to_numpy()
+def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
+    """The storms from the start of a gauge's screened hourly `surge` to the end of the tracks."""
     storms = []
-    for passage in passages(tracks, station, watched[0]):
-        seen = values[_between(read_at, passage.start, passage.end)]
-        storms.append(
-            Hurricane(
-                **vars(passage),
-                watched=is_watched(passage, minutes),
-                hours_seen=len(minutes[_peak_day(passage, minutes)]),
-                surge=float(seen.max()) if len(seen) else None,
-            )
-        )
-    seasons = min(tracks.seasons), max(tracks.seasons)
-    return History(tuple(storms), _usual_maximum(read_at, values), seasons)
+    for passage in passages(tracks, station, surge.index[0]):
+        seen = surge.to_numpy()[surge.index.slice_indexer(passage.start, passage.end)]
+        highest = float(seen.max()) if len(seen) else None
+        watched = is_watched(passage, surge.index)
+        storms.append(Hurricane(**vars(passage), watched=watched, surge=highest))
+    return History(tuple(storms), _usual_maximum(surge), tracks.seasons)
 
 
-def is_watched(storm: Passage, minutes: np.ndarray) -> bool:
-    """Whether readings at these rising minutes leave no gap that could hide the storm's peak."""
-    hours = minutes[_peak_day(storm, minutes)] / 60 - storm.strongest.timestamp() / 3600
+def is_watched(storm: Passage, times: pd.DatetimeIndex) -> bool:
+    """Whether readings at these times leave no gap that could hide the storm's peak."""
+    start, end = storm.peak_day
+    hours = (to_minutes(times[times.slice_indexer(start, end)]) - start.timestamp() / 60) / 60
     # An hour beyond each end of the day stands for a reading, so that a gap there is counted.
-    steps = np.diff(hours, prepend=-PEAK_HOURS - 1, append=PEAK_HOURS + 1)
-    return bool(steps.max() < SHORTEST_HIDING_GAP_HOURS + 1)
+    steps = np.diff(hours, prepend=-1, append=2 * PEAK_HOURS + 1)
+    return bool(steps.max() < _SHORTEST_HIDING_GAP_HOURS + 1)
 
 
-def _peak_day(storm: Passage, minutes: np.ndarray) -> slice:
-    half = pd.Timedelta(hours=PEAK_HOURS)
-    return _between(minutes, storm.strongest - half, storm.strongest + half)
-
-
-def _between(minutes: np.ndarray, start: pd.Timestamp, end: pd.Timestamp) -> slice:
-    first, last = (int(time.timestamp() // 60) for time in (start, end))
-    return slice(minutes.searchsorted(first), minutes.searchsorted(last, side="right"))
-
-
-def _usual_maximum(minutes: np.ndarray, surge: np.ndarray) -> float:
+def _usual_maximum(surge: pd.Series) -> float:
+    minutes = to_minutes(surge.index)
     first, last = minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]")
     new_years = np.arange(first, last + 1).astype("datetime64[m]").astype(np.int64)
     starts = np.unique(minutes.searchsorted(new_years))
     counts = np.diff(starts, append=len(minutes))
-    maxima = np.maximum.reduceat(surge, starts)
+    maxima = np.maximum.reduceat(surge.to_numpy(), starts)
     return float(np.median(maxima[counts >= _LEAST_SHARE_OF_YEAR * counts.max()]))

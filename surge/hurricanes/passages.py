@@ -8,20 +8,18 @@ where `side` is 1 for a place straight to the right of the storm's course, and -
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from surge.core.record import EARTH_RADIUS_KM, Station, at_minute
+from surge.core.record import Span, Station, at_minute, distances_km
 from surge.hurricanes.tracks import UNNAMED, Tracks
 
-# From this score, a storm gives its name to a peak that comes with it.
+# Under this score, a storm seldom raises a large surge, so a peak that comes with it is not its own.
 NEAR_SCORE = 0.2
-# From this score, a storm is a likelier cause of an odd peak than a fault at the same hour is.
-EXPLAINING_SCORE = 0.35
-# From this score, over half of the storms top a gauge's median yearly maximum.
-STRONG_SCORE = 0.7
-# Nearly every large surge peaks within this many hours of the storm's highest score.
+# Nine in ten large surges peak within this many hours of the storm's highest score.
 PEAK_HOURS = 12
 
 # The pressure around a storm, in hPa.
@@ -37,15 +35,15 @@ _REACH_KM_BY_LATITUDE = {20: 130, 45: 300}
 _RIGHT_SIDE_GAIN = 0.25
 # A storm is passing while its score is at least this share of its highest.
 _PASSING_SHARE = 0.5
-# Points on each step of a track. At ten minutes apart, a fast storm moves 15 km between them.
-_POINTS_A_STEP = 36
+# On a step of six hours these are ten minutes apart, in which a fast storm moves 15 km.
+_POINTS_A_STEP = 37
 
 
 @dataclass(frozen=True)
 class Passage:
     """A storm at one place. `time`, `distance_km` and `wind_kt` are of its closest approach.
 
-    `strongest` is the time of its highest `score`. A peak from `start` to `end` is taken as its own.
+    `strongest` is the time of its highest `score`. A peak from `start` to `end` is its own.
     """
 
     name: str
@@ -59,69 +57,106 @@ class Passage:
     end: pd.Timestamp
 
     @property
+    def peak_day(self) -> Span:
+        """The hours in which its surge would peak."""
+        half = pd.Timedelta(hours=PEAK_HOURS)
+        return Span(self.strongest - half, self.strongest + half)
+
+    @property
     def kind(self) -> str:
         return "hurricane" if self.was_hurricane else "tropical storm"
 
     @property
-    def title(self) -> str:
-        """`Hurricane Carol`, to begin a sentence."""
-        if self.name == UNNAMED:
-            return f"An unnamed {self.kind}"
-        return f"{self.kind.capitalize()} {self.name}"
+    def short_name(self) -> str:
+        return self.kind.capitalize() if self.name == UNNAMED else self.name
 
     @property
     def label(self) -> str:
         """`Juan, 2003`, for a plot or a table."""
-        return f"{self.kind.capitalize() if self.name == UNNAMED else self.name}, {self.time.year}"
+        return f"{self.short_name}, {self.time.year}"
+
+    @property
+    def title_within_sentence(self) -> str:
+        """`Hurricane Carol`, or `an unnamed hurricane`."""
+        if self.name == UNNAMED:
+            return f"an unnamed {self.kind}"
+        return f"{self.kind.title()} {self.name}"
+
+    @property
+    def title(self) -> str:
+        title = self.title_within_sentence
+        return title[0].upper() + title[1:]
+
+
+class _Path(NamedTuple):
+    """Points along the tracks near a place, in the order of the storms and then of time."""
+
+    storm: np.ndarray
+    minute: np.ndarray
+    distance_km: np.ndarray
+    wind_kt: np.ndarray
+    score: np.ndarray
 
 
 def passages(tracks: Tracks, station: Station, since: pd.Timestamp) -> list[Passage]:
     """The storms that score `NEAR_SCORE` or more at a station from `since` on, in time order."""
-    assert station.latitude is not None
-    reach = np.interp(station.latitude, *zip(*_REACH_KM_BY_LATITUDE.items(), strict=True))
-    place, depth = _seen_from(station, tracks), _depth(tracks)
-    # A step is the line from one position of a storm to the next.
-    first = np.flatnonzero(np.diff(tracks.storm) == 0)
-    course = place[first + 1] - place[first]
-    least_km = np.maximum(np.abs(place[first] + course / 2) - np.abs(course) / 2, 0)
-    most = np.maximum(depth[first], depth[first + 1]) * np.exp(-least_km / reach)
-    is_near = most * (1 + _RIGHT_SIDE_GAIN) >= _PASSING_SHARE * NEAR_SCORE
-    first, course = first[is_near], course[is_near]
-
-    def along(values: np.ndarray) -> np.ndarray:
-        change = values[first + 1] - values[first]
-        return (values[first, None] + change[:, None] * np.linspace(0, 1, _POINTS_A_STEP + 1)).ravel()
-
-    centre, minute, wind = along(place), along(tracks.minute), along(tracks.wind_kt)
-    distance = np.abs(centre)
-    # The sine of the angle from the storm's course to the station, clockwise.
-    side = np.sin(np.angle(course).repeat(_POINTS_A_STEP + 1) - np.angle(-centre))
-    side *= (course != 0).repeat(_POINTS_A_STEP + 1)
-    score = along(depth) * np.exp(-distance / reach) * (1 + _RIGHT_SIDE_GAIN * side)
-
-    storms, starts = np.unique(tracks.storm[first], return_index=True)
-    edges, found = (_POINTS_A_STEP + 1) * np.append(starts, len(first)), []
+    path, found = _path_near(station, tracks), []
+    earliest_minute = since.timestamp() / 60 - 60 * PEAK_HOURS
     hurricanes = set(tracks.storm[tracks.is_hurricane].tolist())
-    for storm, start, end in zip(storms, edges[:-1], edges[1:], strict=True):
-        top = start + score[start:end].argmax()
-        if score[top] < NEAR_SCORE or 60 * minute[top] < since.timestamp() - 3600 * PEAK_HOURS:
+    storms, starts = np.unique(path.storm, return_index=True)
+    for storm, (start, end) in zip(storms, pairwise([*starts, len(path.storm)]), strict=True):
+        scores = path.score[start:end]
+        top = start + scores.argmax()
+        if path.score[top] < NEAR_SCORE or path.minute[top] < earliest_minute:
             continue
-        passing = start + np.flatnonzero(score[start:end] >= _PASSING_SHARE * score[top])
-        closest = passing[distance[passing].argmin()]
+        passing = start + np.flatnonzero(scores >= _PASSING_SHARE * path.score[top])
+        closest = passing[path.distance_km[passing].argmin()]
+        wind = path.wind_kt[closest]
         found.append(
             Passage(
-                tracks.names[storm],
-                at_minute(round(minute[closest])),
-                float(distance[closest]),
-                None if np.isnan(wind[closest]) else float(wind[closest]),
-                float(score[top]),
-                storm in hurricanes,
-                at_minute(round(minute[top])),
-                at_minute(minute[passing[0]] - 60 * PEAK_HOURS),
-                at_minute(minute[passing[-1]] + 60 * PEAK_HOURS),
+                name=tracks.names[storm],
+                time=at_minute(path.minute[closest]),
+                distance_km=float(path.distance_km[closest].round()),
+                wind_kt=None if np.isnan(wind) else float(wind.round()),
+                score=float(path.score[top]),
+                was_hurricane=storm in hurricanes,
+                strongest=at_minute(path.minute[top]),
+                start=at_minute(path.minute[passing[0]] - 60 * PEAK_HOURS),
+                end=at_minute(path.minute[passing[-1]] + 60 * PEAK_HOURS),
             )
         )
     return sorted(found, key=lambda passage: passage.time)
+
+
+def _path_near(station: Station, tracks: Tracks) -> _Path:
+    assert station.latitude is not None
+    reach_km = np.interp(station.latitude, *zip(*_REACH_KM_BY_LATITUDE.items(), strict=True))
+    place, depth = _seen_from(station, tracks), _depth(tracks)
+    first, last = _steps(tracks.storm)
+    course = place[last] - place[first]
+    # Interpolating takes the time, so skip the steps on which no storm can count as passing.
+    least_km = np.maximum(np.abs(place[first] + course / 2) - np.abs(course) / 2, 0)
+    highest = np.maximum(depth[first], depth[last]) * np.exp(-least_km / reach_km)
+    is_near = highest * (1 + _RIGHT_SIDE_GAIN) >= _PASSING_SHARE * NEAR_SCORE
+    first, last, course = first[is_near], last[is_near], course[is_near].repeat(_POINTS_A_STEP)
+
+    def along(values: np.ndarray) -> np.ndarray:
+        return np.linspace(values[first], values[last], _POINTS_A_STEP, axis=1).ravel()
+
+    centre = along(place)
+    distance_km = np.abs(centre)
+    # The sine of the angle from the storm's course to the station, clockwise.
+    side = np.where(course == 0, 0, np.sin(np.angle(course) - np.angle(-centre)))
+    score = along(depth) * np.exp(-distance_km / reach_km) * (1 + _RIGHT_SIDE_GAIN * side)
+    storm, minute = tracks.storm[first].repeat(_POINTS_A_STEP), along(tracks.minute).round()
+    return _Path(storm, minute, distance_km, along(tracks.wind_kt), score)
+
+
+def _steps(storm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The positions at which each line of a track starts and ends. A lone position is both."""
+    goes_on = np.append(np.diff(storm) == 0, False)
+    first = np.flatnonzero(goes_on | (np.bincount(storm)[storm] == 1))
+    return first, first + goes_on[first]
 
 
 def _depth(tracks: Tracks) -> np.ndarray:
@@ -138,6 +173,5 @@ def _seen_from(station: Station, tracks: Tracks) -> np.ndarray:
     apart = np.radians(tracks.longitude - station.longitude)
     east = np.cos(there) * np.sin(apart)
     north = np.cos(here) * np.sin(there) - np.sin(here) * np.cos(there) * np.cos(apart)
-    up = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(apart)
-    arc = np.arctan2(np.hypot(east, north), up)
-    return EARTH_RADIUS_KM * (east + 1j * north) / np.sinc(arc / np.pi)
+    km = distances_km(station.latitude, station.longitude, tracks.latitude, tracks.longitude)
+    return km * np.exp(1j * np.arctan2(north, east))

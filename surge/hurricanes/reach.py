@@ -21,10 +21,11 @@ def is_within_reach(station: Station) -> bool:
     return sum(edge > east for edge in _edges_at(station.latitude)) % 2 == 1
 
 
-def needs_a_longitude(station: Station) -> bool:
-    """Whether only its unknown longitude keeps a station from being placed within reach."""
-    north = station.latitude
-    return station.longitude is None and north is not None and bool(_edges_at(north))
+def may_be_within_reach(station: Station) -> bool:
+    """Without a longitude, any station at the tracks' latitudes may be."""
+    if station.longitude is None and station.latitude is not None:
+        return bool(_edges_at(station.latitude))
+    return is_within_reach(station)
 
 
 def _edges_at(latitude: float) -> list[float]:

@@ -12,8 +12,9 @@ from surge.core.errors import SurgeError
 from surge.core.record import at_minute
 from surge.read.containers.files import text_files
 
-CREDIT = "National Hurricane Center, HURDAT2 (Landsea and Franklin, 2013)"
+TRACKS_CREDIT = "National Hurricane Center, HURDAT2 (Landsea and Franklin, 2013)"
 ORIGIN, FOLDER = "https://www.nhc.noaa.gov", "data/hurdat"
+WHERE_TO_GET = f"the newest file named hurdat2-1851-... from {ORIGIN}/{FOLDER}/"
 # The copy in the data folder.
 STORED_FILE = "hurdat2.txt"
 UNNAMED = "Unnamed"
@@ -39,14 +40,14 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """Each storm's name and season, and arrays with an entry for each position of each storm.
+    """Each storm's name, the first and last season, and an entry for each position of each storm.
 
     `storm` numbers the storm that a position belongs to, and `minute` counts from 1970. Degrees
     are north and east. An unknown wind or pressure is NaN.
     """
 
     names: tuple[str, ...]
-    seasons: tuple[int, ...]
+    seasons: tuple[int, int]
     storm: np.ndarray
     minute: np.ndarray
     is_hurricane: np.ndarray
@@ -76,11 +77,13 @@ def read_tracks(path: str | os.PathLike[str]) -> Tracks:
         return parse_tracks(files[0].text)
     except _DamageError as error:
         raise SurgeError(
-            f"The hurricane tracks in {os.fspath(path)} cannot be read: {error}. Download the "
-            f"Atlantic file, whose name begins hurdat2-1851, from {ORIGIN}/{FOLDER}/."
+            f"The hurricane tracks in {os.fspath(path)} cannot be read: {error}. Download "
+            f"{WHERE_TO_GET}."
         ) from error
 
 
+# Every station of a run reads the same file.
+@functools.lru_cache(maxsize=1)
 def parse_tracks(text: str) -> Tracks:
     """Every row must be sound: a storm that was skipped would pass for one that never came."""
     before, *parts = _HEADING.split(f"\n{_WITHOUT_COMMA.sub('N, ', text)}\n")
@@ -97,7 +100,8 @@ def parse_tracks(text: str) -> Tracks:
         table = _table(rows)
     except ValueError as error:
         row = next(number for number, text in enumerate(rows) if not _is_a_row(text))
-        raise _DamageError(f"{labels[storm[row]]} has a damaged row, {_quoted(rows[row])}") from error
+        reason = f"{labels[storm[row]]} has a damaged row, {_quoted(rows[row])}"
+        raise _DamageError(reason) from error
     minute, is_a_time = _minutes(table["date"], table["clock"])
     wind, pressure = table["wind"], table["pressure"]
     step = np.where(np.diff(storm, prepend=-1), 0, np.diff(minute, prepend=0))
@@ -115,7 +119,7 @@ def parse_tracks(text: str) -> Tracks:
             )
     return Tracks(
         tuple(names),
-        tuple(map(int, seasons)),
+        (int(min(seasons)), int(max(seasons))),
         storm,
         minute,
         np.strings.strip(table["status"]) == "HU",

@@ -9,7 +9,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import FitDiagnostics, StormDiagnostics
 from surge.analysis.display import Numbers, gauge_alone
+from surge.analysis.hurricanes.names import named_maxima
 from surge.core.errors import SurgeError
+from surge.plots.hurricanes import Labels
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -44,6 +46,8 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
         if len(analysis.settings.periods) <= 4:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
+    named = named_maxima(analysis).items()
+    Labels(ax).name_points((name, *points.loc[y, ["period", "maximum"]]) for y, name in named)
     legend_above(ax)
     return ax
 

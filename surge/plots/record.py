@@ -13,8 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import RecordDiagnostics
 from surge.analysis.display import Numbers
+from surge.analysis.hurricanes.names import missed_years, named_maxima
 from surge.core.arguments import one_of, whole_number
 from surge.core.errors import SurgeError
+from surge.plots.hurricanes import Labels
 from surge.plots.style import (
     BLUE,
     GREEN,
@@ -39,7 +41,8 @@ _MONTHS = [month[:3] for month in MONTHS]
 def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot each year's maximum, shaded by its weight, over bars of the share missing.
 
-    Crosses are the large storms that neighbours saw in the gaps, with their 95% ranges.
+    Crosses are the large storms that neighbours saw in the gaps, with their 95% ranges. Dotted
+    lines are the years of hurricanes that the gauge missed.
     """
     years, fitted = analysis.years, analysis.fitted_years
     label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
@@ -63,7 +66,13 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     if analysis.record and len(missed := _record(analysis).missed_storms):
         ax.vlines(missed.index, missed["lower"], missed["upper"], color=GREEN, linewidth=0.8)
         handles += ax.plot(missed["expected"], "X", ms=6, color=GREEN, mew=0, label="Missed storm")
-    ax.set_xlim(min([years.index[0], *bounds]) - 1, max([years.index[-1], *bounds]) + 1)
+    unwatched = missed_years(analysis)
+    shown = [*years.index[[0, -1]], *bounds, *unwatched]
+    ax.set_xlim(min(shown) - 1, max(shown) + 1)
+    labels = Labels(ax)
+    handles += [labels.mark_years(unwatched)] if unwatched else []
+    named = named_maxima(analysis).items()
+    labels.name_points((name, year, years["maximum"][year]) for year, name in named)
     _whole_years(ax)
     legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")], columns=3)
     return ax
@@ -128,7 +137,8 @@ def plot_event(
         raise SurgeError(f"This record has no {peaks} peaks to plot.")
     event = events[whole_number("rank", rank, 1, len(events)) - 1]
     hours, left_out = event.hours, event.hours[event.hours["excluded"]]
-    ax = styled(ax, f"Hours from {event.time:%Y-%m-%d %H:%M} UTC", "Height (m)")
+    name = f" ({storm.short_name})" if (storm := analysis.hurricane_at(event.time)) else ""
+    ax = styled(ax, f"Hours from {event.time:%Y-%m-%d %H:%M} UTC{name}", "Height (m)")
     ax.plot(hours["level"], color=BLUE, linewidth=1.3, label="Observed", zorder=3)
     ax.plot(hours["tide"], color=GREY, linewidth=1, linestyle="--", label="Tide")
     ax.plot(hours["surge"], ".-", color=ORANGE, lw=1.3, ms=3, label="Surge", zorder=4)

@@ -14,6 +14,7 @@ def describe_changes(before: Result | None, after: Result) -> list[str]:
     if before is None:
         return ["These are the first results for this station."]
     changes = [*_analysis_changes(before, after), *describe_design_changes(before, after)]
+    changes += _hurricanes(before, after)
     return changes or ["Nothing changed since the previous results."]
 
 
@@ -85,6 +86,24 @@ def _estimator(before: Result, after: Result) -> list[str]:
 def _support(before: Result, after: Result) -> list[str]:
     old, new = (listed(answer_of(r).get("rests_on", ["record"])) for r in (before, after))
     return [f"The answer rested on the {old}, and now rests on the {new}."] if old != new else []
+
+
+def _hurricanes(before: Result, after: Result) -> list[str]:
+    """A result of an earlier release has neither key."""
+    was, now = ((r.get("hurricane_tracks") or {}).get("last_season") for r in (before, after))
+    changes = []
+    if was != now:
+        state = f"now run to {now}" if now else "are no longer used"
+        changes.append(f"The hurricane tracks {state}.")
+    old, new = (
+        {f"{s['name']} ({s['time'][:4]})": s for s in r.get("hurricanes", ()) if not s["watched"]}
+        for r in (before, after)
+    )
+    if added := [storm for storm in new if storm not in old]:
+        changes.append(f"Hurricanes newly found to be missed: {listed(added)}.")
+    if now and (dropped := [storm for storm in old if storm not in new]):
+        changes.append(f"Hurricanes that no longer count as missed: {listed(dropped)}.")
+    return changes
 
 
 def _settings(before: Result, after: Result) -> list[str]:

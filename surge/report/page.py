@@ -10,18 +10,21 @@ import pandas as pd
 from surge.analysis import Analysis, display
 from surge.analysis.diagnostics import Event
 from surge.analysis.exceedance import rounded_period
+from surge.analysis.hurricanes.messages import with_hurricanes_folded
+from surge.analysis.hurricanes.names import hurricane_section, label_at
 from surge.analysis.paper import PAPER_DIFFERS, paper_sentences
 from surge.analysis.summary import NO_SURGE
 from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
 from surge.core.record import days_text
 from surge.design import display as design_display
+from surge.hurricanes.tracks import TRACKS_CREDIT
 from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
 from surge.report.published import published_heights
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
 from surge.screen.flags import FlagKind
-from surge.support.phrases import MONTHS, counted, period_text
+from surge.support.phrases import counted, day_text, period_text
 from surge.support.summary import html_table
 from surge.version import __version__
 
@@ -40,7 +43,7 @@ TEMPLATES.filters |= {
     "period": period_text,
     "days": days_text,
     "counted": counted,
-    "date": lambda time: f"{time.day} {MONTHS[time.month - 1]} {time.year}",
+    "date": day_text,
 }
 TEMPLATES.tests["finite"] = math.isfinite
 TEMPLATES.globals |= {
@@ -50,6 +53,7 @@ TEMPLATES.globals |= {
     "html_table": html_table,
     "design_display": design_display,
     "how_to_set_user": HOW_TO_SET_USER,
+    "tracks_credit": TRACKS_CREDIT,
     "licence_url": LICENCE_URL,
 }
 
@@ -94,6 +98,7 @@ def station_page(
         estimators=display.estimator_section(analysis),
         year_table=display.year_table(analysis),
         outages=display.outage_section(analysis),
+        hurricanes=hurricane_section(analysis),
         neighbour_table=_neighbour_table(analysis),
         missed_table=_missed_table(analysis),
         peaks=peaks,
@@ -112,7 +117,9 @@ def station_page(
 
 
 def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
-    listed = [message for message in messages if message.code != PAPER_DIFFERS]
+    listed = [
+        message for message in with_hurricanes_folded(messages) if message.code != PAPER_DIFFERS
+    ]
     return {kind: [m.text for m in listed if m.severity == kind] for kind in Severity}
 
 
@@ -121,6 +128,7 @@ def _event_table(analysis: Analysis, events: Sequence[Event]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",
+            "Storm": label_at(analysis, event.time),
             f"{value} (m)": f"{event.value:.2f}",
             "Level as read (m)": f"{event.level:.2f}",
             "Return period (years)": _rarity(event.period),

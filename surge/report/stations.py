@@ -17,6 +17,7 @@ import pandas as pd
 
 from surge.analysis import Analysis
 from surge.analysis.config import DataFolder, Job, Options, as_sources, settings_among
+from surge.analysis.hurricanes.choice import tracks_as_used
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, message_of
@@ -148,6 +149,8 @@ def write_reports(
     if executor is not None:
         settings["neighbours"] = list(map(_absolute, neighbours))
         settings["rise"] = _absolute(settings.get("rise"))
+        if "hurricanes" in settings:
+            settings["hurricanes"] = _absolute(settings["hurricanes"])
     chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
     outcomes, _ = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
     return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
@@ -298,7 +301,9 @@ def fingerprint(record: Record, *choices: object) -> str:
 
 
 def _job_digest(job: Job, *choices: object) -> str:
-    return fingerprint(job.record, job.settings, *map(fingerprint, job.neighbours), *choices)
+    storms = tracks_as_used(job.record, job.settings.hurricanes, job.data_dir)
+    neighbours = map(fingerprint, job.neighbours)
+    return fingerprint(job.record, job.settings, storms, *neighbours, *choices)
 
 
 def _rise_digest(rise: Any) -> str | None:

@@ -30,11 +30,11 @@ class Lists:
             try:
                 self._lists[provider.name], saved, error = services.station_list(provider)
             except FetchError as failure:
-                why = services.explain(provider, "list", failure)
+                why = services.explain(provider.name, "list", failure)
                 self._missing.append(f"{subject} could not be fetched: {why}.")
                 continue
             if error:
-                why = services.explain(provider, "list", error)
+                why = services.explain(provider.name, "list", error)
                 stale.append(f"{subject} is the one saved on {at_minute(saved):%Y-%m-%d}: {why}.")
         self.warnings = [*self._missing, *stale]
 

@@ -38,7 +38,7 @@ class StationList(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """What one service was asked, and what came. `needed` is false for a fallback."""
+    """What one service was asked, and what came. `needed` is false if a fetch can do without it."""
 
     source: str
     needed: bool
@@ -92,7 +92,7 @@ class Services:
         try:
             ok, received = _described(provider.probe.ask(client))
         except FetchError as error:
-            ok, received = False, self.explain(provider, "check", error)
+            ok, received = False, self.explain(provider.name, "check", error)
         return Check(
             provider.name,
             provider.role is not Role.FALLBACK,
@@ -103,7 +103,7 @@ class Services:
             round(time.monotonic() - began, 1),
         )
 
-    def explain(self, provider: Provider, subject: str, error: FetchError) -> str:
+    def explain(self, source: str, subject: str, error: FetchError) -> str:
         """The error in words, without a full stop. A reply behind it is saved, and its file named.
 
         Each `subject` has one file, so that a scheduled job that fails daily fills no disk.
@@ -111,7 +111,7 @@ class Services:
         if error.reply is None:
             return str(error)
         heading = f"{error.reply.url}\nStatus {error.reply.status}\n\n".encode()
-        name = f"replies/{provider.name}-{subject}.txt"
+        name = f"replies/{source}-{subject}.txt"
         try:
             path = self.store.write(name, heading + error.reply.body)
         except (OSError, SurgeError) as failure:

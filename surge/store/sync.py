@@ -295,7 +295,7 @@ class _Run:
         except FetchError as error:
             self.warnings.append(
                 f"{code}: its datums and heights could not be fetched from {provider.label}: "
-                f"{self.services.explain(provider, f'{code}-facts', error)}. "
+                f"{self.services.explain(provider.name, f'{code}-facts', error)}. "
                 "The next refresh asks again."
             )
             return
@@ -318,7 +318,7 @@ class _Run:
             text = (
                 f"{code}: {self._why_a_fallback() if is_fallback else ''}"
                 f"{counted(len(failed), 'request')} to {provider.label} failed: "
-                f"{self.services.explain(provider, code, cause)}."
+                f"{self.services.explain(provider.name, code, cause)}."
             )
             if not stored:
                 errors.append(f"{text} Nothing was stored. Run the command again later.")

@@ -1,5 +1,6 @@
 """Small pieces of English shared by messages and pages."""
 
+import datetime
 from collections.abc import Iterable
 
 # Not the calendar module's, which follow the machine's language.
@@ -30,6 +31,11 @@ def year_ranges(years: Iterable[int]) -> str:
         else:
             runs.append([year, year])
     return listed((first if first == last else f"{first}-{last}" for first, last in runs), most=12)
+
+
+def day_text(day: datetime.date) -> str:
+    """`31 August 1954`."""
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}"
 
 
 def duration(hours: float) -> str:

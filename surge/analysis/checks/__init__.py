@@ -2,6 +2,7 @@
 
 from surge.analysis.checks import damage, data, faults, gaps, model
 from surge.analysis.findings import Findings
+from surge.analysis.hurricanes.messages import about_the_hurricanes
 from surge.analysis.neighbours.messages import about_the_neighbours
 from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
@@ -15,6 +16,7 @@ _CHECKS = (
     data.about_the_spans,
     model.about_the_length,
     gaps.about_the_seasons,
+    about_the_hurricanes,
     faults.about_datum_steps,
     model.about_the_mean_level,
     faults.about_doubtful_peaks,

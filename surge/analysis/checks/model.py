@@ -8,6 +8,7 @@ from surge.analysis.diagnostics import ranked_maxima, trend_in
 from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
 from surge.analysis.paper import harm_of_gaps
+from surge.analysis.hurricanes.doubts import explaining_storm
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
@@ -141,10 +142,14 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
     largest, second = maxima.nlargest(2) - maxima.median()
     is_in_doubt = any(doubt.value == maxima.max() for doubt in findings.doubts)
     if largest > 3 * second and not is_in_doubt:
+        storm = explaining_storm(
+            findings.hurricane_history, findings.years["time"][maxima.idxmax()]
+        )
+        cause = f"{storm.title} was passing." if storm else "Check that it was a real storm."
         yield caution(
             "lone-maximum",
             f"The maximum of {maxima.idxmax()}, {numbers.amount(maxima.max())}, stands far above "
-            "all others and drives the result. Check that it was a real storm.",
+            f"all others and drives the result. {cause}",
             year=maxima.idxmax(),
         )
     trend = trend_in(findings.fitted_years)

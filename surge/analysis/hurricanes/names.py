@@ -1,0 +1,86 @@
+"""The storms' names, as plots, tables and a design's notes show them."""
+
+import pandas as pd
+
+from surge.analysis.display import METRES, NO_VALUE
+from surge.analysis.findings import Findings
+from surge.analysis.hurricanes.cover import has_mark, is_covered, uncovered, year_of
+from surge.hurricanes.history import Hurricane
+from surge.hurricanes.tracks import TRACKS_CREDIT
+from surge.support.phrases import listed
+from surge.support.summary import Section
+
+# More names than these would hide the points of a plot, or swamp a design's height.
+_MOST_NAMED = 4
+
+
+def label_at(findings: Findings, time: pd.Timestamp) -> str:
+    """`Juan, 2003`; empty if no storm of the tracks was passing."""
+    storm = findings.hurricane_at(time)
+    return storm.label if storm else ""
+
+
+def named_maxima(findings: Findings) -> dict[int, str]:
+    """The storms behind the largest yearly maxima by year, largest first."""
+    times = findings.fitted_years.nlargest(_MOST_NAMED, "maximum")["time"]
+    return {year: label for year, time in times.items() if (label := label_at(findings, time))}
+
+
+def missed_years(findings: Findings) -> dict[int, str]:
+    """The years with a missed storm, worst first. The worst few have a label, the rest none."""
+    by_year: dict[int, list[Hurricane]] = {}
+    for storm in findings.hurricane_history.missed if findings.hurricane_history else ():
+        by_year.setdefault(year_of(findings, storm), []).append(storm)
+    return {
+        year: _joint_label(storms) if rank < _MOST_NAMED else ""
+        for rank, (year, storms) in enumerate(by_year.items())
+    }
+
+
+def _joint_label(storms: list[Hurricane]) -> str:
+    """`Carol and Edna, 1954`."""
+    if len(storms) == 1:
+        return storms[0].label
+    names = [storm.short_name for storm in sorted(storms, key=lambda storm: storm.time)]
+    if len(storms) == len(set(names)) == 2:
+        return f"{' and '.join(names)}, {storms[0].time.year}"
+    return f"{len(storms)} storms, {storms[0].time.year}"
+
+
+def left_out_sentence(findings: Findings) -> str:
+    """What stands beside a design's height; empty once every missed storm is covered."""
+    if not (storms := uncovered(findings)):
+        return ""
+    named = sorted(storms[:_MOST_NAMED], key=lambda storm: storm.time)
+    names = [f"{storm.title_within_sentence} ({storm.time.year})" for storm in named]
+    if others := len(storms) - len(named):
+        names.append(f"{others} more")
+    return f"These heights may be too low: the gauge missed {listed(names)}."
+
+
+def hurricane_section(findings: Findings) -> Section:
+    rows = [
+        {
+            "Storm": storm.short_name,
+            "Day (UTC)": f"{storm.time:%Y-%m-%d}",
+            "Distance (km)": f"{storm.distance_km:.0f}",
+            "Wind (knots)": NO_VALUE if storm.wind_kt is None else f"{storm.wind_kt:.0f}",
+            "Surge (m)": _surge_cell(storm),
+            "Watched": _watched_cell(findings, storm),
+        }
+        for storm in findings.hurricanes
+    ]
+    notes = [f"The distance and wind are at the closest approach. Tracks: {TRACKS_CREDIT}."]
+    return Section("Hurricanes that passed near", pd.DataFrame(rows), notes)
+
+
+def _surge_cell(storm: Hurricane) -> str:
+    return METRES.plain(storm.surge) if storm.watched and storm.surge is not None else NO_VALUE
+
+
+def _watched_cell(findings: Findings, storm: Hurricane) -> str:
+    if storm.watched:
+        return "yes"
+    if has_mark(findings, storm):
+        return "no; has a mark"
+    return "by a neighbour" if is_covered(findings, storm) else "NO"
