@@ -19,6 +19,7 @@ benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks.design
 	$(BIN)/python -m benchmarks.reports
 	$(BIN)/python -m benchmarks.gauges
+	$(BIN)/python -m benchmarks.hurricanes
 	$(BIN)/python -m benchmarks.throughput
 	$(BIN)/python -m benchmarks.speed
 

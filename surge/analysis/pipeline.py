@@ -49,7 +49,7 @@ def analyse_record(record: Record, settings: Settings, data_dir: Path | None = N
     """`data_dir` may hold a copy of the hurricane tracks."""
     record, tracks = choose_tracks(record, settings.hurricanes, data_dir)
     record, before, after = screenings(record, settings)
-    history = tracks and history_at(tracks, record.station, after.surge)
+    history = history_at(tracks, record.station, after.surge) if tracks else None
     after = without_doubt_of_hurricanes(after, history)
     analysis = with_estimates(before_fitting(record, after, settings))
     analysis = replace(analysis, hurricane_history=history)

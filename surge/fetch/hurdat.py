@@ -1,4 +1,4 @@
-"""The National Hurricane Center's Atlantic tracks: one file, whose name changes with each release."""
+"""The National Hurricane Center's Atlantic tracks: one file, renamed at each release."""
 
 import re
 from typing import NamedTuple

@@ -13,6 +13,10 @@ from surge.hurricanes.tracks import Tracks
 STRONG_SCORE = 0.7
 # A hurricane's surge can rise and fall within a gap of this many hours.
 _SHORTEST_HIDING_GAP_HOURS = 3
+# Low pressure alone lifts the sea by 1 cm for each hPa, which is this many metres at a score of 1.
+_BAROMETRIC_SURGE_M = 0.33
+# Readings that move by less than this share of that, under a strong storm, may not be the sea's.
+_CALM_SHARE = 0.5
 # Two storms are alike if one's score is at most this many times the other's.
 _ALIKE_RATIO = 1.5
 # The range of fewer storms would leave out the next one more often than one time in three.
@@ -41,6 +45,8 @@ class Hurricane(Passage):
         False if the gauge lacks three hours in a row of the day on which the surge would peak.
     surge : float or None
         The highest surge that the gauge read as it passed, in metres; None if it read nothing.
+    calm : bool
+        True if it was strong and watched, and yet the surge hardly moved.
 
     Examples
     --------
@@ -58,6 +64,7 @@ class Hurricane(Passage):
 
     watched: bool
     surge: float | None
+    calm: bool
 
 
 @dataclass(frozen=True)
@@ -95,15 +102,18 @@ class History:
     def range_like(self, storm: Hurricane) -> tuple[float, float] | None:
         """The least and greatest surge of the other watched storms like it; None if too few."""
         surges = [
-            other.surge
-            for other in self.storms
-            if other.watched and other.surge is not None and other is not storm
-            if 1 / _ALIKE_RATIO <= other.score / storm.score <= _ALIKE_RATIO
+            surge
+            for other, surge in self._measured()
+            if other is not storm and 1 / _ALIKE_RATIO <= other.score / storm.score <= _ALIKE_RATIO
         ]
         return (min(surges), max(surges)) if len(surges) >= _FEWEST_ALIKE else None
 
     def outranks_the_watched(self, storm: Hurricane) -> bool:
-        return all(other.score < storm.score for other in self.storms if other.watched)
+        return all(other.score < storm.score for other, _ in self._measured())
+
+    def _measured(self) -> list[tuple[Hurricane, float]]:
+        sound = (storm for storm in self.storms if storm.watched and not storm.calm)
+        return [(storm, storm.surge) for storm in sound if storm.surge is not None]
 
 
 def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
@@ -113,7 +123,9 @@ def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
         seen = surge.to_numpy()[surge.index.slice_indexer(passage.start, passage.end)]
         highest = float(seen.max()) if len(seen) else None
         watched = is_watched(passage, surge.index)
-        storms.append(Hurricane(**vars(passage), watched=watched, surge=highest))
+        least_change = _CALM_SHARE * _BAROMETRIC_SURGE_M * passage.score
+        calm = watched and passage.score >= STRONG_SCORE and bool(np.ptp(seen) < least_change)
+        storms.append(Hurricane(**vars(passage), watched=watched, surge=highest, calm=calm))
     return History(tuple(storms), _usual_maximum(surge), tracks.seasons)
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 from surge.core.record import Span, Station, at_minute, distances_km
 from surge.hurricanes.tracks import UNNAMED, Tracks
 
-# Under this score, a storm seldom raises a large surge, so a peak that comes with it is not its own.
+# Under this score, a storm seldom raises a large surge, so it lends no peak its name.
 NEAR_SCORE = 0.2
 # Nine in ten large surges peak within this many hours of the storm's highest score.
 PEAK_HOURS = 12
@@ -30,7 +30,7 @@ _UNIT_DEPTH_HPA = 33
 _UNIT_WIND_KT = 6.7
 _WIND_EXPONENT = 1.55
 # Storms widen as they go north, so the reach in kilometres grows with the latitude in degrees.
-_REACH_KM_BY_LATITUDE = {20: 130, 45: 300}
+_REACH_LATITUDES, _REACH_KM = (20, 45), (130, 300)
 # To the right of its course a storm's own speed adds to its wind, which blows onshore at landfall.
 _RIGHT_SIDE_GAIN = 0.25
 # A storm is passing while its score is at least this share of its highest.
@@ -130,7 +130,7 @@ def passages(tracks: Tracks, station: Station, since: pd.Timestamp) -> list[Pass
 
 def _path_near(station: Station, tracks: Tracks) -> _Path:
     assert station.latitude is not None
-    reach_km = np.interp(station.latitude, *zip(*_REACH_KM_BY_LATITUDE.items(), strict=True))
+    reach_km = np.interp(station.latitude, _REACH_LATITUDES, _REACH_KM)
     place, depth = _seen_from(station, tracks), _depth(tracks)
     first, last = _steps(tracks.storm)
     course = place[last] - place[first]

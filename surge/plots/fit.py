@@ -46,8 +46,7 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
         if len(analysis.settings.periods) <= 4:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
-    named = named_maxima(analysis).items()
-    Labels(ax).name_points((name, *points.loc[y, ["period", "maximum"]]) for y, name in named)
+    Labels(ax).name_points(named_maxima(analysis), points["period"], points["maximum"])
     legend_above(ax)
     return ax
 

@@ -1,8 +1,8 @@
 """The names of hurricanes, added to other plots."""
 
-from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
@@ -24,9 +24,10 @@ class Labels:
         self.ax = ax
         self._taken: list[Bbox] = []
 
-    def name_points(self, points: Iterable[tuple[str, float, float]]) -> None:
-        """Left of a point if there is room, since a fitted curve rises to its right."""
-        for text, x, y in points:
+    def name_points(self, names: dict[int, str], xs: pd.Series, ys: pd.Series) -> None:
+        """All three are by year. The left is tried first: a fitted curve rises to the right."""
+        for year, text in names.items():
+            x, y = xs[year], ys[year]
             (across, up), width = self._in_points(x, y), _LETTER_WIDTH * len(text)
             for side, align in ((-1, "right"), (1, "left")):
                 left = across + side * (_GAP + width / 2) - width / 2

@@ -71,8 +71,7 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     ax.set_xlim(min(shown) - 1, max(shown) + 1)
     labels = Labels(ax)
     handles += [labels.mark_years(unwatched)] if unwatched else []
-    named = named_maxima(analysis).items()
-    labels.name_points((name, year, years["maximum"][year]) for year, name in named)
+    labels.name_points(named_maxima(analysis), years.index.to_series(), years["maximum"])
     _whole_years(ax)
     legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")], columns=3)
     return ax

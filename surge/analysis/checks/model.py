@@ -7,8 +7,8 @@ import numpy as np
 from surge.analysis.diagnostics import ranked_maxima, trend_in
 from surge.analysis.display import Numbers, prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
-from surge.analysis.paper import harm_of_gaps
 from surge.analysis.hurricanes.doubts import explaining_storm
+from surge.analysis.paper import harm_of_gaps
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind

@@ -20,6 +20,7 @@ _NEIGHBOUR = ", or a gauge that saw it with --neighbour"
 def about_the_hurricanes(findings: Findings) -> Iterator[Message]:
     if history := findings.hurricane_history:
         yield from (_missed(findings, history, storm) for storm in history.missed)
+        yield from (_calm(findings, storm) for storm in history.large if storm.calm)
         yield from map(_excluded, excluded_peaks(findings, history))
         yield _what_was_checked(findings, history)
     elif findings.outages and is_within_reach(findings.station) and not findings.station.synthetic:
@@ -49,13 +50,10 @@ def with_hurricanes_folded(messages: Sequence[Message]) -> list[Message]:
 
 
 def _missed(findings: Findings, history: History, storm: Hurricane) -> Message:
-    wind = "" if storm.wind_kt is None else f", at {storm.wind_kt:.0f} knots"
     usual, covered = history.range_like(storm), is_covered(findings, storm)
-    sentences = [
-        f"{storm.title} passed {storm.distance_km:.0f} km away on {day_text(storm.time)}{wind}, "
-        f"{_why_unwatched(findings, storm)}."
-    ]
-    if storm.surge is not None and _was_seen_in_part(findings, storm):
+    sentences = [f"{_passing(storm)}, {_why_unwatched(findings, storm)}."]
+    # A low reading from before the gauge stopped would only reassure.
+    if storm.surge is not None and storm.surge >= history.usual_maximum:
         sentences.append(f"The surge reached at least {METRES.amount(storm.surge)}.")
     if usual:
         low, high = METRES.plain(usual[0]), METRES.amount(usual[1])
@@ -86,6 +84,11 @@ def _missed(findings: Findings, history: History, storm: Hurricane) -> Message:
         surge_range=usual,
         covered=covered,
     )
+
+
+def _passing(storm: Hurricane) -> str:
+    wind = "" if storm.wind_kt is None else f", at {storm.wind_kt:.0f} knots"
+    return f"{storm.title} passed {storm.distance_km:.0f} km away on {day_text(storm.time)}{wind}"
 
 
 def _why_unwatched(findings: Findings, storm: Hurricane) -> str:
@@ -122,6 +125,19 @@ def _at_the_neighbours(findings: Findings, storm: Hurricane) -> list[str]:
     if compared := [near.name for near in findings.neighbours if near.surge is not None]:
         return [f"{listed(compared)} missed it too."]
     return ["No neighbour could be used."]
+
+
+def _calm(findings: Findings, storm: Hurricane) -> Message:
+    span = f"{storm.start:%Y-%m-%dT%H:%M}/{storm.end:%Y-%m-%dT%H:%M}"
+    return (note if has_mark(findings, storm) else caution)(
+        "calm-under-hurricane",
+        f"{_passing(storm)}, yet the surge hardly moved. The storm may have been small, or someone "
+        "may have filled an outage with the tide. If a gauge nearby shows a surge, count it as "
+        f"missed with --exclude {span}",
+        name=storm.name,
+        time=storm.time,
+        exclude=span,
+    )
 
 
 def _excluded(peak: ExcludedPeak) -> Message:

@@ -80,7 +80,7 @@ def _surge_cell(storm: Hurricane) -> str:
 
 def _watched_cell(findings: Findings, storm: Hurricane) -> str:
     if storm.watched:
-        return "yes"
+        return "yes, but calm" if storm.calm else "yes"
     if has_mark(findings, storm):
         return "no; has a mark"
     return "by a neighbour" if is_covered(findings, storm) else "NO"
