@@ -38,6 +38,7 @@ KNOWN_MISSES = {
 }
 # Brest and Newlyn are passed by the ends of some tracks. The others are on the Pacific.
 OUTSIDE = ("h822", "h294", "h542", "h060")
+THRESHOLDS = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 LEAST_SHARE_TOPPING, MOST_SECONDS = 0.5, 0.2
 
 
@@ -87,9 +88,8 @@ def study(shared):
             analysis = surge.analyse(read(shared, name), hurricanes=shared / TRACKS, bootstrap=0)
             said = [m for m in analysis.messages if "hurricane" in m.code and m.severity != "note"]
             missed = [m.values["label"] for m in said if m.code == "missed-hurricane"]
-            others = [
-                f"{m.code} ({m.values['time'].year})" for m in said if "label" not in m.values
-            ]
+            rest = (m for m in said if m.code != "missed-hurricane")
+            others = [f"{m.code} ({m.values['time'].year})" for m in rest]
             unwarned += [(name, s) for s in KNOWN_MISSES.get(name, ()) if s not in missed]
             gauge = {"half": half, "gauge": analysis.record.label}
             rows += [gauge | storm for storm in watched_storms(analysis.hurricane_history)]
@@ -98,9 +98,7 @@ def study(shared):
     groups = dict(list(storms.groupby("half", sort=False))) | {"all": storms}
     for title, table in {
         "By gauge": {name: rates(own) for name, own in storms.groupby("gauge", sort=False)},
-        "By threshold, tuning half": {
-            t / 10: rates(groups["tuning"], t / 10) for t in range(5, 11)
-        },
+        "Tuning, by threshold": {t: rates(groups["tuning"], t) for t in THRESHOLDS},
         "By half": {name: rates(own) for name, own in groups.items()},
     }.items():
         print(f"\n{title}: the watched storms that would have been warned of")
@@ -113,32 +111,32 @@ def study(shared):
 def is_unchanged_outside(shared):
     placed = {path.stem: surge.read(path).station for path in (shared / "gauges").glob("*.nc")}
     reached = {name for name, station in placed.items() if is_within_reach(station)}
-    unstudied = reached - {name for names in HALVES.values() for name in names}
     changed = []
     for name in OUTSIDE:
         record = read(shared, name)
         with_tracks = surge.analyse(record, hurricanes=shared / TRACKS, bootstrap=0)
         if with_tracks.to_json() != surge.analyse(record, bootstrap=0).to_json():
             changed.append(name)
-    print(
-        f"The tracks reach {len(reached)} of {len(placed)} gauges; not studied: {unstudied or 0}."
-    )
+    print(f"The tracks reach {len(reached)} of {len(placed)} gauges.")
     print(f"Results that changed, of {len(OUTSIDE)} outside their reach: {changed or 'none'}")
     return not changed
 
 
 def is_quick(shared, repeats=15):
-    """Halifax has the most storms. Each run reads, unpacks and parses the whole file anew."""
+    """Halifax has the most storms. Each run reads, unpacks and parses the whole file anew.
+
+    Processor time is counted, so that other work on the machine matters less.
+    """
     record, seconds = read(shared, "h275"), {None: [], shared / TRACKS: []}
     for _ in range(repeats):
         for tracks, times in seconds.items():
             parse_tracks.cache_clear()
-            began = time.perf_counter()
+            began = time.process_time()
             surge.analyse(record, hurricanes=tracks).to_json()
-            times.append(time.perf_counter() - began)
+            times.append(time.process_time() - began)
     without, with_tracks = map(np.array, seconds.values())
     added = np.median(with_tracks - without)
-    print(f"Halifax takes {np.median(without):.2f} s, and the tracks add {added:.3f} s.")
+    print(f"Halifax takes {np.median(without):.2f} processor seconds; tracks add {added:.3f} s.")
     return added <= MOST_SECONDS
 
 

@@ -120,7 +120,7 @@ def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
     """The storms from the start of a gauge's screened hourly `surge` to the end of the tracks."""
     storms = []
     for passage in passages(tracks, station, surge.index[0]):
-        seen = surge.to_numpy()[surge.index.slice_indexer(passage.start, passage.end)]
+        seen = surge.to_numpy()[_during(surge.index, passage.start, passage.end)]
         highest = float(seen.max()) if len(seen) else None
         watched = is_watched(passage, surge.index)
         least_change = _CALM_SHARE * _BAROMETRIC_SURGE_M * passage.score
@@ -132,10 +132,15 @@ def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
 def is_watched(storm: Passage, times: pd.DatetimeIndex) -> bool:
     """Whether readings at these times leave no gap that could hide the storm's peak."""
     start, end = storm.peak_day
-    hours = (to_minutes(times[times.slice_indexer(start, end)]) - start.timestamp() / 60) / 60
+    hours = (to_minutes(times[_during(times, start, end)]) - start.timestamp() / 60) / 60
     # An hour beyond each end of the day stands for a reading, so that a gap there is counted.
     steps = np.diff(hours, prepend=-1, append=2 * PEAK_HOURS + 1)
     return bool(steps.max() < _SHORTEST_HIDING_GAP_HOURS + 1)
+
+
+def _during(times: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp) -> slice:
+    """On a century of hours, slicing by label would take most of the time."""
+    return slice(times.searchsorted(start), times.searchsorted(end, side="right"))
 
 
 def _usual_maximum(surge: pd.Series) -> float:

@@ -46,7 +46,9 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
         if len(analysis.settings.periods) <= 4:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
-    Labels(ax).name_points(named_maxima(analysis), points["period"], points["maximum"])
+    labels = Labels(ax, points["period"], points["maximum"])
+    labels.avoid(curve["level"])
+    labels.name_points(named_maxima(analysis))
     legend_above(ax)
     return ax
 

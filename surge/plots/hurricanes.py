@@ -1,71 +1,84 @@
 """The names of hurricanes, added to other plots."""
 
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from surge.plots.style import INK, ORANGE
+from surge.plots.style import GREY, INK, ORANGE
 
 # Sizes are in points. The plot is not yet laid out, so a text's extent can only be estimated.
-_FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT, _GAP = 7.5, 4.4, 10, 5
-_STYLE: dict[str, Any] = {"fontsize": _FONT_SIZE, "textcoords": "offset points", "zorder": 6}
+_FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT, _DOT_RADIUS = 7.5, 4.6, 10, 3
+# From a point to its name, best first. The left leads, since a fitted curve rises to the right.
+_OFFSETS = ((-5, 0), (5, 0), (-8, 11), (8, 11), (-8, 22), (8, 22))
+_TEXT: dict[str, Any] = {"fontsize": _FONT_SIZE, "textcoords": "offset points", "zorder": 6}
+_LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2}
 
 
 class Labels:
-    """Writes each text on whichever side of its point is free, or leaves it out.
+    """Writes each name where it hides the fewest points, and never over another name.
 
-    Set the limits of the axes first, and add the most important texts first.
+    `xs` and `ys` are the points, by year. Set the limits of the axes first. A name that finds no
+    room is left out, so give the most important first.
     """
 
-    def __init__(self, ax: Axes) -> None:
-        self.ax = ax
+    def __init__(self, ax: Axes, xs: pd.Series, ys: pd.Series) -> None:
+        self._ax, self._xs, self._ys = ax, xs, ys
+        self._size = ax.bbox.size * 72 / ax.figure.dpi
+        self._dots = self._in_points(np.column_stack([xs, ys]))
         self._taken: list[Bbox] = []
 
-    def name_points(self, names: dict[int, str], xs: pd.Series, ys: pd.Series) -> None:
-        """All three are by year. The left is tried first: a fitted curve rises to the right."""
-        for year, text in names.items():
-            x, y = xs[year], ys[year]
-            (across, up), width = self._in_points(x, y), _LETTER_WIDTH * len(text)
-            for side, align in ((-1, "right"), (1, "left")):
-                left = across + side * (_GAP + width / 2) - width / 2
-                if self._take(Bbox.from_bounds(left, up - _LINE_HEIGHT / 2, width, _LINE_HEIGHT)):
-                    offset = (side * _GAP, 0)
-                    self.ax.annotate(
-                        text, (x, y), offset, color=INK, ha=align, va="center", **_STYLE
-                    )
-                    break
+    def avoid(self, line: pd.Series) -> None:
+        self._dots = np.vstack([self._dots, self._in_points(np.column_stack([line.index, line]))])
 
-    def mark_years(self, labels: dict[int, str]) -> Line2D:
+    def name_points(self, names: dict[int, str]) -> None:
+        for year, text in names.items():
+            point, width = (self._xs[year], self._ys[year]), _LETTER_WIDTH * len(text)
+            x, y = self._in_points(np.array(point))
+            corners = [
+                (x + dx - width * (dx < 0), y + dy - _LINE_HEIGHT / 2) for dx, dy in _OFFSETS
+            ]
+            if (best := self._take(corners, width, _LINE_HEIGHT)) is not None:
+                dx, dy = _OFFSETS[best]
+                leader = _LEADER | {"relpos": (int(dx < 0), 0.5)} if dy else None
+                style = _TEXT | {"color": INK, "ha": _alignment(dx), "va": "center"}
+                self._ax.annotate(text, point, (dx, dy), arrowprops=leader, **style)
+
+    def mark_years(self, names: dict[int, str]) -> Line2D:
         """A line over the whole height, so that it suggests none. Returns the legend's handle."""
-        top = self.ax.get_ylim()[1]
-        for year, text in labels.items():
-            line = self.ax.axvline(year, color=ORANGE, linestyle=":", linewidth=1.1, zorder=0.8)
-            (across, up), length = self._in_points(year, top), _LETTER_WIDTH * len(text)
-            for side, align in ((-1, "right"), (1, "left")):
-                left = across + (side - 1) * _LINE_HEIGHT / 2
-                if text and self._take(Bbox.from_bounds(left, up - length, _LINE_HEIGHT, length)):
-                    upright: dict[str, Any] = {"rotation": 90, "ha": align, "va": "top"}
-                    self.ax.annotate(
-                        text, (year, top), (2 * side, 0), color=ORANGE, **upright, **_STYLE
-                    )
-                    break
+        bottom, top = self._ax.get_ylim()
+        for year, text in names.items():
+            line = self._ax.axvline(year, color=ORANGE, linestyle=":", linewidth=1.1, zorder=0.8)
+            (x, y), length = self._in_points(np.array([year, top])), _LETTER_WIDTH * len(text)
+            places = [(-2, top), (2, top), (-2, bottom), (2, bottom)]
+            corners = [(x - _LINE_HEIGHT * (dx < 0), (y - length) * (e == top)) for dx, e in places]
+            if text and (best := self._take(corners, _LINE_HEIGHT, length)) is not None:
+                dx, end = places[best]
+                style = _TEXT | {"ha": _alignment(dx), "va": "top" if end == top else "bottom"}
+                self._ax.annotate(text, (year, end), (dx, 0), color=ORANGE, rotation=90, **style)
         line.set_label("Missed hurricane")
         return line
 
-    def _in_points(self, x: float, y: float) -> tuple[float, float]:
+    def _in_points(self, data: np.ndarray) -> np.ndarray:
         """From the lower left corner of the axes."""
-        across, up = (self.ax.transData.transform((x, y)) - self.ax.bbox.p0) * self._points_a_pixel
-        return across, up
+        return (self._ax.transData - self._ax.transAxes).transform(data) * self._size
 
-    @property
-    def _points_a_pixel(self) -> float:
-        return 72 / self.ax.figure.dpi
+    def _take(self, corners: list[tuple[float, float]], width: float, height: float) -> int | None:
+        """Which of the boxes at these lower left corners is best; None if none is free."""
+        boxes = [Bbox.from_bounds(*corner, width, height) for corner in corners]
+        hidden = {
+            number: box.padded(_DOT_RADIUS).count_contains(self._dots)
+            for number, box in enumerate(boxes)
+            if box.x0 >= 0 and box.x1 <= self._size[0] and box.y1 <= self._size[1] + _DOT_RADIUS
+            if not box.count_overlaps(self._taken)
+        }
+        if (best := min(hidden, key=hidden.__getitem__, default=None)) is not None:
+            self._taken.append(boxes[best])
+        return best
 
-    def _take(self, box: Bbox) -> bool:
-        is_inside = box.x0 >= 0 and box.x1 <= self.ax.bbox.width * self._points_a_pixel
-        if is_free := is_inside and not box.count_overlaps(self._taken):
-            self._taken.append(box)
-        return bool(is_free)
+
+def _alignment(offset: float) -> Literal["left", "right"]:
+    return "right" if offset < 0 else "left"

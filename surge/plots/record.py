@@ -69,9 +69,9 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     unwatched = missed_years(analysis)
     shown = [*years.index[[0, -1]], *bounds, *unwatched]
     ax.set_xlim(min(shown) - 1, max(shown) + 1)
-    labels = Labels(ax)
+    labels = Labels(ax, fitted.index.to_series(), fitted["maximum"])
+    labels.name_points(named_maxima(analysis))
     handles += [labels.mark_years(unwatched)] if unwatched else []
-    labels.name_points(named_maxima(analysis), years.index.to_series(), years["maximum"])
     _whole_years(ax)
     legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")], columns=3)
     return ax

@@ -6,12 +6,12 @@ from surge.analysis.display import METRES, NO_VALUE
 from surge.analysis.findings import Findings
 from surge.analysis.hurricanes.cover import has_mark, is_covered, uncovered, year_of
 from surge.hurricanes.history import Hurricane
-from surge.hurricanes.tracks import TRACKS_CREDIT
+from surge.hurricanes.tracks import TRACKS_CREDIT, UNNAMED
 from surge.support.phrases import listed
 from surge.support.summary import Section
 
 # More names than these would hide the points of a plot, or swamp a design's height.
-_MOST_NAMED = 4
+_MOST_NAMED_PEAKS, _MOST_NAMED_MISSES = 3, 4
 
 
 def label_at(findings: Findings, time: pd.Timestamp) -> str:
@@ -22,7 +22,7 @@ def label_at(findings: Findings, time: pd.Timestamp) -> str:
 
 def named_maxima(findings: Findings) -> dict[int, str]:
     """The storms behind the largest yearly maxima by year, largest first."""
-    times = findings.fitted_years.nlargest(_MOST_NAMED, "maximum")["time"]
+    times = findings.fitted_years.nlargest(_MOST_NAMED_PEAKS, "maximum")["time"]
     return {year: label for year, time in times.items() if (label := label_at(findings, time))}
 
 
@@ -32,26 +32,22 @@ def missed_years(findings: Findings) -> dict[int, str]:
     for storm in findings.hurricane_history.missed if findings.hurricane_history else ():
         by_year.setdefault(year_of(findings, storm), []).append(storm)
     return {
-        year: _joint_label(storms) if rank < _MOST_NAMED else ""
+        year: _joint_label(storms) if rank < _MOST_NAMED_MISSES else ""
         for rank, (year, storms) in enumerate(by_year.items())
     }
 
 
 def _joint_label(storms: list[Hurricane]) -> str:
-    """`Carol and Edna, 1954`."""
-    if len(storms) == 1:
-        return storms[0].label
-    names = [storm.short_name for storm in sorted(storms, key=lambda storm: storm.time)]
-    if len(storms) == len(set(names)) == 2:
-        return f"{' and '.join(names)}, {storms[0].time.year}"
-    return f"{len(storms)} storms, {storms[0].time.year}"
+    """`Carol, Edna`, or the year itself if none has a name."""
+    names = [storm.name for storm in storms if storm.name != UNNAMED]
+    return ", ".join(names) or str(storms[0].time.year)
 
 
 def left_out_sentence(findings: Findings) -> str:
     """What stands beside a design's height; empty once every missed storm is covered."""
     if not (storms := uncovered(findings)):
         return ""
-    named = sorted(storms[:_MOST_NAMED], key=lambda storm: storm.time)
+    named = sorted(storms[:_MOST_NAMED_MISSES], key=lambda storm: storm.time)
     names = [f"{storm.title_within_sentence} ({storm.time.year})" for storm in named]
     if others := len(storms) - len(named):
         names.append(f"{others} more")
@@ -61,7 +57,7 @@ def left_out_sentence(findings: Findings) -> str:
 def hurricane_section(findings: Findings) -> Section:
     rows = [
         {
-            "Storm": storm.short_name,
+            "Storm": storm.name,
             "Day (UTC)": f"{storm.time:%Y-%m-%d}",
             "Distance (km)": f"{storm.distance_km:.0f}",
             "Wind (knots)": NO_VALUE if storm.wind_kt is None else f"{storm.wind_kt:.0f}",
