@@ -1,9 +1,10 @@
 """The checks behind an analysis's messages. Each yields what it has to say of the findings."""
 
 from surge.analysis.checks import damage, data, faults, gaps, model
+from surge.analysis.checks.lengthening import about_the_lengthening
+from surge.analysis.checks.neighbours import about_the_neighbours
 from surge.analysis.findings import Findings
 from surge.analysis.hurricanes.messages import about_the_hurricanes
-from surge.analysis.neighbours.messages import about_the_neighbours
 from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
 
@@ -15,6 +16,7 @@ _CHECKS = (
     damage.about_the_direction,
     data.about_the_spans,
     model.about_the_length,
+    about_the_lengthening,
     gaps.about_the_seasons,
     about_the_hurricanes,
     faults.about_datum_steps,
