@@ -10,7 +10,7 @@ import pandas as pd
 
 import surge
 from benchmarks import SHARED
-from surge.hurricanes.history import STRONG_SCORE
+from surge.hurricanes.passages import STRONG_SCORE
 from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import parse_tracks
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from surge.analysis.built import fill_from_neighbours
 from surge.analysis.checks.gaps import needs_a_neighbour
+from surge.analysis.hurricanes.choice import choose_tracks
 from surge.analysis.lengthening import lengthened
 from surge.analysis.pipeline import amended, analyse_record, at_position
 from surge.analysis.result import Analysis
@@ -22,6 +23,7 @@ from surge.core.record import Record, Station, with_note
 from surge.curves.local import ShapeTable
 from surge.estimators.bayesian import FEWEST_YEARS
 from surge.fetch.catalogue import PAPER_YEARS
+from surge.hurricanes.tracks import Tracks
 from surge.neighbours.neighbourhood import Neighbourhood
 from surge.read.containers.files import Paths, decoded
 from surge.read.observations import station_code
@@ -70,29 +72,30 @@ class Job:
     neighbours: Sequence[Record] = ()
     folder: "DataFolder | None" = None
 
-    @property
-    def data_dir(self) -> Path:
-        return self.folder.path if self.folder else Path("data")
+    def record_and_tracks(self) -> tuple[Record, Tracks | None]:
+        data_dir = self.folder.path if self.folder else Path("data")
+        return choose_tracks(self.record, self.settings.hurricanes, data_dir, self.neighbours)
 
     def analyse(self) -> Analysis:
+        record, tracks = self.record_and_tracks()
         if self.neighbours:
-            return self._with_neighbours()
-        analysis = analyse_record(self.record, self.settings, self.data_dir)
+            return self._with_neighbours(record, tracks)
+        analysis = analyse_record(record, self.settings, tracks)
         if self.folder and needs_a_neighbour(analysis):
             nearest = self.folder.nearest(analysis.station, long=analysis.headline is None)
             return replace(analysis, nearby=Neighbourhood(nearest=nearest))
         return analysis
 
-    def _with_neighbours(self) -> Analysis:
+    def _with_neighbours(self, record: Record, tracks: Tracks | None) -> Analysis:
         extend = self.settings.extend
         # A logger's faults can defeat an analysis of it alone, and it could give no level anyway.
-        is_short = self.record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
+        is_short = record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
         if is_short and extend is not False:
-            return lengthened(self.record, self.settings, self.neighbours)
-        analysis = analyse_record(self.record, self.settings)
+            return lengthened(record, self.settings, self.neighbours, tracks=tracks)
+        analysis = analyse_record(record, self.settings, tracks)
         if extend or (extend is None and analysis.headline is None):
             own = analysis if analysis.headline else None
-            return lengthened(self.record, self.settings, self.neighbours, own)
+            return lengthened(record, self.settings, self.neighbours, own, tracks)
         return replace(analysis, nearby=fill_from_neighbours(analysis, self.neighbours))
 
 

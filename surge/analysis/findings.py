@@ -82,6 +82,7 @@ class Findings:
     used: np.ndarray = field(default_factory=lambda: np.ones(0, dtype=bool))
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    has_tracks: bool = False
     hurricane_history: History | None = None
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
     extension: Extension | None = None

@@ -18,6 +18,8 @@ from surge.core.messages import Message, Severity
 from surge.core.record import Record
 from surge.estimators.table import ESTIMATORS
 from surge.gev import HEADLINE as PAPERS_ESTIMATOR
+from surge.hurricanes.history import history_at
+from surge.hurricanes.tracks import Tracks
 from surge.neighbours.comparison import FARTHEST_NEIGHBOUR_KM, UnusableNeighbourError
 from surge.neighbours.gauge import (
     FEWEST_SHARED_YEARS,
@@ -32,7 +34,9 @@ from surge.neighbours.site import Site
 from surge.neighbours.uncertainty import margin_at, margins_by_days, tide_margin
 from surge.screen.screening import Screening
 
-_OF_LENGTH = ("too-short", "short-record", "extrapolation")
+_OF_THE_BUILT_RECORD = (
+    "too-short", "short-record", "extrapolation", "missed-hurricane", "tracks-need-longitude",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +53,22 @@ class _Candidate:
 
 
 def lengthened(
-    record: Record, settings: Settings, others: Sequence[Record], own: Analysis | None = None
+    record: Record,
+    settings: Settings,
+    others: Sequence[Record],
+    own: Analysis | None = None,
+    tracks: Tracks | None = None,
 ) -> Analysis:
     """`own` is the record's analysis, if it is long enough for one. It then keeps its own tide."""
-    candidates = [_candidate(record, settings, other, own) for other in others]
+    candidates = [_candidate(record, settings, other, own, tracks) for other in others]
     usable = [candidate for candidate in candidates if candidate.analysis]
     neighbours = [candidate.neighbour for candidate in candidates]
     if not usable:
-        return _refused(record, settings, neighbours, own)
+        return _refused(record, settings, neighbours, own, tracks)
     best = max(usable, key=lambda candidate: candidate.neighbour.likeness)
     analysis = _extended(best, neighbours)
     if analysis.extension is None:
-        return _refused(record, settings, analysis.neighbours, own)
+        return _refused(record, settings, analysis.neighbours, own, tracks)
     alone = (_extended(each, [each.neighbour]) for each in usable) if usable[1:] else [analysis]
     levels = tuple(
         (each.extension.neighbour.name, fit.return_levels[each.longest_period].level)
@@ -71,12 +79,14 @@ def lengthened(
     extension = replace(
         analysis.extension, levels_by_neighbour=levels, neighbours_warnings=warnings
     )
-    analysis = replace(analysis, extension=extension)
+    used = [other for other, each in zip(others, neighbours, strict=True) if each.used]
+    history = history_at(tracks, record.station, screening_of(extension.built).surge, used)
+    analysis = replace(analysis, extension=extension, hurricane_history=history)
     return replace(analysis, lower_bounds=lower_bounds(analysis))
 
 
 def _candidate(
-    record: Record, settings: Settings, other: Record, own: Analysis | None
+    record: Record, settings: Settings, other: Record, own: Analysis | None, tracks: Tracks | None
 ) -> _Candidate:
     neighbour = Neighbour(other.label, record.station.distance_km(other.station), other.sources)
     if (neighbour.distance_km or 0) > FARTHEST_NEIGHBOUR_KM:
@@ -87,7 +97,7 @@ def _candidate(
         return _Candidate(replace(neighbour, reason=reason))
     try:
         long_gauge = _long_gauges_analysis(
-            with_a_latitude(other, record.station.latitude), settings
+            with_a_latitude(other, record.station.latitude), settings, tracks
         )
     except SurgeError as error:
         return _Candidate(replace(neighbour, reason=why_not_analysed(error)))
@@ -108,28 +118,28 @@ def _candidate(
     # The prior changes slowly along a coast, so the neighbour's serves a site with no position.
     place = other.station if neighbour.distance_km is None and other.station.longitude else None
     placed = replace(site.record, station=place or record.station)
-    analysis = analyse_screened(placed, site.before, site.after, settings)
+    analysis = analyse_screened(placed, site.before, site.after, settings, tracks=tracks)
     analysis = replace(analysis, station=record.station, record=site.record)
     assert analysis.reference and long_gauge.reference
     offset = analysis.reference.mean_level - long_gauge.reference.mean_level
     return _Candidate(neighbour, analysis, warnings, theirs.tide.mean_level.iloc[::720] + offset)
 
 
-def _long_gauges_analysis(record: Record, settings: Settings) -> Analysis:
+def _long_gauges_analysis(record: Record, settings: Settings, tracks: Tracks | None) -> Analysis:
     """Only as far as its warnings need. The user's choices about faults are the site's alone."""
     settings = replace(
         settings, screen=True, exclude=(), keep=(), datum_steps={}, lower_bounds={}, exceed=()
     )
-    return analyse_screened(*screenings(record, settings), settings, beside=())
+    return analyse_screened(*screenings(record, settings), settings, beside=(), tracks=tracks)
 
 
 def _warnings_of(long_gauge: Analysis) -> tuple[Message, ...]:
-    """Those about its length are left to the built record, which may be longer."""
+    """Those about its length and its missed storms are left to the built record, which has more."""
     name = long_gauge.record.label if long_gauge.record else ""
     return tuple(
         replace(message, values={**message.values, "neighbour": name})
         for message in long_gauge.messages
-        if message.severity != Severity.NOTE and message.code not in _OF_LENGTH
+        if message.severity != Severity.NOTE and message.code not in _OF_THE_BUILT_RECORD
     )
 
 
@@ -200,11 +210,15 @@ def _tide_margin(analysis: Findings, days: float) -> float:
 
 
 def _refused(
-    record: Record, settings: Settings, neighbours: Sequence[Neighbour], own: Analysis | None
+    record: Record,
+    settings: Settings,
+    neighbours: Sequence[Neighbour],
+    own: Analysis | None,
+    tracks: Tracks | None,
 ) -> Analysis:
     """What the record shows alone, with the reasons. A few weeks may show nothing at all."""
     try:
-        analysis = own or analyse_record(record, settings)
+        analysis = own or analyse_record(record, settings, tracks)
     except SurgeError as error:
         reasons = (f"The neighbour {each.name} is not used. {each.reason}" for each in neighbours)
         raise SurgeError(f"This record gives no level alone. {' '.join(reasons)}") from error

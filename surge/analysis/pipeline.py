@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,6 @@ import pandas as pd
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.display import NOTICEABLE
 from surge.analysis.findings import Doubt
-from surge.analysis.hurricanes.choice import choose_tracks
 from surge.analysis.hurricanes.doubts import explaining_storm, without_doubt_of_hurricanes
 from surge.analysis.result import Analysis
 from surge.analysis.settings import Settings
@@ -46,9 +44,7 @@ def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Setti
     return Analysis(station, settings.at(station), blocks.table, evidence, table_messages=messages)
 
 
-def analyse_record(record: Record, settings: Settings, data_dir: Path | None = None) -> Analysis:
-    """`data_dir` may hold a copy of the hurricane tracks."""
-    record, tracks = choose_tracks(record, settings.hurricanes, data_dir)
+def analyse_record(record: Record, settings: Settings, tracks: Tracks | None = None) -> Analysis:
     return analyse_screened(*screenings(record, settings), settings, tracks=tracks)
 
 
@@ -61,10 +57,13 @@ def analyse_screened(
     tracks: Tracks | None = None,
 ) -> Analysis:
     """`beside` names the estimators to fit beside the headline's."""
-    history = history_at(tracks, record.station, after.surge) if tracks else None
+    history = history_at(tracks, record.station, after.surge)
     after = without_doubt_of_hurricanes(after, history)
     analysis = with_estimates(before_fitting(record, after, settings), beside)
-    analysis = replace(analysis, hurricane_history=history)
+    if history and not analysis.headline:
+        # Later storms could only make a level too low, and there is no level.
+        history = history.until(record.span.end)
+    analysis = replace(analysis, has_tracks=tracks is not None, hurricane_history=history)
     if not (headline := analysis.headline):
         return analysis
     analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))

@@ -92,7 +92,7 @@ def _neighbour(neighbour: Neighbour) -> dict[str, Any]:
 
 
 def _hurricane(storm: Hurricane) -> dict[str, Any]:
-    keys = "name", "time", "distance_km", "wind_kt", "watched", "surge"
+    keys = "name", "time", "distance_km", "wind_kt", "watched", "surge", "long_gauge"
     return {key: getattr(storm, key) for key in keys}
 
 

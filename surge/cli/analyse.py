@@ -30,13 +30,13 @@ analysis_options = options.together(
 @printing
 def demo(out: Path, as_json: bool, show_all: bool, **chosen: Any) -> None:
     """Do the whole job on a synthetic station, offline."""
-    from surge.analysis.pipeline import analyse_record
+    from surge.analysis.config import Job
     from surge.analysis.settings import Settings
     from surge.cli.summary import finish
     from surge.study.synthetic import demo_record
 
     settings = Settings.of(**options.given(chosen))
-    analysis = analyse_record(demo_record(), settings)
+    analysis = Job(demo_record(), settings).analyse()
     finish(analysis, ("demo",), as_json=as_json, show_all=show_all, out=out)
 
 

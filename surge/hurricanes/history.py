@@ -1,16 +1,16 @@
 """Which of the storms that passed a gauge it watched, and what surges they gave."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from surge.core.record import Station, to_minutes
+from surge.core.record import Record, Station, to_minutes
 from surge.hurricanes.passages import NEAR_SCORE, PEAK_HOURS, Passage, passages
+from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import Tracks
 
-# From this score, three storms in five top a gauge's median yearly maximum.
-STRONG_SCORE = 0.7
 # A hurricane's surge can rise and fall within a gap of this many hours.
 _SHORTEST_HIDING_GAP_HOURS = 3
 # Low pressure alone lifts the sea by 1 cm for each hPa, which is this many metres at a score of 1.
@@ -47,6 +47,9 @@ class Hurricane(Passage):
         The highest surge that the gauge read as it passed, in metres; None if it read nothing.
     calm : bool
         True if it was strong and watched, and yet the surge hardly moved.
+    long_gauge : str or None
+        For a lengthened record, the long gauge that the distance is from, if not from the site.
+        `watched` and `surge` are then always those of the built record.
 
     Examples
     --------
@@ -85,14 +88,16 @@ class History:
         return tuple(
             storm
             for storm in self.storms
-            if storm.score >= STRONG_SCORE
-            or (storm.surge is not None and storm.surge >= self.usual_maximum)
+            if storm.is_strong or (storm.surge is not None and storm.surge >= self.usual_maximum)
         )
 
     @property
     def missed(self) -> list[Hurricane]:
         """The large ones that were not watched, strongest first."""
         return sorted((s for s in self.large if not s.watched), key=lambda storm: -storm.score)
+
+    def until(self, end: pd.Timestamp) -> "History":
+        return replace(self, storms=tuple(s for s in self.storms if s.peak_day.start <= end))
 
     def storm_at(self, time: pd.Timestamp, least_score: float = NEAR_SCORE) -> Hurricane | None:
         """The strongest storm that was passing then."""
@@ -108,23 +113,36 @@ class History:
         ]
         return (min(surges), max(surges)) if len(surges) >= _FEWEST_ALIKE else None
 
-    def outranks_the_watched(self, storm: Hurricane) -> bool:
-        return all(other.score < storm.score for other, _ in self._measured())
+    def highest_if_all_weaker(self, storm: Hurricane) -> float | None:
+        """The highest surge of the watched storms, if there are enough and this outscores all."""
+        measured = self._measured()
+        if len(measured) < _FEWEST_ALIKE or any(s.score >= storm.score for s, _ in measured):
+            return None
+        return max(surge for _, surge in measured)
 
     def _measured(self) -> list[tuple[Hurricane, float]]:
         sound = (storm for storm in self.storms if storm.watched and not storm.calm)
         return [(storm, storm.surge) for storm in sound if storm.surge is not None]
 
 
-def history_at(tracks: Tracks, station: Station, surge: pd.Series) -> History:
-    """The storms from the start of a gauge's screened hourly `surge` to the end of the tracks."""
+def history_at(
+    tracks: Tracks | None, site: Station, surge: pd.Series, long_gauges: Sequence[Record] = ()
+) -> History | None:
+    """The storms from the start of a screened hourly `surge` to the end of the tracks.
+
+    None if there are no tracks, or they reach neither the site nor a gauge that lengthens it.
+    """
+    if not (tracks and any(map(is_within_reach, [site, *(g.station for g in long_gauges)]))):
+        return None
     storms = []
-    for passage in passages(tracks, station, surge.index[0]):
+    for passage in passages(tracks, site, long_gauges):
+        if passage.peak_day.end < surge.index[0]:
+            continue
         seen = surge.to_numpy()[_during(surge.index, passage.start, passage.end)]
         highest = float(seen.max()) if len(seen) else None
         watched = is_watched(passage, surge.index)
         least_change = _CALM_SHARE * _BAROMETRIC_SURGE_M * passage.score
-        calm = watched and passage.score >= STRONG_SCORE and bool(np.ptp(seen) < least_change)
+        calm = watched and passage.is_strong and bool(np.ptp(seen) < least_change)
         storms.append(Hurricane(**vars(passage), watched=watched, surge=highest, calm=calm))
     return History(tuple(storms), _usual_maximum(surge), tracks.seasons)
 

@@ -7,19 +7,23 @@ A storm's score at a place is the largest value along its track of
 where `side` is 1 for a place straight to the right of the storm's course, and -1 to the left.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from surge.core.record import Span, Station, at_minute, distances_km
+from surge.core.record import Record, Span, Station, at_minute, distances_km
+from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import UNNAMED, Tracks
 
 # Under this score, a storm seldom raises a large surge, so it lends no peak its name.
 NEAR_SCORE = 0.2
-# Nine in ten large surges peak within this many hours of the storm's highest score.
+# From this score, about two storms in three top a gauge's median yearly maximum.
+STRONG_SCORE = 0.7
+# Most large surges peak within this many hours of the storm's highest score.
 PEAK_HOURS = 12
 
 # The pressure around a storm, in hPa.
@@ -44,8 +48,10 @@ class Passage:
     """A storm at one place. `time`, `distance_km` and `wind_kt` are of its closest approach.
 
     `strongest` is the time of its highest `score`. A peak from `start` to `end` is its own.
+    `number` is its place in the tracks. `long_gauge` names the place, if that is not the site.
     """
 
+    number: int
     name: str
     time: pd.Timestamp
     distance_km: float
@@ -55,6 +61,16 @@ class Passage:
     strongest: pd.Timestamp
     start: pd.Timestamp
     end: pd.Timestamp
+    long_gauge: str | None
+
+    @property
+    def is_strong(self) -> bool:
+        return self.score >= STRONG_SCORE
+
+    @property
+    def how_far(self) -> str:
+        where = f"from {self.long_gauge}" if self.long_gauge else "away"
+        return f"{self.distance_km:.0f} km {where}"
 
     @property
     def peak_day(self) -> Span:
@@ -98,22 +114,39 @@ class _Path(NamedTuple):
     score: np.ndarray
 
 
-def passages(tracks: Tracks, station: Station, since: pd.Timestamp) -> list[Passage]:
-    """The storms that score `NEAR_SCORE` or more at a station from `since` on, in time order."""
+def passages(tracks: Tracks, site: Station, long_gauges: Sequence[Record] = ()) -> list[Passage]:
+    """The storms that score `NEAR_SCORE` or more at a site, in time order.
+
+    A record built from `long_gauges` has their storms. So a storm is described from one of them
+    where it was strong only there, or where the site's position is unknown.
+    """
+    places = [(site, None), *((gauge.station, gauge.label) for gauge in long_gauges)]
+    first, *others = [
+        _passages_at(tracks, *place) for place in places if is_within_reach(place[0])
+    ] or [[]]
+    by_number = {storm.number: storm for storm in first}
+    for storm in chain(*others):
+        known = by_number.get(storm.number)
+        if storm.is_strong and not (known and known.is_strong):
+            by_number[storm.number] = storm
+    return sorted(by_number.values(), key=lambda storm: storm.time)
+
+
+def _passages_at(tracks: Tracks, station: Station, long_gauge: str | None) -> list[Passage]:
     path, found = _path_near(station, tracks), []
-    earliest_minute = since.timestamp() / 60 - 60 * PEAK_HOURS
     hurricanes = set(tracks.storm[tracks.is_hurricane].tolist())
     storms, starts = np.unique(path.storm, return_index=True)
     for storm, (start, end) in zip(storms, pairwise([*starts, len(path.storm)]), strict=True):
         scores = path.score[start:end]
         top = start + scores.argmax()
-        if path.score[top] < NEAR_SCORE or path.minute[top] < earliest_minute:
+        if path.score[top] < NEAR_SCORE:
             continue
         passing = start + np.flatnonzero(scores >= _PASSING_SHARE * path.score[top])
         closest = passing[path.distance_km[passing].argmin()]
         wind = path.wind_kt[closest]
         found.append(
             Passage(
+                number=int(storm),
                 name=tracks.names[storm],
                 time=at_minute(path.minute[closest]),
                 distance_km=float(path.distance_km[closest].round()),
@@ -123,9 +156,10 @@ def passages(tracks: Tracks, station: Station, since: pd.Timestamp) -> list[Pass
                 strongest=at_minute(path.minute[top]),
                 start=at_minute(path.minute[passing[0]] - 60 * PEAK_HOURS),
                 end=at_minute(path.minute[passing[-1]] + 60 * PEAK_HOURS),
+                long_gauge=long_gauge,
             )
         )
-    return sorted(found, key=lambda passage: passage.time)
+    return found
 
 
 def _path_near(station: Station, tracks: Tracks) -> _Path:

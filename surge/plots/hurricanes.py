@@ -1,6 +1,6 @@
 """The names of hurricanes, added to other plots."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from surge.plots.style import GREY, INK, ORANGE
 _FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT, _DOT_RADIUS = 7.5, 4.6, 10, 3
 # From a point to its name, best first. The left leads, since a fitted curve rises to the right.
 _OFFSETS = ((-5, 0), (5, 0), (-8, 11), (8, 11), (-8, 22), (8, 22))
-_TEXT: dict[str, Any] = {"fontsize": _FONT_SIZE, "textcoords": "offset points", "zorder": 6}
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2}
 
 
@@ -27,7 +26,7 @@ class Labels:
 
     def __init__(self, ax: Axes, xs: pd.Series, ys: pd.Series) -> None:
         self._ax, self._xs, self._ys = ax, xs, ys
-        self._size = ax.bbox.size * 72 / ax.figure.dpi
+        self._size = np.array(ax.bbox.size) * 72 / ax.figure.dpi
         self._dots = self._in_points(np.column_stack([xs, ys]))
         self._taken: list[Bbox] = []
 
@@ -44,8 +43,9 @@ class Labels:
             if (best := self._take(corners, width, _LINE_HEIGHT)) is not None:
                 dx, dy = _OFFSETS[best]
                 leader = _LEADER | {"relpos": (int(dx < 0), 0.5)} if dy else None
-                style = _TEXT | {"color": INK, "ha": _alignment(dx), "va": "center"}
-                self._ax.annotate(text, point, (dx, dy), arrowprops=leader, **style)
+                self._ax.annotate(
+                    text, point, (dx, dy), arrowprops=leader, color=INK, **_style(dx, "center")
+                )
 
     def mark_years(self, names: dict[int, str]) -> Line2D:
         """A line over the whole height, so that it suggests none. Returns the legend's handle."""
@@ -57,7 +57,7 @@ class Labels:
             corners = [(x - _LINE_HEIGHT * (dx < 0), (y - length) * (e == top)) for dx, e in places]
             if text and (best := self._take(corners, _LINE_HEIGHT, length)) is not None:
                 dx, end = places[best]
-                style = _TEXT | {"ha": _alignment(dx), "va": "top" if end == top else "bottom"}
+                style = _style(dx, "top" if end == top else "bottom")
                 self._ax.annotate(text, (year, end), (dx, 0), color=ORANGE, rotation=90, **style)
         line.set_label("Missed hurricane")
         return line
@@ -80,5 +80,11 @@ class Labels:
         return best
 
 
-def _alignment(offset: float) -> Literal["left", "right"]:
-    return "right" if offset < 0 else "left"
+def _style(x_offset: float, vertical_alignment: str) -> dict[str, Any]:
+    return {
+        "fontsize": _FONT_SIZE,
+        "textcoords": "offset points",
+        "zorder": 6,
+        "ha": "right" if x_offset < 0 else "left",
+        "va": vertical_alignment,
+    }

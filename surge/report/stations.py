@@ -17,7 +17,6 @@ import pandas as pd
 
 from surge.analysis import Analysis
 from surge.analysis.config import DataFolder, Job, Options, as_sources, settings_among
-from surge.analysis.hurricanes.choice import tracks_as_used
 from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, message_of
@@ -26,6 +25,7 @@ from surge.curves.local import ShapeTable
 from surge.design.pipeline import design_job
 from surge.design.result import Design
 from surge.design.settings import DesignSettings, configured_design, split
+from surge.hurricanes.passages import passages
 from surge.report.content import Content
 from surge.report.folder import folder_path, write_folder
 from surge.report.identity import station_folders
@@ -301,9 +301,9 @@ def fingerprint(record: Record, *choices: object) -> str:
 
 
 def _job_digest(job: Job, *choices: object) -> str:
-    storms = tracks_as_used(job.record, job.settings.hurricanes, job.data_dir)
-    neighbours = map(fingerprint, job.neighbours)
-    return fingerprint(job.record, job.settings, storms, *neighbours, *choices)
+    record, tracks = job.record_and_tracks()
+    storms = tracks and (tracks.seasons, passages(tracks, record.station, job.neighbours))
+    return fingerprint(record, job.settings, storms, *map(fingerprint, job.neighbours), *choices)
 
 
 def _rise_digest(rise: Any) -> str | None:

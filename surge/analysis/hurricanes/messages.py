@@ -1,6 +1,7 @@
 """Messages about the hurricanes that passed the gauge."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from surge.analysis.display import METRES
 from surge.analysis.findings import Findings
@@ -14,22 +15,18 @@ from surge.support.phrases import counted, day_text, listed
 
 # A gauge that closed long ago has missed dozens. More than these in full would bury the rest.
 _MOST_IN_FULL = 3
-_NEIGHBOUR = ", or a gauge that saw it with --neighbour"
 
 
 def about_the_hurricanes(findings: Findings) -> Iterator[Message]:
-    if history := findings.hurricane_history:
-        yield from (_missed(findings, history, storm) for storm in history.missed)
-        yield from (_calm(findings, storm) for storm in history.large if storm.calm)
-        yield from map(_excluded, excluded_peaks(findings, history))
-        yield _what_was_checked(findings, history)
-    elif findings.outages and is_within_reach(findings.station) and not findings.station.synthetic:
-        yield note(
-            "no-hurricane-tracks",
-            "Hurricanes reach this coast, and one may have passed during an outage. To find out, "
-            f"download {WHERE_TO_GET} and give it with --hurricanes. For a stored station, "
-            "`surge refresh` gets it.",
-        )
+    if not (history := findings.hurricane_history):
+        yield from _why_unchecked(findings)
+        return
+    yield from (_missed(findings, history, storm) for storm in history.missed)
+    # A long gauge's own analysis tells of its calm storms.
+    calm = (storm for storm in history.large if storm.calm and _was_seen(findings, storm))
+    yield from (_calm(findings, storm) for storm in calm)
+    yield from map(_excluded, excluded_peaks(findings, history))
+    yield _what_was_checked(findings, history)
 
 
 def without_covered(messages: Sequence[Message]) -> list[Message]:
@@ -38,80 +35,113 @@ def without_covered(messages: Sequence[Message]) -> list[Message]:
 
 
 def with_hurricanes_folded(messages: Sequence[Message]) -> list[Message]:
-    """For a screen or a page: the weaker of many missed storms are named in one warning."""
+    """For a screen or a page: the worst missed storms, then the rest and the advice in one."""
     missed = [m for m in messages if m.code == "missed-hurricane" and m.severity != Severity.NOTE]
-    weaker = missed[_MOST_IN_FULL:]
-    if len(weaker) < 2:
+    if len(missed) < 2:
         return list(messages)
-    by_time = sorted(weaker, key=lambda message: message.values["time"])
-    names = "; ".join(message.values["label"] for message in by_time)
-    folded = caution("missed-hurricane", f"The record lacks {len(weaker)} more storms: {names}.")
-    return [folded if m is weaker[0] else m for m in messages if m not in weaker[1:]]
+    worst = [
+        replace(m, text=m.text.removesuffix(m.values["advice"]).rstrip())
+        for m in missed[:_MOST_IN_FULL]
+    ]
+    closing = missed[0].values["advice"]
+    if rest := sorted(missed[_MOST_IN_FULL:], key=lambda message: message.values["time"]):
+        closing = f"The record also lacks {'; '.join(m.values['label'] for m in rest)}. {closing}"
+    others, first = [m for m in messages if m not in missed], messages.index(missed[0])
+    return [*others[:first], *worst, caution("missed-hurricane", closing), *others[first:]]
+
+
+def _why_unchecked(findings: Findings) -> Iterator[Message]:
+    station = findings.station
+    if findings.has_tracks and station.longitude is None:
+        yield (caution if findings.settings.hurricanes else note)(
+            "tracks-need-longitude",
+            "The hurricane tracks were not used, because the gauge's longitude is unknown. If it "
+            "is on an Atlantic hurricane coast, give --lon to learn which storms it missed.",
+        )
+    elif findings.behind_the_answer.outages and is_within_reach(station) and not station.synthetic:
+        yield note(
+            "no-hurricane-tracks",
+            "Hurricanes reach this coast, and one may have passed during an outage. To find out, "
+            f"download {WHERE_TO_GET} and give it with --hurricanes. For a stored station, "
+            "`surge refresh` gets it.",
+        )
 
 
 def _missed(findings: Findings, history: History, storm: Hurricane) -> Message:
     usual, covered = history.range_like(storm), is_covered(findings, storm)
     sentences = [f"{_passing(storm)}, {_why_unwatched(findings, storm)}."]
-    # A low reading from before the gauge stopped would only reassure.
-    if storm.surge is not None and storm.surge >= history.usual_maximum:
-        sentences.append(f"The surge reached at least {METRES.amount(storm.surge)}.")
     if usual:
         low, high = METRES.plain(usual[0]), METRES.amount(usual[1])
         sentences.append(f"Storms like it gave {low} to {high} here, above the tide.")
-    if history.outranks_the_watched(storm):
-        sentences.append("By its track, it was worse than any that the gauge watched.")
+    # A low reading from before the gauge stopped would only reassure.
+    if storm.surge is not None and storm.surge >= history.usual_maximum:
+        sentences.append(f"Its surge reached at least {METRES.amount(storm.surge)}.")
+    if not usual and (highest := history.highest_if_all_weaker(storm)) is not None:
+        sentences.append(
+            f"By its track it was worse than any on record, which gave up to "
+            f"{METRES.amount(highest)}."
+        )
     if _is_after_record(findings, storm):
         sentences.append(f"The tracks stop after {history.seasons[1]}.")
-    sentences += _at_the_neighbours(findings, storm)
-    year = year_of(findings, storm)
-    if has_mark(findings, storm):
-        sentences.append(f"The answer includes your mark for {year}.")
-    else:
-        nearby = "" if findings.neighbours or _is_after_record(findings, storm) else _NEIGHBOUR
-        sentences.append(
-            f"{'Give' if covered else 'The levels may be too low: give'} any high-water mark with "
-            f"--variable level --lower-bound {year}=HEIGHT{nearby}."
-        )
+    advice = _advice(findings, storm)
     return (note if covered else caution)(
         "missed-hurricane",
-        " ".join(sentences),
+        " ".join([*sentences, *_at_the_neighbours(findings, storm), advice]),
         name=storm.name,
         label=storm.label,
         time=storm.time,
-        year=year,
+        year=year_of(findings, storm),
         distance_km=storm.distance_km,
         wind_kt=storm.wind_kt,
         surge_range=usual,
         covered=covered,
+        advice=advice,
     )
+
+
+def _advice(findings: Findings, storm: Hurricane) -> str:
+    year = year_of(findings, storm)
+    if has_mark(findings, storm):
+        return f"The answer includes your mark for {year}."
+    is_too_low = findings.answer and not is_covered(findings, storm)
+    text = "The levels may be too low: give" if is_too_low else "Give"
+    text += f" any high-water mark with --variable level --lower-bound {year}=HEIGHT"
+    if not findings.neighbours:
+        extend = " and --extend" if _is_after_record(findings, storm) else ""
+        text += f", or a gauge that saw it with --neighbour{extend}"
+    return f"{text}."
 
 
 def _passing(storm: Hurricane) -> str:
     wind = "" if storm.wind_kt is None else f", at {storm.wind_kt:.0f} knots"
-    return f"{storm.title} passed {storm.distance_km:.0f} km away on {day_text(storm.time)}{wind}"
+    return f"{storm.title} passed {storm.how_far} on {day_text(storm.time)}{wind}"
 
 
 def _why_unwatched(findings: Findings, storm: Hurricane) -> str:
     record, (start, end) = findings.record, storm.peak_day
     assert record
+    if findings.extension and not _is_after_record(findings, storm):
+        return "in a gap of the lengthened record"
     if any(span.start <= end and span.end >= start for span in record.not_fetched):
         return "in a span that was not fetched"
     if _is_after_record(findings, storm):
         return "after the record ends"
-    in_part = " for part of the storm" if _was_seen_in_part(findings, storm) else ""
+    in_part = " for part of the storm" if _was_seen(findings, storm) else ""
     if is_watched(storm, record.levels.index):
         return f"while the gauge's readings are excluded{in_part}"
     return f"while the gauge was out{in_part}"
 
 
-def _was_seen_in_part(findings: Findings, storm: Hurricane) -> bool:
+def _was_seen(findings: Findings, storm: Hurricane) -> bool:
+    """Whether the gauge itself has a sound reading from the day of the storm."""
     assert findings.record
     return bool(findings.used[findings.record.levels.index.slice_indexer(*storm.peak_day)].any())
 
 
 def _is_after_record(findings: Findings, storm: Hurricane) -> bool:
-    assert findings.record
-    return bool(storm.peak_day.start > findings.record.span.end)
+    record = findings.behind_the_answer.record
+    assert record
+    return bool(storm.peak_day.start > record.span.end)
 
 
 def _at_the_neighbours(findings: Findings, storm: Hurricane) -> list[str]:
@@ -120,10 +150,10 @@ def _at_the_neighbours(findings: Findings, storm: Hurricane) -> list[str]:
     if seen := sighting(findings, storm):
         use = "and the answer includes" if seen.is_in_answer else "but the answer leaves out"
         return [f"{seen.name} saw it, with a surge of {METRES.amount(seen.surge)}, {use} that."]
-    if _is_after_record(findings, storm):
-        return ["Neighbours fill only the gaps within the record."]
+    if _is_after_record(findings, storm) and not findings.extension:
+        return ["Neighbours add later years only with --extend."]
     if compared := [near.name for near in findings.neighbours if near.surge is not None]:
-        return [f"{listed(compared)} missed it too."]
+        return [f"{listed(compared)} missed it{'' if findings.extension else ' too'}."]
     return ["No neighbour could be used."]
 
 
@@ -146,7 +176,7 @@ def _excluded(peak: ExcludedPeak) -> Message:
         "hurricane-excluded",
         f"Screening excluded a surge of {METRES.amount(peak.surge)} at {peak.time:%Y-%m-%d %H:%M} "
         f"UTC as a fault ({flag.kind}), but {storm.title_within_sentence} was passing "
-        f"{storm.distance_km:.0f} km away. Storms also damage gauges, so look at the readings. "
+        f"{storm.how_far}. Storms also damage gauges, so look at the readings. "
         f"If they are real, give --keep {flag.span_text}",
         name=storm.name,
         time=peak.time,
@@ -156,8 +186,9 @@ def _excluded(peak: ExcludedPeak) -> Message:
 
 
 def _what_was_checked(findings: Findings, history: History) -> Message:
-    assert findings.record
-    (first, last), large, (start, end) = history.seasons, history.large, findings.record.span
+    record = findings.behind_the_answer.record
+    assert record
+    (first, last), large, (start, end) = history.seasons, history.large, record.span
     unchecked = []
     if start.year < first:
         unchecked.append(f"before {first}")
@@ -166,7 +197,7 @@ def _what_was_checked(findings: Findings, history: History) -> Message:
     text = f"The hurricane tracks stop with the season of {last}. "
     if large:
         text += f"They hold {counted(len(large), 'storm')} that could be among this gauge's "
-        text += f"largest, of which it watched {sum(storm.watched for storm in large)}. "
+        text += f"largest, of which the record has {sum(storm.watched for storm in large)}. "
     else:
         text += "They hold no storm that could be among this gauge's largest. "
     if unchecked:

@@ -51,7 +51,7 @@ def left_out_sentence(findings: Findings) -> str:
     names = [f"{storm.title_within_sentence} ({storm.time.year})" for storm in named]
     if others := len(storms) - len(named):
         names.append(f"{others} more")
-    return f"These heights may be too low: the gauge missed {listed(names)}."
+    return f"These heights may be too low: the record lacks {listed(names)}."
 
 
 def hurricane_section(findings: Findings) -> Section:
@@ -59,7 +59,7 @@ def hurricane_section(findings: Findings) -> Section:
         {
             "Storm": storm.name,
             "Day (UTC)": f"{storm.time:%Y-%m-%d}",
-            "Distance (km)": f"{storm.distance_km:.0f}",
+            "Distance (km)": _distance_cell(storm),
             "Wind (knots)": NO_VALUE if storm.wind_kt is None else f"{storm.wind_kt:.0f}",
             "Surge (m)": _surge_cell(storm),
             "Watched": _watched_cell(findings, storm),
@@ -67,7 +67,13 @@ def hurricane_section(findings: Findings) -> Section:
         for storm in findings.hurricanes
     ]
     notes = [f"The distance and wind are at the closest approach. Tracks: {TRACKS_CREDIT}."]
+    if findings.extension:
+        notes.append("The surges, and what was watched, are those of the lengthened record.")
     return Section("Hurricanes that passed near", pd.DataFrame(rows), notes)
+
+
+def _distance_cell(storm: Hurricane) -> str:
+    return f"{storm.distance_km:.0f}" + (f" from {storm.long_gauge}" if storm.long_gauge else "")
 
 
 def _surge_cell(storm: Hurricane) -> str:
