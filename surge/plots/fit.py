@@ -54,7 +54,7 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
     labels = Labels(ax, points["period"], points["maximum"])
     labels.avoid(curve["level"])
-    labels.name_points(named_maxima(analysis))
+    labels.name_points(named_maxima(analysis, analysis.behind_the_answer.fitted_years))
     legend_above(ax, columns=3 if built else None)
     return ax
 

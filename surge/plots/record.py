@@ -70,7 +70,7 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     shown = [*years.index[[0, -1]], *bounds, *unwatched]
     ax.set_xlim(min(shown) - 1, max(shown) + 1)
     labels = Labels(ax, fitted.index.to_series(), fitted["maximum"])
-    labels.name_points(named_maxima(analysis))
+    labels.name_points(named_maxima(analysis, fitted))
     handles += [labels.mark_years(unwatched)] if unwatched else []
     _whole_years(ax)
     legend_above(ax, [*handles, Patch(color=PALE_GREY, label="Missing")], columns=3)

@@ -20,9 +20,9 @@ def label_at(findings: Findings, time: pd.Timestamp) -> str:
     return storm.label if storm else ""
 
 
-def named_maxima(findings: Findings) -> dict[int, str]:
-    """The storms behind the largest yearly maxima by year, largest first."""
-    times = findings.fitted_years.nlargest(_MOST_NAMED_PEAKS, "maximum")["time"]
+def named_maxima(findings: Findings, years: pd.DataFrame) -> dict[int, str]:
+    """The storms behind the largest maxima of these years, largest first."""
+    times = years.nlargest(_MOST_NAMED_PEAKS, "maximum")["time"]
     return {year: label for year, time in times.items() if (label := label_at(findings, time))}
 
 
