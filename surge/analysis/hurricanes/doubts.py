@@ -46,7 +46,7 @@ def without_doubt_of_hurricanes(screening: Screening, history: History | None) -
 
 
 def excluded_peaks(findings: Findings, history: History) -> Iterator[ExcludedPeak]:
-    """Those that top both what was kept of the storm, and an ordinary year's maximum."""
+    """Those that top what was kept of a storm. Under a weak one, only a large peak counts."""
     assert findings.tide
     judged = [f for f in findings.flags if f.excluded and f.kind not in _NOT_JUDGED_BY_SHAPE]
     for storm in history.storms:
@@ -57,5 +57,6 @@ def excluded_peaks(findings: Findings, history: History) -> Iterator[ExcludedPea
                 during = replace(flag, start=surge.index[0], end=surge.index[-1])
                 peaks.append(ExcludedPeak(storm, surge.idxmax(), float(surge.max()), during))
         highest = max(peaks, key=lambda peak: peak.surge, default=None)
-        if highest and highest.surge > max(storm.surge or 0, history.usual_maximum):
+        least = 0 if storm.is_strong else history.usual_maximum
+        if highest and highest.surge > max(storm.surge or 0, least):
             yield highest

@@ -78,7 +78,7 @@ def _missed(findings: Findings, history: History, storm: Hurricane) -> Message:
         sentences.append(f"Its surge reached at least {METRES.amount(storm.surge)}.")
     if not usual and (highest := history.highest_if_all_weaker(storm)) is not None:
         sentences.append(
-            f"By its track it was worse than any on record, which gave up to "
+            "By its track it was worse than any that was watched, and those gave up to "
             f"{METRES.amount(highest)}."
         )
     if _is_after_record(findings, storm):
