@@ -5,7 +5,9 @@ import pytest
 
 from surge.core.choices import SourceName
 from surge.fetch.providers import PROVIDERS
-from tests.standin import ERDDAP, FORM, Holdings, Page, now
+from tests.standin import ERDDAP, FORM, TRACKS, Holdings, Page, now
+
+SOURCES = [*PROVIDERS, "hurdat"]
 
 
 @pytest.fixture
@@ -21,18 +23,18 @@ def saved_reply(message):
 
 def test_each_service_is_asked_one_small_question(service, run, run_json):
     checks = run_json("check")
-    assert {check["source"]: check["ok"] for check in checks} == dict.fromkeys(PROVIDERS, True)
+    assert {check["source"]: check["ok"] for check in checks} == dict.fromkeys(SOURCES, True)
     assert "readings in 24 hours" in checks[0]["received"]
-    assert len(service.requests) == 7
+    assert len(service.requests) == 9
     output = run("check").stdout
-    assert output.count("Expected:") == output.count("Received:") == len(PROVIDERS)
+    assert output.count("Expected:") == output.count("Received:") == len(SOURCES)
 
 
-@pytest.mark.parametrize(("path", "status"), [(FORM, 0), (ERDDAP, 1)])
+@pytest.mark.parametrize(("path", "status"), [(FORM, 0), (TRACKS, 0), (ERDDAP, 1)])
 def test_only_a_needed_service_fails_the_check(service, run, path, status):
     service.fault = lambda asked, query: Page("<html>A new site</html>") if asked == path else None
     output = run("check", status=status).stdout
-    assert output.count(": works") == len(PROVIDERS) - 1
+    assert output.count(": works") == len(SOURCES) - 1
     assert "A new site" in saved_reply(output)
 
 

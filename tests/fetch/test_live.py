@@ -3,7 +3,7 @@
 import pytest
 
 from surge.core.intervals import DAY, year_start
-from surge.fetch import gesla, iwls
+from surge.fetch import gesla, hurdat, iwls
 from surge.fetch.http import Client
 
 pytestmark = pytest.mark.live
@@ -38,3 +38,8 @@ def test_gesla_lists_the_papers_stations_and_answers_for_them():
 
     assert_is_saint_johns_tide(first_week(2024))
     assert first_week(1850).empty
+
+
+def test_the_newest_hurricane_tracks_are_found_and_read():
+    client = hurdat.connect()
+    assert "Fiona" in hurdat.download(client, hurdat.newest_release(client)).tracks.names
