@@ -34,8 +34,10 @@ from surge.neighbours.site import Site
 from surge.neighbours.uncertainty import margin_at, margins_by_days, tide_margin
 from surge.screen.screening import Screening
 
-_OF_THE_BUILT_RECORD = (
-    "too-short", "short-record", "extrapolation", "missed-hurricane", "tracks-need-longitude",
+# These are said of the built record instead, which may have more years and seasons.
+_OF_COVERAGE = (
+    "too-short", "short-record", "extrapolation", "season-unobserved", "missed-hurricane",
+    "tracks-need-longitude",
 )  # fmt: skip
 
 
@@ -134,12 +136,11 @@ def _long_gauges_analysis(record: Record, settings: Settings, tracks: Tracks | N
 
 
 def _warnings_of(long_gauge: Analysis) -> tuple[Message, ...]:
-    """Those about its length and its missed storms are left to the built record, which has more."""
     name = long_gauge.record.label if long_gauge.record else ""
     return tuple(
         replace(message, values={**message.values, "neighbour": name})
         for message in long_gauge.messages
-        if message.severity != Severity.NOTE and message.code not in _OF_THE_BUILT_RECORD
+        if message.severity != Severity.NOTE and message.code not in _OF_COVERAGE
     )
 
 
