@@ -11,6 +11,7 @@ from typing import Any
 
 from surge.analysis.built import fill_from_neighbours
 from surge.analysis.checks.gaps import needs_a_neighbour
+from surge.analysis.hurricanes.choice import choose_tracks
 from surge.analysis.lengthening import lengthened
 from surge.analysis.pipeline import amended, analyse_record, at_position
 from surge.analysis.result import Analysis
@@ -22,6 +23,7 @@ from surge.core.record import Record, Station, with_note
 from surge.curves.local import ShapeTable
 from surge.estimators.bayesian import FEWEST_YEARS
 from surge.fetch.catalogue import PAPER_YEARS
+from surge.hurricanes.tracks import Tracks
 from surge.neighbours.neighbourhood import Neighbourhood
 from surge.read.containers.files import Paths, decoded
 from surge.read.observations import station_code
@@ -70,25 +72,30 @@ class Job:
     neighbours: Sequence[Record] = ()
     folder: "DataFolder | None" = None
 
+    def record_and_tracks(self) -> tuple[Record, Tracks | None]:
+        data_dir = self.folder.path if self.folder else Path("data")
+        return choose_tracks(self.record, self.settings.hurricanes, data_dir, self.neighbours)
+
     def analyse(self) -> Analysis:
+        record, tracks = self.record_and_tracks()
         if self.neighbours:
-            return self._with_neighbours()
-        analysis = analyse_record(self.record, self.settings)
+            return self._with_neighbours(record, tracks)
+        analysis = analyse_record(record, self.settings, tracks)
         if self.folder and needs_a_neighbour(analysis):
             nearest = self.folder.nearest(analysis.station, long=analysis.headline is None)
             return replace(analysis, nearby=Neighbourhood(nearest=nearest))
         return analysis
 
-    def _with_neighbours(self) -> Analysis:
+    def _with_neighbours(self, record: Record, tracks: Tracks | None) -> Analysis:
         extend = self.settings.extend
         # A logger's faults can defeat an analysis of it alone, and it could give no level anyway.
-        is_short = self.record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
+        is_short = record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
         if is_short and extend is not False:
-            return lengthened(self.record, self.settings, self.neighbours)
-        analysis = analyse_record(self.record, self.settings)
+            return lengthened(record, self.settings, self.neighbours, tracks=tracks)
+        analysis = analyse_record(record, self.settings, tracks)
         if extend or (extend is None and analysis.headline is None):
             own = analysis if analysis.headline else None
-            return lengthened(self.record, self.settings, self.neighbours, own)
+            return lengthened(record, self.settings, self.neighbours, own, tracks)
         return replace(analysis, nearby=fill_from_neighbours(analysis, self.neighbours))
 
 
@@ -346,9 +353,17 @@ def _station(table: Options, folder: Path) -> StationConfig:
     neighbours = as_sources(table.pop("neighbours", None))
     ReadOptions(lat=lat, lon=lon, **reading)
     table, design = _with_shape_table(table, folder), design and _with_shape_table(design, folder)
+    table, design = _with_tracks(table, folder), design and _with_tracks(design, folder)
     Settings.of(**table)
     paper_years = (years[0], years[1]) if years else None
     return StationConfig(name, lat, paper_years, table, design, reading, lon, neighbours)
+
+
+def _with_tracks(settings: Options, folder: Path) -> Options:
+    """A path in stations.toml starts from its folder."""
+    if not (source := Settings.of(hurricanes=settings.get("hurricanes")).hurricanes):
+        return settings
+    return settings | {"hurricanes": folder / os.path.expanduser(source)}  # noqa: PTH111
 
 
 def _with_shape_table(settings: Options, folder: Path) -> Options:

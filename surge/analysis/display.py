@@ -163,6 +163,8 @@ def largest_sentence(findings: Findings) -> str:
     """A water level is moved to today's sea, so the highest reading may be another storm's."""
     maxima, numbers = findings.years["maximum"], Numbers.of(findings)
     largest = f"{numbers.amount(maxima.max())}, in {maxima.idxmax()}"
+    if storm := findings.hurricane_at(findings.years["time"][maxima.idxmax()]):
+        largest += f" ({storm.title_within_sentence})"
     if findings.extension and not findings.headline:
         time, value = highest_reading(findings)
         if not moved_to(findings) and findings.surge is not None:
@@ -380,6 +382,7 @@ def year_table(findings: Findings) -> pd.DataFrame:
             "Year": str(year),
             numbers.heading("Maximum"): numbers.plain(row["maximum"]),
             "Time (UTC)": NO_VALUE if pd.isna(row["time"]) else f"{row['time']:%Y-%m-%d %H:%M}",
+            "Storm": storm.short_name if (storm := findings.hurricane_at(row["time"])) else "",
             "Observed": f"{row['weight_unconditional']:.1%}",
             "Weight": Numbers(2, "").plain(row["weight_conditional"]),
             "Note": ", ".join(

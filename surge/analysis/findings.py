@@ -14,6 +14,7 @@ from surge.core.record import Record, Span, Station
 from surge.curves.estimate import Estimate, Support
 from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
+from surge.hurricanes.history import History, Hurricane
 from surge.neighbours.neighbourhood import Neighbour, Neighbourhood
 from surge.neighbours.uncertainty import linked
 from surge.screen import Flag
@@ -81,6 +82,8 @@ class Findings:
     used: np.ndarray = field(default_factory=lambda: np.ones(0, dtype=bool))
     table_messages: tuple[Message, ...] = ()
     doubts: tuple[Doubt, ...] = ()
+    has_tracks: bool = False
+    hurricane_history: History | None = None
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
     extension: Extension | None = None
 
@@ -135,6 +138,13 @@ class Findings:
     @property
     def with_neighbours(self) -> Estimate | None:
         return self.nearby.with_neighbours
+
+    @property
+    def hurricanes(self) -> tuple[Hurricane, ...]:
+        return self.hurricane_history.large if self.hurricane_history else ()
+
+    def hurricane_at(self, time: pd.Timestamp) -> Hurricane | None:
+        return self.hurricane_history.storm_at(time) if self.hurricane_history else None
 
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:

@@ -51,6 +51,9 @@ class Analysis(Findings):
     extension : Extension or None
         If they lengthened it: the `built` record, the `paper`'s estimate from that, and the
         `neighbour` most like the site, with its `comparison`.
+    hurricanes : tuple of Hurricane
+        Those that passed near enough to be among the gauge's largest storms, and whether it
+        `watched` each. Empty without tracks.
     flags, outages : tuple
         What screening found, and the gaps of a week or more.
     station, settings

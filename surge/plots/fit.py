@@ -9,7 +9,9 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from surge.analysis import Analysis
 from surge.analysis.diagnostics import FitDiagnostics, StormDiagnostics
 from surge.analysis.display import Numbers, gauge_alone
+from surge.analysis.hurricanes.names import named_maxima
 from surge.core.errors import SurgeError
+from surge.plots.hurricanes import Labels
 from surge.plots.style import (
     BLUE,
     GREEN,
@@ -50,6 +52,9 @@ def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
         ax.plot(period, level, "D", color=ORANGE, markersize=5, zorder=4)
         if len(analysis.settings.periods) <= 4:
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
+    labels = Labels(ax, points["period"], points["maximum"])
+    labels.avoid(curve["level"])
+    labels.name_points(named_maxima(analysis, analysis.behind_the_answer.fitted_years))
     legend_above(ax, columns=3 if built else None)
     return ax
 

@@ -25,6 +25,7 @@ from surge.curves.local import ShapeTable
 from surge.design.pipeline import design_job
 from surge.design.result import Design
 from surge.design.settings import DesignSettings, configured_design, split
+from surge.hurricanes.passages import passages
 from surge.report.content import Content
 from surge.report.folder import folder_path, write_folder
 from surge.report.identity import station_folders
@@ -148,6 +149,8 @@ def write_reports(
     if executor is not None:
         settings["neighbours"] = list(map(_absolute, neighbours))
         settings["rise"] = _absolute(settings.get("rise"))
+        if "hurricanes" in settings:
+            settings["hurricanes"] = _absolute(settings["hurricanes"])
     chosen = Store(data_dir).codes() if codes is None else _store_codes(codes)
     outcomes, _ = run_tasks([Task(code, *folders, settings, user) for code in chosen], executor)
     return [replace(o, page=o.page and out / o.page.relative_to(folders[1])) for o in outcomes]
@@ -298,7 +301,9 @@ def fingerprint(record: Record, *choices: object) -> str:
 
 
 def _job_digest(job: Job, *choices: object) -> str:
-    return fingerprint(job.record, job.settings, *map(fingerprint, job.neighbours), *choices)
+    record, tracks = job.record_and_tracks()
+    storms = tracks and (tracks.seasons, passages(tracks, record.station, job.neighbours))
+    return fingerprint(record, job.settings, storms, *map(fingerprint, job.neighbours), *choices)
 
 
 def _rise_digest(rise: Any) -> str | None:

@@ -4,6 +4,7 @@ from surge.analysis.checks import damage, data, faults, gaps, model
 from surge.analysis.checks.lengthening import about_the_lengthening
 from surge.analysis.checks.neighbours import about_the_neighbours
 from surge.analysis.findings import Findings
+from surge.analysis.hurricanes.messages import about_the_hurricanes
 from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
 
@@ -17,6 +18,7 @@ _CHECKS = (
     model.about_the_length,
     about_the_lengthening,
     gaps.about_the_seasons,
+    about_the_hurricanes,
     faults.about_datum_steps,
     model.about_the_mean_level,
     faults.about_doubtful_peaks,
