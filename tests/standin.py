@@ -374,10 +374,9 @@ class _Handler(BaseHTTPRequestHandler):
         time.sleep(standin.delay(url.path))
         standin.requests.append((url.path, query))
         standin.times.append(arrived := time.monotonic())
-        if any(
-            sum(arrived - t < window for t in standin.times) > most
-            for most, window in standin.rates
-        ):
+        # The tracks are on another host, which shares no limit with the tide services.
+        rates = () if url.path.startswith(TRACKS) else standin.rates
+        if any(sum(arrived - t < window for t in standin.times) > most for most, window in rates):
             standin.throttled += 1
             return self._send(429, "")
         if url.path.startswith("/old"):

@@ -68,8 +68,7 @@ def _keep_tracks(store: Store, codes: list[str]) -> None:
     if not any(map(is_within_reach, stations)):
         return
     try:
-        if tracks := update_tracks(store):
-            say(f"Stored the hurricane tracks, to the season of {tracks.seasons[1]}.", err=True)
+        update_tracks(store)
     except SurgeError as error:
         warn([str(error)])
 

@@ -20,8 +20,8 @@ _RECEIPT_FILE = ".lists/hurdat2.txt"
 _MOST_TRIMMED = pd.Timedelta(days=7)
 
 
-def update_tracks(store: Store) -> Tracks | None:
-    """Download the newest release, and return it; None if that is the copy already.
+def update_tracks(store: Store) -> None:
+    """Download the newest release, unless that is the copy already.
 
     On any failure the copy stays as it is, and the error says so.
     """
@@ -29,7 +29,7 @@ def update_tracks(store: Store) -> Tracks | None:
     try:
         name = _release_to_get(client, has_a_copy=held is not None)
         if held and _is_stored(store, name):
-            return None
+            return
         _, content, tracks = hurdat.download(client, name)
         if held and tracks.end < held.end - _MOST_TRIMMED:
             raise FetchError(f"{name} ends on {tracks.end:%Y-%m-%d}, before the stored copy does")
@@ -43,7 +43,6 @@ def update_tracks(store: Store) -> Tracks | None:
         raise SurgeError(
             f"The hurricane tracks were not downloaded: {_explained(store, error)}. {outcome}"
         ) from error
-    return tracks
 
 
 def check_tracks(store: Store) -> Check:

@@ -15,7 +15,7 @@ from surge.fetch.http import Client, Pacer
 from surge.fetch.provider import Provider
 from surge.fetch.providers import PROVIDERS
 from tests.fetching import IWLS_2021, assert_holds, hours, in_month
-from tests.standin import hurry
+from tests.standin import TRACKS, hurry
 
 
 @pytest.mark.parametrize("fault", [502, 429, "html", "cut", "hang-up"])
@@ -62,7 +62,8 @@ def test_both_rate_limits_hold_across_stations(service, run, monkeypatch):
     hurry(monkeypatch.setattr, rates=service.rates)
     service.iwls.end = "2021-01-31"
     run("fetch", 65, 365, *IWLS_2021)
-    assert (len(service.requests), service.throttled) == (2 * (1 + 12 + 1) + 1, 0)
+    asked_of_iwls = len(service.requests) - service.asked(TRACKS)
+    assert (asked_of_iwls, service.throttled) == (2 * (1 + 12 + 1) + 1, 0)
 
 
 def test_a_slow_first_connection_does_not_break_the_limit(service):

@@ -28,7 +28,7 @@ def at_the_tracks(fault):
 
 
 def test_each_release_is_downloaded_once_and_an_analysis_asks_for_nothing(service, run):
-    assert "season of 2024" in run("fetch", 65, *YEARS).stderr
+    assert run("fetch", 65, *YEARS).stderr == ""
     run("fetch", 65, *YEARS)
     assert (COPY.read_text(), service.asked("hurdat2-")) == (FIRST, 1)
     service.requests = []

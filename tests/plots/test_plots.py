@@ -8,6 +8,7 @@ from surge import SurgeError, plots
 from surge.plots.style import svg_of
 
 OF_OTHER_RESULTS = {"plot_stations", "plot_design_levels", "plot_flood_days", "plot_heights"}
+OF_OTHER_RESULTS |= {"plot_shared_days", "plot_surge_ratio", "plot_tide_comparison"}
 
 
 @pytest.mark.parametrize("name", sorted(set(plots.__all__) - OF_OTHER_RESULTS))

@@ -153,7 +153,7 @@ def test_ten_years_hold_the_level_of_a_long_record():
         < century(long.estimates["joint"]).level
         < century(short.headline).upper
     )
-    assert np.isnan(short.headline.shape)
+    assert np.isnan(short.estimates["joint"].shape) and np.isfinite(short.headline.shape)
 
 
 def test_surges_that_depend_on_the_tide_are_pointed_out(twelve_years):
