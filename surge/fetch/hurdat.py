@@ -10,7 +10,7 @@ from surge.read.containers.files import decoded
 
 NAME, TITLE = "hurdat", "Hurricane tracks"
 # No level depends on the tracks, so a failure should not keep the user waiting.
-POLICY = Policy(read_timeout=30, attempts=3, patience=45)
+POLICY = Policy(read_timeout=10, attempts=3, patience=10)
 # What to ask for if the folder's index cannot be read.
 KNOWN_RELEASE = "hurdat2-1851-2025-092326.txt"
 

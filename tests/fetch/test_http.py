@@ -82,7 +82,7 @@ def test_each_provider_waits_for_its_own_time(service, run, monkeypatch):
 
     assert gesla.POLICY.read_timeout > 60
     monkeypatch.setattr(Provider, "connect", connect)
-    service.fault = lambda path, query: "silence"
+    service.fault = lambda path, query: None if path.startswith(TRACKS) else "silence"
     for source, seconds in (("iwls", 30 / 200), ("gesla", 70 / 200)):
         began = time.monotonic()
         assert "did not answer" in run("fetch", 65, "--source", source, status=1).stderr
