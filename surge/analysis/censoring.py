@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from surge.analysis.findings import Findings
+from surge.analysis.findings import Findings, mean_level_of
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import block_year, to_minutes
@@ -63,9 +63,7 @@ def sea_level_rise_since(year: int, findings: Findings) -> float:
         findings.tide and findings.reference and findings.settings.variable == VariableName.LEVEL
     ):
         return 0.0
-    mean_level, middle = findings.tide.mean_level, 60 * np.mean(findings.evidence.hours_of(year))
-    if findings.extension and findings.extension.mean_level is not None:
-        mean_level = findings.extension.mean_level
+    mean_level, middle = mean_level_of(findings), 60 * np.mean(findings.evidence.hours_of(year))
     then = np.interp(middle, to_minutes(mean_level.index), mean_level.to_numpy())
     return findings.reference.mean_level - float(then)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from surge.analysis.findings import Findings
+from surge.analysis.findings import Findings, mean_level_of
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.curve import Curve
@@ -252,17 +252,14 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
     return RecordDiagnostics(
         daily_share(~excluded),
         daily_share(excluded),
-        _mean_level(findings, tide),
+        _thinned_by_year(mean_level_of(findings)),
         by_year.mean()[by_year.size() > 8760 / 2],
         {kind: tuple(_event(findings, tide, *p) for p in found) for kind, found in peaks.items()},
         _missed_storms(findings, ordinary),
     )
 
 
-def _mean_level(findings: Findings, tide: Tide) -> pd.Series:
-    """One that is taken from a neighbour runs through that neighbour's years."""
-    borrowed = findings.extension.mean_level if findings.extension else None
-    level = tide.mean_level if borrowed is None else borrowed
+def _thinned_by_year(level: pd.Series) -> pd.Series:
     level = level.iloc[:: len(level) // 500 + 1]
     return level.set_axis(level.index.year + (level.index.day_of_year - 0.5) / 366)
 

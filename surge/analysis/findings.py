@@ -195,3 +195,11 @@ class Findings:
     @property
     def longest_period(self) -> float:
         return self.settings.periods[-1]
+
+
+def mean_level_of(findings: Findings) -> pd.Series:
+    """One that is taken from a neighbour runs through that neighbour's years."""
+    if findings.extension and findings.extension.mean_level is not None:
+        return findings.extension.mean_level
+    assert findings.tide
+    return findings.tide.mean_level

@@ -249,5 +249,10 @@ def iso_text(time: pd.Timestamp) -> str:
     return f"{time:%Y-%m-%dT%H:%M:%SZ}"
 
 
+def span_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """As `exclude` and `keep` take it."""
+    return f"{start:%Y-%m-%dT%H:%M}/{end:%Y-%m-%dT%H:%M}"
+
+
 def days_text(span: Span) -> str:
     return f"{span.start:%Y-%m-%d} to {span.end:%Y-%m-%d}"

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from surge.core.record import span_text
+
 
 class FlagKind(StrEnum):
     """What is wrong with a span. Each member equals its text, such as ``"spike"``."""
@@ -72,7 +74,7 @@ class Flag:
     @property
     def span_text(self) -> str:
         """As `exclude` and `keep` take it."""
-        return f"{self.start:%Y-%m-%dT%H:%M}/{self.end:%Y-%m-%dT%H:%M}"
+        return span_text(self.start, self.end)
 
 
 class Fault(NamedTuple):

@@ -9,7 +9,7 @@ from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.intervals import HOUR, Intervals
 from surge.core.messages import Message, caution, critical, message_of, note
-from surge.core.record import Record, Span, at_minute, days_text, to_minutes
+from surge.core.record import Record, Span, at_minute, days_text, span_text, to_minutes
 from surge.screen.flags import Flag, FlagKind
 from surge.screen.weather import LEAST_WEATHER_METRES, SWING_DAYS, daily_swings, swing_spread
 from surge.support.arrays import quantile
@@ -63,7 +63,7 @@ def _how_to_fill(record: Record) -> str:
     spans, advice = unserved.spans(), ""
     if (missing - unserved).longer_than(HOUR):
         advice = f" For the rest, run `surge fetch {code}`."
-    times = [f"{start:%Y-%m-%dT%H:%M}/{end:%Y-%m-%dT%H:%M}" for start, end in spans]
+    times = [span_text(start, end) for start, end in spans]
     return (
         f"Import {listed(map(days_text, spans), 4) if advice else 'them'} from files before using "
         f"the result. If the gauge was not working then, say so with --exclude {times[0]}"

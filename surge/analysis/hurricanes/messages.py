@@ -8,6 +8,7 @@ from surge.analysis.findings import Findings
 from surge.analysis.hurricanes.cover import has_mark, is_covered, sighting, year_of
 from surge.analysis.hurricanes.doubts import ExcludedPeak, excluded_peaks
 from surge.core.messages import Message, Severity, caution, note
+from surge.core.record import span_text
 from surge.hurricanes.history import History, Hurricane, is_watched
 from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import WHERE_TO_GET
@@ -158,7 +159,7 @@ def _at_the_neighbours(findings: Findings, storm: Hurricane) -> list[str]:
 
 
 def _calm(findings: Findings, storm: Hurricane) -> Message:
-    span = f"{storm.start:%Y-%m-%dT%H:%M}/{storm.end:%Y-%m-%dT%H:%M}"
+    span = span_text(storm.start, storm.end)
     return (note if has_mark(findings, storm) else caution)(
         "calm-under-hurricane",
         f"{_passing(storm)}, yet the surge hardly moved. The storm may have been small, or someone "
