@@ -53,12 +53,12 @@ class Extension:
 
     built: "Findings"
     estimator: Estimator
-    paper: Estimate | None
     neighbour: Neighbour
     mean_level: pd.Series | None
-    levels_by_neighbour: tuple[tuple[str, float], ...]
     margins_by_days: dict[float, float]
-    neighbours_warnings: tuple[Message, ...]
+    paper: Estimate | None = None
+    levels_by_neighbour: tuple[tuple[str, float], ...] = ()
+    neighbours_warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

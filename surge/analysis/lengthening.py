@@ -16,6 +16,7 @@ from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, Severity
 from surge.core.record import Record
+from surge.curves.estimate import Estimate
 from surge.estimators.table import ESTIMATORS
 from surge.gev import HEADLINE as PAPERS_ESTIMATOR
 from surge.hurricanes.history import history_at
@@ -77,9 +78,11 @@ def lengthened(
         for each in alone
         if each.extension and (fit := each.with_neighbours)
     )
-    warnings = tuple(message for each in usable for message in each.warnings)
     extension = replace(
-        analysis.extension, levels_by_neighbour=levels, neighbours_warnings=warnings
+        analysis.extension,
+        paper=_papers_estimate(analysis.extension, analysis.settings),
+        levels_by_neighbour=levels,
+        neighbours_warnings=tuple(message for each in usable for message in each.warnings),
     )
     used = [other for other, each in zip(others, neighbours, strict=True) if each.used]
     history = history_at(tracks, record.station, screening_of(extension.built).surge, used)
@@ -184,21 +187,17 @@ def _extended(best: _Candidate, neighbours: Sequence[Neighbour]) -> Analysis:
     further = _tide_margin(analysis, comparison.days) if best.mean_level is not None else 0.0
     nearby = neighbourhood(analysis, neighbours, fill, built, estimator, further)
     assert nearby.filled
-    margins, paper = nearby.filled.margins, None
-    if estimator.name != PAPERS_ESTIMATOR:
-        paper = ESTIMATORS[PAPERS_ESTIMATOR].estimate(built.evidence, analysis.settings.request)
-    margin = float(margin_at(analysis.longest_period, margins))
-    extension = Extension(
-        built,
-        estimator,
-        paper,
-        best.neighbour,
-        best.mean_level,
-        (),
-        margins_by_days(margin, further, comparison.days),
-        (),
-    )
+    margin = float(margin_at(analysis.longest_period, nearby.filled.margins))
+    margins = margins_by_days(margin, further, comparison.days)
+    extension = Extension(built, estimator, best.neighbour, best.mean_level, margins)
     return replace(analysis, nearby=nearby, extension=extension)
+
+
+def _papers_estimate(extension: Extension, settings: Settings) -> Estimate | None:
+    """None if the paper's estimator gives the answer itself."""
+    if extension.estimator.name == PAPERS_ESTIMATOR:
+        return None
+    return ESTIMATORS[PAPERS_ESTIMATOR].estimate(extension.built.evidence, settings.request)
 
 
 def _tide_margin(analysis: Findings, days: float) -> float:

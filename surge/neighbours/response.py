@@ -19,7 +19,7 @@ from surge.neighbours.link import best_lag, surge_at
 from surge.screen.screening import Screening
 from surge.storms.watch import HOURS_A_YEAR, Watch
 from surge.tide.astronomy import NAMES, Waves
-from surge.tide.harmonic import Tide, TideModel, predict
+from surge.tide.harmonic import Reference, Tide, TideModel, predict
 
 # The bands of the tide, in cycles a day.
 _SLOW, _DAILY, _TWICE_DAILY = 0, 1, 2
@@ -68,7 +68,6 @@ class Response:
         # A high month is high at both gauges, so their difference does not carry it.
         difference = levels.to_numpy() - predicted - self._mean_level - self._surges[0]
         offset = float(difference[used].mean())
-        theirs = reference_of(self.neighbour.tide, self.neighbour.used)
         return Tide(
             levels,
             pd.Series(predicted, levels.index, name="tide"),
@@ -76,7 +75,7 @@ class Response:
             (levels - predicted - self._mean_level - offset).rename("surge"),
             constituents,
             self._latitude,
-            replace(theirs, mean_level=theirs.mean_level + offset),
+            replace(self._reference, mean_level=self._reference.mean_level + offset),
         )
 
     def _coefficients(self, used: np.ndarray) -> np.ndarray:
@@ -123,6 +122,10 @@ class Response:
     def _mean_level(self) -> np.ndarray:
         mean_level = self.neighbour.tide.mean_level
         return np.interp(self._minutes, to_minutes(mean_level.index), mean_level.to_numpy())
+
+    @cached_property
+    def _reference(self) -> Reference:
+        return reference_of(self.neighbour.tide, self.neighbour.used)
 
     @cached_property
     def _slow_level(self) -> np.ndarray:
