@@ -18,6 +18,7 @@ lint: .venv/with-lint
 benchmark: .venv/with-benchmark
 	$(BIN)/python -m benchmarks.design
 	$(BIN)/python -m benchmarks.reports
+	$(BIN)/python -m benchmarks.refresh
 	$(BIN)/python -m benchmarks.gauges
 	$(BIN)/python -m benchmarks.lengthening costs
 	$(BIN)/python -m benchmarks.hurricanes

@@ -11,13 +11,12 @@ import pandas as pd
 from scipy.stats import genextreme, norm
 
 import surge
-from surge.analysis.settings import Settings
 from surge.core.record import Station
 from surge.curves.distribution import Gev
 from surge.design.life import FloodRates, height_for_chance
 from surge.design.sealevel.rise import Rise
-from surge.estimators.base import Request
 from surge.estimators.table import ESTIMATORS
+from surge.settings import Settings
 from surge.study.coverage import Weather, simulate_storms
 from surge.study.outages import HOURS
 from surge.study.synthetic import SEA_LEVEL_RISE, synthetic_record
@@ -56,7 +55,9 @@ def without_a_tide(estimators, prior, years, replicates):
             storms = simulate_storms(Gev.of(LOCATION, SCALE, shape), years, Weather.STEADY, rng)
             evidence = storms.evidence(np.zeros((years, HOURS), dtype=bool))
             for name in estimators:
-                curve = ESTIMATORS[name].curve(evidence, Request((100,), 200, prior=prior))
+                curve = ESTIMATORS[name].curve(
+                    evidence, Settings.of(periods=100, bootstrap=200, shape_prior=prior)
+                )
                 rates = curve and FloodRates.of_plausible_fits(curve)
                 for rise in RISES:
                     height = height_for_chance(rates, paths[rise], CHANCE) if rates else np.nan
@@ -101,7 +102,7 @@ def main():
         print(trials.groupby(["years", "fit"])["chance"].agg([cell, "size"]))
         return
     place, names = Station(None, None, options.lat, options.lon), ["fit", "rise", "years", "shape"]
-    prior = Settings.of(variable="level").at(place).request.prior
+    prior = Settings.of(variable="level").at(place).prior
     print(f"The prior on the shape: {prior.mean:.2f} ± {prior.sd:.2f}")
     rows = [
         row

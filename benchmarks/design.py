@@ -12,7 +12,7 @@ import pandas as pd
 import surge
 from benchmarks import SHARED
 from benchmarks.measure import process
-from surge.design.display import drawing_notes
+from surge.display.design_tables import drawing_notes
 from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.style import svg_of
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 import surge
 from benchmarks.neighbours import PAIRS, gauge, peaks, seconds
-from surge.analysis import lengthening
+from surge.infill import lengthened as lengthening
 
 # Any more would leave a month under the 29 days that are needed.
 MOST_MISSING_IN_A_MONTH, MOST_MISSING = 0.02, 0.15

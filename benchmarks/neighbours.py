@@ -12,8 +12,8 @@ import pandas as pd
 
 import surge
 from benchmarks import SHARED
-from surge.analysis.built import fill_from_neighbours
 from surge.core.record import to_minutes
+from surge.infill.filled import fill_from_neighbours
 from surge.storms.peaks import local_peaks
 from surge.study.synthetic import TRUE_MAXIMA, synthetic_neighbour, synthetic_record
 from tests.records import REAL, real_record

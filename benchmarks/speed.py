@@ -15,11 +15,11 @@ from benchmarks import SHARED
 from benchmarks.measure import process, run
 from benchmarks.peer import utide_residual
 from surge.analysis.pipeline import before_fitting, screenings
-from surge.analysis.settings import Settings
 from surge.estimators.table import ESTIMATORS as ALL_ESTIMATORS
 from surge.gev import ESTIMATORS
 from surge.gev.bootstrap import refit, resamples
 from surge.read.plain import write_levels
+from surge.settings import Settings
 from surge.study.synthetic import synthetic_record
 from surge.tide import fit_tide
 
@@ -61,7 +61,7 @@ def estimators_with_a_prior(record):
     def fit():
         evidence = evidences.pop()  # A fresh one, since evidence keeps the storms that it found.
         for name in ("bayes-adjusted", "storms", "joint"):
-            ALL_ESTIMATORS[name].estimate(evidence, settings.request)
+            ALL_ESTIMATORS[name].estimate(evidence, settings)
 
     seconds, _ = timed(fit)
     tracemalloc.start()

@@ -10,23 +10,22 @@
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from surge._moved import MOVED, keep_old_names
-
-# `design` and `read` name both a package and its function. Python binds a package's name only when
-# it first loads it, so loading them here leaves the functions in place for good. Both are light.
+from surge.api.designing import design
 from surge.core.errors import SurgeError, SurgeWarning
 from surge.core.messages import Message
-from surge.design import design
 from surge.read import read
 from surge.version import __version__
 
 if TYPE_CHECKING:
-    from surge.analysis import Analysis, analyse, fit
+    from surge.api.analysing import analyse, fit
     from surge.core.record import Record
-    from surge.design.result import Design
     from surge.report.folder import write_report
+    from surge.results.analysis import Analysis
+    from surge.results.design import Design
     from surge.store import load
     from surge.study.synthetic import demo_record
 
@@ -49,17 +48,22 @@ __all__ = [
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
-    "Analysis": "surge.analysis",
-    "Design": "surge.design.result",
+    "Analysis": "surge.results.analysis",
+    "Design": "surge.results.design",
     "Record": "surge.core.record",
-    "analyse": "surge.analysis",
+    "analyse": "surge.api.analysing",
     "demo_record": "surge.study.synthetic",
-    "fit": "surge.analysis",
+    "fit": "surge.api.analysing",
     "load": "surge.store",
     "write_report": "surge.report.folder",
 }
 
 keep_old_names()
+
+# `design` and `read` name both a package and a function. Python binds a package's name only when it
+# first loads it, so the function stays in place for good if it is bound after that.
+importlib.import_module("surge.design")
+globals()["design"] = sys.modules["surge.api.designing"].design
 
 
 def __getattr__(name: str) -> Any:

@@ -27,7 +27,7 @@ EXAMPLES = {
 PUBLIC = [
     *(f"surge:{name}" for name in surge.__all__ if not name.startswith(("_", "Surge"))),
     *(f"surge.plots:{name}" for name in plots.__all__),
-    "surge.analysis.exceedance:Exceedance",
+    "surge.curves.exceedance:Exceedance",
     "surge.neighbours.neighbourhood:Neighbour",
     "surge.blocks:Blocks",
     "surge.blocks:annual_blocks",

@@ -12,8 +12,9 @@ from surge._moved import MOVED
 ROOT = Path(__file__).parents[1]
 STAGES = [
     "version", "_moved", "core", "support", "read", "hurricanes", "fetch", "store", "tide",
-    "screen", "curves", "gev", "blocks", "storms", "estimators", "neighbours", "analysis", "design",
-    "plots", "report", "study", "cli", "__main__",
+    "screen", "curves", "settings", "gev", "blocks", "storms", "estimators", "neighbours",
+    "analysis", "infill", "design", "display", "results", "jobs", "api", "plots", "report",
+    "study", "cli", "__main__",
 ]  # fmt: skip
 
 

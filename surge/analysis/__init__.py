@@ -1,6 +1,5 @@
-"""The whole job, from a record or a table of maxima to return levels."""
+"""The stages from a record or a table of maxima to its findings, and the checks on those."""
 
-from surge.analysis.api import analyse, fit
-from surge.analysis.result import Analysis
+from surge._moved import old_exports
 
-__all__ = ["Analysis", "analyse", "fit"]
+__getattr__ = old_exports(__name__)

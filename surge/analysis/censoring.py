@@ -49,7 +49,7 @@ def censored_estimate(findings: Findings, bounds: dict[int, float]) -> Estimate 
     if not bounds or findings.headline_estimator is None:
         return None
     evidence = replace(findings.evidence, lower_bounds=bounds)
-    estimate = findings.headline_estimator.estimate(evidence, findings.settings.request)
+    estimate = findings.headline_estimator.estimate(evidence, findings.settings)
     marks = (Support.MARKS,) if findings.settings.lower_bounds else ()
     return replace(estimate, rests_on=(Support.RECORD, *marks), lower_bounds=bounds)
 

@@ -1,24 +1,26 @@
 """What an analysis computed, before anything is said about it."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
-from surge.analysis.settings import Settings
 from surge.core.choices import VARIABLE_NAMES, VariableName
 from surge.core.messages import Message
 from surge.core.record import Record, Span, Station
 from surge.curves.estimate import Estimate, Support
+from surge.curves.exceedance import DailyHighs, Exceedance, exceedance
 from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
 from surge.hurricanes.history import History, Hurricane
 from surge.neighbours.neighbourhood import Neighbour, Neighbourhood
 from surge.neighbours.uncertainty import linked
 from surge.screen import Flag
+from surge.settings import Settings
 from surge.support.phrases import listed
+from surge.support.precision import Precision
 from surge.tide.harmonic import Reference, Tide
 
 # What could move the level by more than this share deserves a warning. The rest are notes.
@@ -86,6 +88,8 @@ class Findings:
     hurricane_history: History | None = None
     nearby: Neighbourhood = field(default_factory=Neighbourhood)
     extension: Extension | None = None
+    # Metres added to a water level wherever a text gives one, to have it on a design's datum.
+    shown_offset: float = 0.0
 
     @property
     def headline(self) -> Estimate | None:
@@ -122,7 +126,7 @@ class Findings:
             rests_on.append(Support.MARKS)
         if self.with_neighbours:
             rests_on.append(Support.NEIGHBOURS)
-        estimate = estimator.estimate(evidence, self.settings.request)
+        estimate = estimator.estimate(evidence, self.settings)
         estimate = replace(estimate, rests_on=tuple(rests_on), lower_bounds=evidence.lower_bounds)
         return linked(estimate, filled.margins) if filled else estimate
 
@@ -172,6 +176,31 @@ class Findings:
     def unit(self) -> str:
         """A table of maxima is in whatever unit its author used."""
         return "m" if self.record else ""
+
+    @property
+    def numbers(self) -> Precision:
+        """Centimetres; or for a table, two digits of the scatter of its maxima."""
+        scatter = self.years["maximum"].std()
+        if self.unit or not scatter > 0:
+            return Precision(2, self.unit, self.shown_offset)
+        return Precision(max(0, 1 - math.floor(math.log10(scatter))), "")
+
+    @property
+    def gauge_alone(self) -> Estimate | None:
+        """The headline, if its levels differ visibly from the answer's."""
+        answer, headline, shown = self.answer, self.headline, self.numbers.plain
+        if not (answer and headline and headline.fitted):
+            return None
+        pairs = zip(answer.return_levels.values(), headline.return_levels.values(), strict=True)
+        differs = any(shown(one.level) != shown(other.level) for one, other in pairs)
+        return headline if differs else None
+
+    @property
+    def highest_reading(self) -> tuple[pd.Timestamp, float]:
+        """The time and height of the highest reading that screening kept, as the gauge read it."""
+        assert self.tide
+        readings = self.tide.observed[self.used]
+        return readings.idxmax(), float(readings.max())
 
     def moved_by(self, other: Estimate | float | None, since: Estimate | None = None) -> float:
         """By what share another estimate, or its level, differs at the longest period.

@@ -7,28 +7,25 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.censoring import censored_estimate, lower_bounds
-from surge.analysis.display import NOTICEABLE
-from surge.analysis.findings import Doubt
-from surge.analysis.hurricanes.doubts import explaining_storm, without_doubt_of_hurricanes
-from surge.analysis.result import Analysis
-from surge.analysis.settings import Settings
+from surge.analysis.findings import Doubt, Findings
+from surge.analysis.hurricane_peaks import explaining_storm, without_doubt_of_hurricanes
 from surge.blocks.annual import blocks_of, table_blocks
 from surge.blocks.variables import VARIABLES, reference_of
 from surge.core.choices import VariableName
 from surge.core.intervals import Intervals
 from surge.core.record import Record, Station, to_minutes
 from surge.curves.estimate import Estimate
-from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings, WaterLevel
-from surge.estimators.table import ESTIMATORS
+from surge.estimators.table import ESTIMATORS, headline_estimator
 from surge.hurricanes.history import history_at
 from surge.hurricanes.tracks import Tracks
-from surge.read.options import ReadOptions
 from surge.screen.flags import FILL_KINDS
 from surge.screen.gaps import long_outages
 from surge.screen.peaks import STANDING_SHARE
 from surge.screen.screening import Screening, screened, unscreened
+from surge.settings import Settings
 from surge.storms.watch import Watch
+from surge.support.precision import NOTICEABLE
 from surge.tide.harmonic import TideModel
 
 # Leaving out a smaller maximum than these moves no return level by much.
@@ -37,14 +34,14 @@ _MAXIMA_THAT_CAN_MATTER = 5
 _TO_HIGH_WATER = pd.Timedelta(hours=6)
 
 
-def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Analysis:
+def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Findings:
     messages = maxima.attrs.pop("messages", ())
     blocks = table_blocks(maxima, every_year=settings.paper)
     evidence = Evidence.of_table(blocks.fitted)
-    return Analysis(station, settings.at(station), blocks.table, evidence, table_messages=messages)
+    return Findings(station, settings.at(station), blocks.table, evidence, table_messages=messages)
 
 
-def analyse_record(record: Record, settings: Settings, tracks: Tracks | None = None) -> Analysis:
+def analyse_record(record: Record, settings: Settings, tracks: Tracks | None = None) -> Findings:
     return analyse_screened(*screenings(record, settings), settings, tracks=tracks)
 
 
@@ -55,7 +52,7 @@ def analyse_screened(
     settings: Settings,
     beside: Iterable[str] = ESTIMATORS,
     tracks: Tracks | None = None,
-) -> Analysis:
+) -> Findings:
     """`beside` names the estimators to fit beside the headline's."""
     history = history_at(tracks, record.station, after.surge)
     after = without_doubt_of_hurricanes(after, history)
@@ -69,16 +66,16 @@ def analyse_screened(
     analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))
     if (before.used == after.used).all():
         return analysis
-    other = _refitted(analysis, record, before, analysis.settings.request)
+    other = _refitted(analysis, record, before, analysis.settings)
     if np.allclose(_levels(other), _levels(headline), 0, NOTICEABLE, equal_nan=True):
         return analysis
     return replace(analysis, unscreened=other)
 
 
-def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterator[Doubt]:
+def _doubts(analysis: Findings, record: Record, screening: Screening) -> Iterator[Doubt]:
     """The doubtful flags that hold one of the largest maxima, where that moves the level."""
     largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
-    times, request = record.levels.index, replace(analysis.settings.request, bootstrap=0)
+    times, settings = record.levels.index, replace(analysis.settings, bootstrap=0)
     peaks = list(zip(largest["time"], largest["maximum"], strict=True))
     peaks = [peak for peak in peaks if not explaining_storm(analysis.hurricane_history, peak[0])]
     for flag in (flag for flag in screening.flags if flag.doubtful):
@@ -91,18 +88,18 @@ def _doubts(analysis: Analysis, record: Record, screening: Screening) -> Iterato
         if flag.offset is not None and surge - flag.offset > STANDING_SHARE * surge:
             continue  # With the step taken off, it would still be a storm.
         used = screening.used & ((times < flag.start) | (times > flag.end))
-        level = _levels(_refitted(analysis, record, replace(screening, used=used), request))[-1]
+        level = _levels(_refitted(analysis, record, replace(screening, used=used), settings))[-1]
         if analysis.matters(level):
             yield Doubt(time, value, flag, level)
 
 
 def _refitted(
-    analysis: Analysis, record: Record, screening: Screening, request: Request
+    analysis: Findings, record: Record, screening: Screening, settings: Settings
 ) -> Estimate:
     """The headline's estimator on other readings."""
     assert analysis.headline_estimator
     evidence = before_fitting(record, screening, analysis.settings).evidence
-    return analysis.headline_estimator.estimate(evidence, request)
+    return analysis.headline_estimator.estimate(evidence, settings)
 
 
 def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
@@ -114,7 +111,7 @@ def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, S
     return record, before, after
 
 
-def before_fitting(record: Record, screening: Screening, settings: Settings) -> Analysis:
+def before_fitting(record: Record, screening: Screening, settings: Settings) -> Findings:
     """The yearly maxima and the rest of the evidence, with no estimates yet."""
     tide, used = screening.tide, screening.used
     variable = VARIABLES[settings.variable](tide, used)
@@ -129,7 +126,7 @@ def before_fitting(record: Record, screening: Screening, settings: Settings) -> 
         else None,
         year_start=settings.year_start,
     )
-    return Analysis(
+    return Findings(
         record.station,
         settings.at(record.station),
         blocks.table,
@@ -154,15 +151,15 @@ def _observed_times(record: Record, screening: Screening) -> pd.DatetimeIndex:
     return times[observed]
 
 
-def with_estimates(analysis: Analysis, beside: Iterable[str] = ESTIMATORS) -> Analysis:
+def with_estimates(analysis: Findings, beside: Iterable[str] = ESTIMATORS) -> Findings:
     evidence, settings = analysis.evidence, analysis.settings
-    leading = settings.headline_estimator(evidence)
+    leading = headline_estimator(evidence, settings)
     if not leading.too_short(evidence):
         estimators = (ESTIMATORS[name] for name in dict.fromkeys([leading.name, *beside]))
         analysis = replace(
             analysis,
             estimates={
-                estimator.name: estimator.estimate(evidence, settings.request)
+                estimator.name: estimator.estimate(evidence, settings)
                 for estimator in estimators
                 if not estimator.lacks(evidence)
             },
@@ -181,15 +178,6 @@ def _why_it_leads(evidence: Evidence, settings: Settings) -> str:
     if evidence.readings is None:
         return "a table has no storm peaks to pool with its yearly maxima"
     return "it joins the fits of storm peaks and of yearly maxima, which fail in different places"
-
-
-def at_position(station: Station, lat: float | None, lon: float | None) -> Station:
-    given = ReadOptions(lat=lat, lon=lon)
-    return replace(
-        station,
-        latitude=station.latitude if lat is None else given.lat,
-        longitude=station.longitude if lon is None else given.lon,
-    )
 
 
 def acknowledged(record: Record, settings: Settings) -> Record:

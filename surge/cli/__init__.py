@@ -59,13 +59,7 @@ def main() -> None:
     # Our matrices are small: more threads gain nothing, and fight with those of parallel jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if click.get_current_context().invoked_subcommand in _ONE_STATION_COMMANDS:
-        _collect_garbage_seldom()
-
-
-def _collect_garbage_seldom() -> None:
-    """Searching SciPy's and pandas' objects for garbage takes a tenth of a short run.
-
-    Commands that go through many stations need the memory back, and keep Python's default.
-    """
-    gc.set_threshold(100_000)
+        # Searching SciPy's and pandas' objects for garbage takes a tenth of a short run. Commands
+        # that go through many stations need the memory back, and keep Python's default.
+        gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -1,5 +1,6 @@
 """`surge demo`, `analyse` and `fit`."""
 
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -30,9 +31,9 @@ analysis_options = options.together(
 @printing
 def demo(out: Path, as_json: bool, show_all: bool, **chosen: Any) -> None:
     """Do the whole job on a synthetic station, offline."""
-    from surge.analysis.config import Job
-    from surge.analysis.settings import Settings
-    from surge.cli.summary import finish
+    from surge.cli.one_screen import finish
+    from surge.jobs.job import Job
+    from surge.settings import Settings
     from surge.study.synthetic import demo_record
 
     settings = Settings.of(**options.given(chosen))
@@ -55,11 +56,13 @@ def analyse(
 
     PATHS are files or a folder, or the code of a stored station.
     """
-    from surge.analysis.config import DataFolder
-    from surge.cli.summary import finish
+    from surge.cli.one_screen import finish
+    from surge.cli.terminal import tell
+    from surge.jobs.data_folder import DataFolder
 
     folder, typed = DataFolder(data_dir), options.given(chosen)
     analysis = folder.job(folder.open(paths, typed), typed).analyse()
+    tell(folder.unmatched_entries(paths))
     command = ("analyse", *paths)
     finish(analysis, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)
 
@@ -77,9 +80,9 @@ def fit(table: Path, out: Path | None, as_json: bool, show_all: bool, **chosen: 
 
     TABLE has the columns year and maximum, and optionally observed and expected. Any unit will do.
     """
-    from surge import analysis
-    from surge.cli.summary import finish
+    from surge.api import analysing
+    from surge.cli.one_screen import finish
 
-    result = analysis.fit(table, **options.given(chosen))
+    result = inspect.unwrap(analysing.fit)(table, **options.given(chosen))
     command = ("fit", str(table))
     finish(result, command, as_json=as_json, show_all=show_all, out=out, name=table.stem)

@@ -11,10 +11,11 @@ from surge.cli.analyse import analysis_options
 design_options = options.together(
     click.option(
         "--rise",
-        type=click.Path(path_type=Path),
-        metavar="FILE",
-        help="Sea-level rise: IPCC AR6, NOAA 2022, ClimateData.ca, or a table of year and rise_m.",
+        metavar="METRES|FILE",
+        help="Sea-level rise by the design year; or a projection: IPCC AR6, NOAA 2022, "
+        "ClimateData.ca, or a table of year and rise_m.",
     ),
+    click.option("--freeboard", metavar="METRES", help="A margin on top of the design height."),
     click.option("--site", help="The projection's site, by name or number."),
     click.option("--scenario", help="The projection's scenario, such as ssp245 or 1.0."),
     click.option("--life", metavar="FIRST/LAST", help="The structure's years, such as 2030/2100."),
@@ -23,7 +24,8 @@ design_options = options.together(
         "chances",
         multiple=True,
         metavar="PERCENT%",
-        help="An accepted chance of a flood during the life [50%, 10% and 5%].",
+        help="An accepted chance of a flood during the life [50%, 10% and 5%]. The first that you "
+        "give sets the design height.",
     ),
     click.option("--datum", metavar="NAME", help="The datum to build to, such as CGVD2013."),
     click.option(
@@ -51,14 +53,15 @@ def design(
 
     PATHS are files or a folder, or the code of a stored station. The variable is always the total
     water level. Heights given to --exceed are on the datum of the results; those given to
-    --lower-bound are on the record's. Waves, run-up and freeboard are not included.
+    --lower-bound are on the record's. Waves and run-up are not included.
     """
-    from surge.analysis.config import DataFolder
-    from surge.cli.summary import finish
-    from surge.design.pipeline import design_job
-    from surge.design.settings import configured_design
+    from surge.cli.one_screen import finish
+    from surge.cli.terminal import tell
+    from surge.jobs.data_folder import DataFolder
+    from surge.jobs.design_job import design_job
 
     folder, typed = DataFolder(data_dir), options.given(chosen)
-    result = design_job(*configured_design(folder, folder.open(paths, typed), typed))
+    result = design_job(folder, folder.open(paths, typed), typed).design()
+    tell(folder.unmatched_entries(paths))
     command = ("design", *paths)
     finish(result, command, as_json=as_json, show_all=show_all, out=out, data_dir=data_dir)

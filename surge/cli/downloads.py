@@ -3,16 +3,14 @@
 import contextlib
 from collections.abc import Callable, Collection
 
-from surge.analysis.checks.data import record_messages
-from surge.analysis.config import DataFolder
-from surge.analysis.pipeline import at_position
-from surge.analysis.serialise import plain
 from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
 from surge.core.errors import SurgeError
 from surge.core.record import Station, days_text
 from surge.fetch.catalogue import is_canadian
 from surge.fetch.providers import PROVIDERS
 from surge.hurricanes.reach import is_within_reach
+from surge.jobs.stations_toml import StationsFile
+from surge.read.options import at_position
 from surge.store.assemble import assemble, years_by_source
 from surge.store.coverage import came_back_empty, held_by_nobody
 from surge.store.folder import Store
@@ -21,6 +19,7 @@ from surge.store.services import Services
 from surge.store.sync import Fetcher, Synced
 from surge.store.tracks import update_tracks
 from surge.support.phrases import counted, listed
+from surge.support.strict_json import plain
 
 _MOST_SPANS = 12
 
@@ -44,9 +43,13 @@ def download_each(
                 outcomes[code] = download(fetcher, code)
             except (SurgeError, OSError) as error:
                 outcomes[code] = Synced(asked=True, errors=[f"{code}: {error}"])
-    for code, synced in outcomes.items():
-        if not synced.asked and is_canadian(code):
-            say(f"{code} was only imported. `surge fetch {code}` adds new years.", err=True)
+    if imported := [code for code in outcomes if not outcomes[code].asked and is_canadian(code)]:
+        were, codes_text = "were" if imported[1:] else "was", " ".join(imported)
+        text = (
+            f"{listed(imported)} {were} only imported. `surge fetch {codes_text}` adds new years."
+        )
+        say(text, err=True)
+    for synced in outcomes.values():
         warn(synced.warnings)
     if offline := [code for code, synced in outcomes.items() if synced.offline]:
         text = (
@@ -63,8 +66,7 @@ def download_each(
 
 def _keep_tracks(store: Store, codes: list[str]) -> None:
     """Update the hurricane tracks if they reach one of these stations. A failure is a warning."""
-    folder = DataFolder(store.folder)
-    stations = (_placed(station, folder) for station in store.stations() if station.code in codes)
+    stations = (_placed(station, store) for station in store.stations() if station.code in codes)
     if not any(map(is_within_reach, stations)):
         return
     try:
@@ -73,10 +75,10 @@ def _keep_tracks(store: Store, codes: list[str]) -> None:
         warn([str(error)])
 
 
-def _placed(station: Station, folder: DataFolder) -> Station:
+def _placed(station: Station, store: Store) -> Station:
     with contextlib.suppress(SurgeError):  # The station's report tells of a bad stations.toml.
-        entry = folder.entry(station.code)
-        return at_position(station, entry.lat, entry.lon)
+        entry = StationsFile.read(store.folder).entries.get(station.code or "", {})
+        return at_position(station, entry.get("lat"), entry.get("lon"))
     return station
 
 
@@ -84,6 +86,8 @@ def show_holdings(
     store: Store, codes: list[str], *, as_json: bool, failed: Collection[str] = ()
 ) -> bool:
     """Print the years held and their sources. False if a station has no readings."""
+    from surge.analysis.checks.data import record_messages  # A refresh need not wait for SciPy.
+
     summaries = []
     for code in codes:
         try:

@@ -12,13 +12,13 @@ from click.core import ParameterSource
 
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.settings import FOR_TABLES, SETTINGS, Declared
+from surge.settings import FOR_TABLES, SETTINGS, Settings
 
 Decorator = Callable[[Any], Any]
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 YEAR = click.IntRange(1700, 2200)
-_TYPES: dict[str, Any] = {setting.name: setting.type for setting in fields(Declared)}
+_TYPES: dict[str, Any] = {setting.name: setting.type for setting in fields(Settings)}
 
 
 def together(*decorators: Decorator) -> Decorator:

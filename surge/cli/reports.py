@@ -2,19 +2,15 @@
 
 import contextlib
 import sys
-from dataclasses import asdict
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from surge.cli import options
 from surge.cli.design import design_options
 from surge.core.errors import SurgeError
-from surge.core.messages import Severity
-
-if TYPE_CHECKING:
-    from surge.report.stations import Outcome
 
 _shared = options.together(
     click.argument("codes", nargs=-1),
@@ -35,7 +31,7 @@ _shared = options.together(
 @_shared
 @options.years
 def report(codes: tuple[str, ...], data_dir: Path, **chosen: Any) -> None:
-    """Write reports for stored stations, and their index.
+    """Write reports for stored stations, their index and stations.csv.
 
     Without CODES, for all of them. A station gets design levels if stations.toml has design
     settings for it, or if you give any, such as --rise or --datum.
@@ -53,15 +49,16 @@ def refresh(codes: tuple[str, ...], data_dir: Path, until: int | None, **chosen:
     Without CODES, for all stored stations. Their stored neighbours are fetched too. The exit status
     is 1 if any of them failed.
     """
-    from surge.analysis.config import DataFolder
     from surge.cli.downloads import refresh_each
-    from surge.store.folder import Store
+    from surge.jobs.stations_toml import StationsFile
+    from surge.store.folder import Store, store_code
 
     store, wanted = Store(data_dir), _stored(codes, data_dir)
-    folder, nearby = DataFolder(data_dir), []
-    for code in wanted:
-        with contextlib.suppress(SurgeError):  # The station's report tells of a bad stations.toml.
-            nearby += folder.stored_neighbours(code, chosen["neighbours"])
+    nearby = []
+    with contextlib.suppress(SurgeError):  # The stations' reports tell of a bad stations.toml.
+        file, typed = StationsFile.read(data_dir), options.given(chosen)
+        named = (name for code in wanted for name in file.values(code, typed, ["neighbours"]))
+        nearby = [store_code(name) for name in named if store.holds(name)]
     failed = refresh_each(store, list(dict.fromkeys([*wanted, *nearby])), until)
     if not _write(wanted, data_dir, only_changed=True, **chosen) or failed:
         sys.exit(1)
@@ -89,9 +86,11 @@ def _write(
     as_json: bool,
     **chosen: Any,
 ) -> bool:
-    from surge.cli.terminal import print_error, print_json, progress_bars, say, tell, warn
-    from surge.report.stations import Task, run_tasks
-    from surge.report.terms import HOW_TO_SET_USER, user_name
+    from surge.cli.stations_table import show_run
+    from surge.cli.terminal import progress_bars
+    from surge.report.stations import run_tasks, unmatched_entries
+    from surge.report.task import Task
+    from surge.report.terms import user_name
     from surge.support.parallel import workers
 
     settings, user = options.given(chosen), user_name(data_dir)
@@ -100,37 +99,7 @@ def _write(
         Task(code, data_dir, out, settings, user, only_changed, command)
         for code, command in zip(codes, commands, strict=True)
     ]
-    with progress_bars() as progress, workers(jobs, len(tasks)) as executor:
-        outcomes, index = run_tasks(tasks, executor, progress)
-    if as_json:
-        print_json(list(map(_json_entry, outcomes)))
-    for outcome in outcomes:
-        if outcome.error:
-            print_error(f"{outcome.code}: {outcome.error}")
-            continue
-        if not as_json:
-            say(f"{outcome.label}: {outcome.summary or 'unchanged'}", style="bold")
-            for line in [*outcome.changes, f"Report: {outcome.page}"]:
-                say(f"  {line}")
-        # Cron mails every line, so an unchanged station repeats only what needs action.
-        tell(m for m in outcome.messages if outcome.redone or m.severity is Severity.CRITICAL)
-    if not user and any(map(_needs_user, outcomes)):
-        warn([HOW_TO_SET_USER])
-    if index and not as_json:
-        say(f"Index: {index}")
-    return not any(outcome.error for outcome in outcomes)
-
-
-def _json_entry(outcome: "Outcome") -> dict[str, Any]:
-    from surge.analysis.serialise import plain
-
-    return dict(plain(asdict(outcome) | {"page": outcome.page and str(outcome.page)}))
-
-
-def _needs_user(outcome: "Outcome") -> bool:
-    """Whether a report that was just written has a licence notice, which names the user."""
-    from surge.report.results import stored_result
-    from surge.report.terms import Terms, credits_of
-
-    result = stored_result(outcome.page.parent) if outcome.page and outcome.redone else None
-    return result is not None and bool(Terms.of(credits_of(result), None).notice)
+    with progress_bars() as progress:
+        run = run_tasks(tasks, partial(workers, jobs), progress)
+    show_run(run, unmatched_entries(data_dir), has_user=bool(user), as_json=as_json)
+    return not any(outcome.error for station in run.stations for outcome in station.outcomes)

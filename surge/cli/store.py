@@ -63,12 +63,12 @@ def fetch(codes: tuple[str, ...], data_dir: Path, as_json: bool, **chosen: Any) 
     CODES are those that `surge stations` prints; without any, those in stations.toml. An
     interrupted download resumes where it stopped. An Atlantic station brings the hurricane tracks.
     """
-    from surge.analysis.config import DataFolder
     from surge.cli.downloads import download_each, show_holdings
+    from surge.jobs.stations_toml import StationsFile
     from surge.store.folder import Store, store_code
 
     store = Store(data_dir)
-    wanted = list(dict.fromkeys(map(store_code, codes or DataFolder(data_dir).tables)))
+    wanted = list(dict.fromkeys(map(store_code, codes or StationsFile.read(data_dir).entries)))
     if not wanted:
         raise SurgeError("Name the stations to fetch, as in `surge fetch 65`.")
     failed = download_each(store, wanted, lambda fetcher, code: fetcher.fetch(code, **chosen))
@@ -89,9 +89,9 @@ def import_(
 
     To take an import back, use `surge imports CODE --undo NUMBER`.
     """
-    from surge.analysis.config import DataFolder
     from surge.cli.downloads import show_holdings
     from surge.cli.terminal import say
+    from surge.jobs.data_folder import DataFolder
     from surge.store.folder import Store
     from surge.store.importing import import_files
     from surge.support.phrases import counted
@@ -149,12 +149,18 @@ def imports(code: str, undo: int | None, data_dir: Path, as_json: bool) -> None:
 def export(code: str, data_dir: Path) -> None:
     """Write a stored record to standard output as time,level_m CSV."""
     from surge.analysis.checks.data import record_messages
-    from surge.cli.terminal import tell
+    from surge.cli.terminal import say, tell
     from surge.read.plain import write_levels
-    from surge.store import load
+    from surge.report.terms import Terms, user_name
+    from surge.store.assemble import assemble
+    from surge.store.folder import Store
 
-    record = load(code, data_dir=data_dir)
+    record = assemble(Store(data_dir).require(code))
     tell(record_messages(record))
+    # The file has no place for them, and must read back as it is.
+    credits = (source.credit for source in record.sources if source.credit)
+    for paragraph in Terms.of(credits, user_name(data_dir)).paragraphs:
+        say(paragraph, err=True)
     write_levels(record.levels, sys.stdout.buffer)
 
 

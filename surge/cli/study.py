@@ -8,8 +8,8 @@ import click
 from surge.cli import options
 
 if TYPE_CHECKING:
-    from surge.analysis.settings import Settings
     from surge.core.record import Record
+    from surge.settings import Settings
 
 _output = options.together(
     options.jobs,
@@ -36,7 +36,7 @@ def _shared(replicates: int) -> options.Decorator:
 def record_and_settings(
     paths: tuple[str, ...], data_dir: Path, chosen: dict[str, Any]
 ) -> tuple["Record", "Settings"]:
-    from surge.analysis.config import DataFolder, configured
+    from surge.jobs.data_folder import DataFolder, configured
 
     folder = DataFolder(data_dir)
     record = folder.open(paths, chosen)
@@ -137,9 +137,9 @@ def gaps(
     """
     from dataclasses import replace
 
-    from surge.analysis.config import DataFolder
     from surge.analysis.pipeline import analyse_record
     from surge.cli.study_output import deliver, running, show_gaps
+    from surge.jobs.data_folder import DataFolder
     from surge.read.words import file_name
     from surge.study.gaps import Years, gaps_study
     from surge.study.plots import plot_gaps
@@ -185,9 +185,9 @@ def windows(
     PATHS are one station's files, folder or stored code. With --table they are tables of maxima,
     in which a column `gauge` or `station` may tell several gauges apart.
     """
-    from surge.analysis.settings import Settings
     from surge.cli.study_output import deliver, running, show_windows
     from surge.read.words import file_name
+    from surge.settings import Settings
     from surge.study.plots import plot_windows
     from surge.study.windows import Data, read_gauges, windows_study
 

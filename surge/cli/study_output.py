@@ -9,8 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from surge.analysis.display import METRES
-from surge.analysis.serialise import plain
 from surge.cli.terminal import print_json, print_table, progress_bars, say, warn
 from surge.curves.local import SHIPPED_TABLE
 from surge.plots.style import svg_of
@@ -25,6 +23,8 @@ from surge.support.atomic import replace_files
 from surge.support.output import csv_bytes, save
 from surge.support.parallel import workers
 from surge.support.phrases import counted
+from surge.support.precision import METRES
+from surge.support.strict_json import plain
 
 _WINDOW_FORMATS = {"no_fit": "{:.0%}", "loss": "{:.3f}", "exceeded": "{:.1%}", "holds": "{:.0%}"}
 _WINDOW_FORMATS |= {"exceeded_500": "{:.1%}"}

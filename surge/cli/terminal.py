@@ -17,8 +17,8 @@ from rich.text import Text
 
 from surge.core.messages import Message, Severity
 from surge.core.names import legible
+from surge.display.layout import Line, message_line, table_lines
 from surge.support.progress import Progress, silent
-from surge.support.summary import Line, message_line, table_lines
 
 _STYLES = {
     "heading": "bold",
@@ -56,8 +56,19 @@ def print_lines(lines: Iterable[Line], *, err: bool = False) -> None:
             say(text, style=_STYLES.get(role), err=err)
 
 
-def print_table(frame: pd.DataFrame) -> None:
-    print_lines(table_lines(frame))
+def print_table(frame: pd.DataFrame, *, wrap_last: bool = False) -> None:
+    """With `wrap_last`, a last cell that is too long for the window goes under its row."""
+    console, lines = _console(False), table_lines(frame)
+    if (
+        not (wrap_last and console.is_terminal)
+        or max(len(line.text) for line in lines) <= console.width
+    ):
+        print_lines(lines)
+        return
+    heading, *rows = table_lines(frame.iloc[:, :-1])
+    print_lines([heading])
+    for row, last in zip(rows, frame.iloc[:, -1], strict=True):
+        print_lines([row, *([Line(f"  {last}")] if last else [])])
 
 
 def tell(messages: Iterable[Message], *, err: bool = True) -> None:

@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import Any, TypeVar
 
-from surge.core.errors import SurgeError
+from surge.core.errors import SurgeError, UnknownKeywordError
 
 MAX_BOOTSTRAP = 100_000
 MAX_PERIOD = 1e6
 
+# Settings as a user gives them: on the command line, as keywords, or in stations.toml.
+Options = dict[str, Any]
 Kind = TypeVar("Kind", bound=StrEnum)
 
 
@@ -22,12 +24,18 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     return value
 
 
-def require_known(kind: str, names: Iterable[str], known: list[str]) -> None:
+def require_known(
+    kind: str, names: Iterable[str], known: list[str], error: type[SurgeError] = SurgeError
+) -> None:
     """Refuse a misspelt name, and suggest the nearest."""
     for name in names:
         if name not in known:
             close = difflib.get_close_matches(name, known, 1) or known
-            raise SurgeError(f"Unknown {kind} {name!r}. Did you mean {' or '.join(close)}?")
+            raise error(f"Unknown {kind} {name!r}. Did you mean {' or '.join(close)}?")
+
+
+def require_keywords(names: Iterable[str], known: list[str]) -> None:
+    require_known("setting", names, known, UnknownKeywordError)
 
 
 def member_of(name: str, kinds: type[Kind], value: object) -> Kind:

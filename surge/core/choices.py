@@ -30,6 +30,15 @@ class SourceName(StrEnum):
     UHSLC = "uhslc"
 
 
+# The estimator that McVittie and Murphy advise.
+PAPERS_ESTIMATOR = "mle-cond"
+# Each is a row of `surge.estimators.table`.
+ESTIMATOR_NAMES = (
+    "mle-cond", "mle-uncond", "mle-obs", "mle-adjusted", "mle-complete", "mle-complete10",
+    "mom-cond", "mom-uncond", "mom-obs", "mom-cond-invariant", "mom-complete",
+    "mom-complete10", "bayes-adjusted", "storms", "joint", "pooled",
+)  # fmt: skip
+
 # What each variable is called in a sentence.
 VARIABLE_NAMES: dict[str, str] = {
     VariableName.RESIDUAL: "surge",

@@ -1,6 +1,8 @@
 """Names that pass between surge and the operating system, or a spreadsheet."""
 
+import os
 import re
+from pathlib import Path
 
 # Python holds each byte of a name that is not UTF-8 as one of these, which cannot be written out.
 _UNDECODED = re.compile("[\ud800-\udfff]")
@@ -37,3 +39,8 @@ def as_cell(text: str) -> str:
 
 def from_cell(text: str) -> str:
     return text.removeprefix("'") if _FORMULA.match(text) else text
+
+
+def from_folder(folder: Path, name: str | os.PathLike[str]) -> Path:
+    """The path that a user means by `name`, which may start from `folder` or from `~`."""
+    return folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for "~nobody")

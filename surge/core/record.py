@@ -192,8 +192,7 @@ class Record:
         whole_number("year_start", year_start, 1, 12)
         first = first_year or block_year(self.span.start, year_start)
         last = last_year or block_year(self.span.end, year_start)
-        times = self.levels.index
-        years = times.year - (times.month < year_start)
+        years = block_years(self.levels.index, year_start)
         levels = self.levels[(years >= first) & (years <= last)]
         if levels.empty:
             raise SurgeError(
@@ -230,6 +229,10 @@ def with_note(record: Record, message: Message) -> Record:
 def block_year(time: pd.Timestamp, year_start: int) -> int:
     """A year that begins in the month `year_start` is named for the calendar year of that month."""
     return int(time.year - (time.month < year_start))
+
+
+def block_years(times: pd.DatetimeIndex, year_start: int) -> np.ndarray:
+    return np.asarray(times.year - (times.month < year_start))
 
 
 def to_minutes(times: pd.DatetimeIndex) -> np.ndarray:

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from surge.core.curve import Curve
+from surge.core.errors import PeriodNotComputedError
 from surge.curves.distribution import Gev
 from surge.curves.prior import ShapePrior
 
@@ -57,6 +59,16 @@ class ReturnLevel:
     upper: float = np.nan
     percentile_lower: float = np.nan
     percentile_upper: float = np.nan
+
+
+Value = TypeVar("Value")
+
+
+class ByPeriod(dict[float, Value]):
+    """A dict by return period, whose KeyError says how to get a period that it lacks."""
+
+    def __missing__(self, period: object) -> NoReturn:
+        raise PeriodNotComputedError(period, list(self))
 
 
 @dataclass(frozen=True)
@@ -139,11 +151,11 @@ class Estimate:
 def no_fit(
     name: str, description: str, years: int, periods: Sequence[float], reason: str
 ) -> Estimate:
-    levels = dict.fromkeys(periods, ReturnLevel())
+    levels = ByPeriod((period, ReturnLevel()) for period in periods)
     return Estimate(name, years, levels, unreliable=reason, description=description)
 
 
 def by_period(periods: Sequence[float], *columns: np.ndarray) -> dict[float, ReturnLevel]:
     """`columns` are the fields of `ReturnLevel` in order, each with a value for every period."""
     rows = np.array(columns).T.tolist()
-    return {period: ReturnLevel(*row) for period, row in zip(periods, rows, strict=True)}
+    return ByPeriod((period, ReturnLevel(*row)) for period, row in zip(periods, rows, strict=True))

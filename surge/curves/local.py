@@ -6,24 +6,25 @@ The table's shapes are noisy readings of a Gaussian process (Rasmussen and Willi
 
 import functools
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
-from surge.core.names import from_cell
+from surge.core.names import from_cell, from_folder
 from surge.core.record import Station, distances_km
 from surge.curves.prior import (
     DEFAULT_PRIOR,
     HIGHEST_SHAPE,
     LOWEST_SHAPE,
-    LocalPrior,
+    Family,
     PriorGauge,
     ShapePrior,
+    as_prior,
 )
 from surge.support.phrases import listed
 
@@ -83,7 +84,7 @@ class ShapeTable:
         """A path is from `folder`, or else from the working folder, as earlier releases took it."""
         if source == LOCAL:
             return cls(source, _shipped())
-        given = Path(os.path.expanduser(source))  # noqa: PTH111 (Path's raises for "~nobody")
+        given = from_folder(Path(), source)
         path = next(filter(Path.exists, (folder / given, given)), folder / given)
         return cls(source, _readings(path))
 
@@ -91,11 +92,61 @@ class ShapeTable:
         """The general prior where the place is unknown, or the table has no other gauge."""
         if self.failure:
             raise SurgeError(self.failure)
-        return _prior_at(self.place, self.readings, variable)
+        return _predicted(self.place, self.readings, variable)
+
+
+class TablePrior(ShapePrior):
+    """The prior that a `table` gives one gauge, as `settings.shape_prior` holds it.
+
+    It serves as its two numbers, and also as the table, and equals the table's name. Given as a
+    setting again it stands for the table, so another gauge gets its own prior.
+    """
+
+    table: ShapeTable
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "table" or name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.table, name)
+
+    def __eq__(self, other: object) -> bool:
+        return self.table.source == other if isinstance(other, str) else super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+    def without_table(self) -> ShapePrior:
+        return ShapePrior(*self, **{k: v for k, v in vars(self).items() if k != "table"})
+
+
+def as_prior_or_table(value: Any) -> ShapePrior | ShapeTable:
+    """What a user gives as `shape_prior`."""
+    if isinstance(value, ShapeTable | TablePrior):
+        return value.table if isinstance(value, TablePrior) else value
+    if isinstance(value, str | os.PathLike):
+        source = os.fspath(value)
+        if source == LOCAL or source.lower().endswith(".csv"):
+            return ShapeTable.read(source)
+    return as_prior(value)
+
+
+def prior_at(
+    station: Station, variable: VariableName, given: ShapePrior | ShapeTable | None, general: bool
+) -> ShapePrior:
+    """With nothing `given`, the local prior; unless the `general` one is wanted or must serve."""
+    if given is None and (general or station.latitude is None):
+        return DEFAULT_PRIOR
+    chosen = as_prior_or_table(given or LOCAL)
+    if isinstance(chosen, ShapePrior):
+        return chosen
+    table = replace(chosen, place=station)
+    prior = table.prior(variable)
+    skew = table.prior(VariableName.SKEW) if variable == VariableName.LEVEL else None
+    return TablePrior(*prior, **vars(prior), skew=skew, table=table)
 
 
 @functools.lru_cache(maxsize=32)
-def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableName) -> ShapePrior:
+def _predicted(place: Station, readings: tuple[Reading, ...], variable: VariableName) -> ShapePrior:
     rows = [row for row in readings if row.variable == variable]
     if place.latitude is None or not rows:
         return DEFAULT_PRIOR
@@ -125,7 +176,7 @@ def _prior_at(place: Station, readings: tuple[Reading, ...], variable: VariableN
     )
     # Rounded as they are shown, so that the prior that a result states is the one that it used.
     mean, spread = round(float(mean), 2) + 0.0, round(float(variance) ** 0.5, 2)
-    return LocalPrior(mean, spread, gauges, by_latitude)
+    return ShapePrior(mean, spread, family=Family.STUDENT_T, gauges=gauges, by_latitude=by_latitude)
 
 
 def _covariance(

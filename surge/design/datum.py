@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from surge.analysis import Analysis
+from surge.analysis.findings import Findings
 from surge.core.errors import SurgeError
 from surge.core.facts import MEAN_WATER_LEVEL
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Record
-from surge.read.datums import CHART_DATUM, datum_key, on_chart_datum
+from surge.read.datums import datum_key, datum_label, on_chart_datum
 from surge.read.numbers import METRES_PER
 from surge.read.words import squashed
 from surge.support.phrases import listed
@@ -48,15 +48,11 @@ class Datum:
 
     @property
     def label(self) -> str:
-        return _in_full(self.name) or ("the given datum" if self.by_hand else "the record's datum")
+        return "the given datum" if self.by_hand and not self.name else datum_label(self.name)
 
     @property
     def record_label(self) -> str:
-        return _in_full(self.record_datum) or "the record's datum"
-
-
-def _in_full(name: str | None) -> str | None:
-    return "chart datum" if name == CHART_DATUM else name
+        return datum_label(self.record_datum)
 
 
 def choose_datum(record: Record, name: str | None, offset: float | None) -> Datum:
@@ -77,7 +73,7 @@ def choose_datum(record: Record, name: str | None, offset: float | None) -> Datu
     raise SurgeError(f"No offset to {name} is known for {record.label}. {_choices(record)}")
 
 
-def datum_messages(datum: Datum, analysis: Analysis) -> Iterator[Message]:
+def datum_messages(datum: Datum, analysis: Findings) -> Iterator[Message]:
     record, reference = analysis.record, analysis.reference
     assert record and reference
     mean_level = reference.mean_level
@@ -107,7 +103,7 @@ def sign_looks_wrong(offset: float, mean_level: float) -> bool:
     return mean > _NEAR_ZERO and abs(mean_level - offset) < min(_NEAR_ZERO, mean / 2)
 
 
-def is_inland(analysis: Analysis) -> bool:
+def is_inland(analysis: Findings) -> bool:
     """Up a river or on a lake, the level varies far more than the tide does."""
     tide = analysis.tide
     return tide is not None and bool(tide.predicted.std() < tide.residual.std())

@@ -5,13 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surge.analysis.display import highest_reading
 from surge.core.facts import HIGHER_HIGH_WATER, HIGHEST_RECORDED
 from surge.core.record import to_minutes
-from surge.design.display import percent_text, rise_text
 from surge.design.findings import DesignFindings, HeightKind, NamedHeight
 from surge.read.datums import on_chart_datum
-from surge.support.phrases import period_text
 
 # The tides repeat after one cycle of the moon's nodes, 18.61 years.
 _NODAL_CYCLE_HOURS = round(18.61 * 8766)
@@ -45,7 +42,7 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     highest_tide = mean_level + tide.predict(hours).max()
     yield moved(HeightKind.TIDE, f"Highest tide, {reference_year} sea level", highest_tide)
 
-    time, highest = highest_reading(analysis)
+    time, highest = analysis.highest_reading
     when = f", {time:%Y-%m-%d} (as read)"
     if (extreme := published.get(HIGHEST_RECORDED)) and extreme.value > highest:
         highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
@@ -57,23 +54,23 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
 
 def _design_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     """The levels of the longest period, and those for the life. Some may be NaN."""
-    period, year = design.analysis.longest_period, design.design_year
-    today = int(design.reference_year)
-    name = f"{period_text(period)}-year level"
+    period, year, today = design.analysis.longest_period, design.design_year, design.today
     rows = design.levels[design.levels["period"] == period]
     levels = rows.set_index(["year", "quantile"])["level"]
 
     def named(text: str, level: float) -> NamedHeight:
         return NamedHeight(HeightKind.DESIGN, text, float(level))
 
-    yield named(f"{name}, {today}", levels[today].iloc[0])
+    yield named(design.level_name(period, today), levels[today].iloc[0])
     if design.projection and year != today:
         for quantile in sorted({design.central_quantile, levels[year].index.max()}):
-            yield named(f"{name}, {year}, {rise_text(quantile)}", levels[year, quantile])
-    if design.life and design.allowance is not None:
-        yield named(f"{name} with the allowance for {year}", design.allowance["level"].iloc[-1])
-        span = f"{design.life.first_year}-{design.life.last_year}"
-        for chance, level in design.life.heights.itertuples(index=False):
-            yield named(f"{percent_text(chance)} chance of a flood in {span}", level)
+            yield named(design.level_name(period, year, quantile), levels[year, quantile])
+    if design.raised_levels is not None:
+        yield named(design.allowance_name(period), design.raised_levels["level"].iloc[-1])
+    for chance, level in design.life.heights.itertuples(index=False) if design.life else ():
+        yield named(design.chance_name(chance), level)
+    if design.freeboard:
+        name = f"Design height, with {design.freeboard:g} m of freeboard"
+        yield NamedHeight(HeightKind.FREEBOARD, name, design.design_height.level)
     for level in design.exceedances:
         yield NamedHeight(HeightKind.GIVEN, "Given height", level)

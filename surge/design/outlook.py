@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from surge.analysis.exceedance import DailyHighs, Exceedance, exceedance
 from surge.core.arguments import MAX_PERIOD
 from surge.core.curve import EVERY_YEAR_CHANCE, Curve
+from surge.curves.exceedance import DailyHighs, Exceedance, exceedance
 from surge.design import life
 from surge.design.life import FloodRates
 from surge.design.sealevel.rise import Rise

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from surge.analysis import Analysis
-from surge.analysis.display import NOTICEABLE, gauge_alone, supplied
+from surge.analysis.checks.wording import supplied
+from surge.analysis.findings import Findings
 from surge.core.messages import Message, caution, note
 from surge.curves.estimate import Estimate
 from surge.design.datum import datum_messages
-from surge.design.display import percent_text
 from surge.design.findings import DesignFindings, HeightKind
 from surge.design.sealevel.rise import MATERIAL, Rise
-from surge.support.phrases import listed, period_text, year_ranges
+from surge.support.phrases import listed, percent_text, period_text, year_ranges
+from surge.support.precision import NOTICEABLE
 
 # Above mean level, a height this many times the highest on record lies far beyond the evidence.
 _FAR_BEYOND = 2
@@ -26,7 +26,7 @@ def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
         *_beyond_the_record(design),
         *_missed_peaks(design),
         *_far_extrapolation(design, rise),
-        *_life_messages(design),
+        *_about_the_allowance(design),
     ]
 
 
@@ -40,14 +40,14 @@ def _falling_sea(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         text = (
             f"The sea is projected to fall by {-change:.2f} m by {design.design_year}, so floods "
             "are likeliest in the early years. Do not build to the level or the allowance of the "
-            "last year: use today's level, or the height for an accepted chance."
+            "last year. The design height is today's level, or the height for an accepted chance."
         )
         yield (caution if change < -MATERIAL else note)("sea-level-falls", text, rise=change)
 
 
 def _beyond_the_record(design: DesignFindings) -> Iterator[Message]:
     analysis, period = design.analysis, design.analysis.longest_period
-    if not (design.estimate.lower_bounds or gauge_alone(analysis)):
+    if not (design.estimate.lower_bounds or analysis.gauge_alone):
         return
     change = _above_the_headline(analysis, design.estimate)
     text = f"The design rests on the record with {supplied(analysis)}."
@@ -73,7 +73,7 @@ def _missed_peaks(design: DesignFindings) -> Iterator[Message]:
         yield caution("design-peak-missed", text, change=change)
 
 
-def _above_the_headline(analysis: Analysis, estimate: Estimate) -> float:
+def _above_the_headline(analysis: Findings, estimate: Estimate) -> float:
     if analysis.headline is None:
         return math.nan
     own, other = (e.return_levels[analysis.longest_period] for e in (analysis.headline, estimate))
@@ -99,22 +99,19 @@ def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
         yield caution("far-extrapolation", text, chances=chances)
 
 
-def _life_messages(design: DesignFindings) -> Iterator[Message]:
-    if design.life is None or design.allowance is None:
+def _about_the_allowance(design: DesignFindings) -> Iterator[Message]:
+    if (raised := design.raised_levels) is None:
         return
     if design.posterior is not design.estimate:
         yield _other_posterior(design)
-    if design.life.heights["level"].isna().any() or design.allowance["level"].isna().any():
+    if raised["level"].isna().any() or (design.life and design.life.heights["level"].isna().any()):
         text = (
             "The fit is too uncertain for some of the life's heights: no height is that safe. "
             "Accept a greater chance, or use a longer record."
         )
         yield caution("no-safe-height", text)
-    longest = design.allowance.iloc[-1]
-    if (
-        math.isfinite(longest["allowance"])
-        and longest["allowance"] > longest["within_range"] + MATERIAL
-    ):
+    longest = raised.iloc[-1]
+    if longest["allowance"] > longest["within_range"] + MATERIAL:
         text = (
             f"The {period_text(longest['period'])}-year allowance of {longest['allowance']:.2f} m "
             "rests on rises so high, and so unlikely, that the sea would top it many times a "

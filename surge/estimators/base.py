@@ -2,31 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import pandas as pd
 
-from surge.core.choices import DEFAULT_PERIODS
 from surge.core.curve import Curve
 from surge.core.messages import Message
 from surge.curves.estimate import Estimate
-from surge.curves.prior import DEFAULT_PRIOR, ShapePrior
 from surge.estimators.evidence import Evidence
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asks of every fit.
-
-    `prior` is for the variable that is fitted. `joint` fits skew surges whatever that is, and takes
-    `skew_prior` if there is one.
-    """
-
-    periods: tuple[float, ...] = DEFAULT_PERIODS
-    bootstrap: int = 1000
-    seed: int = 0
-    prior: ShapePrior = DEFAULT_PRIOR
-    skew_prior: ShapePrior | None = None
+from surge.settings import Settings
 
 
 class Estimator(ABC):
@@ -41,16 +24,16 @@ class Estimator(ABC):
         return None
 
     @abstractmethod
-    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+    def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
         """The result, which says why if there is no fit."""
 
-    def curve(self, evidence: Evidence, request: Request) -> Curve | None:
+    def curve(self, evidence: Evidence, settings: Settings) -> Curve | None:
         """The curve alone, which may be quicker to find than the whole result."""
-        return self.estimate(evidence, request).curve
+        return self.estimate(evidence, settings).curve
 
     @abstractmethod
     def levels_without_a_year(
-        self, evidence: Evidence, request: Request, period: float
+        self, evidence: Evidence, settings: Settings, period: float
     ) -> pd.Series:
         """The level for `period` by the year left out: every year, or those likely to matter."""
 

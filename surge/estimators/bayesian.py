@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from surge.core.messages import Message, caution, note
-from surge.curves.estimate import Estimate, IntervalKind, PriorEffect, by_period, no_fit
+from surge.curves.estimate import ByPeriod, Estimate, IntervalKind, PriorEffect, by_period, no_fit
 from surge.curves.posterior import GevPosterior, PosteriorCurve, TabulatedPosterior
 from surge.curves.prior import NO_PRIOR, ShapePrior
-from surge.estimators.base import Estimator, Request
+from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
 from surge.estimators.goodness import gev_p_value, pareto_p_value
 from surge.gev.bayes import adjusted_posterior
 from surge.gev.sample import MIN_DISTINCT_MAXIMA
+from surge.settings import Settings
 from surge.storms.joint import HALF_DRAWS, joint_posterior, paired_posterior
 from surge.storms.pairing import tide_ranks
 from surge.storms.pareto import storms_posterior
@@ -38,23 +39,23 @@ class Bayesian(Estimator):
 
     @abstractmethod
     def posterior(
-        self, evidence: Evidence, request: Request, without_year: int | None = None
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> PosteriorCurve | None:
         """None if there is too little to fit."""
 
-    def prior(self, request: Request) -> ShapePrior:
-        return request.prior
+    def prior(self, settings: Settings) -> ShapePrior:
+        return settings.prior
 
-    def curve(self, evidence: Evidence, request: Request) -> PosteriorCurve | None:
-        return None if self.too_short(evidence) else self.posterior(evidence, request)
+    def curve(self, evidence: Evidence, settings: Settings) -> PosteriorCurve | None:
+        return None if self.too_short(evidence) else self.posterior(evidence, settings)
 
-    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
-        periods, years = request.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
-        curve = self.curve(evidence, request)
+    def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
+        periods, years = settings.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
+        curve = self.curve(evidence, settings)
         if curve is None:
             reason = self.too_short(evidence) or self.why_no_fit
             return no_fit(self.name, self.description, years, periods, reason)
-        flat = replace(request, prior=NO_PRIOR, skew_prior=None)
+        flat = replace(settings, shape_prior=NO_PRIOR)
         without_prior = (self.posterior(evidence, flat) or curve).level(periods).tolist()
         columns = curve.level(periods), curve.standard_error(periods), *curve.interval(periods)
         return Estimate(
@@ -65,16 +66,18 @@ class Bayesian(Estimator):
             interval=IntervalKind.POSTERIOR,
             unreliable=_too_little_observed(evidence),
             description=self.description,
-            prior=PriorEffect(self.prior(request), dict(zip(periods, without_prior, strict=True))),
+            prior=PriorEffect(
+                self.prior(settings), ByPeriod(zip(periods, without_prior, strict=True))
+            ),
             curve=curve,
         )
 
     def levels_without_a_year(
-        self, evidence: Evidence, request: Request, period: float
+        self, evidence: Evidence, settings: Settings, period: float
     ) -> pd.Series:
         rising = evidence.years[np.argsort(evidence.sample.maxima[0])]
         years = np.union1d(rising[:_LOWEST_LEFT_OUT], rising[-_HIGHEST_LEFT_OUT:])
-        curves = (self.posterior(evidence, request, year) for year in years)
+        curves = (self.posterior(evidence, settings, year) for year in years)
         return pd.Series([curve.level([period])[0] if curve else np.nan for curve in curves], years)
 
 
@@ -84,7 +87,7 @@ class BayesAdjusted(Bayesian):
     why_no_fit = f"A fit needs {MIN_DISTINCT_MAXIMA} different maxima."
 
     def posterior(
-        self, evidence: Evidence, request: Request, without_year: int | None = None
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> GevPosterior | None:
         sample = evidence.censored_sample
         if without_year is not None:
@@ -92,7 +95,7 @@ class BayesAdjusted(Bayesian):
         whole = sample.maxima if sample.censored is None else sample.maxima[~sample.censored]
         if len(np.unique(whole)) < MIN_DISTINCT_MAXIMA:
             return None
-        return adjusted_posterior(sample, request.prior)
+        return adjusted_posterior(sample, settings.prior)
 
     def fit_p_value(self, evidence: Evidence) -> float:
         return gev_p_value(evidence.sample)
@@ -106,7 +109,7 @@ class StormPeaks(Bayesian):
         return None if evidence.readings else "hourly readings, which a table of maxima lacks"
 
     def posterior(
-        self, evidence: Evidence, request: Request, without_year: int | None = None
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> GevPosterior | None:
         if not (storms := evidence.readings and evidence.readings.storms):
             return None
@@ -116,10 +119,10 @@ class StormPeaks(Bayesian):
         if without_year is not None:
             storms = storms.only(~evidence.within(without_year, storms.hours))
             storms = replace(storms, rates=storms.rates * _over_fewer_years(evidence, without_year))
-        return storms_posterior(storms, request.prior) if storms.can_be_fitted else None
+        return storms_posterior(storms, settings.prior) if storms.can_be_fitted else None
 
-    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
-        found = super().estimate(evidence, request)
+    def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
+        found = super().estimate(evidence, settings)
         return replace(found, peaks=storm_table(evidence)) if found.fitted else found
 
     def fit_p_value(self, evidence: Evidence) -> float:
@@ -134,18 +137,18 @@ class Joint(Bayesian):
     def lacks(self, evidence: Evidence) -> str | None:
         return None if evidence.water_level else "an hourly record and --variable level"
 
-    def prior(self, request: Request) -> ShapePrior:
-        return request.skew_prior or request.prior
+    def prior(self, settings: Settings) -> ShapePrior:
+        return settings.prior.skew or settings.prior
 
     def posterior(
-        self, evidence: Evidence, request: Request, without_year: int | None = None
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> PosteriorCurve | None:
-        paired = self.paired(evidence, request, without_year, HALF_DRAWS)
-        observed = StormPeaks().posterior(evidence, request, without_year)
+        paired = self.paired(evidence, settings, without_year, HALF_DRAWS)
+        observed = StormPeaks().posterior(evidence, settings, without_year)
         return joint_posterior(paired, observed) if paired and observed else None
 
     def paired(
-        self, evidence: Evidence, request: Request, without_year: int | None, draws: int
+        self, evidence: Evidence, settings: Settings, without_year: int | None, draws: int
     ) -> TabulatedPosterior | None:
         """The fits that pair storms with tides; None unless the evidence is of a water level."""
         if not (pairing := evidence.water_level and evidence.water_level.pairing):
@@ -159,7 +162,7 @@ class Joint(Bayesian):
         if not pairing.storms.can_be_fitted:
             return None
         reached = list(evidence.unrecorded_bounds.values())
-        return paired_posterior(pairing, self.prior(request), reached, draws)
+        return paired_posterior(pairing, self.prior(settings), reached, draws)
 
     def fit_p_value(self, evidence: Evidence) -> float:
         pairing = evidence.water_level and evidence.water_level.pairing

@@ -13,9 +13,9 @@ from surge.core.messages import Message
 from surge.curves.estimate import Estimate
 from surge.curves.pool import nearest_gev, pool_equally
 from surge.curves.posterior import PosteriorCurve
-from surge.estimators.base import Request
 from surge.estimators.bayesian import BayesAdjusted, Bayesian, Joint, StormPeaks, storm_table
 from surge.estimators.evidence import Evidence
+from surge.settings import Settings
 from surge.storms.joint import JOINT_DRAWS, joint_posterior
 from surge.storms.peaks import STORMS_A_YEAR
 
@@ -44,20 +44,20 @@ class Pooled(Bayesian):
         return _PEAKS.lacks(evidence)
 
     def posterior(
-        self, evidence: Evidence, request: Request, without_year: int | None = None
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> PosteriorCurve | None:
         """A part that cannot be fitted leaves its share to the others."""
-        halves = (half.posterior(evidence, request, without_year) for half in (_PEAKS, _MAXIMA))
+        halves = (half.posterior(evidence, settings, without_year) for half in (_PEAKS, _MAXIMA))
         if not (fitted := [half for half in halves if half]):
             return None
         observed = pool_equally(fitted)
         # Each threshold needs one draw at least.
         draws = max(round(JOINT_DRAWS * paired_share(evidence.observed_years)), len(STORMS_A_YEAR))
-        paired = _JOINT.paired(evidence, request, without_year, draws)
+        paired = _JOINT.paired(evidence, settings, without_year, draws)
         return joint_posterior(paired, observed) if paired else observed
 
-    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
-        found = super().estimate(evidence, request)
+    def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
+        found = super().estimate(evidence, settings)
         if found.curve is None:
             return found
         location, scale, shape = nearest_gev(found.curve)

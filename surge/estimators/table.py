@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from surge.core.errors import SurgeError
 from surge.curves.estimate import Estimate, no_fit
-from surge.estimators.base import Estimator, Request
+from surge.estimators.base import Estimator
 from surge.estimators.bayesian import BayesAdjusted, Joint, StormPeaks
 from surge.estimators.evidence import Evidence
 from surge.estimators.goodness import gev_p_value
@@ -13,6 +14,7 @@ from surge.estimators.pooled import Pooled
 from surge.gev import estimators as gev
 from surge.gev.bootstrap import resamples
 from surge.gev.estimates import MIN_YEARS, estimate_one
+from surge.settings import Settings
 
 # With less missing than this, a year's weight is too near 1 for the datum to matter.
 _NEGLIGIBLE_GAP = 0.01
@@ -28,22 +30,24 @@ class Classical(Estimator):
         """The paper counts calendar years, whole or not."""
         return None if len(evidence.years) >= MIN_YEARS else super().too_short(evidence)
 
-    def estimate(self, evidence: Evidence, request: Request) -> Estimate:
+    def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
         if reason := self.too_short(evidence):
-            return no_fit(self.name, self.description, len(evidence.years), request.periods, reason)
+            return no_fit(
+                self.name, self.description, len(evidence.years), settings.periods, reason
+            )
         method, sample = self.method, evidence.censored_sample
         if evidence.lower_bounds and method.moments:
             # Only a likelihood can take a bound.
             method = gev.ESTIMATORS[gev.default_headline(evidence.sample)]
-        resampled = resamples(sample, request.bootstrap, request.seed)
-        found = estimate_one(method, sample, resampled, request.periods)
+        resampled = resamples(sample, settings.bootstrap, settings.seed)
+        found = estimate_one(method, sample, resampled, settings.periods)
         if found.caveat and evidence.water_level and (evidence.missing > _NEGLIGIBLE_GAP).any():
             reason = "It depends on the datum, and a water level's datum is arbitrary."
             return replace(found, unreliable=reason)
         return found
 
     def levels_without_a_year(
-        self, evidence: Evidence, request: Request, period: float
+        self, evidence: Evidence, settings: Settings, period: float
     ) -> pd.Series:
         sample = evidence.sample
         refits = self.method.fit(sample.without_each_year(), start=self.method.fit(sample))
@@ -65,6 +69,15 @@ ESTIMATORS: dict[str, Estimator] = {
 }
 
 
-def default_estimator(evidence: Evidence) -> Estimator:
-    """The pool of peaks and maxima; or for a table, which has no peaks, its half of the pool."""
+def headline_estimator(evidence: Evidence, settings: Settings) -> Estimator:
+    """By default the pool of peaks and maxima; or for a table, which has no peaks, its half."""
+    if settings.estimator:
+        if lacking := ESTIMATORS[settings.estimator].lacks(evidence):
+            raise SurgeError(
+                f"The estimator {settings.estimator} needs {lacking}. Leave out --estimator to "
+                "use the default."
+            )
+        return ESTIMATORS[settings.estimator]
+    if settings.paper:
+        return ESTIMATORS[gev.default_headline(evidence.sample)]
     return ESTIMATORS[Pooled.name if evidence.readings else BayesAdjusted.name]

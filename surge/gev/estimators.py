@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surge.core.choices import PAPERS_ESTIMATOR
 from surge.curves.distribution import Gev
 from surge.gev.likelihood import Likelihood
 from surge.gev.moments import invariant_moments, published_moments
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima, relative_weights
 
-HEADLINE = "mle-cond"
+HEADLINE = PAPERS_ESTIMATOR
 
 _DATUM_CAVEAT = (
     "As published, this estimator depends on the datum, and gaps tend to push it too high."

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surge.core.curve import Curve
-from surge.curves.estimate import Estimate, ReturnLevel
+from surge.curves.estimate import ByPeriod, Estimate, ReturnLevel
 from surge.curves.prior import ShapePrior
 from surge.estimators.evidence import Readings
 from surge.neighbours.comparison import transfer_error
@@ -119,7 +119,7 @@ def linked(estimate: Estimate, margins: np.ndarray) -> Estimate:
         return replace(estimate, unreliable=estimate.unreliable or reason)
     curve = LinkedCurve(estimate.curve, margins)
     levels = {period: curve.widen(period, at) for period, at in estimate.return_levels.items()}
-    return replace(estimate, return_levels=levels, curve=curve)
+    return replace(estimate, return_levels=ByPeriod(levels), curve=curve)
 
 
 def _widened(

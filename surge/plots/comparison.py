@@ -7,9 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from surge.analysis import Analysis
-from surge.analysis.display import Numbers, compared_estimates
 from surge.core.errors import SurgeError
+from surge.display.tables import compared_estimates
 from surge.gev import ReturnLevel
 from surge.plots.style import (
     BLUE,
@@ -21,6 +20,7 @@ from surge.plots.style import (
     takes_an_analysis,
     with_literal_text,
 )
+from surge.results.analysis import Analysis
 from surge.support.phrases import period_text
 
 
@@ -36,7 +36,7 @@ def plot_estimators(analysis: Analysis, ax: Axes | None = None) -> Axes:
     estimates = compared_estimates(analysis)
     estimates = {name + " *" * bool(found.caveat): found for name, found in estimates.items()}
     levels = {name: estimate.return_levels[period] for name, estimate in estimates.items()}
-    ax = styled(ax, Numbers.of(analysis).heading(f"{period_text(period)}-year level"), "")
+    ax = styled(ax, analysis.numbers.heading(f"{period_text(period)}-year level"), "")
     doubted = {name for name, estimate in estimates.items() if estimate.unreliable}
     _intervals(ax, levels, doubted, answer=next(iter(levels)))
     return ax

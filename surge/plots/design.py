@@ -1,6 +1,7 @@
 """Plots of a design."""
 
 import itertools
+import math
 import textwrap
 
 import numpy as np
@@ -11,7 +12,6 @@ from scipy.optimize import isotonic_regression
 
 from surge.core.errors import SurgeError
 from surge.design.findings import HeightKind
-from surge.design.result import Design
 from surge.plots.style import (
     BLUE,
     GREY,
@@ -23,11 +23,12 @@ from surge.plots.style import (
     styled,
     takes,
 )
+from surge.results.design import Design
 from surge.support.phrases import period_text
 
-_LAST_YEAR_SHOWN = 2100
 _MID_BLUE = "#a5c8e4"
 _LINES = list(itertools.product(("-", "--", ":", "-."), (BLUE, ORANGE, INK)))
+_CANDIDATES = (HeightKind.DESIGN, HeightKind.FREEBOARD)
 _COLOURS = {
     HeightKind.DATUM: GREY,
     HeightKind.MEAN_LEVEL: BLUE,
@@ -35,6 +36,7 @@ _COLOURS = {
     HeightKind.RECORDED: BLUE,
     HeightKind.GIVEN: INK,
     HeightKind.DESIGN: ORANGE,
+    HeightKind.FREEBOARD: ORANGE,
 }
 
 takes_a_design = takes(Design, "surge.design")
@@ -42,7 +44,7 @@ takes_a_design = takes(Design, "surge.design")
 
 @takes_a_design
 def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
-    """Plot the longest period's level through the century, with the range of the rise.
+    """Plot the longest period's level up to the design year, with the range of the rise.
 
     Parameters
     ----------
@@ -65,8 +67,8 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
     """
     if design.projection is None:
         raise SurgeError("This design has no future levels to plot. Give it a projection: rise=.")
-    period, last = design.analysis.longest_period, max(_LAST_YEAR_SHOWN, design.design_year)
-    rows = design.levels[(design.levels["period"] == period) & (design.levels["year"] <= last)]
+    period, rows = design.analysis.longest_period, design.levels_in_life
+    rows = rows[rows["period"] == period]
     levels = rows.pivot(index="year", columns="quantile", values="level")
     central = rows[rows["quantile"] == design.central_quantile].set_index("year")
     ax = styled(ax, "Year", f"Height on {design.datum.label} (m)")
@@ -76,7 +78,7 @@ def plot_design_levels(design: Design, ax: Axes | None = None) -> Axes:
         ax.fill_between(levels.index, levels[low], levels[high], color=colour, lw=0, label=label)
     if central["lower"].notna().any():
         ax.plot(central["lower"], ":", color=BLUE, linewidth=1.2, label="Fit, 95% interval")
-    _mark_heights(ax, design, period)
+    _mark_heights(ax, design)
     bottom, top = ax.get_ylim()
     ax.plot(central["upper"], ":", color=BLUE, linewidth=1.2)
     # An upper limit that runs away must not flatten the rest.
@@ -109,7 +111,7 @@ def plot_flood_days(design: Design, ax: Axes | None = None) -> Axes:
     """
     if design.projection is None or not design.exceedances:
         raise SurgeError("This design has no future floods to plot. Give it rise= and exceed=.")
-    rows = design.flood_days[design.flood_days["year"] <= max(_LAST_YEAR_SHOWN, design.design_year)]
+    rows = design.flood_days[design.flood_days["year"] <= design.design_year]
     ax = styled(ax, "Year", "Days a year with a flood")
     for (height, own), (dashes, colour) in zip(rows.groupby("level"), _LINES, strict=False):
         days = own.pivot(index="year", columns="quantile", values="days_a_year")
@@ -174,7 +176,8 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
         ax.plot([0.1, 0.17], [height.level, place], color=colour, linewidth=0.6)
         text = {"va": "center", "color": INK, "fontsize": "small" if is_narrow(ax) else "medium"}
         ax.text(text_start - 0.02, place, f"{height.level:.2f}", text, ha="right", weight="bold")
-        ax.text(text_start, place, name, text)
+        is_chosen = height.kind in _CANDIDATES and height.level == design.design_height.level
+        ax.text(text_start, place, name, text, weight="bold" if is_chosen else "normal")
     return ax
 
 
@@ -192,13 +195,13 @@ def _over_the_years(ax: Axes, by_year: pd.DataFrame) -> Axes:
     return ax
 
 
-def _mark_heights(ax: Axes, design: Design, period: float) -> None:
+def _mark_heights(ax: Axes, design: Design) -> None:
     for level in design.exceedances:
         ax.axhline(level, color=INK, linewidth=1, linestyle="--", label=f"Given, {level:.2f} m")
-    if design.allowance is not None:
-        row = design.allowance.set_index("period").loc[period]
-        place, label = (row["year"], row["level"]), "With the allowance"
-        ax.plot(*place, "D", color=ORANGE, markersize=6, clip_on=False, zorder=4, label=label)
+    if math.isfinite(level := design.design_height.level):
+        ax.axhline(level, color=ORANGE, linewidth=1.6, label=f"Design height, {level:.2f} m")
+        ax.update_datalim([(design.design_year, level)])
+        ax.autoscale_view()
 
 
 def _spread_out(levels: np.ndarray, room: np.ndarray) -> np.ndarray:

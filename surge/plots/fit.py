@@ -6,11 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from surge.analysis import Analysis
-from surge.analysis.diagnostics import FitDiagnostics, StormDiagnostics
-from surge.analysis.display import Numbers, gauge_alone
-from surge.analysis.hurricanes.names import named_maxima
 from surge.core.errors import SurgeError
+from surge.display.diagnostics import FitDiagnostics, StormDiagnostics
+from surge.display.storm_names import named_maxima
 from surge.plots.hurricanes import Labels
 from surge.plots.style import (
     BLUE,
@@ -27,6 +25,7 @@ from surge.plots.style import (
     styled,
     takes_an_analysis,
 )
+from surge.results.analysis import Analysis
 from surge.support.phrases import MONTHS, period_text
 
 LOW_WEIGHT = 0.5
@@ -35,14 +34,21 @@ LOW_WEIGHT = 0.5
 @takes_an_analysis
 def plot_return_levels(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the answer's curve, its 95% band and the yearly maxima; dashed is the gauge alone."""
-    built, numbers = analysis.diagnostics.lengthening, Numbers.of(analysis)
-    curve = built.curve if built else _fit(analysis).answer
+    label = analysis.numbers.heading(analysis.quantity.capitalize())
+    return draw_return_levels(analysis, ax, label=label, offset=0)
+
+
+def draw_return_levels(analysis: Analysis, ax: Axes | None, *, label: str, offset: float) -> Axes:
+    """`offset` is added to every height, to have it on another datum."""
+    built, numbers = analysis.diagnostics.lengthening, analysis.numbers
+    curve = (built.curve if built else _fit(analysis).answer) + offset
     points = built.points if built else _fit(analysis).points
-    ax = styled(ax, "Return period (years)", numbers.heading(analysis.quantity.capitalize()))
+    points = points.assign(maximum=points["maximum"] + offset)
+    ax = styled(ax, "Return period (years)", label)
     counted = points["weight"] >= LOW_WEIGHT
     _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
-    if gauge_alone(analysis):
-        alone = _fit(analysis).curve["level"]
+    if analysis.gauge_alone:
+        alone = _fit(analysis).curve["level"] + offset
         ax.plot(alone, "--", color=GREY, linewidth=1.2, label="Gauge alone")
     if built:
         _built_maxima(ax, points)
@@ -81,7 +87,7 @@ def _draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) ->
 @takes_an_analysis
 def plot_quantiles(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the yearly maxima against the headline's quantiles. A good fit follows the line."""
-    points, numbers = _fit(analysis).points, Numbers.of(analysis)
+    points, numbers = _fit(analysis).points, analysis.numbers
     ax = styled(ax, numbers.heading("Fitted quantile"), numbers.heading("Observed maximum"))
     return _against_diagonal(ax, points["model_quantile"], points["maximum"], points["weight"])
 
@@ -101,9 +107,7 @@ def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the longest period's level when one year is left out, for the years that may matter."""
     fit, period = _fit(analysis), analysis.longest_period
     level, left_out = fit.curve.loc[period, "level"], fit.left_out.dropna()
-    ax = styled(
-        ax, "Year left out", Numbers.of(analysis).heading(f"{period_text(period)}-year level")
-    )
+    ax = styled(ax, "Year left out", analysis.numbers.heading(f"{period_text(period)}-year level"))
     ax.axhline(level, color=GREY, linewidth=1)
     ax.vlines(left_out.index, level, left_out, color=BLUE, linewidth=1)
     ax.plot(left_out, "o", color=BLUE, markersize=3)
@@ -118,7 +122,7 @@ def plot_influence(analysis: Analysis, ax: Axes | None = None) -> Axes:
 def plot_storms(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """Plot the storm peaks against the curve of the `storms` estimator."""
     storms = _storms(analysis)
-    label = Numbers.of(analysis).heading(analysis.quantity.capitalize())
+    label = analysis.numbers.heading(analysis.quantity.capitalize())
     ax, peaks = styled(ax, "Return period (years)", label), storms.peaks
     _draw_curve(ax, storms.curve, peaks["peak"].min(), peaks["peak"].max())
     whole, cut_off = peaks[~peaks["censored"]], peaks[peaks["censored"]]

@@ -4,9 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-from surge.analysis import Analysis
-from surge.analysis.diagnostics import LengtheningDiagnostics
 from surge.core.errors import SurgeError
+from surge.display.diagnostics import LengtheningDiagnostics
 from surge.plots.style import (
     BLUE,
     GREEN,
@@ -19,6 +18,7 @@ from surge.plots.style import (
     styled,
     takes_a_lengthened_analysis,
 )
+from surge.results.analysis import Analysis
 
 
 @takes_a_lengthened_analysis

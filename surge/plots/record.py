@@ -9,12 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from surge.analysis import Analysis
-from surge.analysis.diagnostics import RecordDiagnostics
-from surge.analysis.display import Numbers
-from surge.analysis.hurricanes.names import missed_years, named_maxima
 from surge.core.arguments import one_of, whole_number
 from surge.core.errors import SurgeError
+from surge.display.diagnostics import RecordDiagnostics
+from surge.display.storm_names import missed_years, named_maxima
 from surge.plots.hurricanes import Labels
 from surge.plots.style import (
     BLUE,
@@ -31,6 +29,7 @@ from surge.plots.style import (
     styled,
     takes_an_analysis,
 )
+from surge.results.analysis import Analysis
 from surge.storms.watch import MONTH_STARTS
 from surge.support.phrases import MONTHS
 
@@ -46,7 +45,7 @@ def plot_years(analysis: Analysis, ax: Axes | None = None) -> Axes:
     """
     years, fitted = analysis.years, analysis.fitted_years
     label = f"Largest {analysis.quantity}" if analysis.record else "Maximum"
-    ax = styled(ax, "Year", Numbers.of(analysis).heading(label))
+    ax = styled(ax, "Year", analysis.numbers.heading(label))
     percent_bars_behind(
         ax, 100 * (1 - years["weight_unconditional"]), 0.8, "Missing (% of the year)"
     )

@@ -17,8 +17,8 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from surge.analysis import Analysis
 from surge.core.errors import SurgeError
+from surge.results.analysis import Analysis
 
 Plot = TypeVar("Plot", bound=Callable[..., Any])
 

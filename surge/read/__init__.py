@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from surge.core.python_terms import for_python_callers
+
 if TYPE_CHECKING:
     import datetime as dt
     from collections.abc import Mapping
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = ["read"]
 
 
+@for_python_callers
 def read(
     source: Paths | pd.Series,
     *,

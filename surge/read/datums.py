@@ -59,3 +59,8 @@ def datum_in(heading: str) -> str | None:
     # Alone, MSL names the quantity and not its datum.
     is_qualifier = squashed(heading) not in map(squashed, found)
     return found.pop() if len(found) == 1 and is_qualifier else None
+
+
+def datum_label(name: str | None) -> str:
+    """A datum's name in a sentence."""
+    return "chart datum" if name == CHART_DATUM else name or "the record's datum"

@@ -4,11 +4,12 @@ import datetime as dt
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from surge.core.arguments import switch
 from surge.core.errors import SurgeError
+from surge.core.record import Station
 from surge.read.numbers import unit_named
 from surge.read.observations import signed_longitude
 from surge.read.times.stamps import DATE_ORDERS
@@ -119,3 +120,12 @@ def _flag_choices(given: Any) -> dict[str, tuple[str, ...]]:
             raise error
         choices[name] = (*choices.get(name, ()), *map(flag_text, values))
     return choices
+
+
+def at_position(station: Station, lat: float | None, lon: float | None) -> Station:
+    given = ReadOptions(lat=lat, lon=lon)
+    return replace(
+        station,
+        latitude=station.latitude if lat is None else given.lat,
+        longitude=station.longitude if lon is None else given.lon,
+    )

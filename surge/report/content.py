@@ -2,43 +2,72 @@
 
 from dataclasses import asdict, dataclass, replace
 
-from surge.analysis import Analysis
-from surge.analysis.display import answer_in_brief
-from surge.analysis.serialise import Result, plain
 from surge.core.messages import Message, gravest_first
-from surge.design.display import design_sentence
-from surge.design.result import Design
+from surge.display.design_tables import design_sentences
+from surge.display.sentences import answer_in_brief
+from surge.report.terms import credits_of
+from surge.results.analysis import Analysis
+from surge.results.design import Design
+from surge.support.strict_json import Result, plain
 
 
 @dataclass(frozen=True)
 class Content:
-    """The `design` may rest on another fit than `analysis`, as when that is of the surge."""
+    """The `design` may rest on another fit than `analysis`, as when that is of the surge.
+
+    `news` are the messages about readings that came since an earlier report.
+    """
 
     analysis: Analysis
     design: Design | None = None
+    news: tuple[Message, ...] = ()
 
     @property
-    def design_messages(self) -> list[Message]:
-        """Those that the analysis does not already give."""
-        said = set(self.analysis.warnings)
-        return [m for m in self.design.messages if m.text not in said] if self.design else []
+    def has_two_fits(self) -> bool:
+        return self.design is not None and self.design.analysis is not self.analysis
+
+    @property
+    def leading_messages(self) -> list[Message]:
+        """Those about what the page leads with, which is any design."""
+        return list(gravest_first([*self.news, *(self.design or self.analysis).messages]))
+
+    @property
+    def other_messages(self) -> list[Message]:
+        """Those of a second fit that the design does not give too."""
+        if not (self.design and self.has_two_fits):
+            return []
+        said = set(map(_subject, self.design.messages))
+        return [message for message in self.analysis.messages if _subject(message) not in said]
 
     @property
     def messages(self) -> list[Message]:
-        """All of them. With two fits, those of the design say that they are."""
-        if self.design and self.design.analysis is self.analysis:
-            return list(self.design.messages)
-        added = (replace(m, text=f"Design levels: {m.text}") for m in self.design_messages)
-        return list(gravest_first([*self.analysis.messages, *added]))
+        """All of them. With two fits, those of the design alone say that they are."""
+        if not (self.design and self.has_two_fits):
+            return self.leading_messages
+        said = set(map(_subject, self.analysis.messages))
+        own = (message for message in self.design.messages if _subject(message) not in said)
+        added = (replace(message, text=f"Design levels: {message.text}") for message in own)
+        return list(gravest_first([*self.news, *self.analysis.messages, *added]))
 
     @property
     def summary(self) -> str:
         answer = answer_in_brief(self.analysis)
-        return f"{answer}. {design_sentence(self.design)}" if self.design else answer
+        return f"{answer}. {design_sentences(self.design)}" if self.design else answer
 
     def to_dict(self) -> Result:
-        if self.design is None:
-            return self.analysis.to_dict()
         messages = self.messages
         said = {"messages": list(map(asdict, messages)), "warnings": [m.text for m in messages]}
-        return self.analysis.to_dict() | plain(said) | {"design": self.design.to_dict()["design"]}
+        result = self.analysis.to_dict() | plain(said)
+        if self.design is None:
+            return result
+        fitted = self.design.to_dict()
+        # A design's own fit may have other neighbours than the page's, and they are credited too.
+        if credits_of(fitted) - credits_of(result):
+            fitted["design"]["neighbours"] = fitted["neighbours"]
+        return result | {"design": fitted["design"]}
+
+
+def _subject(message: Message) -> object:
+    """Both fits miss the same hurricanes, though each words its advice for its own variable."""
+    is_a_storm = message.code == "missed-hurricane"
+    return (message.severity, message.values["time"]) if is_a_storm else message.text

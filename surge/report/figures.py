@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 
 from surge import plots
-from surge.analysis import Analysis
-from surge.analysis.display import compared_estimates
-from surge.design.result import Design
+from surge.display.tables import compared_estimates
+from surge.plots.fit import draw_return_levels
 from surge.plots.style import svg_of
+from surge.results.analysis import Analysis
+from surge.results.design import Design
 
 _PEAKS_SHOWN = 4
+# A shorter life has no decade to plot between its ends.
+_FEWEST_YEARS_PLOTTED = 10
+# With floods in fewer decades, their plot is a flat line with a kink at its end.
+_FEWEST_FLOODED_DECADES = 3
 # Each figure is drawn once, so the wide ones are no wider than a phone can show legibly.
 _WIDE_INCHES, _HALF_INCHES = 5.2, (4.2, 2.9)
 
@@ -78,12 +83,27 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
 
 
 def design_figures(design: Design) -> dict[str, Drawing]:
+    """All are on the design's datum. A plot that would be nearly empty is left out."""
     ladder = functools.partial(plots.plot_heights, design)
-    figures = {"design-heights": Drawing.wide(ladder, max(3.0, 0.36 * len(design.heights)))}
-    if design.projection:
-        century = functools.partial(plots.plot_design_levels, design)
-        figures["design-levels"] = Drawing.wide(century, 3.4)
-        if any(e.days_text for by_year in design.exceedances.values() for e in by_year.values()):
+    label = f"Water level on {design.datum.label} (m)"
+    curve = functools.partial(
+        draw_return_levels, design.analysis, label=label, offset=design.datum.offset
+    )
+    figures = {
+        "design-heights": Drawing.wide(ladder, max(3.0, 0.33 * len(design.heights))),
+        "design-return-levels": Drawing.wide(curve, 3.2),
+    }
+    if design.projection and design.design_year - design.today >= _FEWEST_YEARS_PLOTTED:
+        rising = functools.partial(plots.plot_design_levels, design)
+        figures["design-levels"] = Drawing.wide(rising, 3.2)
+        if _years_with_flood_days(design) >= _FEWEST_FLOODED_DECADES:
             days = functools.partial(plots.plot_flood_days, design)
             figures["design-flood-days"] = Drawing.wide(days, 3.0)
     return figures
+
+
+def _years_with_flood_days(design: Design) -> int:
+    """Of the tabulated years in the life, those in which a given height floods on a day or more."""
+    rows = design.flood_days
+    is_flooded = (rows["quantile"] == design.central_quantile) & (rows["days_a_year"] >= 1)
+    return int(rows.loc[is_flooded & (rows["year"] <= design.design_year), "year"].nunique())

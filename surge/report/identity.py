@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from surge.analysis import Analysis
-from surge.analysis.serialise import Result
 from surge.core.intervals import DAY
 from surge.core.names import portable
 from surge.core.record import Record, Station, to_minutes
-from surge.report.results import Stamp, station_of, stored_result
+from surge.report.stored import Stamp, is_of_a_table, station_of, stored_result
+from surge.results.analysis import Analysis
+from surge.support.strict_json import Result
 
 # Enough that any two years of a century hold `_FEWEST_SHARED_READINGS` of them.
 _SAMPLE_SIZE = 500
@@ -57,7 +57,7 @@ def _is_same_station(subject: Analysis | Record, result: Result, stamp: Stamp) -
     if isinstance(subject, Record):
         return _is_same_record(subject, result, stamp)
     if subject.record is None:
-        return not result["sources"] and _has_same_maxima(subject.years["maximum"], result)
+        return is_of_a_table(result) and _has_same_maxima(subject.years["maximum"], result)
     if _is_same_record(subject.record, result, stamp):
         return True
     # The first release kept no readings, so its reports are known by their yearly peaks.

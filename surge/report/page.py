@@ -5,28 +5,50 @@ import math
 from collections.abc import Sequence
 
 import jinja2
-import pandas as pd
 
-from surge.analysis import Analysis, display
-from surge.analysis.diagnostics import Event
-from surge.analysis.exceedance import rounded_period
-from surge.analysis.hurricanes.messages import with_hurricanes_folded
-from surge.analysis.hurricanes.names import hurricane_section, label_at
-from surge.analysis.paper import PAPER_DIFFERS, paper_sentences
-from surge.analysis.summary import NO_SURGE
+from surge.analysis.checks.papers_estimate import PAPER_DIFFERS
+from surge.analysis.checks.wording import built_years, prior_sentence, shared_time
 from surge.core.choices import VariableName
 from surge.core.messages import Message, Severity
 from surge.core.record import days_text
-from surge.design import display as design_display
+from surge.display import design_tables, neighbour_tables
+from surge.display.layout import html_table
+from surge.display.overview import NO_SURGE
+from surge.display.published import published_heights
+from surge.display.sentences import (
+    basis,
+    largest_sentence,
+    moved_to,
+    paper_sentences,
+    spans_by_source,
+    supplied_sentences,
+    title,
+)
+from surge.display.storm_names import (
+    hurricane_section,
+    left_out_sentence,
+    with_hurricanes_folded,
+)
+from surge.display.tables import (
+    INTERVAL_NAMES,
+    answer_table,
+    estimator_section,
+    event_table,
+    exceedance_table,
+    flag_section,
+    outage_section,
+    variant_section,
+    year_table,
+)
 from surge.hurricanes.tracks import TRACKS_CREDIT
-from surge.report import neighbours
 from surge.report.content import Content
 from surge.report.figures import Drawing, data_url
-from surge.report.published import published_heights
 from surge.report.terms import HOW_TO_SET_USER, LICENCE_URL, Terms
+from surge.results.analysis import Analysis
+from surge.results.design import Design
 from surge.screen.flags import FlagKind
 from surge.support.phrases import counted, day_text, period_text
-from surge.support.summary import html_table
+from surge.support.precision import Precision
 from surge.version import __version__
 
 _DESIGN_LIFE_YEARS = 50
@@ -51,9 +73,11 @@ TEMPLATES.globals |= {
     "NO_SURGE": NO_SURGE,
     "VariableName": VariableName,
     "html_table": html_table,
-    "display": display,
-    "design_display": design_display,
-    "neighbours": neighbours,
+    "spans_by_source": spans_by_source,
+    "built_years": built_years,
+    "shared_time": shared_time,
+    "design_tables": design_tables,
+    "neighbours": neighbour_tables,
     "how_to_set_user": HOW_TO_SET_USER,
     "tracks_credit": TRACKS_CREDIT,
     "licence_url": LICENCE_URL,
@@ -67,53 +91,74 @@ def station_page(
     command: str | None,
     terms: Terms,
 ) -> str:
-    analysis = content.analysis
-    numbers, answer = display.Numbers.of(analysis), analysis.answer
-    period, diagnostics = analysis.longest_period, analysis.diagnostics
-    peaks = diagnostics.record.peaks if diagnostics.record else {}
-    warnings = {m.text for m in analysis.messages if m.severity != Severity.NOTE}
-    priors = (display.prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior)
-    return TEMPLATES.get_template("station.html").render(
-        analysis=analysis,
-        title=display.title(analysis),
-        basis=display.basis(analysis),
-        numbers=numbers,
-        headline=analysis.headline,
-        answer=answer,
-        quoted=answer and answer.return_levels[period],
-        supplied=display.supplied_sentences(analysis),
-        gauge_alone=display.gauge_alone(analysis),
-        paper=paper_sentences(analysis),
-        largest=display.largest_sentence(analysis),
-        moved_to=display.moved_to(analysis),
-        interval=answer and display.INTERVAL_NAMES.get(answer.interval or ""),
-        design_life=_DESIGN_LIFE_YEARS,
-        design_life_risk=1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,
-        answer_table=answer and display.answer_table(answer, numbers),
-        variants=display.variant_section(analysis),
-        messages=_by_severity(analysis.messages),
-        design=content.design,
-        design_messages=_by_severity(content.design_messages),
-        shares_warnings=content.design and warnings.intersection(content.design.warnings),
-        exceedance_table=display.exceedance_table(analysis),
-        prior_sentences=[p for p in priors if not any(p in text for text in analysis.warnings)],
-        estimators=display.estimator_section(analysis),
-        year_table=display.year_table(analysis),
-        outages=display.outage_section(analysis),
-        hurricanes=hurricane_section(analysis),
-        peaks=peaks,
-        event_table=_event_table(analysis, peaks.get("largest", ())),
-        tsunamis=[flag for flag in analysis.flags if flag.kind == FlagKind.TSUNAMI],
-        flags=display.flag_section(analysis),
-        influence=_influence(analysis, numbers),
-        trend=diagnostics.trend,
+    """A page with a design leads with that, and folds the analysis away behind it."""
+    analysis, design = content.analysis, content.design
+    leading, others = _by_severity(content.leading_messages), _by_severity(content.other_messages)
+    return TEMPLATES.get_template("design.html" if design else "station.html").render(
+        _about_the_analysis(analysis) | (_about_the_design(design) if design else {}),
+        design=design,
+        has_two_fits=content.has_two_fits,
+        leading=leading,
+        messages=others if design else leading,
         figures=figures,
-        published=published_heights(analysis),
         terms=terms,
         changes=changes,
         command=command,
         today=dt.date.today(),
     )
+
+
+def _about_the_analysis(analysis: Analysis) -> dict[str, object]:
+    numbers, answer, period = analysis.numbers, analysis.answer, analysis.longest_period
+    diagnostics = analysis.diagnostics
+    peaks = diagnostics.record.peaks if diagnostics.record else {}
+    priors = (prior_sentence(analysis, e) for e in analysis.estimates.values() if e.prior)
+    return {
+        "analysis": analysis,
+        "station": analysis.station,
+        "settings": analysis.settings,
+        "record": analysis.record,
+        "period": period_text(period),
+        "title": title(analysis),
+        "basis": basis(analysis),
+        "numbers": numbers,
+        "headline": analysis.headline,
+        "answer": answer,
+        "quoted": answer and answer.return_levels[period],
+        "supplied": supplied_sentences(analysis),
+        "gauge_alone": analysis.gauge_alone,
+        "paper": paper_sentences(analysis),
+        "largest": largest_sentence(analysis),
+        "moved_to": moved_to(analysis),
+        "interval": answer and INTERVAL_NAMES.get(answer.interval or ""),
+        "design_life": _DESIGN_LIFE_YEARS,
+        "design_life_risk": 1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,
+        "answer_table": answer and answer_table(answer, numbers),
+        "variants": variant_section(analysis),
+        "exceedance_table": exceedance_table(analysis),
+        "prior_sentences": [p for p in priors if not any(p in text for text in analysis.warnings)],
+        "estimators": estimator_section(analysis),
+        "year_table": year_table(analysis),
+        "outages": outage_section(analysis),
+        "hurricanes": hurricane_section(analysis),
+        "peaks": peaks,
+        "event_table": event_table(analysis, peaks.get("largest", ())),
+        "tsunamis": [flag for flag in analysis.flags if flag.kind == FlagKind.TSUNAMI],
+        "flags": flag_section(analysis),
+        "influence": _influence(analysis, numbers),
+        "trend": diagnostics.trend,
+        "published": published_heights(analysis),
+    }
+
+
+def _about_the_design(design: Design) -> dict[str, object]:
+    fit = design.on_its_datum
+    return {
+        "height": design.design_height,
+        "left_out": left_out_sentence(fit),
+        "levels_today": answer_table(design.estimate, fit.numbers),
+        "beside_today": " ".join(filter(None, (supplied_sentences(fit), paper_sentences(fit)))),
+    }
 
 
 def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
@@ -123,28 +168,7 @@ def _by_severity(messages: Sequence[Message]) -> dict[Severity, list[str]]:
     return {kind: [m.text for m in listed if m.severity == kind] for kind in Severity}
 
 
-def _event_table(analysis: Analysis, events: Sequence[Event]) -> pd.DataFrame:
-    value = "At today's sea level" if display.moved_to(analysis) else analysis.quantity.capitalize()
-    return pd.DataFrame(
-        {
-            "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",
-            "Storm": label_at(analysis, event.time),
-            f"{value} (m)": f"{event.value:.2f}",
-            "Level as read (m)": f"{event.level:.2f}",
-            "Return period (years)": _rarity(event.period),
-            "Flags": ", ".join(event.kinds),
-        }
-        for event in events
-    )
-
-
-def _rarity(period: float) -> str:
-    if math.isnan(period):
-        return ""
-    return "over 1,000" if period > 1000 else rounded_period(period)
-
-
-def _influence(analysis: Analysis, numbers: display.Numbers) -> str:
+def _influence(analysis: Analysis, numbers: Precision) -> str:
     fit = analysis.diagnostics.fit
     if fit is None or fit.left_out.isna().all():
         return "No fit is possible with a year left out."

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from surge.analysis.serialise import Result
 from surge.core.errors import SurgeError
 from surge.core.names import legible
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT
 from surge.read.containers.files import decoded
+from surge.support.strict_json import Result
 
 USER_VARIABLE = "SURGE_USER"
 LICENCE_URL = "https://www.tides.gc.ca/en/licence-agreement"
@@ -58,8 +58,8 @@ class Terms:
             lacks_user=canadian and not user,
         )
 
-    def as_text(self) -> str:
-        """For the files that cannot show the terms themselves: tables, JSON and figures."""
+    @property
+    def paragraphs(self) -> list[str]:
         paragraphs = list(self.notice)
         if self.notice:
             paragraphs.append(f"The licence: {LICENCE_URL}")
@@ -67,7 +67,11 @@ class Terms:
             paragraphs.append(HOW_TO_SET_USER)
         if self.citations:
             paragraphs += ["These results use data from GESLA. Cite:", *self.citations]
-        if paragraphs:
+        return paragraphs
+
+    def as_text(self) -> str:
+        """For the files that cannot show the terms themselves: tables, JSON and figures."""
+        if paragraphs := self.paragraphs:
             paragraphs.append("This applies to every file in this folder. Keep it with any copy.")
         return "\n".join(f"{paragraph}\n" for paragraph in paragraphs)
 

@@ -11,6 +11,7 @@ from surge.core.errors import SurgeError
 from surge.core.facts import HIGHEST_RECORDED, StationFacts
 from surge.core.intervals import DAY, HOUR, YEAR, Intervals
 from surge.core.messages import Message, RecordNote, caution
+from surge.core.python_terms import for_python_callers
 from surge.core.record import (
     Record,
     Source,
@@ -35,6 +36,7 @@ from surge.support.phrases import listed, year_ranges
 _MOST_SAMPLING_LOSS_METRES = 0.3
 
 
+@for_python_callers
 def load(code: str | int, *, data_dir: str | os.PathLike[str] = "data") -> Record:
     """Load a station that `surge fetch` or `surge import` has stored.
 
@@ -198,9 +200,10 @@ def _highest_level_missing(record: Record) -> Iterator[Message]:
             )
         yield caution(
             "highest-level-missing",
-            f"The highest recorded water level at this station is {recorded.value:.2f} m"
-            f"{f', on {day}' if day else ''}, but this record reaches only {highest:.2f} m. It "
-            f"lacks that storm, so the return levels may be too low.{advice}",
+            f"The highest recorded water level at this station is {recorded.value:.2f} m above "
+            f"chart datum{f', on {day}' if day else ''}, but this record reaches only "
+            f"{highest:.2f} m. It lacks that storm, so the return levels may be too low."
+            f"{advice}",
             recorded=recorded.value,
             date=day and day.isoformat(),
             highest_reading=highest,

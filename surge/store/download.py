@@ -131,10 +131,10 @@ class Download:
             state = State.EMPTY
         else:
             state = State.DATA if self._is_final(received, end) else State.UNREVIEWED
-        if len(replaced := earlier.index[~earlier["minute"].isin(withdrawn)]):
-            rows = rows.drop(replaced)
-        if len(received := received[~received["minute"].isin(withdrawn)]):
-            rows = with_rows(rows, received, self.source)
+        replaced, received = (part[~part["minute"].isin(withdrawn)] for part in (earlier, received))
+        if not _are_the_same(replaced, received):
+            rows = rows.drop(replaced.index) if len(replaced) else rows
+            rows = with_rows(rows, received, self.source) if len(received) else rows
         return replace(
             holding,
             station=merged_station([holding.station, delivery.station]),
@@ -146,3 +146,11 @@ class Download:
         age = self.now - end
         reviewed = received["reviewed"].fillna(age > REVIEW_MINUTES).all()
         return self.provider.role is not Role.RECENT or bool(reviewed and age > _ARRIVAL_MINUTES)
+
+
+def _are_the_same(stored: pd.DataFrame, received: pd.DataFrame) -> bool:
+    """A month that is still unreviewed is asked for at every refresh, and seldom has changed."""
+    if len(stored) != len(received):
+        return False
+    ours, theirs = (part[received.columns].astype(object) for part in (stored, received))
+    return bool(ours.reset_index(drop=True).equals(theirs.reset_index(drop=True)))

@@ -1,6 +1,7 @@
 """Finding, locking and replacing the stations' files."""
 
 import contextlib
+import hashlib
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -12,8 +13,19 @@ from surge.core.errors import SurgeError
 from surge.core.names import from_portable, portable
 from surge.core.record import Station
 from surge.read.observations import station_code
-from surge.store.holding import Holding
-from surge.store.parquet import Length, decode, empty_holding, encode, length_in, station_in
+from surge.store.coverage import held_by_nobody, may_hold_earlier_years, not_fetched
+from surge.store.holding import IMPORT, Holding, State
+from surge.store.parquet import (
+    Length,
+    decode,
+    empty_holding,
+    encode,
+    encode_over,
+    length_in,
+    rows_part,
+    sources_in,
+    station_in,
+)
 from surge.support.atomic import patiently, replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
@@ -39,6 +51,8 @@ def store_code(text: str | int) -> str:
 class Store:
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).expanduser()
+        # The last file that was read, since a download reads one station's again and again.
+        self._last: tuple[bytes, Holding] | None = None
 
     def codes(self) -> list[str]:
         names = {from_portable(path.stem) for path in self.folder.glob("*.parquet")}
@@ -68,13 +82,44 @@ class Store:
     def length(self, code: str) -> Length | None:
         return length_in(self._path(code))
 
+    def digest(self, code: str) -> str:
+        """Of all that the station's record is assembled from, but not of when it was asked for."""
+        path = self._path(code)
+        if not self.is_fetched(code):
+            return hashlib.sha256(path.read_bytes()).hexdigest()
+        content, holding = self._read(path)
+        imported = holding.ledger.of(IMPORT, State.DATA)
+        lacking = not_fetched(holding), held_by_nobody(holding)
+        earlier = [provider.name for provider in may_hold_earlier_years(holding)]
+        known = (
+            holding.station,
+            holding.facts,
+            holding.listings,
+            imported,
+            *map(list, lacking),
+            earlier,
+        )
+        return hashlib.sha256(rows_part(content) + repr(known).encode()).hexdigest()
+
+    def is_fetched(self, code: str) -> bool:
+        """False only for a station that is stored, and was never asked of a provider."""
+        return sources_in(self._path(code)) != {IMPORT}
+
     def holds(self, text: str) -> bool:
         return station_code(text).lower() in self.codes()
 
     def get(self, code: str) -> Holding:
         """A station that is not stored has an empty holding."""
         path = self._path(code)
-        return decode(path) if path.exists() else empty_holding(store_code(code))
+        return self._read(path)[1] if path.exists() else empty_holding(store_code(code))
+
+    def _read(self, path: Path) -> tuple[bytes, Holding]:
+        # One read, so that a writer replacing the file cannot give us halves of two.
+        content, last = patiently(path.read_bytes, f"{path} cannot be read"), self._last
+        if not (last and last[0] == content):
+            self._last = last = None  # Two centuries need not be in memory at once.
+            self._last = last = content, decode(content, path)
+        return last
 
     def require(self, code: str) -> Holding:
         if not self._path(code).exists():
@@ -91,11 +136,15 @@ class Store:
         """
         path = self._path(code)
         with _locked(path):
-            before = self.get(code)
+            content, before = self._read(path) if path.exists() else (b"", self.get(code))
             after = change(before)
             if before.ledger.entries and not after.ledger.entries:
                 patiently(path.unlink, f"{path} cannot be removed")
+            elif content and after is not before and after.rows is before.rows:
+                self._last = encode_over(content, after), after
+                replace_files({path: self._last[0]})
             elif after is not before:
+                self._last = None
                 replace_files({path: encode(after)})
             return after
 

@@ -115,7 +115,7 @@ def _saved_batches(store: Store, made: Import) -> Holding:
             f"What import {made.number} replaced was saved in {path}, which is missing, so nothing "
             "was taken back. Restore that file, or import the right files again."
         )
-    return decode(path)
+    return decode(path.read_bytes(), path)
 
 
 def _saved_name(made: Import) -> str:

@@ -132,8 +132,12 @@ class Holding:
     @functools.cached_property
     def extents(self) -> dict[str, Interval]:
         """From each source's first reading to just past its last."""
-        ends = self.rows.groupby("source", observed=True)["minute"].agg(["min", "max"])
-        return {source: (int(first), int(last) + HOUR) for source, first, last in ends.itertuples()}
+        sources, minutes = self.rows["source"].cat, self.rows["minute"].to_numpy()
+        own = {
+            name: minutes[sources.codes.to_numpy() == n]
+            for n, name in enumerate(sources.categories)
+        }
+        return {name: (int(m.min()), int(m.max()) + HOUR) for name, m in own.items() if len(m)}
 
     def listing(self, source: str) -> Listing:
         """A source with no list of its own knows the station by its code."""

@@ -19,7 +19,6 @@ from surge.core.record import Station, from_minutes, to_minutes
 from surge.fetch.catalogue import Listing
 from surge.fetch.providers import PROVIDERS
 from surge.store.holding import IMPORT, LABELS, Entry, Holding, Import, Ledger, State
-from surge.support.atomic import patiently
 
 FORMAT_VERSION = 1
 
@@ -36,6 +35,7 @@ _SCHEMA = pa.schema(
 )
 # pandas shows what is under this key as the DataFrame's `attrs`.
 _METADATA_KEY = b"PANDAS_ATTRS"
+_FILE_MARK = b"PAR1"
 _TIMES = ("start", "end", "asked")
 # A century's labels, spelled out at once, would take more memory than all its readings.
 _ROWS_AT_A_TIME = 65_536
@@ -55,7 +55,7 @@ def empty_holding(code: str) -> Holding:
     return Holding(Station(code), Ledger(), _rows(_SCHEMA.empty_table()))
 
 
-def encode(holding: Holding) -> bytes:
+def _schema_for(holding: Holding) -> pa.Schema:
     notes = (note for entry in holding.ledger.entries for note in entry.notes)
     metadata = {
         "format_version": FORMAT_VERSION,
@@ -67,8 +67,11 @@ def encode(holding: Holding) -> bytes:
         "imports": [asdict(made) | {"time": _time_text(made.time)} for made in holding.imports],
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
-    schema = _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
-    rows, sink = holding.rows, io.BytesIO()
+    return _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
+
+
+def encode(holding: Holding) -> bytes:
+    schema, rows, sink = _schema_for(holding), holding.rows, io.BytesIO()
     minutes = rows["minute"].to_numpy()
     columns = [pa.array(from_minutes(minutes)), *(pa.array(rows[n]) for n in schema.names[1:])]
     table, order = pa.table(columns, schema.names), np.argsort(minutes, kind="stable")
@@ -78,9 +81,19 @@ def encode(holding: Holding) -> bytes:
     return sink.getvalue()
 
 
-def decode(path: Path) -> Holding:
-    # One read, so that a writer replacing the file cannot give us halves of two.
-    content = patiently(path.read_bytes, f"{path} cannot be read")
+def encode_over(content: bytes, holding: Holding) -> bytes:
+    """For a holding whose rows are those of `content`: only the footer is written again."""
+    empty, sink = io.BytesIO(), io.BytesIO()
+    pq.ParquetWriter(empty, _schema_for(holding)).close()
+    footer, old = pq.read_metadata(empty), pq.read_metadata(pa.BufferReader(content))
+    if not footer.schema.equals(old.schema):  # Another program has saved the file.
+        return encode(holding)
+    footer.append_row_groups(old)
+    footer.write_metadata_file(sink)
+    return rows_part(content) + sink.getvalue().removeprefix(_FILE_MARK)
+
+
+def decode(content: bytes, path: Path) -> Holding:
     try:
         metadata = _metadata(pa.BufferReader(content))
         if not (novelty := _novelty(metadata)):
@@ -103,6 +116,20 @@ def station_in(path: Path) -> Station | None:
             return Station(**_metadata(stream)["station"])
     except _DAMAGE:
         return None
+
+
+def sources_in(path: Path) -> set[str] | None:
+    """Those that the ledger names, from the file's footer alone. None if that cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return {span["source"] for span in _metadata(stream)["spans"]}
+    except _DAMAGE:
+        return None
+
+
+def rows_part(content: bytes) -> bytes:
+    """A Parquet file ends with its footer, the footer's length in 4 bytes, and 4 that mark it."""
+    return content[: -8 - int.from_bytes(content[-8:-4], "little")]
 
 
 def length_in(path: Path) -> Length | None:

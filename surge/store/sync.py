@@ -132,6 +132,8 @@ class Fetcher:
 
     def refresh(self, code: str, *, last_year: int | None = None) -> Synced:
         """Ask the station's own sources for what is new, failed or unreviewed."""
+        if not self.services.store.is_fetched(code):
+            return Synced()
         holding = self.services.store.require(code)
         plan = refresh_plan(store_code(code), holding, self.services.now, last_year)
         return _Run(self.services, self.progress, plan, holding).run()

@@ -25,20 +25,20 @@ def update_tracks(store: Store) -> None:
 
     On any failure the copy stays as it is, and the error says so.
     """
-    client, held = hurdat.connect(), _stored_tracks(store)
+    client = hurdat.connect()
     try:
-        name = _release_to_get(client, has_a_copy=held is not None)
-        if held and _is_stored(store, name):
+        name = _release_to_get(client, store)
+        if _is_stored(store, name):
             return
         _, content, tracks = hurdat.download(client, name)
-        if held and tracks.end < held.end - _MOST_TRIMMED:
+        if (held := _stored_tracks(store)) and tracks.end < held.end - _MOST_TRIMMED:
             raise FetchError(f"{name} ends on {tracks.end:%Y-%m-%d}, before the stored copy does")
         store.write(STORED_FILE, content)
         store.write(_RECEIPT_FILE, _receipt(name, content))
     except (SurgeError, OSError) as error:
         outcome = "Without them, the hurricanes that a gauge missed go unnamed. Run the command "
         outcome += "again later, or give a file with --hurricanes."
-        if held:
+        if held := _stored_tracks(store):
             outcome = f"The stored copy is used, which stops with the season of {held.seasons[1]}."
         raise SurgeError(
             f"The hurricane tracks were not downloaded: {_explained(store, error)}. {outcome}"
@@ -59,11 +59,11 @@ def check_tracks(store: Store) -> Check:
     return Check(hurdat.NAME, False, asked, expected, received, ok, seconds)
 
 
-def _release_to_get(client: Client, *, has_a_copy: bool) -> str:
+def _release_to_get(client: Client, store: Store) -> str:
     try:
         return hurdat.newest_release(client)
     except FetchError as error:
-        if has_a_copy or isinstance(error, UnreachableError):
+        if isinstance(error, UnreachableError) or _stored_tracks(store):
             raise
         return hurdat.KNOWN_RELEASE
 

@@ -13,7 +13,6 @@ import pandas as pd
 from surge.core.arguments import as_bootstrap, one_of
 from surge.curves.distribution import Gev
 from surge.curves.estimate import IntervalKind
-from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS as CLASSICAL
 from surge.gev import HEADLINE, Sample
@@ -21,6 +20,7 @@ from surge.gev.bootstrap import refit, resamples
 from surge.gev.estimates import MIN_YEARS
 from surge.gev.estimators import GevEstimator
 from surge.gev.profile import NORMAL_975, profile_limits
+from surge.settings import Settings
 from surge.study import outages
 from surge.study.outages import HOURS
 from surge.study.trials import DEFAULT, HighHours, batches, curve_of, stacked
@@ -159,7 +159,7 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
     if name in CLASSICAL:
         limits = _classical_limits(CLASSICAL[name], stacked(records), bootstrap, rng)
     else:
-        limits = _reported_limits(name, records, Request())
+        limits = _reported_limits(name, records, Settings())
     true_level = truth.return_levels(_CENTURY)[0, 0]
     labels = cell._asdict() | {"storms": str(cell.storms), "gaps": cell.pattern != "none"}
     # A missing upper limit beside a lower one is no limit, and so is never too low.
@@ -171,8 +171,8 @@ def _trials(name: str, bootstrap: int, seed: int, job: tuple[int, int, int]) -> 
     )
 
 
-def _reported_limits(name: str, records: list[Evidence], request: Request) -> Limits:
-    curves = (curve_of(name, record, request) for record in records)
+def _reported_limits(name: str, records: list[Evidence], settings: Settings) -> Limits:
+    curves = (curve_of(name, record, settings) for record in records)
     limits = [np.ravel(curve.interval(_CENTURY)) if curve else [np.nan] * 2 for curve in curves]
     lower, upper = np.array(limits).T
     return {REPORTED if name == DEFAULT else IntervalKind.POSTERIOR: (lower, upper)}

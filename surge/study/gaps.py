@@ -8,18 +8,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from surge.analysis import Analysis
-from surge.analysis.built import gauge_of
+from surge.analysis.findings import Findings
 from surge.blocks.annual import block_starts
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record, to_minutes
-from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence
 from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
+from surge.infill.filled import gauge_of
 from surge.neighbours.link import Link, long_gaps
 from surge.screen.gaps import HIGH_SURGE_QUANTILE, SHORTEST_STORM_GAP_HOURS
+from surge.settings import Settings
 from surge.study import outages
 from surge.study.outages import HOURS
 from surge.study.trials import DEFAULT, HighHours, batches, curve_of, stacked
@@ -52,7 +52,7 @@ class Years:
     nearby: np.ndarray | None = None
 
     @classmethod
-    def of(cls, analysis: Analysis, neighbour: Record | None = None) -> "Years":
+    def of(cls, analysis: Findings, neighbour: Record | None = None) -> "Years":
         values, years = analysis.surge, analysis.fitted_years.index
         if values is None or analysis.settings.variable == VariableName.SKEW or years.empty:
             raise SurgeError("The study needs years of hourly values: use --variable residual.")
@@ -87,7 +87,7 @@ def _by_year(values: pd.Series, starts: np.ndarray) -> np.ndarray:
     return grid
 
 
-def _surge_of(record: Record, analysis: Analysis) -> pd.Series:
+def _surge_of(record: Record, analysis: Findings) -> pd.Series:
     if analysis.settings.variable != VariableName.RESIDUAL:
         raise SurgeError("With a neighbour, the study is of the surge: use --variable residual.")
     # The study cuts gaps of its own, so the neighbour need not have seen the record's.
@@ -191,7 +191,7 @@ def _ratios_with_a_prior(
     whole: list[Evidence], gappy: list[Evidence], names: tuple[str, ...]
 ) -> dict[str, np.ndarray]:
     def levels(record: Evidence) -> np.ndarray:
-        curves = (curve_of(name, record, Request()) for name in names)
+        curves = (curve_of(name, record, Settings()) for name in names)
         return np.array([c.level(PERIODS) if c else [np.nan] * len(PERIODS) for c in curves])
 
     ratios = np.array([levels(b) / levels(a) for a, b in zip(whole, gappy, strict=True)])

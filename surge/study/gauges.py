@@ -12,16 +12,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from surge.analysis import Analysis
 from surge.analysis.pipeline import analyse_record
-from surge.analysis.settings import Settings
 from surge.core.errors import SurgeError
 from surge.core.messages import Severity
 from surge.core.names import legible
 from surge.core.record import to_minutes
 from surge.plots.style import BLUE, ORANGE, PALE_GREY
-from surge.read import read
+from surge.read.options import ReadOptions
+from surge.read.sources import read_record
+from surge.results.analysis import Analysis
 from surge.screen import FlagKind
+from surge.settings import Settings
 from surge.storms.peaks import local_peaks
 from surge.study.replay import replay_rows
 from surge.study.windows import window_rows
@@ -94,8 +95,8 @@ def score(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def _gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) -> Gauge:
-    name, record = legible(path.name), read(path)
-    analysis = analyse_record(record, Settings.of())
+    name, record = legible(path.name), read_record(path, ReadOptions())
+    analysis = Analysis.of(analyse_record(record, Settings.of()))
     assert analysis.tide
     readings = pd.DataFrame(
         {"surge": analysis.tide.residual, "tide": analysis.tide.predicted, "used": analysis.used}

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.pipeline import before_fitting, screenings
-from surge.analysis.settings import Settings
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record
 from surge.curves.local import Reading
 from surge.curves.prior import NO_PRIOR
-from surge.read import read
+from surge.read.options import ReadOptions
+from surge.read.sources import read_record
+from surge.settings import Settings
 from surge.storms.pareto import tail_posterior
 from surge.storms.peaks import Storms
 from surge.support.parallel import run_on_folder
@@ -36,7 +37,7 @@ def shape_table(
 
 
 def _rows_of(path: Path) -> pd.DataFrame:
-    return shape_rows(read(path))
+    return shape_rows(read_record(path, ReadOptions()))
 
 
 def shape_rows(record: Record) -> pd.DataFrame:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.analysis import Analysis
 from surge.analysis.checks.faults import about_datum_steps
-from surge.analysis.settings import Settings
+from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Severity
 from surge.core.record import Record
+from surge.settings import Settings
 from surge.study.windows import century_level, unfitted
 
 # A shorter record is known to move with each new storm.
@@ -33,7 +33,7 @@ class _Year(NamedTuple):
     steps: list[pd.Timestamp]
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "_Year":
+    def of(cls, analysis: Findings) -> "_Year":
         said = [m for m in about_datum_steps(analysis) if m.code == "datum-step"]
         shifted = [flag for flag in analysis.flags if flag.offset is not None]
         return cls(
@@ -47,7 +47,7 @@ class _Year(NamedTuple):
         return not any(abs(step - other) <= _SAME_STEP for other in self.steps)
 
 
-def replay_rows(record: Record, whole: Analysis) -> pd.DataFrame:
+def replay_rows(record: Record, whole: Findings) -> pd.DataFrame:
     """A row for each variable and last year, from the record's twentieth year on.
 
     Each is screened and fitted as if it were all there is. `level` is the headline's 100-year

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.core.curve import Curve
-from surge.estimators.base import Request
 from surge.estimators.evidence import Evidence, Readings
-from surge.estimators.table import ESTIMATORS, default_estimator
+from surge.estimators.table import ESTIMATORS, headline_estimator
 from surge.gev.sample import Sample, conditional_weights
+from surge.settings import Settings
 from surge.storms.watch import HOURS_A_YEAR, Watch
 from surge.study.outages import HOURS
 
@@ -42,10 +42,10 @@ class HighHours:
         return Evidence(1970 + np.arange(len(lost)), sample, readings)
 
 
-def curve_of(name: str, evidence: Evidence, request: Request) -> Curve | None:
+def curve_of(name: str, evidence: Evidence, settings: Settings) -> Curve | None:
     """`name` is an estimator's, or `DEFAULT`."""
-    estimator = default_estimator(evidence) if name == DEFAULT else ESTIMATORS[name]
-    return estimator.curve(evidence, request)
+    estimator = headline_estimator(evidence, Settings()) if name == DEFAULT else ESTIMATORS[name]
+    return estimator.curve(evidence, settings)
 
 
 def stacked(records: Sequence[Evidence]) -> Sample:

@@ -10,10 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from surge.analysis import Analysis
-from surge.analysis.findings import LONG_RECORD_YEARS
+from surge.analysis.findings import LONG_RECORD_YEARS, Findings
 from surge.analysis.pipeline import before_fitting, screenings, table_before_fitting
-from surge.analysis.settings import Settings
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.curve import Curve
@@ -22,6 +20,7 @@ from surge.core.record import Record, Station
 from surge.curves.local import LOCAL
 from surge.curves.prior import DEFAULT_PRIOR
 from surge.read.maxima import read_maxima
+from surge.settings import Settings
 from surge.study.trials import DEFAULT, curve_of
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
@@ -52,11 +51,11 @@ class _Whole:
     level: float
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "_Whole":
+    def of(cls, analysis: Findings) -> "_Whole":
         maxima = well_observed_maxima(analysis.fitted_years) - _zero(analysis)
         return cls(maxima, century_level(analysis))
 
-    def score(self, window: Analysis, curve: Curve | None) -> dict[str, float]:
+    def score(self, window: Findings, curve: Curve | None) -> dict[str, float]:
         others = self.maxima.drop(window.years.index, errors="ignore").to_numpy()
         if curve is None or not len(others):
             return {"no_fit": curve is None}
@@ -181,7 +180,7 @@ def _summary(scores: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return numbers.groupby(keys, sort=False).agg(windows=("no_fit", "size"), **averages)
 
 
-def _cut(data: Data, whole: Analysis, length: int) -> Iterator[Data]:
+def _cut(data: Data, whole: Findings, length: int) -> Iterator[Data]:
     years = whole.fitted_years.index.tolist()
     for first, last in zip(years[::length], years[length - 1 :: length], strict=False):
         if isinstance(data, Record):
@@ -190,7 +189,7 @@ def _cut(data: Data, whole: Analysis, length: int) -> Iterator[Data]:
             yield data.loc[first:last]
 
 
-def unfitted(data: Data, cases: Sequence[Settings]) -> list[Analysis]:
+def unfitted(data: Data, cases: Sequence[Settings]) -> list[Findings]:
     """The cases may differ only in variable and prior, so that one screening serves them all."""
     if not isinstance(data, Record):
         return [table_before_fitting(data, Station(), settings) for settings in cases]
@@ -200,17 +199,17 @@ def unfitted(data: Data, cases: Sequence[Settings]) -> list[Analysis]:
     return [replace(found[case.variable], settings=case.at(record.station)) for case in cases]
 
 
-def century_level(analysis: Analysis) -> float:
+def century_level(analysis: Findings) -> float:
     """The headline's 100-year level above `_zero`; NaN if there is no fit."""
     curve = _curve(DEFAULT, analysis)
     return float(curve.level(PERIOD)[0]) - _zero(analysis) if curve else np.nan
 
 
-def _curve(name: str, analysis: Analysis) -> Curve | None:
-    return curve_of(name, analysis.evidence, analysis.settings.request)
+def _curve(name: str, analysis: Findings) -> Curve | None:
+    return curve_of(name, analysis.evidence, analysis.settings)
 
 
-def _zero(analysis: Analysis) -> float:
+def _zero(analysis: Findings) -> float:
     """Each window's water levels stand at its own last sea level."""
     is_level = analysis.settings.variable == VariableName.LEVEL
     return analysis.reference.mean_level if is_level and analysis.reference else 0.0

@@ -22,6 +22,9 @@ from surge.support.atomic import replace_files
 # Whether a file, in a folder that has no list, was written by a release that kept none.
 Recogniser = Callable[[Path], bool]
 
+# As many as the JSON result has.
+CSV_DIGITS = "%.8g"
+
 _LIST_FILE, _LOCK_FILE = ".surge-files.json", ".index.lock"
 # The list has this entry while files are being moved into place, so a killed run leaves it there.
 _UNFINISHED = ".unfinished"
@@ -42,6 +45,20 @@ class OwnFiles:
     def unfinished(self) -> bool:
         """Whether a run was killed here, so that some files may be new and some old."""
         return _UNFINISHED in self._digests
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.unfinished and all((self.folder / name).exists() for name in self._digests)
+
+    @property
+    def state(self) -> str:
+        """It changes whenever surge writes here, or one of its files is removed."""
+        return _digest(repr((self._digests, self.is_whole)).encode())
+
+    def contents(self) -> dict[str, bytes]:
+        return {
+            name: (self.folder / name).read_bytes() for name in filter(self._is_ours, self._names())
+        }
 
     def in_the_way(self, files: Mapping[str, bytes]) -> list[Path]:
         """The user's files that writing these would replace."""

@@ -13,8 +13,8 @@ from typing import TypeVar
 from surge.core.errors import SurgeError
 from surge.support.progress import Progress, silent
 
-Job = TypeVar("Job")
-Result = TypeVar("Result")
+Item = TypeVar("Item")
+Output = TypeVar("Output")
 
 # Python refuses a larger pool there.
 _MOST_WORKERS_ON_WINDOWS = 61
@@ -38,12 +38,12 @@ def workers(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
 
 
 def run_all(
-    work: Callable[[Job], Result],
-    jobs: Sequence[Job],
+    work: Callable[[Item], Output],
+    jobs: Sequence[Item],
     executor: Executor | None = None,
     progress: Progress = silent,
     label: str = "",
-) -> list[Result]:
+) -> list[Output]:
     """The results in the order of `jobs`, wherever they were computed."""
     progress(label, 0, len(jobs))
     if executor is None:
@@ -59,11 +59,11 @@ def run_all(
 
 
 def run_on_folder(
-    work: Callable[[Path], Result],
+    work: Callable[[Path], Output],
     folder: Path,
     executor: Executor | None = None,
     progress: Progress = silent,
-) -> tuple[list[Result], dict[str, str]]:
+) -> tuple[list[Output], dict[str, str]]:
     """The results for each file or folder in `folder`, and by name why any other failed."""
     paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
     found = run_all(functools.partial(_or_error, work), paths, executor, progress, "Gauges")
@@ -78,7 +78,7 @@ def run_on_folder(
     return [outcome for outcome in found if not isinstance(outcome, SurgeError)], failed
 
 
-def _or_error(work: Callable[[Path], Result], path: Path) -> Result | SurgeError:
+def _or_error(work: Callable[[Path], Output], path: Path) -> Output | SurgeError:
     try:
         return work(path)
     except SurgeError as error:

@@ -14,6 +14,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def ordinal(number: int) -> str:
+    """`1st`, `12th`, `23rd`."""
+    is_teen = number % 100 in (11, 12, 13)
+    return f"{number}{'th' if is_teen else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
 def listed(items: Iterable[object], most: int = 6) -> str:
     """`a, b and c`, or `a, b and 4 more` past `most` items."""
     words = [str(item) for item in items]
@@ -51,3 +57,8 @@ def month_names(months: Iterable[int]) -> str:
     months = set(months)
     first = min((month for month in months if (month - 2) % 12 + 1 not in months), default=1)
     return listed((MONTHS[m - 1] for m in sorted(months, key=lambda m: (m - first) % 12)), most=12)
+
+
+def percent_text(chance: float) -> str:
+    """A chance that the user chose, with all of its digits."""
+    return f"{100 * chance:g}%"

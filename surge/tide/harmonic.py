@@ -7,6 +7,7 @@ import pandas as pd
 
 from surge.core.arguments import one_of
 from surge.core.errors import SurgeError
+from surge.core.python_terms import for_python_callers
 from surge.core.record import Record, to_minutes
 from surge.tide.astronomy import CYCLES_PER_HOUR, NAMES, Waves
 from surge.tide.constituents import candidates, columns_of, resolvable
@@ -100,6 +101,7 @@ def predict(constituents: pd.DataFrame, minutes: np.ndarray, latitude: float) ->
     return Waves.at(minutes, indices, latitude).sum(amplitudes.to_numpy())
 
 
+@for_python_callers
 def fit_tide(record: Record, *, mean_level: str = "loess") -> Tide:
     """Split a record into tide, mean level and surge, by least squares and without screening.
 
@@ -142,7 +144,7 @@ class TideModel:
         if latitude is None:
             raise SurgeError(
                 "The record states no latitude, which the tide's nodal corrections need. "
-                "Give it in degrees north with --lat (in Python, lat=)."
+                "Give it in degrees north with --lat."
             )
         if not (np.isreal(latitude) and abs(latitude) <= 90):
             raise SurgeError(f"The latitude must be from -90 to 90 degrees, not {latitude!r}.")

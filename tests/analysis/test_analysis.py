@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import surge
-from surge.analysis.diagnostics import trend_in
+from surge.analysis.maxima import trend_in
 from surge.core.record import to_minutes
 from surge.gev import ESTIMATORS
 from surge.study.synthetic import CONSTITUENTS, SEA_LEVEL_RISE, TRUE_MAXIMA, synthetic_record

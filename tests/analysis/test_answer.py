@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.analysis.display import basis, largest_sentence
-from surge.analysis.paper import paper_sentences
 from surge.curves.estimate import no_fit
-from surge.report.changes import describe_changes
+from surge.display.sentences import basis, largest_sentence, paper_sentences
+from surge.report.what_moved import describe_changes
 from surge.study.synthetic import synthetic_neighbour
 from tests.analyses import century, codes, message, quick, without_months
 from tests.reporting import blank_figures  # noqa: F401
@@ -109,10 +108,11 @@ def test_page_index_and_refresh_lead_with_the_answer_and_then_the_paper(fits):
     # A result from a release that had no answer led with its headline.
     before = json.loads(fits["nothing"].to_json())
     del before["answer"]
-    changes = describe_changes(before, analysis.to_dict())
+    changes = [change.text for change in describe_changes(before, analysis.to_dict())]
     assert "now rests on the record, marks and neighbours" in " ".join(changes)
     assert changes[-1].replace(" m", "") == (
-        f"100-year level: {alone:.2f} before, {answer:.2f} now. The gauge alone gives {alone:.2f}."
+        f"100-year {analysis.quantity}: {alone:.2f} before, {answer:.2f} now. "
+        f"The gauge alone gives {alone:.2f}."
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from surge.analysis.exceedance import DailyHighs
+from surge.curves.exceedance import DailyHighs
 from surge.study.synthetic import synthetic_record
 from tests.analyses import quick
 

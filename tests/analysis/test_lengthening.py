@@ -44,9 +44,7 @@ def test_a_month_gives_about_the_whole_records_level(
 
 
 def test_the_interval_carries_the_transfers_error(level):
-    built = level.extension.estimator.estimate(
-        level.extension.built.evidence, level.settings.request
-    )
+    built = level.extension.estimator.estimate(level.extension.built.evidence, level.settings)
     exact, answer, said = century(built), century(level.answer), message(level, "lengthened")
     assert answer.level == exact.level
     widened = np.hypot(exact.upper - exact.level, said.values["margin"])

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.analysis.built import fill_from_neighbours, gauge_of
 from surge.analysis.checks.neighbours import about_the_neighbours, season_sentence
 from surge.core.record import Station
 from surge.curves.distribution import Gev
 from surge.curves.posterior import GevPosterior
+from surge.infill.filled import fill_from_neighbours, gauge_of
 from surge.neighbours.link import Link
 from surge.neighbours.uncertainty import PERIODS, LinkedCurve
 from surge.study import gaps

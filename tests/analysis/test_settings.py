@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.analysis.settings import Settings
 from surge.cli import main
-from surge.core.settings import SETTINGS
 from surge.report import write_reports
+from surge.settings import SETTINGS, Settings
 from tests.analyses import century, codes, message, quick
 
 

@@ -9,8 +9,8 @@ from scipy import stats
 
 import surge
 from surge.curves.prior import ShapePrior
-from surge.estimators.base import Request
 from surge.estimators.table import ESTIMATORS
+from surge.settings import Settings
 from surge.study.synthetic import SEA_LEVEL_RISE
 from surge.tide.mean_level import Days, running_year
 from tests.analyses import century, quick
@@ -103,16 +103,16 @@ def test_the_seed_chooses_the_resamples():
 
 @pytest.mark.parametrize("name", ["storms", "joint"])
 def test_leaving_out_a_year_does_not_make_storms_rarer(water_levels, name):
-    estimator, request = ESTIMATORS[name], water_levels.settings.request
-    levels = estimator.levels_without_a_year(water_levels.evidence, request, 2)
+    estimator, settings = ESTIMATORS[name], water_levels.settings
+    levels = estimator.levels_without_a_year(water_levels.evidence, settings, 2)
     # Were its storms dropped but the year still counted, the rate would fall by a fifth.
     chance = water_levels.estimates[name].curve.yearly_chance(levels.mean())
     assert -np.log1p(-chance) == pytest.approx(np.log(2), rel=0.07)
 
 
 def test_the_skew_surges_prior_sets_the_far_tail_of_joint(water_levels):
-    request = Request(prior=ShapePrior(-0.2, 0.001), skew_prior=ShapePrior(0.3, 0.001))
-    curve = ESTIMATORS["joint"].curve(water_levels.evidence, request)
+    settings = Settings(shape_prior=ShapePrior(-0.2, 0.001, skew=ShapePrior(0.3, 0.001)))
+    curve = ESTIMATORS["joint"].curve(water_levels.evidence, settings)
     first, second = np.diff(curve.interval([1e4, 1e5, 1e6])[1])
     # In a Pareto tail, each tenfold period adds 10 ** shape times what the one before added.
     assert np.log10(second / first) == pytest.approx(0.3, abs=0.02)
@@ -122,7 +122,7 @@ def test_a_mark_reweights_the_paired_fits_by_their_chance_of_reaching_it(water_l
     plain = water_levels.headline.curve
     mark = plain.level(50)[0]
     evidence = replace(water_levels.evidence, lower_bounds={2005: mark})
-    marked = ESTIMATORS["joint"].curve(evidence, water_levels.settings.request)
+    marked = ESTIMATORS["joint"].curve(evidence, water_levels.settings)
     before, after = (-np.expm1(-c.plausible_rates([mark])[:501, 0]) for c in (plain, marked))
     by_bayes_rule = np.average(before, weights=before)
     # A mark informs the tail but not the rate of storms, so it makes most of the move, not all.

@@ -53,7 +53,7 @@ def test_a_report_shows_the_evidence_and_both_credits(run, run_json, monkeypatch
     figures = {path.stem for path in Path("reports/wharf/figures").iterdir()}
     assert {"shared-days", "surge-ratio", "tide-comparison", "return-levels"} <= figures
     level = result["answer"]["return_levels"]["100"]["level"]
-    assert f"<strong>{level:.2f} m</strong>" in page
+    assert f"surge is <b>{level:.2f} m</b>" in page
     assert f">{level:.2f}<small>" in text_of("index.html")
     assert result["design"]["levels"][-1]["level"] > 4
     assert [entry["redone"] for entry in run_json("refresh", "wharf")] == [False]

@@ -168,8 +168,9 @@ def test_a_design_rests_on_the_neighbour(stored, run, run_json):
     options = ("pier", "--neighbour", "cove", "--datum-offset", -4, *QUICK)
     result = run_json("design", *options)
     own = result["estimates"][result["headline"]]["return_levels"]["100"]["level"]
-    for code in ("season-unobserved", "missed-storms"):
-        assert "on the record's datum" in said(result, code)["text"]
+    assert f"water level is {filled(result) - 4:.2f} m" in said(result, "season-unobserved")["text"]
+    largest = max(storm["expected"] for storm in result["neighbours"][0]["missed_storms"])
+    assert f"about {largest - 4:.2f} m here" in said(result, "missed-storms")["text"]
     found = said(result, "design-neighbours")
     assert found["values"]["change"] == pytest.approx(filled(result) - own, abs=1e-6)
     assert result["design"]["levels"][-1]["level"] == pytest.approx(filled(result) - 4, abs=1e-6)

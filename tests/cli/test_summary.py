@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import surge
-from surge.cli.summary import finish
+from surge.cli.one_screen import finish
 from surge.cli.terminal import wrapped
 from surge.core.messages import caution, critical
 from surge.study.printed import PAPER_ESTIMATORS

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 import surge
-from surge.cli.summary import finish
+from surge.cli.one_screen import finish
 from surge.core.messages import caution
 from surge.read.plain import write_levels
 from tests.standin import Holdings
@@ -65,7 +65,7 @@ def test_the_terminal_shows_the_sum_and_leads_with_a_wrong_sign(run, levels):
     )
     assert "opposite sign" in result.stdout.split("\n\n")[0]
     assert re.search(r"Mean sea level +4\.4\d +4\.30 +8\.7\d", result.stdout)
-    assert "5.00 m on CGVD28 (0.70 m on the record's datum)" in result.stdout
+    assert "tops 5.00 m on CGVD28\n" in result.stdout
     assert "freeboard are not included" in result.stdout
     assert "no sea-level rise" in result.stderr
 
@@ -80,7 +80,8 @@ def test_the_terminal_opens_with_the_drawings_table_and_fits_a_screen(run, level
     brief, whole = (run(*command, "--datum-offset", -4.3, *more) for more in ((), ["--all"]))
     assert screen_lines(brief) <= 45 < screen_lines(whole)
     assert re.match(r".*design levels.*\n\nHeight +Metres on", brief.stdout)
-    assert re.findall(r"(?m)^2\d{3}", brief.stdout) == ["2024", *map(str, range(2030, 2101, 10))]
+    years = re.findall(r"(?m)^.{6}  (2\d{3})  ", brief.stdout)
+    assert years == ["2024", *map(str, range(2030, 2101, 10))]
     assert re.search(r"2100 +\d+ days a year \([\d.]+ to \d+\)", brief.stdout)
     warnings, notes = (re.findall(f"{kind}: .*", whole.stderr) for kind in ("Warning", "Note"))
     assert re.findall("(?:Warning|Note): .*", brief.stderr) == warnings
@@ -119,7 +120,8 @@ def test_stations_toml_gives_the_settings_and_options_win(run, run_json, levels)
     [
         ('senario = "ssp245"', "Did you mean scenario"),
         ("life = 70", "a first and a last year"),
-        ("rise = 0.7", "a file's path"),
+        ("rise = nan", "a finite number of metres"),
+        ("freeboard = -1", "0 or more"),
         ('datum_offset = "low"', "number of metres"),
         ('variable = "skew"', "total water level"),
         ("periods = [0]", "Return periods"),

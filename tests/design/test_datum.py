@@ -8,7 +8,7 @@ import surge
 from surge import SurgeError
 from surge.core.facts import Height, StationFacts
 from surge.design.datum import Datum, is_inland, offset_doubt
-from surge.report.published import published_heights
+from surge.display.published import published_heights
 from tests.design.conftest import FACTS, codes
 
 

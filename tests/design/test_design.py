@@ -18,10 +18,10 @@ from matplotlib.figure import Figure
 import surge
 from surge import SurgeError, plots
 from surge.core.facts import StationFacts
-from surge.design.changes import describe_design_changes
-from surge.design.display import drawing_notes
+from surge.display.design_tables import drawing_notes
 from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
 from surge.plots.style import svg_of
+from surge.report.what_moved import describe_design_changes
 from surge.study.synthetic import CONSTITUENTS
 from tests.design.conftest import RISE, codes
 
@@ -88,7 +88,7 @@ def test_low_heights_flood_every_year_and_no_height_is_impossible(analysis):
     [
         ({"datum": "NAD83_CSRS"}, r"ellipsoidal.*CGVD2013 \(-4.30 m\) and CGVD28 \(-4.10 m\)\."),
         ({"datum": "WGS 84", "datum_offset": -26}, "ellipsoidal"),
-        ({"datum": "IGLD85"}, "No offset to IGLD85.*CGVD2013.*--datum-offset"),
+        ({"datum": "IGLD85"}, "No offset to IGLD85.*CGVD2013.*datum_offset="),
         ({"datum_offset": math.nan}, "number of metres"),
         ({"rise": RISE, "life": (2030, 2120)}, "beyond the years.*2000 to 2100"),
         ({"rise": RISE, "life": (1990, 2050)}, "beyond the years"),
@@ -96,8 +96,8 @@ def test_low_heights_flood_every_year_and_no_height_is_impossible(analysis):
         ({"life": "2100/2030"}, "runs forwards"),
         ({"life": 50}, "a first and a last year"),
         ({"life": (2030, 2100), "chances": 10}, "10% or 0.1"),
-        ({"chances": 0.1}, "Give --life"),
-        ({"scenario": "ssp245"}, "Give its file with --rise"),
+        ({"chances": 0.1}, "Give life="),
+        ({"scenario": "ssp245"}, "Give its file with rise="),
         ({"rise": 0.7}, "path or a DataFrame"),
         ({"rise": "absent.csv"}, "no file"),
         ({"exceed": "high"}, "takes a height"),
@@ -189,7 +189,7 @@ def test_the_plots(wharf, width):
 
 def test_the_plot_of_flood_days_draws_the_medians_within_the_range(wharf):
     ax = plot_flood_days(wharf, Figure().add_subplot())
-    days = wharf.flood_days.pivot(index="year", columns="quantile", values="days_a_year")
+    days = wharf.flood_days.pivot(index="year", columns="quantile", values="days_a_year").loc[:2085]
     assert ax.lines[0].get_ydata().tolist() == days[50].tolist()
     assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == days[83].max() > days[50].max()
 
@@ -229,30 +229,33 @@ def test_the_plots_refuse_what_they_cannot_draw(analysis):
         plot_heights(analysis)
 
 
+def design_changes(before, after):
+    return [change.text for change in describe_design_changes(before, after)]
+
+
 def test_changes_name_the_levels_that_moved_and_why(analysis, wharf):
     before = wharf.to_dict()
-    assert describe_design_changes(before, before) == []
-    assert describe_design_changes(None, before) == []
-    assert "first design levels" in describe_design_changes(analysis.to_dict(), before)[0]
-    assert "no longer" in describe_design_changes(before, analysis.to_dict())[0]
+    assert design_changes(before, before) == []
+    assert "first design levels" in design_changes(analysis.to_dict(), before)[0]
+    assert "no longer" in design_changes(before, analysis.to_dict())[0]
 
     after = copy.deepcopy(before)
     was = after["design"]["allowance"][-1]["level"]
     after["design"]["allowance"][-1]["level"] += 0.2
     after["design"]["allowance"][0]["level"] += 0.002
-    assert describe_design_changes(before, after) == [
+    assert design_changes(before, after) == [
         "The 100-year level with the allowance for 2085 "
         f"rose from {was:.2f} m to {was + 0.2:.2f} m."
     ]
     moved = surge.design(analysis, rise=RISE, life=(2030, 2085), datum="CGVD28").to_dict()
-    changes = describe_design_changes(before, moved)
+    changes = design_changes(before, moved)
     assert "datum changed from CGVD2013" in changes[0]
-    assert sum(" rose " in change for change in changes) == 12
+    assert sum(" rose " in change for change in changes) == 13
 
 
 def test_design_is_the_function_whatever_is_imported_first():
     program = (
-        "import sys, surge.design.display, surge; assert callable(surge.design)",
+        "import sys, surge.design.life, surge; assert callable(surge.design)",
         "import sys, surge.cli; assert callable(surge.design) and 'numpy' not in sys.modules",
     )
     for line in program:

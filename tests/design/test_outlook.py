@@ -113,7 +113,7 @@ def test_flood_days_are_a_plain_count_on_a_higher_sea(design):
         (highs >= 4.6).sum() / 40, 0.05
     )
     assert math.isnan(design.exceedances[5.9][2030].days_a_year)
-    low, median, high = (f"{days[4.6, 2100, quantile]:.0f}" for quantile in (17, 50, 83))
+    low, median, high = (f"{days[4.6, design.design_year, q]:.0f}" for q in (17, 50, 83))
     assert f"{median} ({low} to {high})" in repr(design)
 
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surge
-from surge.analysis.paper import harm_of_gaps
+from surge.analysis.checks.papers_estimate import harm_of_gaps
 from surge.study.synthetic import synthetic_record
 from tests.analyses import century, codes, message, quick, without_months
 
@@ -127,7 +127,7 @@ def test_a_season_that_is_never_seen_is_named_first(twelve_years, run):
     page = next(iter(Path("out").glob("*/report.html"))).read_text()
     places = [
         page.index(text)
-        for text in ("95% interval is", "almost never saw", "Short record", "<h2>Notes")
+        for text in ("95% interval is", "almost never saw", "Short record", "<summary>Notes")
     ]
     assert places == sorted(places)
 

@@ -115,7 +115,7 @@ def test_the_general_prior_serves_the_paper_a_table_and_whoever_asks(six_years):
     assert stated(quick(six_years, paper=True, estimator="storms", shape_prior="local"))["gauges"]
     maxima = asked.years["maximum"]
     assert surge.fit(maxima, shape_prior="local").headline.prior.shape == DEFAULT_PRIOR
-    with pytest.raises(surge.SurgeError, match="--variable to say what the maxima are of"):
+    with pytest.raises(surge.SurgeError, match="variable= to say what the maxima are of"):
         surge.fit(maxima, lat=45)
 
 

@@ -63,9 +63,9 @@ def test_the_parameters_give_the_levels(twelve_years, variable):
 
 def test_where_one_half_has_no_fit_the_other_stands_alone(twelve_years):
     analysis = quick(twelve_years)
-    evidence, request = analysis.evidence, analysis.settings.request
+    evidence, settings = analysis.evidence, analysis.settings
     tied = replace(evidence.sample, maxima=np.ones_like(evidence.sample.maxima))
-    pooled = ESTIMATORS["pooled"].estimate(replace(evidence, sample=tied), request)
+    pooled = ESTIMATORS["pooled"].estimate(replace(evidence, sample=tied), settings)
     assert century(pooled).level == century(analysis.estimates["storms"]).level
 
 

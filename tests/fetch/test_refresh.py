@@ -34,7 +34,7 @@ def test_refresh_asks_only_for_what_is_new_and_says_what_moved(service, run):
         "Years added: 2022.",
         "New record maximum",
         "2022 is incomplete",
-        "100-year level:",
+        "100-year surge:",
     ):
         assert phrase in output
     assert json.loads(Path("reports/00065/result.json").read_text())["years"][-1]["incomplete"]

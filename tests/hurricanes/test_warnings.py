@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import surge
-from surge.analysis.hurricanes.messages import with_hurricanes_folded
+from surge.display.storm_names import with_hurricanes_folded
 from tests.analyses import codes, message, quick
 from tests.hurricanes.gauges import (
     WHEN,

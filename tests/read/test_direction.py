@@ -28,7 +28,7 @@ def assert_turned_over(record):
 def test_a_distance_is_a_question_with_two_answers(heading):
     content = f"time,{heading},samples\n" + rows(row="{},{},60", levels=DISTANCES)
     for column in (None, heading):
-        with pytest.raises(surge.SurgeError, match=r"--downward.*--no-downward"):
+        with pytest.raises(surge.SurgeError, match=r"downward=True.*downward=False"):
             read(content, column=column)
     assert_turned_over(record := read(content, downward=True))
     assert record.datum == messages(record)["turned-over"].values["datum"] == "sensor datum"
@@ -62,7 +62,7 @@ def test_a_distance_is_not_on_the_datum_of_its_file_unless_it_says_so():
 def test_a_distance_that_only_the_comments_of_a_usgs_file_describe():
     described = "#  7  72019  Depth to water level, feet below land surface\n"
     content = described + usgs(parameter="72019", levels=DISTANCES / 0.3048)
-    with pytest.raises(surge.SurgeError, match="--downward"):
+    with pytest.raises(surge.SurgeError, match="downward=True"):
         read(content)
     assert_turned_over(read(content, downward=True, units="ft"))
 

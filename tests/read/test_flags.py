@@ -169,7 +169,7 @@ def test_readings_that_are_marked_as_filled_in_are_missing(kind):
 
 def test_filled_readings_can_be_kept():
     assert_clean(read(FILLED["noaa hourly"], tz="UTC", units="m", keep_flags="I=0,1"))
-    with pytest.raises(surge.SurgeError, match=r"filled in.*--keep-flags"):
+    with pytest.raises(surge.SurgeError, match=r"filled in.*keep_flags="):
         read(flagged("Quality", "interpolated", {}))
 
 

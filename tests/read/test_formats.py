@@ -129,9 +129,9 @@ def test_netcdf_of_two_stations(ragged):
             {"counts": (80280 + HOURS / 24).astype("f4"), "units": "days since 1800-01-01"},
             "too few digits",
         ),
-        ({"units": SINCE_START + " local"}, "--tz"),
+        ({"units": SINCE_START + " local"}, "tz="),
         ({"more": {"zeta": (("time",), HOURS, {"scale_factor": "0.01"})}}, "scale_factor"),
-        ({"more": {"other": (("time",), LEVELS, {"units": "m"})}}, "--column: 'zeta' and 'other'"),
+        ({"more": {"other": (("time",), LEVELS, {"units": "m"})}}, "column=: 'zeta' and 'other'"),
     ],
     ids=range(7),
 )
@@ -287,7 +287,7 @@ def test_netcdf_position_by_its_units_and_the_utc_calendar():
 )
 def test_netcdf_distance_is_a_question_unless_a_level_is_beside_it(name):
     path = series(more={"zeta": level(-LEVELS, **name)})
-    with pytest.raises(surge.SurgeError, match="--downward"):
+    with pytest.raises(surge.SurgeError, match="downward=True"):
         surge.read(path)
     assert_clean(surge.read(path, downward=True))
     path = series(more={"other": level(-LEVELS, **name)})

@@ -45,7 +45,7 @@ def test_predictions_are_never_taken_for_observations(word):
     for content in (labelled("kind", marked(word, {})), f"time,{word} (m)\n" + rows()):
         with pytest.raises(surge.SurgeError, match="holds predictions") as error:
             read(content)
-        assert "--column" not in str(error.value)
+        assert "column=" not in str(error.value)
 
 
 @pytest.mark.parametrize(
@@ -83,12 +83,12 @@ def test_words_that_mark_no_prediction_and_no_series(heading, labels):
 
 def test_rows_that_are_marked_as_something_other_than_observed():
     record = read(labelled("class", marked("obs", dict.fromkeys(LAST_DAYS, "fc"))))
-    advice = re.search(r'--keep-flags "(.*)"', messages(record)["several-series"].text)[1]
+    advice = re.search(r'keep_flags="(.*)"', messages(record)["several-series"].text)[1]
     assert_clean(surge.read("levels.csv", keep_flags=advice), missing=LAST_DAYS)
 
 
 def test_a_tide_level_beside_another_length_is_a_question():
-    with pytest.raises(surge.SurgeError, match=r"--column: 'tide level .m.' and 'total .m.'"):
+    with pytest.raises(surge.SurgeError, match=r"column=: 'tide level .m.' and 'total .m.'"):
         read("time,tide level (m),total (m)\n" + rows(row="{},1.5,{}"))
     assert_clean(read("time,tide level (m),samples\n" + rows(row="{},{},60")))
     assert_clean(read("time,reconstructed level (m),total (m)\n" + rows(row="{},1.5,{}")))
@@ -118,7 +118,7 @@ def test_two_sensors_side_by_side_are_a_question(heading, first, second, minutes
     content += rows(row=f"{{}},{second},{{}}", times=later, levels=LEVELS + 0.35)
     with pytest.raises(surge.SurgeError, match="several series") as error:
         read(content)
-    advice = re.search(r'--keep-flags "(.*)"', str(error.value))[1]
+    advice = re.search(r'keep_flags="(.*)"', str(error.value))[1]
     assert_clean(read(content, keep_flags=advice))
 
 
@@ -204,7 +204,7 @@ def test_a_saved_reply_of_noaa():
     data[3]["v"] = ""
     station = {"id": "8999999", "name": "Synthetic", "lat": "41.8", "lon": "-71.4"}
     reply = json.dumps({"metadata": station, "data": data})
-    with pytest.raises(surge.SurgeError, match=r"--tz.*--units"):
+    with pytest.raises(surge.SurgeError, match=r"tz=.*units="):
         read(reply)
     assert_clean(record := read(reply, tz="UTC", units="m"), missing=[3])
     assert record.station == Station("8999999", "Synthetic", 41.8, -71.4)

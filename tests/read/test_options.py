@@ -75,8 +75,9 @@ def test_a_zone_may_be_an_object(zone, times):
     ids=str,
 )  # fmt: skip
 def test_a_bad_option_is_named(options):
-    with pytest.raises(surge.SurgeError, match="--" + next(iter(options)).replace("_", "-")):
+    with pytest.raises(surge.SurgeError, match=rf"\b{next(iter(options))}\b") as error:
         surge.read(write(PLAIN), **options)
+    assert "--" not in str(error.value)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +125,7 @@ def test_force_overrules_a_series_and_a_layouts_convention():
 
 
 def test_a_wrong_unit_points_to_force_units():
-    with pytest.raises(surge.SurgeError, match="--force-units"):
+    with pytest.raises(surge.SurgeError, match="force_units="):
         read(WRONG, units="cm")
     assert_clean(record := read(WRONG, force_units="cm", force_tz="AST"))
     assert messages(record)["unit-overruled"].values == {"stated": "m", "used": "cm"}
@@ -194,5 +195,5 @@ def test_a_given_longitude_lies_within_180_degrees_of_greenwich(given, east):
 
 @pytest.mark.parametrize("given", [-180.5, 360.5, float("nan"), "63W", True])
 def test_an_impossible_longitude_is_refused(given):
-    with pytest.raises(surge.SurgeError, match="--lon must be"):
+    with pytest.raises(surge.SurgeError, match=r"^lon must be"):
         surge.read("unread.csv", lon=given)

@@ -129,19 +129,19 @@ FEW_DAYS = slice(24 * 12, None)
 @pytest.mark.parametrize(
     ("content", "option", "settles"),
     [
-        ("time,level_m\n" + rows(NAIVE), "--tz", {"tz": "utc"}),
-        ("Time (LST/LDT),level_m\n" + rows(NAIVE, times=LOCAL), "--tz", {"tz": "America/Halifax"}),
-        ("time,level\n" + rows(), "--units", {"units": "metres"}),
-        ("time,a_m,b_m\n" + rows(row="{},0.5,{}"), "--column", {"column": "B_m"}),
-        (rows(row="{},0.5,{}"), "--column", {"column": "3", "units": "m"}),
+        ("time,level_m\n" + rows(NAIVE), "tz=", {"tz": "utc"}),
+        ("Time (LST/LDT),level_m\n" + rows(NAIVE, times=LOCAL), "tz=", {"tz": "America/Halifax"}),
+        ("time,level\n" + rows(), "units=", {"units": "metres"}),
+        ("time,a_m,b_m\n" + rows(row="{},0.5,{}"), "column=", {"column": "B_m"}),
+        (rows(row="{},0.5,{}"), "column=", {"column": "3", "units": "m"}),
         (
             "start time,end time,level_m\n" + rows(row="2000-01-01T05:00Z,{},{}"),
-            "--time-column",
+            "time_column=",
             {"time_column": "end time"},
         ),
         (
             "station,time,level_m\n" + rows(row="65,{},{}") + rows(row="66,{},1.5"),
-            "--station",
+            "station=",
             {"station": "00065"},
         ),
     ],
@@ -157,7 +157,7 @@ def test_day_or_month_first_is_never_guessed():
     content = "time_utc,level_m\n" + rows(
         "%d/%m/%Y %H:%M", times=TIMES[FEW_DAYS], levels=LEVELS[FEW_DAYS]
     )
-    with pytest.raises(surge.SurgeError, match="--date-order"):
+    with pytest.raises(surge.SurgeError, match="date_order="):
         read(content)
     assert_clean(read(content, date_order="dmy"), missing=range(24 * 12))
 
@@ -167,7 +167,7 @@ def test_two_stations_in_one_folder(tmp_path):
     Path("b.csv").write_text(
         archive_header("Elsewhere", 77) + rows("%Y/%m/%d %H:%M", levels=LEVELS + 1)
     )
-    with pytest.raises(surge.SurgeError, match=r"more than one station.*--station"):
+    with pytest.raises(surge.SurgeError, match=r"more than one station.*station="):
         surge.read(tmp_path)
     assert_clean(surge.read(tmp_path, station="123"))
 

@@ -36,14 +36,14 @@ def test_a_design_from_python_gets_its_section(twelve_years):
     path = surge.write_report(design)
     assert result_of(path.parent.name) == design.to_dict()
     page = path.read_text(encoding="utf-8")
-    section = page[page.index('<section id="design">') : page.index('<section id="curve">')]
+    section = page[page.index('<section id="design">') : page.index('class="appendix"')]
     for height in design.heights:
         assert f"<td>{height.level:.2f}</td>" in section
     assert "Waves, run-up and freeboard are not included" in section
-    assert section.index("opposite sign") < section.index("-year water level is")
-    assert "Do not use them until" in page[: page.index('<section id="design">')]
+    assert section.index("opposite sign") < section.index("The design height is")
+    assert "Do not use it until" in section
     assert "1 critical" in text_of("index.html")
-    assert len(list(path.parent.glob("figures/design-*.svg"))) == 3
+    assert len(list(path.parent.glob("figures/design-*.svg"))) == 4
     assert "Days a year" in section
     assert [unescape(page).count(text) for text in design.warnings] == [1] * len(design.warnings)
     assert "DO NOT USE until resolved: datum-sign" in section
@@ -74,7 +74,8 @@ def test_a_refresh_says_when_a_design_level_moved(pier, run, run_json):
     now = was["level"] + was["rise"] / 2
     moved = f"The 100-year design level in 2100 rose from {was['level']:.2f} m to {now:.2f} m."
     assert outcome["changes"][-1] == moved
-    assert len(outcome["changes"]) == 3, "the surge did not move"
+    assert outcome["changes"][0].startswith("The design height ")
+    assert len(outcome["changes"]) == 4, "the surge did not move"
     assert "life changed from none to 2030-2060" in run("refresh", "--life", "2030/2060").stdout
 
 

@@ -139,7 +139,8 @@ def test_the_second_releases_files_are_ours_and_the_users_are_not(run):
     assert "years.csv" in run("report", status=1).stderr
     years.write_text(original)
     assert "first results" not in run("report").stdout
-    assert [path.name for path in sorted(Path("reports").glob("[!.]*"))] == ["00065", "index.html"]
+    written = {path.name for path in Path("reports").glob("[!.]*")}
+    assert written == {"00065", "index.html", "stations.csv", "NOTICE.txt"}
     assert are_whole(theirs)
     assert not stale.exists()
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import surge
 from surge import plots
-from surge.cli.summary import finish
+from surge.cli.one_screen import finish
 from surge.core.record import CANADIAN_CREDIT, Source
 from surge.study.synthetic import synthetic_neighbour
 from tests.reporting import blank_figures  # noqa: F401
@@ -75,5 +75,5 @@ def test_broomes_doubtful_peak_is_plotted_beside_its_warning(shared):
 
 def test_hilos_tsunamis_are_listed(shared):
     record = surge.read(shared / "gauges/h060.nc").between(2009, 2012)
-    listed = page_of(surge.analyse(record, bootstrap=0)).partition("<h3>Tsunamis")[2]
+    listed = page_of(surge.analyse(record, bootstrap=0)).partition("<summary>Tsunamis")[2]
     assert re.search(r"<li>11 March 2011: <code>--keep 2011-03-11T", listed)

@@ -14,6 +14,7 @@ import surge
 from surge.core.facts import Height, StationFacts
 from surge.core.record import CANADIAN_CREDIT, GESLA_CREDIT, Source, Station
 from surge.report import folder, write_reports
+from surge.report.content import Content
 from tests.store.test_store import write_archive
 
 AWKWARD_NAME = "=1+1 <b>x</b> $\\bad$ ../Île"
@@ -29,6 +30,10 @@ def reports(tmp_path_factory, demo_analysis, twelve_years):
     awkward = replace(awkward, sources=(credited,), facts=facts)
     surge.write_report(surge.analyse(awkward, bootstrap=50), out)
     surge.write_report(surge.analyse(twelve_years.between(2024)), out, name="short")
+    design = surge.design(
+        twelve_years, rise=1.0, life="2030/2100", datum_offset=-4.3, exceed=5, freeboard=0.6
+    )
+    surge.write_report(design, out, name="wharf")
     return out
 
 
@@ -83,12 +88,14 @@ def test_text_from_files_stays_text(reports):
     assert {path.name for path in reports.iterdir() if path.is_dir()} == {
         "demo",
         "short",
+        "wharf",
         "1-1-b-x-b-bad-ile",
     }
     for page in (reports / "index.html", reports / "1-1-b-x-b-bad-ile/report.html"):
         assert "&lt;b&gt;x&lt;/b&gt;" in page.read_text(encoding="utf-8")
         assert "<b>x" not in page.read_text(encoding="utf-8")
-    assert not any("=1+1" in path.read_text() for path in reports.rglob("*.csv"))
+    cells = pd.concat(pd.read_csv(path, dtype=str).stack() for path in reports.rglob("*.csv"))
+    assert {cell for cell in cells.dropna() if "=1+1" in cell} == {f"'{AWKWARD_NAME}"}
 
 
 def test_a_failed_run_leaves_the_earlier_report_whole(reports, tmp_path, twelve_years, monkeypatch):
@@ -185,22 +192,60 @@ def test_pages_work_in_a_browser_with_no_network(browser, reports, width):
 def test_the_index_sorts_and_the_page_prints(browser, reports):
     page = browser.new_page()
     page.goto((reports / "index.html").as_uri())
-    for expected in (["1", "12", "56"], ["56", "12", "1"]):
+    for expected in (["1", "12", "12", "56"], ["56", "12", "12", "1"]):
         page.get_by_role("button", name="Years").click()
         assert page.locator("tbody td:nth-child(2)").all_inner_texts() == expected
     page.locator("tbody a").first.click()
     page.wait_for_url("**/demo/report.html")
     page.set_viewport_size({"width": 360, "height": 800})  # A phone prints the same pages.
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 12
+    assert 2 <= printed_pages(page) <= 5
 
 
-def test_what_is_folded_on_a_screen_is_printed(browser, reports):
+def printed_pages(page, paper="Letter"):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format=paper)))
+
+
+def test_what_is_folded_is_printed_only_if_it_was_opened(browser, reports):
     page = browser.new_page()
     page.goto((reports / "demo/report.html").as_uri())
+    page.emulate_media(media="print")
     shown = "['.headline', '.estimators'].map(s => document.querySelector(s).checkVisibility())"
     assert page.evaluate(shown) == [True, False]
-    page.emulate_media(media="print")
+    assert "For a statistician" not in page.inner_text("main")
+    page.evaluate("document.querySelector('#estimators details').open = true")
     assert page.evaluate(shown) == [True, True]
+
+
+@pytest.mark.parametrize("gauge", ["h275", "h253"], ids=["Halifax", "Newport"])
+def test_a_crowded_design_prints_in_five_pages(browser, shared, gauge):
+    """With the licence notice, missed hurricanes, three decks, and a page about the surge."""
+    record = surge.read(shared / f"gauges/{gauge}.nc")
+    credited = Source("Synthetic credit", record.span, f"{CANADIAN_CREDIT}, through {GESLA_CREDIT}")
+    record = replace(record, sources=(*record.sources, credited))
+    fitting = {"hurricanes": next(shared.glob("hurricanes/*.gz")), "bootstrap": 20}
+    design = surge.design(
+        record,
+        rise=shared / "projections/noaa2022_scenarios_excerpt.csv",
+        site="Yarmouth",
+        scenario="1.0",
+        life="2030/2100",
+        datum="CGVD2013",
+        datum_offset=-round(record.levels.mean(), 2),
+        exceed=[1.5, 2.0, 2.5],
+        freeboard=0.6,
+        **fitting,
+    )
+    content = Content(surge.analyse(record, **fitting), design)
+    path = folder.write_folder(content, Path("out").absolute(), gauge, command=None, user="A").page
+    page = browser.new_page()
+    page.goto(path.as_uri())
+    assert [printed_pages(page, paper) <= 5 for paper in ("Letter", "A4")] == [True, True]
+    page.emulate_media(media="print")
+    printed = page.inner_text("main")
+    for part in ("The design height is", "Hurricane", "drawing's notes", "Sources", "navigation"):
+        assert part in printed
+    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    assert printed_pages(page) > 10
 
 
 @pytest.mark.parametrize("media", ["screen", "print"])

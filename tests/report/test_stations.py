@@ -12,8 +12,8 @@ from distributed import Client, LocalCluster
 
 import surge
 from surge.core.facts import StationFacts
-from surge.report import stations, write_reports
-from surge.report.changes import describe_changes
+from surge.report import freshness, updating, write_reports
+from surge.report.what_moved import describe_changes
 from tests.report.test_folders import RELEASED
 from tests.reporting import blank_figures, folders, gauge, text_of, write_gauge  # noqa: F401
 from tests.store.test_store import write_archive
@@ -54,19 +54,19 @@ def test_write_reports_checks_its_arguments(arguments, message):
 @pytest.mark.parametrize("file", ["gev/likelihood.py", "report/templates/style.css", "new.py"])
 def test_any_change_to_surge_changes_its_digest(file):
     package = Path(shutil.copytree(Path(surge.__file__).parent, "copy"))
-    before = stations.software_digest(package)
-    assert before == stations.software_digest(Path(surge.__file__).parent)
+    before = freshness.software_digest(package)
+    assert before == freshness.software_digest(Path(surge.__file__).parent)
     with (package / file).open("a") as stream:
         stream.write("\n")
-    assert stations.software_digest(package) != before
+    assert freshness.software_digest(package) != before
 
 
 def test_another_version_of_a_dependency_changes_the_digest(monkeypatch, tmp_path):
-    before = stations.software_digest(tmp_path / "nothing")
+    before = freshness.software_digest(tmp_path / "nothing")
     Path("scipy-99.dist-info").mkdir()
     Path("scipy-99.dist-info/METADATA").write_text("Name: scipy\nVersion: 99\n")
     monkeypatch.syspath_prepend(tmp_path)
-    assert stations.software_digest(tmp_path / "nothing") != before
+    assert freshness.software_digest(tmp_path / "nothing") != before
 
 
 def test_readings_and_facts_are_in_the_fingerprint():
@@ -76,13 +76,13 @@ def test_readings_and_facts_are_in_the_fingerprint():
         replace(record, levels=record.levels.mask(np.arange(len(record.levels)) == 999, 3.0)),
         replace(record, levels=record.levels.shift(30, "min")),
     )
-    assert len({stations.fingerprint(r) for r in (record, surge.read(gauge(1)), *others)}) == 4
+    assert len({updating.fingerprint(r) for r in (record, surge.read(gauge(1)), *others)}) == 4
 
 
 @pytest.mark.parametrize(
     "change",
     [
-        lambda patch: patch.setattr(stations, "_SOFTWARE", "upgraded"),
+        lambda patch: [patch.setattr(m, "SOFTWARE", "upgraded") for m in (freshness, updating)],
         lambda patch: patch.setenv("SURGE_USER", "Port Authority"),
         lambda _: Path("data/stations.toml").write_text("[stations.pier]\nseed = 1"),
         lambda _: Path("reports/pier/years.csv").unlink(),
@@ -161,11 +161,13 @@ def test_a_change_of_estimator_is_told_with_any_reason():
     before = json.loads((RELEASED / "result.json").read_text())
     after = copy.deepcopy(before) | {"messages": [], "headline_reason": "It has more storms."}
     after["settings"]["new_setting"] = 1
-    assert describe_changes(before, after) == ["Nothing changed since the previous results."]
+    assert describe_changes(before, after)[0].text == (
+        "Nothing changed since the previous results."
+    )
     after["headline"] = "mle-obs"
     change = "The headline's estimator changed from mle-cond to mle-obs."
-    assert describe_changes(before, after)[0] == f"{change} It has more storms."
-    assert describe_changes(after, before)[0].endswith("from mle-obs to mle-cond.")
+    assert describe_changes(before, after)[0].text == f"{change} It has more storms."
+    assert describe_changes(after, before)[0].text.endswith("from mle-obs to mle-cond.")
 
 
 def test_the_index_names_estimators_and_marks_critical_messages(stored):

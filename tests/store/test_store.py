@@ -11,10 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surge
-from surge.analysis.config import read_config
 from surge.core.facts import Height
 from surge.core.intervals import Intervals
 from surge.fetch.catalogue import PAPER_YEARS
+from surge.jobs.data_folder import DataFolder
+from surge.jobs.stations_toml import StationsFile
 from surge.read.options import ReadOptions
 from surge.store.folder import Store
 from surge.store.importing import import_files
@@ -114,7 +115,7 @@ def test_a_store_of_format_1_opens_whole():
         "IWLS service",
     ]
     assert [(span.start.month, span.end.month) for span in record.not_fetched] == [(2, 2)]
-    assert read_config(folder)["00065"].settings["lower_bounds"] == {"2020": 1.5}
+    assert DataFolder(folder).entry("00065")["lower_bounds"] == {"2020": 1.5}
 
 
 def test_a_store_of_the_second_release_opens_whole():
@@ -140,7 +141,8 @@ def test_a_store_of_the_second_release_opens_whole():
 def test_the_shipped_stations_are_the_built_in_ones(tmp_path):
     for folder in (ROOT / "data", tmp_path):
         assert {
-            code: entry.paper_years for code, entry in read_config(folder).items()
+            code: tuple(entry["paper_years"])
+            for code, entry in StationsFile.read(folder).entries.items()
         } == PAPER_YEARS
 
 

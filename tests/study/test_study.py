@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from surge.analysis import analyse
+from surge.api.analysing import analyse
 from surge.gev import Gev
 from surge.study import coverage, gaps, paper, windows
 from surge.study.coverage import Weather, simulate_storms

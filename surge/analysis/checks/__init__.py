@@ -1,11 +1,11 @@
 """The checks behind an analysis's messages. Each yields what it has to say of the findings."""
 
 from surge.analysis.checks import damage, data, faults, gaps, model
+from surge.analysis.checks.hurricanes import about_the_hurricanes
 from surge.analysis.checks.lengthening import about_the_lengthening
 from surge.analysis.checks.neighbours import about_the_neighbours
+from surge.analysis.checks.papers_estimate import about_the_papers_estimate
 from surge.analysis.findings import Findings
-from surge.analysis.hurricanes.messages import about_the_hurricanes
-from surge.analysis.paper import about_the_papers_estimate
 from surge.core.messages import Message, gravest_first
 
 # Messages of equal severity keep this order.

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.analysis.display import METRES, own_level
+from surge.analysis.checks.wording import own_level
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
@@ -158,11 +158,12 @@ def _what_was_done(flag: Flag, at_the_end: bool, is_level: bool, size: float | N
 
 
 def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
+    height = findings.numbers.height
     for doubt in findings.doubts:
         yield caution(
             "doubtful-peak",
-            f"The peak of {METRES.amount(doubt.value)} at {doubt.time:%Y-%m-%d %H:%M} UTC may be a "
-            f"fault. Without it {own_level(findings)} is {METRES.amount(doubt.level_without)}. "
+            f"The peak of {height(doubt.value)} at {doubt.time:%Y-%m-%d %H:%M} UTC may be a "
+            f"fault. Without it {own_level(findings)} is {height(doubt.level_without)}. "
             f"If it was no storm, give --exclude {doubt.flag.span_text}",
             time=doubt.time,
             value=doubt.value,
@@ -208,7 +209,7 @@ def _exclusions(findings: Findings, share: float) -> Message:
     if findings.headline and findings.unscreened:
         period = findings.longest_period
         with_it, without = (
-            METRES.amount(estimate.return_levels[period].level)
+            findings.numbers.height(estimate.return_levels[period].level)
             for estimate in (findings.headline, findings.unscreened)
         )
         text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} "

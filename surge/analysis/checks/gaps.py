@@ -6,8 +6,8 @@ import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
 from surge.analysis.checks.neighbours import season_sentence, suggestion
+from surge.analysis.checks.papers_estimate import harm_of_gaps
 from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
-from surge.analysis.paper import harm_of_gaps
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.screen.gaps import LONG_OUTAGE_DAYS

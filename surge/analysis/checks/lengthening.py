@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from surge.analysis.display import METRES, built_years, shared_time
+from surge.analysis.checks.wording import built_years, shared_time
 from surge.analysis.findings import HARMFUL_SHARE, Extension, Findings
 from surge.core.messages import Message, caution, note
 from surge.neighbours.comparison import Comparison
 from surge.support.phrases import listed, period_text
+from surge.support.precision import METRES
 
 
 def about_the_lengthening(findings: Findings) -> Iterator[Message]:
@@ -59,7 +60,8 @@ def _disagreement(findings: Findings, extension: Extension) -> Iterator[Message]
     if len(extension.levels_by_neighbour) < 2:
         return
     levels = [level for _, level in extension.levels_by_neighbour]
-    each = listed(f"{METRES.amount(at)} from {name}" for name, at in extension.levels_by_neighbour)
+    height = findings.numbers.height
+    each = listed(f"{height(at)} from {name}" for name, at in extension.levels_by_neighbour)
     difference = max(levels) - min(levels)
     text = (
         f"The neighbours' answers differ by {METRES.amount(difference)}: the "

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from surge.analysis.checks.neighbours import the_way_on
-from surge.analysis.diagnostics import ranked_maxima, trend_in
-from surge.analysis.display import Numbers, prior_sentence
+from surge.analysis.checks.papers_estimate import harm_of_gaps
+from surge.analysis.checks.wording import prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
-from surge.analysis.hurricanes.doubts import explaining_storm
-from surge.analysis.paper import harm_of_gaps
+from surge.analysis.hurricane_peaks import explaining_storm
+from surge.analysis.maxima import ranked_maxima, trend_in
+from surge.core.choices import PAPERS_ESTIMATOR
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.estimators.bayesian import FEWEST_YEARS
-from surge.gev import HEADLINE
+from surge.estimators.table import headline_estimator
 from surge.storms.watch import DAYS
 from surge.support.phrases import counted, listed, period_text
 
@@ -55,7 +56,7 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
 
 def _too_short(findings: Findings) -> Message:
     years = findings.evidence.length
-    needed = findings.settings.headline_estimator(findings.evidence).fewest_years
+    needed = headline_estimator(findings.evidence, findings.settings).fewest_years
     text = f"There are no return levels: they need {needed} years of data, and this record has "
     days = round(DAYS * findings.years_of_data)
     text += f"{counted(days, 'day')}." if days < DAYS / 2 and findings.record else f"{years}."
@@ -72,7 +73,7 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
         yield critical("unreliable", text + leading.unreliable + _steadier_alternative(findings))
     if headline is None or estimator is None:
         return
-    if headline.name == HEADLINE and (harm := harm_of_gaps(findings.evidence)):
+    if headline.name == PAPERS_ESTIMATOR and (harm := harm_of_gaps(findings.evidence)):
         text = (
             f"This record's gaps do not suit the headline: {harm}.{_steadier_alternative(findings)}"
         )
@@ -92,7 +93,7 @@ def _steadier_alternative(findings: Findings) -> str:
     if not others or others[0] is findings.headline:
         return ""
     period, other = findings.longest_period, others[-1]
-    level = Numbers.of(findings).amount(other.return_levels[period].level)
+    level = findings.numbers.height(other.return_levels[period].level)
     return f" {other.name} is steadier, and puts the {period_text(period)}-year level at {level}."
 
 
@@ -123,7 +124,7 @@ def _years_above_the_band(findings: Findings, headline: Estimate) -> list[int]:
 
 
 def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
-    headline, period, numbers = findings.headline, findings.longest_period, Numbers.of(findings)
+    headline, period, numbers = findings.headline, findings.longest_period, findings.numbers
     if headline is None:
         return
     levels = [
@@ -136,8 +137,8 @@ def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
         yield note(
             "estimators-disagree",
             "The estimators disagree by more than the headline's standard error: their "
-            f"{period_text(period)}-year levels run from {numbers.plain(min(levels))} to "
-            f"{numbers.amount(max(levels))}, leaving out those with a known fault.",
+            f"{period_text(period)}-year levels run from {numbers.plain_height(min(levels))} to "
+            f"{numbers.height(max(levels))}, leaving out those with a known fault.",
             lowest=min(levels),
             highest=max(levels),
         )
@@ -146,7 +147,7 @@ def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
 def about_the_maxima(findings: Findings) -> Iterator[Message]:
     if findings.headline is None:
         return
-    maxima, numbers = findings.fitted_years["maximum"], Numbers.of(findings)
+    maxima, numbers = findings.fitted_years["maximum"], findings.numbers
     largest, second = maxima.nlargest(2) - maxima.median()
     is_in_doubt = any(doubt.value == maxima.max() for doubt in findings.doubts)
     if largest > 3 * second and not is_in_doubt:
@@ -156,7 +157,7 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
         cause = f"{storm.title} was passing." if storm else "Check that it was a real storm."
         yield caution(
             "lone-maximum",
-            f"The maximum of {maxima.idxmax()}, {numbers.amount(maxima.max())}, stands far above "
+            f"The maximum of {maxima.idxmax()}, {numbers.height(maxima.max())}, stands far above "
             f"all others and drives the result. {cause}",
             year=maxima.idxmax(),
         )
@@ -173,7 +174,12 @@ def about_the_maxima(findings: Findings) -> Iterator[Message]:
 
 def about_the_prior(findings: Findings) -> Iterator[Message]:
     if findings.answer and (prior := findings.answer.prior):
-        yield note("prior", prior_sentence(findings, findings.answer), **prior.shape._asdict())
+        yield note(
+            "prior",
+            prior_sentence(findings, findings.answer),
+            **prior.shape._asdict(),
+            family=prior.shape.family,
+        )
 
 
 def about_the_mean_level(findings: Findings) -> Iterator[Message]:

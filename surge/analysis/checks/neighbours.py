@@ -3,9 +3,7 @@
 import shlex
 from collections.abc import Iterable, Iterator
 
-from surge.analysis.display import METRES
 from surge.analysis.findings import HARMFUL_SHARE, Findings
-from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span, to_minutes
 from surge.neighbours.comparison import FARTHEST_NEIGHBOUR_KM, FEWEST_SHARED_DAYS
@@ -90,7 +88,7 @@ def _nearest(findings: Findings, kind: str = "") -> str:
 
 def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> str:
     """The largest by name. Each is ranked among the storms that were seen, and those before it."""
-    seen = findings.surge
+    seen, numbers = findings.surge, findings.numbers
     if seen is None:
         return ""
     peaks = seen.iloc[local_peaks(to_minutes(seen.index) // 60, seen.to_numpy())]
@@ -104,8 +102,9 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
         sentences.append(
             f"{name} had a storm on {time.day} {MONTHS[time.month - 1]} {time.year}"
             f"{'' if sentences else ', while this gauge was out'}: expect a {findings.quantity} of "
-            f"about {METRES.amount(expected)} here ({METRES.plain(lower)} to {METRES.plain(upper)})"
-            f"{'' if sentences else _datum(findings)}{place}."
+            f"about {numbers.height(expected)} here "
+            f"({numbers.plain_height(lower)} to {numbers.plain_height(upper)})"
+            f"{place}."
         )
     if others := len(storms) - len(sentences):
         sentences.append(f"The gauge also missed {counted(others, 'smaller storm')}.")
@@ -118,18 +117,13 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
         return ""
     if estimate.unreliable:
         return f"With the gaps filled, {estimate.name} is unreliable. {estimate.unreliable}"
-    entry = estimate.return_levels[period]
+    entry, numbers = estimate.return_levels[period], findings.numbers
     done = "With the record lengthened" if findings.extension else "With the gaps filled"
     return (
         f"{done}, the {period_text(period)}-year {findings.quantity} is "
-        f"{METRES.amount(entry.level)} ({METRES.interval(entry)}), against the gauge's own "
-        f"{METRES.amount(headline.return_levels[period].level)}{_datum(findings)}."
+        f"{numbers.height(entry.level)} ({numbers.interval(entry)}), against the gauge's own "
+        f"{numbers.height(headline.return_levels[period].level)}."
     )
-
-
-def _datum(findings: Findings) -> str:
-    """A design repeats these messages beside heights on another datum."""
-    return ", on the record's datum" if findings.settings.variable == VariableName.LEVEL else ""
 
 
 def _who(found: Neighbourhood) -> str:

@@ -8,19 +8,20 @@ import re
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from surge.core.errors import SurgeError
-from surge.core.record import EARTH_RADIUS_KM, Station
+from surge.core.record import Station, distances_km
 from surge.design.sealevel.layouts import LAYOUTS, MEDIAN, Layout
 from surge.read.containers.files import TextFile, text_files
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
-RiseSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+RiseSource: TypeAlias = float | str | os.PathLike[str] | pd.DataFrame
 
 _MOST_PREAMBLE_LINES = 50
 _OPTIONAL_COLUMNS = {
@@ -29,8 +30,8 @@ _OPTIONAL_COLUMNS = {
 }
 _MOST_CHOICES_SHOWN = 12
 _EARLIEST_YEAR, _LATEST_YEAR = 1700, 2500
-# In metres a year, twice the fastest published rise. More means a wrong unit, or rates.
-_FASTEST_RISE = 0.1
+# Twice the fastest published rise. More means a wrong unit, or rates.
+_FASTEST_RISE_M_A_YEAR = 0.1
 # Tables are rounded to centimetres, so neighbouring quantiles may cross by that much.
 _ROUNDING = 0.011
 
@@ -39,7 +40,7 @@ _ROUNDING = 0.011
 class Projection:
     """`table` holds the rise in metres, with a row a year and a column a quantile in percent.
 
-    `provider` is None for a user's own table.
+    `provider` is None for a user's own table, and `is_plain` marks a rise given as one number.
     """
 
     file: str
@@ -48,6 +49,21 @@ class Projection:
     scenario: str | None
     scenario_note: str | None
     table: pd.DataFrame
+    is_plain: bool = False
+
+    @classmethod
+    def plain(cls, metres: float, start: float, end: int, first_year: int) -> Self:
+        """A straight line from `start` to `end`. It is level from any earlier `first_year`."""
+        if end <= start:
+            raise SurgeError(
+                f"The life ends in {end}, with the record, which leaves no time for a rise. Give a "
+                "later one, or leave out --rise."
+            )
+        if abs(metres) > _greatest_credible_rise(end):
+            raise SurgeError(f"A rise of {metres:g} m by {end} is not credible. Give it in metres.")
+        rises = pd.Series({min(first_year, int(start)): 0.0, start: 0.0, end: metres})
+        name = f"a plain rise of {metres:g} m"
+        return cls(name, None, Station(), None, None, rises.to_frame(MEDIAN), is_plain=True)
 
     @property
     def label(self) -> str:
@@ -62,7 +78,7 @@ class Projection:
 
 
 def read_projection(
-    source: RiseSource,
+    source: str | os.PathLike[str] | pd.DataFrame,
     *,
     site: str | None = None,
     scenario: str | None = None,
@@ -77,7 +93,7 @@ def read_projection(
     try:
         layout, rows = _tidy_rows(files)
         if gauge:
-            away = distance_km(gauge, rows["latitude"], rows["longitude"])
+            away = least_distance_km(gauge, rows["latitude"], rows["longitude"])
             rows = rows.iloc[np.argsort(away, kind="stable")]
         rows = _chosen(_chosen(rows, "site", site), "scenario", scenario)
         first, table = rows.iloc[0], _by_year_and_quantile(rows)
@@ -94,18 +110,21 @@ def read_projection(
     )
 
 
-def distance_km(gauge: Station, latitude: pd.Series, longitude: pd.Series) -> np.ndarray:
-    """By the haversine formula. Without the gauge's longitude, it is the least possible."""
-    north = np.radians(np.asarray(latitude, dtype=float))
-    here = np.radians(np.nan if gauge.latitude is None else gauge.latitude)
-    east = 0 if gauge.longitude is None else np.radians(np.asarray(longitude) - gauge.longitude)
-    chord = np.sin((north - here) / 2) ** 2 + np.cos(north) * np.cos(here) * np.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1)))
+def least_distance_km(gauge: Station, latitude: ArrayLike, longitude: ArrayLike) -> np.ndarray:
+    """Without the gauge's longitude, it is taken to lie due north or south of each place."""
+    north, east = (np.asarray(degrees, dtype=float) for degrees in (latitude, longitude))
+    here = np.nan if gauge.latitude is None else gauge.latitude
+    if gauge.longitude is None:
+        return distances_km(here, 0, north, 0)
+    return distances_km(here, gauge.longitude, north, east)
 
 
 def _tables_in(path: Path) -> list[TextFile]:
     if not path.is_file():
-        raise SurgeError(f"There is no file {str(path)!r} for --rise. Check the path.")
+        raise SurgeError(
+            f"There is no file {str(path)!r} for --rise. Check the path, or give a number of "
+            "metres with no unit, such as 1.0."
+        )
     # NASA's workbook also has a sheet for each part of the rise, which would take long to read.
     # Whatever fails here is left to the general reader below.
     failures = (OSError, KeyError, ValueError, TypeError, SyntaxError, zipfile.BadZipFile)
@@ -248,7 +267,7 @@ def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
     if (crossed := table.index[(table.diff(axis=1) < -_ROUNDING).any(axis=1)]).size:
         raise SurgeError(f"In {crossed[0]:g} a higher quantile has a lower rise. Correct it.")
     rise = table.median(axis=1)
-    if (absurd := rise[rise.abs() > _FASTEST_RISE * (abs(table.index - 2000) + 5)]).size:
+    if (absurd := rise[rise.abs() > _greatest_credible_rise(table.index)]).size:
         raise SurgeError(
             f"A rise of {absurd.iloc[0]:g} m by {absurd.index[0]:g} is not credible. Check the "
             "unit, and that these are levels, not rates."
@@ -256,3 +275,8 @@ def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
     if not np.isnan(zero_year := rows["zero_year"].iloc[0]) and zero_year not in table.index:
         table.loc[zero_year] = 0.0
     return table.sort_index()
+
+
+def _greatest_credible_rise(years: ArrayLike) -> np.ndarray:
+    """Projections count from within five years of 2000."""
+    return _FASTEST_RISE_M_A_YEAR * (np.abs(np.asarray(years) - 2000) + 5)

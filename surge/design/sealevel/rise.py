@@ -13,7 +13,7 @@ from surge.core.messages import Message, caution, note
 from surge.core.record import Station
 from surge.design.life import Paths
 from surge.design.sealevel.layouts import MEDIAN
-from surge.design.sealevel.projection import Projection, distance_km
+from surge.design.sealevel.projection import Projection, least_distance_km
 
 # No point is further than this from the centre of its cell, on the providers' 1-degree grids.
 FAR_KM = 80
@@ -39,8 +39,8 @@ class Rise:
     @classmethod
     def none(cls) -> Self:
         text = (
-            "These are today's levels, with no sea-level rise. Give a projection with --rise for "
-            "future ones."
+            "These are today's levels, with no sea-level rise. For future ones, give metres or a "
+            "projection with --rise."
         )
         return cls(pd.DataFrame({MEDIAN: [0.0]}), (caution("no-rise", text),))
 
@@ -133,7 +133,7 @@ def _site_messages(projection: Projection, gauge: Station) -> list[Message]:
             f"cannot tell how far it is from the gauge. Check that it is near. {why}"
         )
         return [caution("projection-site-unchecked", text)] if projection.provider else []
-    [away] = distance_km(gauge, pd.Series([site.latitude]), pd.Series([site.longitude]))
+    [away] = least_distance_km(gauge, [site.latitude], np.array([site.longitude]))
     if away <= FAR_KM:
         return []
     text = (
@@ -145,5 +145,5 @@ def _site_messages(projection: Projection, gauge: Station) -> list[Message]:
 
 
 def _spread(table: pd.DataFrame) -> list[Message]:
-    text = "The projection has one value a year, so the results take the rise as certain."
+    text = "The rise has one value a year, so the results take it as certain."
     return [note("rise-certain", text)] if len(table.columns) == 1 else []

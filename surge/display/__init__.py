@@ -1,0 +1,1 @@
+"""Results as tables and sentences, for notebooks, the terminal and pages alike."""

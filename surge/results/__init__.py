@@ -1,0 +1,1 @@
+"""What users get back: the findings, able to print themselves and to give JSON."""
