@@ -195,13 +195,6 @@ class Findings:
         differs = any(shown(one.level) != shown(other.level) for one, other in pairs)
         return headline if differs else None
 
-    @property
-    def highest_reading(self) -> tuple[pd.Timestamp, float]:
-        """The time and height of the highest reading that screening kept, as the gauge read it."""
-        assert self.tide
-        readings = self.tide.observed[self.used]
-        return readings.idxmax(), float(readings.max())
-
     def moved_by(self, other: Estimate | float | None, since: Estimate | None = None) -> float:
         """By what share another estimate, or its level, differs at the longest period.
 
@@ -232,3 +225,10 @@ def mean_level_of(findings: Findings) -> pd.Series:
         return findings.extension.mean_level
     assert findings.tide
     return findings.tide.mean_level
+
+
+def highest_reading(findings: Findings) -> tuple[pd.Timestamp, float]:
+    """The time and height of the highest reading that screening kept, as the gauge read it."""
+    assert findings.tide
+    readings = findings.tide.observed[findings.used]
+    return readings.idxmax(), float(readings.max())

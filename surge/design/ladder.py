@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from surge.analysis.findings import highest_reading
 from surge.core.facts import HIGHER_HIGH_WATER, HIGHEST_RECORDED
 from surge.core.record import to_minutes
 from surge.design.findings import DesignFindings, HeightKind, NamedHeight
@@ -42,7 +43,7 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     highest_tide = mean_level + tide.predict(hours).max()
     yield moved(HeightKind.TIDE, f"Highest tide, {reference_year} sea level", highest_tide)
 
-    time, highest = analysis.highest_reading
+    time, highest = highest_reading(analysis)
     when = f", {time:%Y-%m-%d} (as read)"
     if (extreme := published.get(HIGHEST_RECORDED)) and extreme.value > highest:
         highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"

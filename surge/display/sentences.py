@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from surge.analysis.checks.papers_estimate import about_the_papers_estimate, papers_estimate
 from surge.analysis.checks.wording import supplied
-from surge.analysis.findings import Findings
+from surge.analysis.findings import Findings, highest_reading
 from surge.core.choices import PAPERS_ESTIMATOR, VariableName
 from surge.core.record import Source, Span, days_text, to_minutes
 from surge.storms.watch import DAYS, Watch
@@ -74,13 +74,13 @@ def largest_sentence(findings: Findings) -> str:
     if storm := findings.hurricane_at(findings.years["time"][maxima.idxmax()]):
         largest += f" ({storm.title_within_sentence})"
     if findings.extension and not findings.headline:
-        time, value = findings.highest_reading
+        time, value = highest_reading(findings)
         if not moved_to(findings) and findings.surge is not None:
             time, value = findings.surge.idxmax(), findings.surge.max()
         return f"The largest that was observed here is {numbers.amount(value)}, on {time:%Y-%m-%d}."
     if not (sea := moved_to(findings)):
         return f"The largest on record is {largest}."
-    time, reading = findings.highest_reading
+    time, reading = highest_reading(findings)
     return (
         f"The highest reading is {numbers.amount(reading)}, in {time.year}. With every year moved "
         f"to {sea}, the largest is {largest}."
