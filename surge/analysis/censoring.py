@@ -13,9 +13,6 @@ from surge.core.record import block_year, to_minutes
 from surge.curves.estimate import Estimate, Support
 from surge.screen.flags import FlagKind
 
-# Older than any surveyed flood mark; an earlier year is a slip of the keyboard.
-_EARLIEST_MARK = 1000
-
 
 def storm_stops(findings: Findings) -> list[pd.Timestamp]:
     """The times of the last readings before the flagged gaps."""
@@ -68,9 +65,13 @@ def sea_level_rise_since(year: int, findings: Findings) -> float:
     return findings.reference.mean_level - float(then)
 
 
+# Older than any surveyed flood mark; an earlier year is a slip of the keyboard.
+_EARLIEST_MARK_YEAR = 1000
+
+
 def _require_a_real_year(year: int, recorded: pd.Index) -> None:
     first, last = int(recorded[0]), int(recorded[-1])
-    if not min(first, _EARLIEST_MARK) <= year <= max(last, dt.date.today().year):
+    if not min(first, _EARLIEST_MARK_YEAR) <= year <= max(last, dt.date.today().year):
         raise SurgeError(
             f"The lower bound's year, {year}, cannot be right: the record runs from {first} to "
             f"{last}. Give a past year in full, as in --lower-bound 1953=3."

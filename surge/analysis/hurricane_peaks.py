@@ -11,8 +11,6 @@ from surge.hurricanes.history import History, Hurricane
 from surge.screen.flags import FILL_KINDS, Flag, FlagKind
 from surge.screen.screening import Screening
 
-# To lift a doubt takes a higher score than to lend a name: a weak, distant storm proves little.
-_EXPLAINING_SCORE = 0.35
 # These are not verdicts on a peak's shape, and the heights under them are not the sea's.
 _NOT_JUDGED_BY_SHAPE = (*FILL_KINDS, FlagKind.MANUAL, FlagKind.DATUM, FlagKind.UNIT, FlagKind.DATE)
 
@@ -26,9 +24,13 @@ class ExcludedPeak(NamedTuple):
     flag: Flag
 
 
+# A weak or distant storm gives its name to a peak, but is poor evidence that the peak was real.
+_MIN_SCORE_TO_EXPLAIN_A_PEAK = 0.35
+
+
 def explaining_storm(history: History | None, time: pd.Timestamp) -> Hurricane | None:
     """The storm that is a likelier cause of a peak at this time than a fault is."""
-    return history.storm_at(time, _EXPLAINING_SCORE) if history else None
+    return history.storm_at(time, _MIN_SCORE_TO_EXPLAIN_A_PEAK) if history else None
 
 
 def without_doubt_of_hurricanes(screening: Screening, history: History | None) -> Screening:

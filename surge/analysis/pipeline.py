@@ -28,11 +28,6 @@ from surge.storms.watch import Watch
 from surge.support.precision import NOTICEABLE
 from surge.tide.harmonic import TideModel
 
-# Leaving out a smaller maximum than these moves no return level by much.
-_MAXIMA_THAT_CAN_MATTER = 5
-# A skew surge is dated by its predicted high water, which can be this far from the reading.
-_TO_HIGH_WATER = pd.Timedelta(hours=6)
-
 
 def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Settings) -> Findings:
     messages = maxima.attrs.pop("messages", ())
@@ -63,7 +58,7 @@ def analyse_screened(
     analysis = replace(analysis, has_tracks=tracks is not None, hurricane_history=history)
     if not (headline := analysis.headline):
         return analysis
-    analysis = replace(analysis, doubts=tuple(_doubts(analysis, record, after)))
+    analysis = replace(analysis, doubts=tuple(_doubtful_peaks(analysis, record, after)))
     if (before.used == after.used).all():
         return analysis
     other = _refitted(analysis, record, before, analysis.settings)
@@ -72,14 +67,20 @@ def analyse_screened(
     return replace(analysis, unscreened=other)
 
 
-def _doubts(analysis: Findings, record: Record, screening: Screening) -> Iterator[Doubt]:
+# Leaving out a smaller maximum than these moves no return level by much.
+_LARGEST_MAXIMA_CHECKED = 5
+# A skew surge is dated by its predicted high water, which can be this far from the reading.
+_MAX_TIME_TO_HIGH_WATER = pd.Timedelta(hours=6)
+
+
+def _doubtful_peaks(analysis: Findings, record: Record, screening: Screening) -> Iterator[Doubt]:
     """The doubtful flags that hold one of the largest maxima, where that moves the level."""
-    largest = analysis.fitted_years.nlargest(_MAXIMA_THAT_CAN_MATTER, "maximum")
+    largest = analysis.fitted_years.nlargest(_LARGEST_MAXIMA_CHECKED, "maximum")
     times, settings = record.levels.index, replace(analysis.settings, bootstrap=0)
     peaks = list(zip(largest["time"], largest["maximum"], strict=True))
     peaks = [peak for peak in peaks if not explaining_storm(analysis.hurricane_history, peak[0])]
     for flag in (flag for flag in screening.flags if flag.doubtful):
-        start, end = flag.start - _TO_HIGH_WATER, flag.end + _TO_HIGH_WATER
+        start, end = flag.start - _MAX_TIME_TO_HIGH_WATER, flag.end + _MAX_TIME_TO_HIGH_WATER
         inside = [(time, value) for time, value in peaks if start <= time <= end]
         if not inside:
             continue

@@ -21,7 +21,7 @@ from surge.store.tracks import update_tracks
 from surge.support.phrases import counted, listed
 from surge.support.strict_json import plain
 
-_MOST_SPANS = 12
+_MAX_SPANS = 12
 
 
 def refresh_each(store: Store, codes: list[str], last_year: int | None) -> set[str]:
@@ -116,7 +116,7 @@ def show_holdings(
             for source, held in years.items():
                 say(f"  {held} from {source}")
             for name, spans in empty.items():
-                days = listed(map(days_text, spans), _MOST_SPANS)
+                days = listed(map(days_text, spans), _MAX_SPANS)
                 say(f"  {PROVIDERS[name].label} came back empty for {days}")
             # Where the services do not meet, their silence is expected, and a message explains it.
             if empty and not held_by_nobody(holding):

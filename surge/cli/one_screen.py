@@ -19,7 +19,10 @@ from surge.results.analysis import Analysis
 from surge.results.design import Design
 from surge.support.phrases import counted
 
-_ANALYSIS_LINES, _DESIGN_LINES, _COLUMNS = 35, 45, 80
+# What counts as one screen. A design needs more room, for its drawing's table.
+_ANALYSIS_LINES = 35
+_DESIGN_LINES = 45
+_COLUMNS = 80
 
 
 def finish(
@@ -45,14 +48,16 @@ def finish(
         print_json(result.to_dict())
         tell(result.messages)
     else:
-        lines, warnings = _streams(_whole(result)) if show_all else _on_one_screen(result)
+        lines, warnings = (
+            _output_and_errors(_in_full(result)) if show_all else _on_one_screen(result)
+        )
         print_lines(lines)
         print_lines(warnings, err=True)
     if out:
         say(f"Report: {page}", err=as_json)
 
 
-def _whole(result: Analysis | Design) -> Summary:
+def _in_full(result: Analysis | Design) -> Summary:
     if not isinstance(result, Analysis):
         return summarise_design(result)
     outages, flags = outage_section(result), flag_section(result)
@@ -61,7 +66,7 @@ def _whole(result: Analysis | Design) -> Summary:
     return replace(whole, sections=[*whole.sections, outages, hurricane_section(result), flags])
 
 
-def _streams(shown: Summary) -> tuple[list[Line], list[Line]]:
+def _output_and_errors(shown: Summary) -> tuple[list[Line], list[Line]]:
     """Critical messages open the result. They are repeated only where that goes to a file."""
     grave = [m for m in shown.messages if m.severity == Severity.CRITICAL]
     again = [] if sys.stdout.isatty() else [message_line(m.severity, m.text) for m in grave]
@@ -75,15 +80,15 @@ def _on_one_screen(result: Analysis | Design) -> tuple[list[Line], list[Line]]:
     notes = counted(len(result.messages) - len(warnings), "note")
     warnings = with_hurricanes_folded(warnings)
     footer = Line(f"Not shown: {notes} and more tables. --all prints everything.")
-    for brief in _ever_shorter(result, warnings):
-        lines, said = _streams(brief)
+    for brief in _briefs_longest_first(result, warnings):
+        lines, said = _output_and_errors(brief)
         # One more line names any report.
         if sum(len(wrapped(line.text, _COLUMNS)) for line in (*lines, *said, footer)) < room:
             break
     return lines, [*said, footer]
 
 
-def _ever_shorter(result: Analysis | Design, warnings: list[Message]) -> Iterator[Summary]:
+def _briefs_longest_first(result: Analysis | Design, warnings: list[Message]) -> Iterator[Summary]:
     """Tables give way first, and then the warnings, from the least grave up."""
     if isinstance(result, Analysis):
         briefs = [summarise(result, warnings, brief=True)]

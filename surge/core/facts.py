@@ -4,7 +4,9 @@ import datetime as dt
 from dataclasses import dataclass, field
 
 # The Canadian service's codes for the heights that surge uses.
-MEAN_WATER_LEVEL, HIGHER_HIGH_WATER, HIGHEST_RECORDED = "MWL", "HHWLT", "HRWL"
+MEAN_WATER_LEVEL = "MWL"
+HIGHER_HIGH_WATER = "HHWLT"
+HIGHEST_RECORDED = "HRWL"
 
 
 @dataclass(frozen=True)

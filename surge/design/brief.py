@@ -16,8 +16,8 @@ from surge.core.errors import SurgeError
 from surge.core.names import from_folder
 from surge.design.sealevel.projection import RiseSource
 
-_LONGEST_LIFE = 500
-_SMALLEST_CHANCE = 1e-4
+_MAX_LIFE_YEARS = 500
+_MIN_CHANCE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +104,10 @@ def _freeboard(value: object) -> float:
 def _chance(value: object) -> float:
     is_percent = isinstance(value, str) and value.strip().endswith("%")
     chance = _number(str(value).strip()[:-1]) / 100 if is_percent else _number(value)
-    if not _SMALLEST_CHANCE <= chance <= 1 - _SMALLEST_CHANCE:
+    if not _MIN_CHANCE <= chance <= 1 - _MIN_CHANCE:
         raise SurgeError(
-            f"An accepted chance lies between {_SMALLEST_CHANCE:.2%} and "
-            f"{1 - _SMALLEST_CHANCE:.2%}, and is written as 10% or 0.1; not {value!r}."
+            f"An accepted chance lies between {_MIN_CHANCE:.2%} and "
+            f"{1 - _MIN_CHANCE:.2%}, and is written as 10% or 0.1; not {value!r}."
         )
     return chance
 
@@ -119,9 +119,9 @@ def _life(value: Any) -> tuple[int, int] | None:
     if len(years) != 2 or not all(re.fullmatch(r"\d{4}", str(year).strip()) for year in years):
         raise SurgeError(f"A life is a first and a last year, such as 2030/2100; not {value!r}.")
     first, last = map(int, years)
-    if not 0 <= last - first <= _LONGEST_LIFE:
+    if not 0 <= last - first <= _MAX_LIFE_YEARS:
         raise SurgeError(
-            f"A life runs forwards, for up to {_LONGEST_LIFE} years, such as 2030/2100; "
+            f"A life runs forwards, for up to {_MAX_LIFE_YEARS} years, such as 2030/2100; "
             f"not {first}/{last}."
         )
     return first, last

@@ -17,21 +17,15 @@ from surge.support.phrases import listed
 
 _ELLIPSOIDAL = re.compile(r"nad83|wgs84|itrf|igs\d|grs80|etrs|natrf|csrs|ellips")
 # On the open coast, mean sea level lies within about this many metres of a land datum's zero.
-_NEAR_ZERO = 0.75
-# No land datum has its zero this many metres above mean sea level; an ellipsoid often does.
-_FAR_BELOW_ZERO = 2.0
+_NEAR_ZERO_METRES = 0.75
 # The least and most that mean sea level can be on a datum, by its name. NAVD88 tilts by over a
 # metre towards the north-west. A site's own datum may lie any depth below the sea.
-_MEAN_LEVELS = {
+_MEAN_LEVEL_LIMITS_METRES = {
     "^(cgvd|ngvd|odn|nap$|ahd|nzvd|dvr|rh2000|nn2000|nhn|dhhn|evrf|ngf|ign69|msl$)": (-0.75, 1.0),
     "^navd": (-0.75, 2.0),
     "^(mhh?w|hhw|hat$)|high": (-10.0, 0.0),
     "": (-0.75, math.inf),
 }
-# Two offsets that differ by less than this, in metres, are the same one rounded.
-_SAME_OFFSET = 0.015
-# A record's mean level is within this many metres of the published one, if their datum is one.
-_SAME_MEAN_LEVEL = 0.5
 
 
 @dataclass(frozen=True)
@@ -73,6 +67,12 @@ def choose_datum(record: Record, name: str | None, offset: float | None) -> Datu
     raise SurgeError(f"No offset to {name} is known for {record.label}. {_choices(record)}")
 
 
+# Two offsets that differ by less than this, in metres, are the same one rounded.
+_SAME_OFFSET_METRES = 0.015
+# A record's mean level is within this many metres of the published one, if their datum is one.
+_SAME_MEAN_LEVEL_METRES = 0.5
+
+
 def datum_messages(datum: Datum, analysis: Findings) -> Iterator[Message]:
     record, reference = analysis.record, analysis.reference
     assert record and reference
@@ -80,7 +80,10 @@ def datum_messages(datum: Datum, analysis: Findings) -> Iterator[Message]:
     if doubt := offset_doubt(datum, mean_level, is_inland(analysis)):
         yield doubt
     for code, stored in _land_offsets(record).items():
-        if datum_key(datum.name) == datum_key(code) and abs(stored - datum.offset) > _SAME_OFFSET:
+        if (
+            datum_key(datum.name) == datum_key(code)
+            and abs(stored - datum.offset) > _SAME_OFFSET_METRES
+        ):
             text = (
                 f"The given offset to {code}, {datum.offset:+.2f} m, was used. The station's "
                 f"stored one is {stored:+.2f} m. Check which is right."
@@ -88,7 +91,7 @@ def datum_messages(datum: Datum, analysis: Findings) -> Iterator[Message]:
             is_mended = sign_looks_wrong(stored, mean_level) and not doubt
             yield (note if is_mended else caution)("datum-offset-differs", text, stored=stored)
     published = record.facts.heights.get(MEAN_WATER_LEVEL) if on_chart_datum(record) else None
-    if published and abs(published.value - mean_level) > _SAME_MEAN_LEVEL:
+    if published and abs(published.value - mean_level) > _SAME_MEAN_LEVEL_METRES:
         text = (
             f"The record's mean level is {mean_level:.2f} m, but the station's published one is "
             f"{published.value:.2f} m above chart datum. If the record is on another datum, the "
@@ -100,7 +103,7 @@ def datum_messages(datum: Datum, analysis: Findings) -> Iterator[Message]:
 def sign_looks_wrong(offset: float, mean_level: float) -> bool:
     """Whether only the opposite sign puts `mean_level` near the zero of a land datum."""
     mean = abs(mean_level + offset)
-    return mean > _NEAR_ZERO and abs(mean_level - offset) < min(_NEAR_ZERO, mean / 2)
+    return mean > _NEAR_ZERO_METRES and abs(mean_level - offset) < min(_NEAR_ZERO_METRES, mean / 2)
 
 
 def is_inland(analysis: Findings) -> bool:
@@ -109,11 +112,17 @@ def is_inland(analysis: Findings) -> bool:
     return tide is not None and bool(tide.predicted.std() < tide.residual.std())
 
 
+# No land datum has its zero this many metres above mean sea level; an ellipsoid often does.
+_MAX_DEPTH_BELOW_ZERO_METRES = 2.0
+
+
 def offset_doubt(datum: Datum, mean_level: float, inland: bool) -> Message | None:
     """What is wrong with where the offset puts `mean_level`, which is on the record's datum."""
     offset, mean = datum.offset, mean_level + datum.offset
     name = (datum_key(datum.name) or "").replace(" ", "")
-    least, most = next(usual for pattern, usual in _MEAN_LEVELS.items() if re.search(pattern, name))
+    least, most = next(
+        usual for pattern, usual in _MEAN_LEVEL_LIMITS_METRES.items() if re.search(pattern, name)
+    )
     puts = f"The offset of {offset:+.2f} m puts mean sea level at {mean:.2f} m on {datum.label}"
     if sign_looks_wrong(offset, mean_level) and not least <= mean <= most <= 0:
         text = (
@@ -127,11 +136,11 @@ def offset_doubt(datum: Datum, mean_level: float, inland: bool) -> Message | Non
     if mean > most:
         text = f"{puts}, which is too high unless the gauge is up a river or on a lake."
     in_metres = offset * METRES_PER["ft"]
-    if is_feet := datum.by_hand and least <= mean_level + in_metres <= min(most, _NEAR_ZERO):
+    if is_feet := datum.by_hand and least <= mean_level + in_metres <= min(most, _NEAR_ZERO_METRES):
         text += f" If it is in feet, give --datum-offset {in_metres:.3f}."
     else:
         text += " Check its sign, that it is in metres, and that it is not to an ellipsoid."
-    is_grave = is_feet or mean < -_FAR_BELOW_ZERO
+    is_grave = is_feet or mean < -_MAX_DEPTH_BELOW_ZERO_METRES
     return (critical if is_grave else caution)("datum-implausible", text, mean_level=mean)
 
 

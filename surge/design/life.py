@@ -19,11 +19,15 @@ from surge.core.curve import EVERY_YEAR_CHANCE, Curve
 EVERY_TIDE_RATE = 705.0
 EVERY_YEAR_RATE = -math.log1p(-EVERY_YEAR_CHANCE)
 
-# The grid of levels, in units of the curve's scale, about the 10-year level. It is finest there,
-# and reaches from far below the highest tide to far above any design level.
-_GRID_SIZE, _GRID_BOTTOM, _GRID_TOP, _GRID_FINE_WIDTH = 300, -40, 2000, 3
-_TOLERANCE = 1e-5  # metres
-_ROUNDING = 1e-12
+# The rates are tabulated on a grid about the 10-year level. It is finest there, and reaches from
+# far below the highest tide to far above any design level. Its ends are in the curve's scales.
+_GRID_SIZE = 300
+_GRID_BOTTOM_SCALES = -40
+_GRID_TOP_SCALES = 2000
+_GRID_FINE_SCALES = 3
+_TOLERANCE_METRES = 1e-5
+# A yearly chance that is closer to 1 than this has lost its rate to rounding.
+_MIN_CHANCE_OF_NO_FLOOD = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +57,9 @@ class FloodRates:
         """The same for the best fit alone, as if it were certain."""
         chances = curve.yearly_chance(self.levels)
         # A chance that rounds to 1 no longer tells its rate, so there the median fit stands in.
-        told = chances < 1 - _ROUNDING
-        rates = np.maximum(np.median(self.rates, axis=0), -math.log(_ROUNDING))
-        rates[told] = -np.log1p(-chances[told])
+        is_known = chances < 1 - _MIN_CHANCE_OF_NO_FLOOD
+        rates = np.maximum(np.median(self.rates, axis=0), -math.log(_MIN_CHANCE_OF_NO_FLOOD))
+        rates[is_known] = -np.log1p(-chances[is_known])
         return replace(self, rates=rates[None])
 
     def at_most(self, rate: float) -> Self:
@@ -110,11 +114,11 @@ def _height_where(
     bottom, top = rates.levels[0] + paths.rise.min(), rates.levels[-1] + paths.rise.max()
     if not excess(bottom) > 0 > excess(top):
         return math.nan
-    return float(brentq(excess, bottom, top, xtol=_TOLERANCE))
+    return float(brentq(excess, bottom, top, xtol=_TOLERANCE_METRES))
 
 
 def _grid(curve: Curve) -> np.ndarray:
     low, centre, high = curve.level([2, 10, 100])
     scale = (high - low) / 4.23  # A Gumbel curve's 2- and 100-year levels are 4.23 scales apart.
-    ends = np.arcsinh(np.array([_GRID_BOTTOM, _GRID_TOP]) / _GRID_FINE_WIDTH)
-    return centre + scale * _GRID_FINE_WIDTH * np.sinh(np.linspace(ends[0], ends[1], _GRID_SIZE))
+    ends = np.arcsinh(np.array([_GRID_BOTTOM_SCALES, _GRID_TOP_SCALES]) / _GRID_FINE_SCALES)
+    return centre + scale * _GRID_FINE_SCALES * np.sinh(np.linspace(ends[0], ends[1], _GRID_SIZE))

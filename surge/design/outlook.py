@@ -53,7 +53,7 @@ class Outlook:
     def allowances(self, periods: Iterable[float], year: int) -> pd.DataFrame:
         """How far to raise each period's level so that in `year` it floods as often as today.
 
-        The posterior may be another estimator's. Its doubts can add to the raise, never cut it.
+        The posterior may be another estimator's, so the raise is never less than for the best fit.
         """
         paths, fits = self.rise.paths([year]), (self.rates, self.rates.of_best_fit(self.curve))
         capped = [rates.at_most(life.EVERY_YEAR_RATE) for rates in fits]

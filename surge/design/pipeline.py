@@ -13,13 +13,13 @@ from surge.core.record import Record
 from surge.curves.estimate import Estimate, IntervalKind
 from surge.curves.exceedance import DailyHighs
 from surge.design.brief import DesignBrief
+from surge.design.checks import design_messages
 from surge.design.datum import choose_datum
 from surge.design.findings import DesignFindings, Life
 from surge.design.ladder import ladder
 from surge.design.outlook import Outlook
 from surge.design.sealevel.projection import Projection, read_projection
 from surge.design.sealevel.rise import Rise
-from surge.design.trust import design_messages
 from surge.estimators.bayesian import BayesAdjusted
 
 # Without a life, summaries are for the end of the century.

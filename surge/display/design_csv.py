@@ -20,6 +20,8 @@ _COLUMNS = [
     "upper",
     "added",
 ]
+
+
 # Further digits are the noise of sums, such as a rise of 1e-18 today.
 _DECIMALS = 6
 

@@ -17,11 +17,12 @@ from surge.screen.flags import Flag, FlagKind
 from surge.storms.peaks import SEPARATION_HOURS
 from surge.tide import Tide
 
-_EVENTS = 10
-_SEARCHED = 150 * _EVENTS
-_EVENT_HOURS = 36
+_EVENTS_LISTED = 10
+# One storm can hold 150 of the highest hours, so this many contain enough separate storms.
+_HIGHEST_HOURS_SEARCHED = 150 * _EVENTS_LISTED
+_HOURS_EACH_SIDE_OF_A_PEAK = 36
 _SHARED_HOURS_SHOWN = 90 * 24
-_MOST_PAIRED_SURGES = 1000
+_MAX_PAIRED_SURGES = 1000
 _SEPARATION = pd.Timedelta(hours=SEPARATION_HOURS)
 
 _Peak = tuple[pd.Timestamp, float, Flag | None]
@@ -166,7 +167,7 @@ def _lengthening(findings: Findings) -> LengtheningDiagnostics | None:
     hourly = surges.resample("h").first()
     middle = hourly.index.searchsorted(both.idxmax())
     first = max(min(middle - _SHARED_HOURS_SHOWN // 2, len(hourly) - _SHARED_HOURS_SHOWN), 0)
-    spells = np.arange(len(both)) * _MOST_PAIRED_SURGES // len(both)
+    spells = np.arange(len(both)) * _MAX_PAIRED_SURGES // len(both)
     return LengtheningDiagnostics(
         _band(findings, answer.curve),
         points,
@@ -208,9 +209,13 @@ def _record(findings: Findings, tide: Tide, values: pd.Series) -> RecordDiagnost
     # A year's maximum is seldom far below the median, so a lower peak would change little.
     ordinary = findings.years["maximum"].median()
     peaks: dict[str, list[_Peak]] = {
-        "largest": _apart((time, top, None) for time, top in values.nlargest(_SEARCHED).items()),
+        "largest": _of_separate_storms(
+            (time, top, None) for time, top in values.nlargest(_HIGHEST_HOURS_SEARCHED).items()
+        ),
         "doubtful": [(doubt.time, doubt.value, doubt.flag) for doubt in findings.doubts],
-        "excluded": _apart(peak for peak in _excluded_peaks(findings, tide) if peak[1] > ordinary),
+        "excluded": _of_separate_storms(
+            peak for peak in _excluded_peaks(findings, tide) if peak[1] > ordinary
+        ),
     }
     return RecordDiagnostics(
         daily_share(~excluded),
@@ -244,12 +249,12 @@ def _excluded_peaks(findings: Findings, tide: Tide) -> list[_Peak]:
     return sorted(peaks, key=lambda peak: -peak[1])
 
 
-def _apart(largest_first: Iterable[_Peak]) -> list[_Peak]:
+def _of_separate_storms(largest_first: Iterable[_Peak]) -> list[_Peak]:
     peaks: list[_Peak] = []
     for peak in largest_first:
         if all(abs(peak[0] - time) > _SEPARATION for time, _, _ in peaks):
             peaks.append(peak)
-        if len(peaks) == _EVENTS:
+        if len(peaks) == _EVENTS_LISTED:
             break
     return peaks
 
@@ -257,7 +262,7 @@ def _apart(largest_first: Iterable[_Peak]) -> list[_Peak]:
 def _event(
     findings: Findings, tide: Tide, time: pd.Timestamp, value: float, flag: Flag | None
 ) -> Event:
-    offsets = np.arange(-_EVENT_HOURS, _EVENT_HOURS + 1)
+    offsets = np.arange(-_HOURS_EACH_SIDE_OF_A_PEAK, _HOURS_EACH_SIDE_OF_A_PEAK + 1)
     minutes = to_minutes(pd.DatetimeIndex([time]))[0] + 60 * offsets
     times = from_minutes(minutes)
     first, last = times[0], times[-1]

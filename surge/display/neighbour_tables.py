@@ -10,7 +10,7 @@ from surge.neighbours.neighbourhood import Neighbour
 from surge.support.phrases import period_text
 from surge.support.precision import METRES
 
-_MOST_MISSED_STORMS = 10
+_MAX_MISSED_STORMS = 10
 
 
 def neighbour_table(analysis: Findings) -> pd.DataFrame:
@@ -62,5 +62,5 @@ def missed_table(analysis: Findings) -> pd.DataFrame:
             "Expected here (m)": f"{storm.expected:.2f}",
             "95% range (m)": f"{storm.lower:.2f} to {storm.upper:.2f}",
         }
-        for storm, name in sorted(storms, key=lambda seen: -seen[0].expected)[:_MOST_MISSED_STORMS]
+        for storm, name in sorted(storms, key=lambda seen: -seen[0].expected)[:_MAX_MISSED_STORMS]
     )

@@ -14,8 +14,8 @@ from surge.hurricanes.tracks import TRACKS_CREDIT, UNNAMED
 from surge.support.phrases import listed
 from surge.support.precision import METRES, NO_VALUE
 
-# More names than these would hide the points of a plot, or swamp a design's height.
-_MOST_NAMED_PEAKS, _MOST_NAMED_MISSES = 3, 4
+# More names would swamp the design height that they stand beside.
+_MAX_NAMED_MISSES = 4
 
 
 def label_at(findings: Findings, time: pd.Timestamp) -> str:
@@ -24,9 +24,13 @@ def label_at(findings: Findings, time: pd.Timestamp) -> str:
     return storm.label if storm else ""
 
 
+# More names would hide the points of a plot.
+_MAX_NAMED_PEAKS = 3
+
+
 def named_maxima(findings: Findings, years: pd.DataFrame) -> dict[int, str]:
     """The storms behind the largest maxima of these years, largest first."""
-    times = years.nlargest(_MOST_NAMED_PEAKS, "maximum")["time"]
+    times = years.nlargest(_MAX_NAMED_PEAKS, "maximum")["time"]
     return {year: label for year, time in times.items() if (label := label_at(findings, time))}
 
 
@@ -36,7 +40,7 @@ def missed_years(findings: Findings) -> dict[int, str]:
     for storm in findings.hurricane_history.missed if findings.hurricane_history else ():
         by_year.setdefault(year_of(findings, storm), []).append(storm)
     return {
-        year: _joint_label(storms) if rank < _MOST_NAMED_MISSES else ""
+        year: _joint_label(storms) if rank < _MAX_NAMED_MISSES else ""
         for rank, (year, storms) in enumerate(by_year.items())
     }
 
@@ -51,7 +55,7 @@ def left_out_sentence(findings: Findings) -> str:
     """What stands beside a design's height; empty once every missed storm is covered."""
     if not (storms := uncovered(findings)):
         return ""
-    named = sorted(storms[:_MOST_NAMED_MISSES], key=lambda storm: storm.time)
+    named = sorted(storms[:_MAX_NAMED_MISSES], key=lambda storm: storm.time)
     names = [f"{storm.title_within_sentence} ({storm.time.year})" for storm in named]
     if others := len(storms) - len(named):
         names.append(f"{others} more")
@@ -93,7 +97,7 @@ def _watched_cell(findings: Findings, storm: Hurricane) -> str:
 
 
 # A gauge that closed long ago has missed dozens. More than these in full would bury the rest.
-_MOST_IN_FULL = 3
+_MAX_MISSED_STORMS_IN_FULL = 3
 
 
 def with_hurricanes_folded(messages: Sequence[Message]) -> list[Message]:
@@ -103,10 +107,12 @@ def with_hurricanes_folded(messages: Sequence[Message]) -> list[Message]:
         return list(messages)
     worst = [
         replace(m, text=m.text.removesuffix(m.values["advice"]).rstrip())
-        for m in missed[:_MOST_IN_FULL]
+        for m in missed[:_MAX_MISSED_STORMS_IN_FULL]
     ]
     closing = missed[0].values["advice"]
-    if rest := sorted(missed[_MOST_IN_FULL:], key=lambda message: message.values["time"]):
+    if rest := sorted(
+        missed[_MAX_MISSED_STORMS_IN_FULL:], key=lambda message: message.values["time"]
+    ):
         closing = f"The record also lacks {'; '.join(m.values['label'] for m in rest)}. {closing}"
     others, first = [m for m in messages if m not in missed], messages.index(missed[0])
     return [*others[:first], *worst, caution("missed-hurricane", closing), *others[first:]]

@@ -20,7 +20,7 @@ from surge.support.phrases import counted, duration, period_text
 from surge.support.precision import NO_VALUE, Precision
 
 # A record with a fault every week must not bury its result.
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 INTERVAL_NAMES: dict[str, str] = {
     IntervalKind.PROFILE: "profile likelihood",
     IntervalKind.PERCENTILE: "bootstrap percentile",
@@ -160,16 +160,14 @@ def _comparison(
 
 def outage_section(findings: Findings) -> Section:
     outages = findings.outages
-    longest = sorted(outages, key=lambda span: -span.hours)[:_MOST_ROWS]
+    longest = sorted(outages, key=lambda span: -span.hours)[:_MAX_ROWS]
     rows = [{"Days (UTC)": days_text(s), "Length": duration(s.hours)} for s in sorted(longest)]
     return _longest(f"{counted(len(outages), 'outage')} of a week or more", rows, len(outages))
 
 
 def flag_section(findings: Findings) -> Section:
     flags = findings.flags
-    longest = sorted(flags, key=lambda flag: (not flag.excluded, flag.start - flag.end))[
-        :_MOST_ROWS
-    ]
+    longest = sorted(flags, key=lambda flag: (not flag.excluded, flag.start - flag.end))[:_MAX_ROWS]
     rows = [
         {
             "From (UTC)": f"{flag.start:%Y-%m-%d %H:%M}",

@@ -21,7 +21,7 @@ from surge.screen.screening import Screening
 
 
 def fill_from_neighbours(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
-    """Ask each of `records` what the gauge of a finished analysis missed within its span."""
+    """Fill the gaps within the span of a finished analysis from `records`, and fit it again."""
     if not records:
         return Neighbourhood()
     gauge = gauge_of(analysis)

@@ -35,7 +35,7 @@ from surge.screen.screening import Screening
 from surge.settings import Settings
 
 # These are said of the built record instead, which may have more years and seasons.
-_OF_COVERAGE = (
+_CODES_ABOUT_COVERAGE = (
     "too-short", "short-record", "extrapolation", "season-unobserved", "missed-hurricane",
     "tracks-need-longitude",
 )  # fmt: skip
@@ -66,11 +66,11 @@ def lengthened(
     usable = [candidate for candidate in candidates if candidate.analysis]
     neighbours = [candidate.neighbour for candidate in candidates]
     if not usable:
-        return _refused(record, settings, neighbours, own, tracks)
+        return _without_lengthening(record, settings, neighbours, own, tracks)
     best = max(usable, key=lambda candidate: candidate.neighbour.likeness)
     analysis = _extended(best, neighbours)
     if analysis.extension is None:
-        return _refused(record, settings, analysis.neighbours, own, tracks)
+        return _without_lengthening(record, settings, analysis.neighbours, own, tracks)
     alone = (_extended(each, [each.neighbour]) for each in usable) if usable[1:] else [analysis]
     levels = tuple(
         (each.extension.neighbour.name, fit.return_levels[each.longest_period].level)
@@ -130,7 +130,7 @@ def _candidate(
 
 
 def _long_gauges_analysis(record: Record, settings: Settings, tracks: Tracks | None) -> Findings:
-    """Only as far as its warnings need. The user's choices about faults are the site's alone."""
+    """With the headline alone, which its warnings need. The site's spans and steps are dropped."""
     settings = replace(
         settings, screen=True, exclude=(), keep=(), datum_steps={}, lower_bounds={}, exceed=()
     )
@@ -142,7 +142,7 @@ def _warnings_of(long_gauge: Findings) -> tuple[Message, ...]:
     return tuple(
         replace(message, values={**message.values, "neighbour": name})
         for message in messages_about(long_gauge)
-        if message.severity != Severity.NOTE and message.code not in _OF_COVERAGE
+        if message.severity != Severity.NOTE and message.code not in _CODES_ABOUT_COVERAGE
     )
 
 
@@ -170,7 +170,7 @@ def _link(site: Site, neighbour: Screening) -> Link:
 
 
 def _extended(best: _Candidate, neighbours: Sequence[Neighbour]) -> Findings:
-    """The site as `best` sees it, with the years of all the `neighbours` that are used."""
+    """The site's analysis beside `best`, lengthened with all the `neighbours` that are used."""
     analysis, comparison = best.analysis, best.neighbour.comparison
     assert analysis and comparison
     used = [neighbour for neighbour in neighbours if neighbour.used]
@@ -208,7 +208,7 @@ def _tide_margin(analysis: Findings, days: float) -> float:
     return tide_margin(days, years_since)
 
 
-def _refused(
+def _without_lengthening(
     record: Record,
     settings: Settings,
     neighbours: Sequence[Neighbour],

@@ -19,7 +19,7 @@ FILE_NAME = "stations.toml"
 # These tell one station from another, so no two can share them.
 _NEVER_SHARED = ("name", "lat", "lon", "paper_years", "datum_steps")
 # One wrong or swapped digit leaves four fifths of a Canadian code alike.
-_LEAST_LIKENESS = 0.8
+_MIN_LIKENESS = 0.8
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class StationsFile:
             # The paper's stations are listed for `surge fetch`, with no setting that could be lost.
             if code in stored or entry.keys() == {"paper_years"}:
                 continue
-            alike = difflib.get_close_matches(code, unlisted, 1, _LEAST_LIKENESS)
+            alike = difflib.get_close_matches(code, unlisted, 1, _MIN_LIKENESS)
             text = (
                 f"The entry [stations.{code}] in {self.path} matches no stored station, so no "
                 f"report uses it. {f'Did you mean {alike[0]}?' if alike else 'Check its code.'}"

@@ -10,8 +10,11 @@ from matplotlib.transforms import Bbox
 
 from surge.plots.style import GREY, INK, ORANGE
 
-# Sizes are in points. The plot is not yet laid out, so a text's extent can only be estimated.
-_FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT, _DOT_RADIUS = 7.5, 4.6, 10, 3
+# The plot is not yet laid out, so a text's extent can only be estimated.
+_FONT_POINTS = 7.5
+_LETTER_WIDTH_POINTS = 4.6
+_LINE_HEIGHT_POINTS = 10
+_DOT_RADIUS_POINTS = 3
 # From a point to its name, best first. The left leads, since a fitted curve rises to the right.
 _OFFSETS = ((-5, 0), (5, 0), (-8, 11), (8, 11), (-8, 22), (8, 22))
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 2}
@@ -35,12 +38,12 @@ class Labels:
 
     def name_points(self, names: dict[int, str]) -> None:
         for year, text in names.items():
-            point, width = (self._xs[year], self._ys[year]), _LETTER_WIDTH * len(text)
+            point, width = (self._xs[year], self._ys[year]), _LETTER_WIDTH_POINTS * len(text)
             x, y = self._in_points(np.array(point))
             corners = [
-                (x + dx - width * (dx < 0), y + dy - _LINE_HEIGHT / 2) for dx, dy in _OFFSETS
+                (x + dx - width * (dx < 0), y + dy - _LINE_HEIGHT_POINTS / 2) for dx, dy in _OFFSETS
             ]
-            if (best := self._take(corners, width, _LINE_HEIGHT)) is not None:
+            if (best := self._take_best_box(corners, width, _LINE_HEIGHT_POINTS)) is not None:
                 dx, dy = _OFFSETS[best]
                 leader = _LEADER | {"relpos": (int(dx < 0), 0.5)} if dy else None
                 self._ax.annotate(
@@ -52,10 +55,18 @@ class Labels:
         bottom, top = self._ax.get_ylim()
         for year, text in names.items():
             line = self._ax.axvline(year, color=ORANGE, linestyle=":", linewidth=1.1, zorder=0.8)
-            (x, y), length = self._in_points(np.array([year, top])), _LETTER_WIDTH * len(text)
+            (x, y), length = (
+                self._in_points(np.array([year, top])),
+                _LETTER_WIDTH_POINTS * len(text),
+            )
             places = [(-2, top), (2, top), (-2, bottom), (2, bottom)]
-            corners = [(x - _LINE_HEIGHT * (dx < 0), (y - length) * (e == top)) for dx, e in places]
-            if text and (best := self._take(corners, _LINE_HEIGHT, length)) is not None:
+            corners = [
+                (x - _LINE_HEIGHT_POINTS * (dx < 0), (y - length) * (e == top)) for dx, e in places
+            ]
+            if (
+                text
+                and (best := self._take_best_box(corners, _LINE_HEIGHT_POINTS, length)) is not None
+            ):
                 dx, end = places[best]
                 style = _style(dx, "top" if end == top else "bottom")
                 self._ax.annotate(text, (year, end), (dx, 0), color=ORANGE, rotation=90, **style)
@@ -66,13 +77,17 @@ class Labels:
         """From the lower left corner of the axes."""
         return (self._ax.transData - self._ax.transAxes).transform(data) * self._size
 
-    def _take(self, corners: list[tuple[float, float]], width: float, height: float) -> int | None:
+    def _take_best_box(
+        self, corners: list[tuple[float, float]], width: float, height: float
+    ) -> int | None:
         """Which of the boxes at these lower left corners is best; None if none is free."""
         boxes = [Bbox.from_bounds(*corner, width, height) for corner in corners]
         hidden = {
-            number: box.padded(_DOT_RADIUS).count_contains(self._dots)
+            number: box.padded(_DOT_RADIUS_POINTS).count_contains(self._dots)
             for number, box in enumerate(boxes)
-            if box.x0 >= 0 and box.x1 <= self._size[0] and box.y1 <= self._size[1] + _DOT_RADIUS
+            if box.x0 >= 0
+            and box.x1 <= self._size[0]
+            and box.y1 <= self._size[1] + _DOT_RADIUS_POINTS
             if not box.count_overlaps(self._taken)
         }
         if (best := min(hidden, key=hidden.__getitem__, default=None)) is not None:
@@ -82,7 +97,7 @@ class Labels:
 
 def _style(x_offset: float, vertical_alignment: str) -> dict[str, Any]:
     return {
-        "fontsize": _FONT_SIZE,
+        "fontsize": _FONT_POINTS,
         "textcoords": "offset points",
         "zorder": 6,
         "ha": "right" if x_offset < 0 else "left",

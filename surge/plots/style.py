@@ -53,8 +53,7 @@ _LENGTHENED_EXAMPLE = """\
 >>> from surge.study.synthetic import synthetic_neighbour, synthetic_record
 >>> site, gauge = synthetic_record(years=8).between(2024), synthetic_neighbour(years=8)
 >>> ax = plots.{name}(surge.analyse(site, neighbours=[gauge]))"""
-# In points: the room for an axis's label, and for half of a tick label that overhangs a corner.
-_LABEL_ROOM, _EDGE = 19, 13
+_AXIS_LABEL_POINTS = 19
 # matplotlib's settings are global, and a caller's executor may use threads.
 _DRAWING = threading.Lock()
 
@@ -192,6 +191,10 @@ def svg_of(draw: Callable[[Axes], object], inches: tuple[float, float]) -> bytes
     return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", stream.getvalue().encode())
 
 
+# Room for half of a tick label that overhangs a corner.
+_OVERHANG_POINTS = 13
+
+
 def _set_margins(figure: Figure, renderer: RendererSVG) -> None:
     """Leave room for the text around one plot. matplotlib's layouts take as long as drawing it."""
     ax, (width, height) = figure.axes[0], figure.bbox.size
@@ -200,13 +203,13 @@ def _set_margins(figure: Figure, renderer: RendererSVG) -> None:
     across = [t.get_window_extent(renderer) for t in (*ax.get_xticklabels(), legend) if t]
     labelled = {each.yaxis.get_label_position() for each in figure.axes if each.get_ylabel()}
     left = inner.x0 - min(box.x0 for box in [inner, *beside]) + 3
-    right = max(max(box.x1 for box in [inner, *beside]) - inner.x1, _EDGE)
+    right = max(max(box.x1 for box in [inner, *beside]) - inner.x1, _OVERHANG_POINTS)
     bottom = inner.y0 - min(box.y0 for box in [inner, *across]) + 3
-    top = max(max(box.y1 for box in [inner, *across]) - inner.y1 + 2, _EDGE / 2)
+    top = max(max(box.y1 for box in [inner, *across]) - inner.y1 + 2, _OVERHANG_POINTS / 2)
     figure.subplots_adjust(
-        left=(left + _LABEL_ROOM * ("left" in labelled)) / width,
-        right=1 - (right + _LABEL_ROOM * ("right" in labelled)) / width,
-        bottom=(bottom + _LABEL_ROOM * bool(ax.get_xlabel())) / height,
+        left=(left + _AXIS_LABEL_POINTS * ("left" in labelled)) / width,
+        right=1 - (right + _AXIS_LABEL_POINTS * ("right" in labelled)) / width,
+        bottom=(bottom + _AXIS_LABEL_POINTS * bool(ax.get_xlabel())) / height,
         top=1 - top / height,
     )
     # Left to itself, an axis would measure its tick labels again to place its own.

@@ -15,12 +15,9 @@ from surge.results.analysis import Analysis
 from surge.results.design import Design
 
 _PEAKS_SHOWN = 4
-# A shorter life has no decade to plot between its ends.
-_FEWEST_YEARS_PLOTTED = 10
-# With floods in fewer decades, their plot is a flat line with a kink at its end.
-_FEWEST_FLOODED_DECADES = 3
 # Each figure is drawn once, so the wide ones are no wider than a phone can show legibly.
-_WIDE_INCHES, _HALF_INCHES = 5.2, (4.2, 2.9)
+_WIDE_INCHES = 5.2
+_HALF_INCHES = (4.2, 2.9)
 
 
 @dataclass(frozen=True)
@@ -82,6 +79,12 @@ def station_figures(analysis: Analysis) -> dict[str, Drawing]:
     return figures
 
 
+# A shorter life has no decade to plot between its ends.
+_MIN_YEARS_PLOTTED = 10
+# With floods in fewer decades, their plot is a flat line with a kink at its end.
+_MIN_FLOODED_DECADES = 3
+
+
 def design_figures(design: Design) -> dict[str, Drawing]:
     """All are on the design's datum. A plot that would be nearly empty is left out."""
     ladder = functools.partial(plots.plot_heights, design)
@@ -93,10 +96,10 @@ def design_figures(design: Design) -> dict[str, Drawing]:
         "design-heights": Drawing.wide(ladder, max(3.0, 0.33 * len(design.heights))),
         "design-return-levels": Drawing.wide(curve, 3.2),
     }
-    if design.projection and design.design_year - design.today >= _FEWEST_YEARS_PLOTTED:
+    if design.projection and design.design_year - design.today >= _MIN_YEARS_PLOTTED:
         rising = functools.partial(plots.plot_design_levels, design)
         figures["design-levels"] = Drawing.wide(rising, 3.2)
-        if _years_with_flood_days(design) >= _FEWEST_FLOODED_DECADES:
+        if _years_with_flood_days(design) >= _MIN_FLOODED_DECADES:
             days = functools.partial(plots.plot_flood_days, design)
             figures["design-flood-days"] = Drawing.wide(days, 3.0)
     return figures

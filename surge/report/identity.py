@@ -18,19 +18,6 @@ from surge.report.stored import Stamp, is_of_a_table, station_of, stored_result
 from surge.results.analysis import Analysis
 from surge.support.strict_json import Result
 
-# Enough that any two years of a century hold `_FEWEST_SHARED_READINGS` of them.
-_SAMPLE_SIZE = 500
-# With fewer, two gauges could agree by chance.
-_FEWEST_SHARED_READINGS, _FEWEST_SHARED_MAXIMA = 10, 3
-# Metres. Half the last digit that gauges report, so only the same reading agrees.
-_READING_TOLERANCE = 0.0005
-# Metres. A year's peak moves by about this much when the tide is fitted to a longer record.
-_PEAK_TOLERANCE = 0.03
-# Providers revise a few old values, so not every reading need agree. Nor need every maximum, of
-# which there are few, and the last of which may have been of an unfinished year.
-_SHARE_OF_READINGS, _SHARE_OF_MAXIMA = 0.9, 0.6
-# Degrees, about 10 km. Sources round a gauge's position, and gauges move within a harbour.
-_POSITION_TOLERANCE = 0.1
 # A file read again with its unit corrected must replace the report that was wrong.
 _UNIT_FACTORS = (1, 0.3048, 1 / 0.3048, 10, 0.1)
 
@@ -45,6 +32,10 @@ def station_folders(out: Path, name: str, subject: Analysis | Record) -> dict[st
         if result and _is_same_station(subject, result, stamp):
             found.setdefault(result["settings"]["variable"], folder)
     return found
+
+
+# Enough that any two years of a century hold `_MIN_SHARED_READINGS` of them.
+_SAMPLE_SIZE = 500
 
 
 def sample_readings(record: Record) -> list[tuple[int, float]]:
@@ -82,9 +73,23 @@ def _have_different_codes(one: Station, other: Station) -> bool:
     return bool(one.code and other.code and one.code.lower() != other.code.lower())
 
 
+# About 10 km. Sources round a gauge's position, and gauges move within a harbour.
+_POSITION_TOLERANCE_DEGREES = 0.1
+
+
 def _are_near(one: Station, other: Station) -> bool:
     pairs = ((one.latitude, other.latitude), (one.longitude, other.longitude))
-    return all(a is None or b is None or abs(a - b) <= _POSITION_TOLERANCE for a, b in pairs)
+    return all(
+        a is None or b is None or abs(a - b) <= _POSITION_TOLERANCE_DEGREES for a, b in pairs
+    )
+
+
+# With fewer readings in common, two gauges could agree by chance.
+_MIN_SHARED_READINGS = 10
+# Half the last digit that gauges report, so only the same reading agrees.
+_READING_TOLERANCE_METRES = 0.0005
+# Providers revise a few old values, so not every reading need agree.
+_MIN_AGREEING_READINGS_SHARE = 0.9
 
 
 def _has_same_readings(record: Record, readings: list[tuple[int, float]]) -> bool:
@@ -99,8 +104,11 @@ def _has_same_readings(record: Record, readings: list[tuple[int, float]]) -> boo
     later = int(ours.index[0] - minutes[0])
     for shift, factor in itertools.product({0, later if abs(later) <= DAY else 0}, _UNIT_FACTORS):
         differences = (ours.reindex(minutes + shift) - factor * levels).dropna()
-        agreeing = differences.abs() <= _READING_TOLERANCE
-        if len(agreeing) >= _FEWEST_SHARED_READINGS and agreeing.mean() >= _SHARE_OF_READINGS:
+        agreeing = differences.abs() <= _READING_TOLERANCE_METRES
+        if (
+            len(agreeing) >= _MIN_SHARED_READINGS
+            and agreeing.mean() >= _MIN_AGREEING_READINGS_SHARE
+        ):
             return True
     return False
 
@@ -111,14 +119,24 @@ def _has_same_maxima(maxima: pd.Series, result: Result) -> bool:
     return _maxima_agree(maxima, stored, 1e-7 * stored.abs().max())
 
 
+# A year's peak moves by about this much when the tide is fitted to a longer record.
+_PEAK_TOLERANCE_METRES = 0.03
+
+
 def _has_same_peaks(values: pd.Series, result: Result) -> bool:
     """Values are compared at the stored times, which holds however the years are now cut."""
     peaks = {year["time"]: year["maximum"] for year in result["years"] if year["time"]}
     stored = pd.Series(list(peaks.values()), pd.to_datetime(list(peaks), utc=True), dtype=float)
-    return _maxima_agree(values, stored, _PEAK_TOLERANCE)
+    return _maxima_agree(values, stored, _PEAK_TOLERANCE_METRES)
+
+
+# With fewer yearly maxima in common, two tables could.
+_MIN_SHARED_MAXIMA = 3
+# Maxima are few, and the last may have been of an unfinished year.
+_MIN_AGREEING_MAXIMA_SHARE = 0.6
 
 
 def _maxima_agree(ours: pd.Series, stored: pd.Series, tolerance: float) -> bool:
     agreeing = (ours.reindex(stored.index) - stored).dropna().abs() <= tolerance
-    fewest = min(_FEWEST_SHARED_MAXIMA, ours.count(), stored.count())
-    return len(agreeing) >= fewest and bool(agreeing.mean() >= _SHARE_OF_MAXIMA)
+    fewest = min(_MIN_SHARED_MAXIMA, ours.count(), stored.count())
+    return len(agreeing) >= fewest and bool(agreeing.mean() >= _MIN_AGREEING_MAXIMA_SHARE)

@@ -36,8 +36,6 @@ _CSV_COLUMNS = [
     "design_datum", "design_basis", "freeboard", "previous_level", "change",
     "previous_design_height", "what_changed", "updated", "stale", "warnings", "critical", "folder",
 ]  # fmt: skip
-# Beyond these, a difference of two stored levels is only their rounding.
-_CHANGE_DECIMALS = 6
 
 
 class Level(NamedTuple):
@@ -156,6 +154,10 @@ def stations_table(rows: Iterable[Row]) -> pd.DataFrame:
     """A line for each station, variable and period. One that has no level is listed too."""
     lines = (_csv_line(row, period) for row in rows for period in row.periods)
     return pd.DataFrame(lines, columns=_CSV_COLUMNS)
+
+
+# Beyond these, a difference of two stored levels is only their rounding.
+_CHANGE_DECIMALS = 6
 
 
 def _csv_line(row: Row, period: str) -> dict[str, object]:

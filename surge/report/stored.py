@@ -19,10 +19,14 @@ from surge.report.months import Months
 from surge.support.output import OwnFiles, csv_bytes
 from surge.support.strict_json import Result
 
-RESULT_FILE, PAGE_FILE = "result.json", "report.html"
-YEARS_FILE, LEVELS_FILE, NOTICE_FILE = "years.csv", "return_levels.csv", "NOTICE.txt"
+RESULT_FILE = "result.json"
+PAGE_FILE = "report.html"
+YEARS_FILE = "years.csv"
+LEVELS_FILE = "return_levels.csv"
 DESIGN_FILE = "design.csv"
-STAMP_FILE, FINGERPRINT_FILE = ".stamp.json", ".fingerprint"
+NOTICE_FILE = "NOTICE.txt"
+STAMP_FILE = ".stamp.json"
+FINGERPRINT_FILE = ".fingerprint"
 
 # The first two releases kept no list of their files. These are their names, and words in each.
 _FIGURES = (

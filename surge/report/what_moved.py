@@ -21,9 +21,7 @@ from surge.support.precision import NOTICEABLE
 from surge.support.strict_json import Result
 
 # A first import of decades needs no line for each year.
-_MOST_YEARS_DESCRIBED = 3
-# A year's file in local time spills a few hours into the next year in UTC.
-_FEWEST_NEW_READINGS = 24
+_MAX_YEARS_DESCRIBED = 3
 
 
 class Change(NamedTuple):
@@ -73,7 +71,7 @@ def _year_changes(before: Result, after: Result) -> Iterator[Change]:
     shared = old.keys() & new.keys()
     added, removed = new.keys() - old.keys(), old.keys() - new.keys()
     if added:
-        is_described = not is_of_a_table(after) and len(added) <= _MOST_YEARS_DESCRIBED
+        is_described = not is_of_a_table(after) and len(added) <= _MAX_YEARS_DESCRIBED
         brief = "" if is_described else f"added {year_ranges(added)}"
         yield Change(f"Years added: {year_ranges(added)}.", brief)
     if removed:
@@ -97,12 +95,16 @@ def _year_changes(before: Result, after: Result) -> Iterator[Change]:
         yield Change(f"{last['year']} is incomplete.")
 
 
+# A year's file in local time spills a few hours into the next year in UTC.
+_MIN_NEW_READINGS = 24
+
+
 def _what_the_years_brought(
     result: Result, new_readings: Mapping[int, tuple[int, int]]
 ) -> Iterator[Change]:
     years = _years_with_a_maximum(result)
-    telling = [year for year, (count, _) in new_readings.items() if count >= _FEWEST_NEW_READINGS]
-    for number in sorted(telling or new_readings)[-_MOST_YEARS_DESCRIBED:]:
+    telling = [year for year, (count, _) in new_readings.items() if count >= _MIN_NEW_READINGS]
+    for number in sorted(telling or new_readings)[-_MAX_YEARS_DESCRIBED:]:
         count, used = new_readings[number]
         text = f"{number} brought {counted(count, 'new reading')}"
         if used < count:

@@ -25,7 +25,8 @@ Recogniser = Callable[[Path], bool]
 # As many as the JSON result has.
 CSV_DIGITS = "%.8g"
 
-_LIST_FILE, _LOCK_FILE = ".surge-files.json", ".index.lock"
+_LIST_FILE = ".surge-files.json"
+_LOCK_FILE = ".index.lock"
 # The list has this entry while files are being moved into place, so a killed run leaves it there.
 _UNFINISHED = ".unfinished"
 

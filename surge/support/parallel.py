@@ -16,8 +16,9 @@ from surge.support.progress import Progress, silent
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
+
 # Python refuses a larger pool there.
-_MOST_WORKERS_ON_WINDOWS = 61
+_MAX_WORKERS_ON_WINDOWS = 61
 
 
 @contextlib.contextmanager
@@ -25,7 +26,7 @@ def workers(jobs: int | None, tasks: int) -> Iterator[Executor | None]:
     """A pool of `jobs` processes, by default one for each core; None where one would do."""
     count = min(jobs or os.cpu_count() or 1, tasks)
     if sys.platform == "win32":
-        count = min(count, _MOST_WORKERS_ON_WINDOWS)
+        count = min(count, _MAX_WORKERS_ON_WINDOWS)
     if count <= 1:
         yield None
         return

@@ -11,6 +11,8 @@ from surge.core.record import Span, iso_text
 
 # A result in JSON's own types, as `to_dict` gives it and a report's folder holds it.
 Result = dict[str, Any]
+
+
 # Past this, digits vary with the number of threads that summed them.
 _SIGNIFICANT_DIGITS = 8
 

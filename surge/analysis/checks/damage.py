@@ -15,30 +15,6 @@ from surge.screen.leftovers import following_the_tide
 from surge.support.phrases import counted, listed, year_ranges
 from surge.tide import Tide
 
-# To lose this share of a record to fills widens its intervals, and may hide storms.
-_MUCH_FILLED = 0.05
-# A record that loses this share to faults may be damaged throughout.
-_MUCH_FAULTY = 0.1
-# It is, if the surge still follows the tide on this share of the days that are left.
-_MANY_DAYS = 0.05
-# It is also if the surge does so at this share of the highest peaks.
-_MANY_PEAKS = 0.2
-# Damage on this share of the days passes for the record's usual state, so screening finds little.
-_COMMON_DAYS = 0.3
-# It is sought only where the tide's standard deviation is this large, since weather can pass for a
-# smaller one...
-_LEAST_TIDE_METRES = 0.15
-# ...and where the surge's hourly changes are this share of the tide's, as such damage makes them.
-_ROUGH_SHARE = 0.15
-# If more than this share is faulty, what is left may as well be the part that is wrong.
-_ABOUT_HALF = 0.4
-# A shorter datum flag is a fault like any other.
-_LASTING_STEP = pd.Timedelta(days=30)
-# In a usual year at nearly every gauge, the highest surge is over this share of the lowest's depth.
-_INVERTED_RATIO = 0.8
-# The years that fall further than they rise must also be too many for chance, by a sign test.
-_INVERTED_CHANCE = 0.01
-
 
 def about_the_damage(findings: Findings) -> Iterator[Message]:
     if findings.tide is None:
@@ -67,23 +43,40 @@ def about_the_damage(findings: Findings) -> Iterator[Message]:
         yield from _unexplained_damage(findings)
 
 
+# A record that loses this share of its readings to faults may be damaged throughout.
+_SUSPECT_FAULTY_SHARE = 0.1
+# Such a record is damaged if the surge still follows the tide on this share of the days kept.
+_MIN_TIDAL_DAYS_SHARE = 0.05
+# It is also damaged if the surge follows the tide at this share of the highest peaks.
+_MIN_TIDAL_PEAKS_SHARE = 0.2
+# Damage on this share of the days passes for the record's usual state, so screening finds little.
+_WIDESPREAD_DAYS_SHARE = 0.3
+# If a larger share is faulty, what is left may as well be the part that is wrong.
+_MAX_FAULTY_SHARE = 0.4
+# A datum flag that is shorter than this is a fault like any other.
+_MIN_LASTING_STEP = pd.Timedelta(days=30)
+
+
 def _unexplained_damage(findings: Findings) -> Iterator[Message]:
     """A step of the datum can cost much of a record, and yet says nothing against the rest."""
     assert findings.tide
-    steps = [f for f in _excluded(findings, FlagKind.DATUM) if f.end - f.start > _LASTING_STEP]
+    steps = [f for f in _excluded(findings, FlagKind.DATUM) if f.end - f.start > _MIN_LASTING_STEP]
     harmless = _excluded(findings, FlagKind.MANUAL, FlagKind.DRY, *FILL_KINDS)
-    explained = _readings(findings, [*steps, *harmless])
+    explained = _is_in_flags(findings, [*steps, *harmless])
     share = float((~findings.used[~explained]).mean())
-    if share < _MUCH_FAULTY and not _may_hide_damage(findings.tide, findings.used):
+    if share < _SUSPECT_FAULTY_SHARE and not _may_hide_damage(findings.tide, findings.used):
         return
     following = following_the_tide(findings.tide, findings.used)
-    still_follows = following.days >= _MANY_DAYS or following.peaks >= _MANY_PEAKS
-    if (share >= _MUCH_FAULTY and still_follows) or following.days >= _COMMON_DAYS:
+    still_follows = (
+        following.days >= _MIN_TIDAL_DAYS_SHARE or following.peaks >= _MIN_TIDAL_PEAKS_SHARE
+    )
+    is_widespread = following.days >= _WIDESPREAD_DAYS_SHARE
+    if is_widespread or (share >= _SUSPECT_FAULTY_SHARE and still_follows):
         rest = (
             f"in what is left the surge still follows the tide, on {following.days:.0%} of the "
             f"days and at {following.peaks:.0%} of the highest peaks"
         )
-    elif share > _ABOUT_HALF:
+    elif share > _MAX_FAULTY_SHARE:
         rest = "what is left may as well be the part that is wrong"
     else:
         return
@@ -96,10 +89,22 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
     )
 
 
+# Weather can pass for a tide with a smaller standard deviation, so damage is not sought there.
+_MIN_TIDE_DEVIATION_METRES = 0.15
+# Widespread damage makes the surge's hourly changes at least this share of the tide's.
+_MIN_ROUGHNESS_SHARE = 0.15
+
+
 def _may_hide_damage(tide: Tide, used: np.ndarray) -> bool:
     predicted, surge = tide.predicted.to_numpy()[used], tide.residual.to_numpy()[used]
-    is_rough = np.diff(surge).std() >= _ROUGH_SHARE * np.diff(predicted).std()
-    return bool(is_rough and predicted.std() >= _LEAST_TIDE_METRES)
+    is_rough = np.diff(surge).std() >= _MIN_ROUGHNESS_SHARE * np.diff(predicted).std()
+    return bool(is_rough and predicted.std() >= _MIN_TIDE_DEVIATION_METRES)
+
+
+# At nearly every gauge, a usual year's highest surge is over this share of its deepest fall.
+_MIN_RISE_TO_FALL_RATIO = 0.8
+# By a sign test, the years that fall further than they rise must be too many for chance.
+_INVERTED_P_VALUE = 0.01
 
 
 def about_the_direction(findings: Findings) -> Iterator[Message]:
@@ -111,7 +116,7 @@ def about_the_direction(findings: Findings) -> Iterator[Message]:
         return
     usual = float(np.median(ratios))
     by_chance = bdtr((ratios >= 1).sum(), len(ratios), 0.5)
-    if usual < _INVERTED_RATIO and by_chance < _INVERTED_CHANCE:
+    if usual < _MIN_RISE_TO_FALL_RATIO and by_chance < _INVERTED_P_VALUE:
         yield caution(
             "upside-down",
             f"The surge falls {1 / usual:.1f} times as far as it rises, though on most coasts "
@@ -133,14 +138,18 @@ def _rises_over_falls(surge: pd.Series) -> np.ndarray:
     return rises[is_observed] / falls[is_observed]
 
 
+# To lose a larger share of a record to filled gaps widens its intervals, and may hide storms.
+_MAX_HARMLESS_FILLED_SHARE = 0.05
+
+
 def about_filled_gaps(findings: Findings) -> Iterator[Message]:
     if not (flags := _excluded(findings, *FILL_KINDS)):
         return
-    is_filled = _readings(findings, flags)
+    is_filled = _is_in_flags(findings, flags)
     ways = {FlagKind.FILLED: "by interpolation", FlagKind.PREDICTED: "with the predicted tide"}
     used_ways = " or ".join(ways[kind] for kind in sorted({flag.kind for flag in flags}))
     longest = max(flags, key=lambda flag: flag.end - flag.start)
-    matters = is_filled.mean() > _MUCH_FILLED or (
+    matters = is_filled.mean() > _MAX_HARMLESS_FILLED_SHARE or (
         findings.matters(findings.unscreened) and _tops_its_year(findings, is_filled)
     )
     yield (caution if matters else note)(
@@ -165,7 +174,7 @@ def _excluded(findings: Findings, *kinds: FlagKind) -> list[Flag]:
     return [flag for flag in findings.flags if flag.excluded and flag.kind in kinds]
 
 
-def _readings(findings: Findings, flags: list[Flag]) -> np.ndarray:
+def _is_in_flags(findings: Findings, flags: list[Flag]) -> np.ndarray:
     """Whether each reading lies in one of the flags."""
     assert findings.record
     times = findings.record.levels.index

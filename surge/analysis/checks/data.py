@@ -11,26 +11,18 @@ from surge.core.intervals import HOUR, Intervals
 from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, Span, at_minute, days_text, span_text, to_minutes
 from surge.screen.flags import Flag, FlagKind
+from surge.screen.grid import runs
 from surge.screen.weather import LEAST_WEATHER_METRES, SWING_DAYS, daily_swings, swing_spread
 from surge.support.arrays import quantile
 from surge.support.phrases import listed, year_ranges
 
-# Weather is judged over stretches of this many days, where a season's calm averages out.
-_STRETCH_DAYS, _FEWEST_DAYS = 180, 20
-# Losing this share of a record's storms lowers the 100-year level by a few per cent at most.
-_HARMLESS_SHARE = 0.1
-# With less than this share of a record still to fetch, the result is usable meanwhile.
-_SLIGHT_SHARE = 0.01
-# H1 and H2 are M2's yearly swing. A clock on daylight saving makes each a sixth of M2.
-_DAYLIGHT_SAVING_SWING, _LEAST_SWING_METRES = 0.1, 0.015
-
 
 def record_messages(record: Record) -> list[Message]:
     unfetched = [not_fetched_message(record)] if record.not_fetched else []
-    return [*unfetched, *(m for m in map(message_of, record.notes) if _still_holds(m, record))]
+    return [*unfetched, *(m for m in map(message_of, record.notes) if _is_unresolved(m, record))]
 
 
-def _still_holds(message: Message, record: Record) -> bool:
+def _is_unresolved(message: Message, record: Record) -> bool:
     """A hole between the sources needs no more said once the user has excluded it."""
     if message.code != "between-sources":
         return True
@@ -38,8 +30,15 @@ def _still_holds(message: Message, record: Record) -> bool:
     return bool(holes & Intervals.of_spans(record.not_fetched))
 
 
+# With less than this share of a record still to fetch, the result is usable meanwhile.
+_MAX_SLIGHT_UNFETCHED_SHARE = 0.01
+
+
 def not_fetched_message(record: Record) -> Message:
-    is_slight = sum(span.hours for span in record.not_fetched) < _SLIGHT_SHARE * record.span.hours
+    is_slight = (
+        sum(span.hours for span in record.not_fetched)
+        < _MAX_SLIGHT_UNFETCHED_SHARE * record.span.hours
+    )
     return (caution if is_slight else critical)(
         "not-fetched",
         f"NOT FETCHED: {listed(map(days_text, record.not_fetched), 4)}. These spans were not "
@@ -87,13 +86,20 @@ def about_the_source(findings: Findings) -> Iterator[Message]:
         )
 
 
+# The constituents H1 and H2 are M2's yearly swing. A clock on daylight saving makes each a sixth
+# of M2, and the sea alone keeps them under this share of it.
+_MAX_NATURAL_SWING_SHARE = 0.1
+# Where M2 is tiny, noise alone gives H1 and H2 up to this amplitude.
+_MIN_SWING_METRES = 0.015
+
+
 def about_the_tide(findings: Findings) -> Iterator[Message]:
     if findings.tide is None:
         return
     yield from _without_weather(findings.tide.residual, [f for f in findings.flags if f.excluded])
     amplitudes = findings.tide.constituents["amplitude"]
     swing = min(amplitudes.get("H1", 0), amplitudes.get("H2", 0))
-    if swing > max(_DAYLIGHT_SAVING_SWING * amplitudes["M2"], _LEAST_SWING_METRES):
+    if swing > max(_MAX_NATURAL_SWING_SHARE * amplitudes["M2"], _MIN_SWING_METRES):
         yield critical(
             "daylight-saving",
             "The tide's timing swings with the seasons, as it does when the clock follows daylight "
@@ -102,16 +108,24 @@ def about_the_tide(findings: Findings) -> Iterator[Message]:
         )
 
 
+# Weather is judged over stretches of half a year, in which one calm season averages out.
+_STRETCH_DAYS = 180
+# A shorter record may simply have been calm throughout.
+_MIN_DAYS_TO_JUDGE_WEATHER = 20
+# Losing this share of a record's storms lowers the 100-year level by a few per cent at most.
+_MAX_HARMLESS_CALM_SHARE = 0.1
+
+
 def _without_weather(residual: pd.Series, excluded: list[Flag]) -> Iterator[Message]:
     """Another agency's predictions differ from our tide by centimetres, but hold no weather."""
-    days, swings = _weather(residual)
+    days, swings = _swings_by_day(residual)
     is_left_out, is_faulty = np.zeros((2, len(days)), dtype=bool)
     for flag in excluded:
         first, last = flag.start.timestamp() // 86400, flag.end.timestamp() // 86400
         marks = is_left_out if flag.kind == FlagKind.PREDICTED else is_faulty
         marks[slice(*days.searchsorted([first, last + 1]))] = True
     days, swings, is_left_out = days[~is_faulty], swings[~is_faulty], is_left_out[~is_faulty]
-    if len(days) < _FEWEST_DAYS:
+    if len(days) < _MIN_DAYS_TO_JUDGE_WEATHER:
         return
     least = LEAST_WEATHER_METRES * min(1, np.sqrt(len(days) / _STRETCH_DAYS))  # Weeks may be calm.
     stretches = np.array_split(np.arange(len(days)), max(1, len(days) // _STRETCH_DAYS))
@@ -123,14 +137,13 @@ def _without_weather(residual: pd.Series, excluded: list[Flag]) -> Iterator[Mess
             "that they are observations, not predictions, and that their unit is right.",
         )
     elif is_still.any():
-        edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
-        ends = (days[[stretches[first][0], stretches[last - 1][-1]]] for first, last in edges)
+        ends = (days[[stretches[first][0], stretches[last][-1]]] for first, last in runs(is_still))
         spans = [Span(*map(at_minute, 1440 * pair)) for pair in ends]
         counted = np.repeat(is_still, [len(part) for part in stretches]) & ~is_left_out
         advice = "They count as calm, and lower the result: leave them out with --exclude."
         if counted.sum() < is_left_out.sum():
             advice = "Screening left out the days that it could tell: --exclude the whole span."
-        yield (note if counted.mean() < _HARMLESS_SHARE else caution)(
+        yield (note if counted.mean() < _MAX_HARMLESS_CALM_SHARE else caution)(
             "no-weather",
             f"From about {listed(map(days_text, spans), 4)} the levels hold a tide and no weather, "
             f"as predictions do. {advice}",
@@ -138,7 +151,7 @@ def _without_weather(residual: pd.Series, excluded: list[Flag]) -> Iterator[Mess
         )
 
 
-def _weather(residual: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+def _swings_by_day(residual: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """Days since 1970, and the residual's swing on each at periods of two to four days."""
     hours = to_minutes(residual.index) // 60
     first_day = hours[0] // 24

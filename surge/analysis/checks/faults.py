@@ -19,23 +19,11 @@ from surge.support.arrays import median
 from surge.support.phrases import counted, listed, year_ranges
 
 # To lose this share of a record widens its intervals, and suggests a wrong zone or datum.
-_MUCH_EXCLUDED = 0.05
+_MAX_HARMLESS_EXCLUDED_SHARE = 0.05
 # Another message names the cause of these.
 _WITH_OWN_MESSAGE = (*FILL_KINDS, FlagKind.UNIT, FlagKind.DATE, FlagKind.DRY)
-# Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
-_FEWEST_READINGS_OF_A_RETURN = DAY
-# A zero that came back sooner than this is only listed among the flags, like other brief faults.
-_BRIEF_FAULT = pd.Timedelta(days=30)
-# A doubtful span that came back is told only if it outlasts a stormy season or an El Niño.
-_LONGER_THAN_WEATHER = pd.Timedelta(days=540)
-# The latest zero is judged from this many readings, three months, so that storms average out.
-_LAST_READINGS = 3 * MONTH
-# Weather seldom moves the median of those months by more than this many spreads of the surge.
-_SECOND_STEP_SPREADS = 1.5
-# Up to this long, a fault is known only by the shape of one peak.
-_ONE_TIDE = pd.Timedelta(hours=20)
 
-_IF_DOUBTFUL = (
+_ADVICE_IF_DOUBTFUL = (
     "The sea itself can do that, as in a stormy year or El Niño. Change nothing unless the gauge's "
     "operator, or a gauge nearby, shows that the zero moved; then state it with --datum-step."
 )
@@ -69,6 +57,14 @@ class _Step(NamedTuple):
         return f"The datum {verb} {when}: from then on the gauge reads {reads}."
 
 
+# Fewer sound readings than this beyond a datum flag cannot show that the zero came back.
+_MIN_READINGS_AFTER_RETURN = DAY
+# A zero that came back sooner than this is only listed among the flags, like other brief faults.
+_MIN_REPORTED_STEP = pd.Timedelta(days=30)
+# A doubtful span that came back is told only if it outlasts a stormy season or an El Niño.
+_MIN_REPORTED_DOUBTFUL_STEP = pd.Timedelta(days=540)
+
+
 def about_datum_steps(findings: Findings) -> Iterator[Message]:
     if findings.tide is None:
         return
@@ -77,9 +73,11 @@ def about_datum_steps(findings: Findings) -> Iterator[Message]:
         detided = findings.tide.observed - findings.tide.predicted
         span = slice(*detided.index.slice_locs(flag.start, flag.end))
         before, after = findings.used[: span.start].sum(), findings.used[span.stop :].sum()
-        if min(before, after) < _FEWEST_READINGS_OF_A_RETURN:
+        if min(before, after) < _MIN_READINGS_AFTER_RETURN:
             yield _lasting_step(flag, span, bool(after < before), detided, findings)
-        elif flag.end - flag.start >= (_LONGER_THAN_WEATHER if flag.doubtful else _BRIEF_FAULT):
+        elif flag.end - flag.start >= (
+            _MIN_REPORTED_DOUBTFUL_STEP if flag.doubtful else _MIN_REPORTED_STEP
+        ):
             step = _Step.near(span.start, flag.offset, detided)
             yield from _step_and_return(flag, step, _Step.near(span.stop, -flag.offset, detided))
 
@@ -103,7 +101,7 @@ def _step_and_return(flag: Flag, step: _Step, back: _Step) -> Iterator[Message]:
     text = f"{step.sentence(verb)} It comes back on {back.seen:%Y-%m-%d}, and the readings "
     text += f"between were {done}. "
     if flag.doubtful:
-        text += _IF_DOUBTFUL
+        text += _ADVICE_IF_DOUBTFUL
     else:
         text += f"To use them, corrected, confirm the size and give {step.option} {back.option}."
     yield note("datum-step", text, time=step.time, size=step.size, lasting=False)
@@ -119,27 +117,35 @@ def _lasting_step(
     step = _Step.near(edge, size, detided)
     is_level = findings.settings.variable == VariableName.LEVEL
     if flag.doubtful:
-        text = f"{step.sentence('may step')} Both sides were kept. {_IF_DOUBTFUL}"
+        text = f"{step.sentence('may step')} Both sides were kept. {_ADVICE_IF_DOUBTFUL}"
     else:
-        moves_again = at_the_end and _moves_again(detided, span, size, findings)
+        moves_again = at_the_end and _has_a_second_step(detided, span, size, findings)
         done = _what_was_done(flag, at_the_end, is_level, None if moves_again else size)
         text = f"{step.sentence('steps')} {done} To keep both sides, on the new datum, confirm the "
         text += f"size and give {step.option}."
         if moves_again:
             text += " The zero seems to move again later, so look for a second step in that result."
-    say = caution if (span.stop - span.start) / len(detided) > _MUCH_EXCLUDED else note
+    say = (
+        caution if (span.stop - span.start) / len(detided) > _MAX_HARMLESS_EXCLUDED_SHARE else note
+    )
     # Only a step at the end can put a water level on the wrong datum.
     if is_level and at_the_end:
         say = caution if flag.doubtful else critical
     return say("datum-step", text, time=step.time, size=size, lasting=True)
 
 
-def _moves_again(detided: pd.Series, span: slice, size: float, findings: Findings) -> bool:
+# The latest zero is judged from this many readings, three months, so that storms average out.
+_LATEST_DATUM_READINGS = 3 * MONTH
+# Weather seldom moves the median of those months by more than this many spreads of the surge.
+_SECOND_STEP_SPREADS = 1.5
+
+
+def _has_a_second_step(detided: pd.Series, span: slice, size: float, findings: Findings) -> bool:
     """Whether the last months stand so far from the step's level that its size is out of date."""
     assert findings.tide
     values = detided.to_numpy()
     old = values[: span.start][findings.used[: span.start]][-YEAR:]
-    change = median(values[span][-_LAST_READINGS:]) - median(old)
+    change = median(values[span][-_LATEST_DATUM_READINGS:]) - median(old)
     weather = spread(findings.tide.residual.to_numpy()[findings.used])
     return abs(change - size) > _SECOND_STEP_SPREADS * weather
 
@@ -215,30 +221,37 @@ def _exclusions(findings: Findings, share: float) -> Message:
         text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} "
         text += "without."
     explained = sum(Span(f.start, f.end).hours for f in excluded if f.kind in _WITH_OWN_MESSAGE)
-    is_much = share - explained / len(findings.used) > _MUCH_EXCLUDED
+    is_much = share - explained / len(findings.used) > _MAX_HARMLESS_EXCLUDED_SHARE
     if is_much:
         text += " That is a lot: check the flags, and the time zone and datum of each file."
-    judged = findings.matters(findings.unscreened) and _judged_above_all(findings, excluded)
+    judged = findings.matters(findings.unscreened) and _highest_peak_excluded_by_shape(
+        findings, excluded
+    )
     if judged:
         text += (
-            f" The surge of {judged.start:%Y-%m-%d} tops all others, and went for its shape alone. "
-            f"If it was a storm, give --keep {judged.span_text}"
+            f" The surge of {judged.start:%Y-%m-%d} tops all others, and was excluded for its "
+            f"shape alone. If it was a storm, give --keep {judged.span_text}"
         )
     matters = is_much or judged
     return (caution if matters else note)("excluded", text, readings=findings.excluded_hours)
 
 
-def _judged_above_all(findings: Findings, excluded: list[Flag]) -> Flag | None:
+# Up to this long, a fault is known only by the shape of one peak.
+_MAX_SINGLE_PEAK_FAULT = pd.Timedelta(hours=20)
+
+
+def _highest_peak_excluded_by_shape(findings: Findings, excluded: list[Flag]) -> Flag | None:
     """The highest peak that was taken for a misplaced tide, if no kept surge is as high.
 
-    A fault that is gone can do no harm, but a cyclone at low water can have this shape too.
+    The user should check it, because a real cyclone at low water can have the same shape.
     """
     assert findings.tide
     surge = findings.tide.residual
     brief = [
         flag
         for flag in excluded
-        if flag.kind in (FlagKind.CLOCK, FlagKind.STUCK) and flag.end - flag.start < _ONE_TIDE
+        if flag.kind in (FlagKind.CLOCK, FlagKind.STUCK)
+        and flag.end - flag.start < _MAX_SINGLE_PEAK_FAULT
     ]
     values, times = surge.to_numpy(), surge.index
     heights = [values[times.slice_indexer(flag.start, flag.end)].max() for flag in brief]

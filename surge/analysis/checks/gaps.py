@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
-from surge.analysis.checks.neighbours import season_sentence, suggestion
+from surge.analysis.checks.neighbours import neighbour_advice, season_sentence
 from surge.analysis.checks.papers_estimate import harm_of_gaps
 from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
 from surge.core.choices import VariableName
@@ -14,18 +14,13 @@ from surge.screen.gaps import LONG_OUTAGE_DAYS
 from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed, month_names, year_ranges
 
-# With a quarter of the hours lost in short gaps, real 100-year levels fell by 4% at most.
-_MANY_SHORT_GAPS = 0.25
-# A surge may still be rising while it is within this share of the last day's highest.
-_STILL_RISING = 0.95
-# A storm is large from this share of the usual yearly maximum.
-_LARGE_STORM = 0.9
-
 
 def needs_a_neighbour(findings: Findings) -> bool:
     if findings.headline is None:
         return True
-    return bool(_unobserved_months(findings) or _peak_matters(findings) or _harm(findings))
+    return bool(
+        _unobserved_months(findings) or _missed_peak_matters(findings) or _bias_from_gaps(findings)
+    )
 
 
 def about_the_seasons(findings: Findings) -> Iterator[Message]:
@@ -37,7 +32,7 @@ def about_the_seasons(findings: Findings) -> Iterator[Message]:
         yield critical(
             "season-unobserved",
             f"The gauge almost never saw {month_names(months)}, so the levels are for the rest of "
-            f"the year. {effect}{suggestion(findings)}",
+            f"the year. {effect}{neighbour_advice(findings)}",
             months=months,
         )
 
@@ -48,12 +43,16 @@ def _unobserved_months(findings: Findings) -> list[int]:
     return readings.watch.unobserved_months if has_levels and readings else []
 
 
+# With a quarter of the hours lost in short gaps, real 100-year levels fell by 4% at most.
+_MAX_SHORT_GAP_SHARE = 0.25
+
+
 def about_short_gaps(findings: Findings) -> Iterator[Message]:
     readings, record = findings.evidence.readings, findings.record
     if not (findings.headline and readings and record):
         return
     used = len(record.levels) - findings.excluded_hours
-    if (share := 1 - used / (readings.watch.years * HOURS_A_YEAR)) > _MANY_SHORT_GAPS:
+    if (share := 1 - used / (readings.watch.years * HOURS_A_YEAR)) > _MAX_SHORT_GAP_SHARE:
         yield caution(
             "many-short-gaps",
             f"While the gauge was working, it still missed {share:.0%} of the hours, a few at a "
@@ -66,14 +65,14 @@ def about_missed_peaks(findings: Findings) -> Iterator[Message]:
     if years := storm_gap_years(findings):
         text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
         text += "those years are lower bounds."
-        if matters := _peak_matters(findings):
+        if matters := _missed_peak_matters(findings):
             raised = findings.moved_by(findings.sensitivity)
             text += f" Allowing for that raises the level by {raised:.0%}."
-            text += "" if _unobserved_months(findings) else suggestion(findings)
+            text += "" if _unobserved_months(findings) else neighbour_advice(findings)
         yield (caution if matters else note)("missed-peak", text, years=years)
 
 
-def _peak_matters(findings: Findings) -> bool:
+def _missed_peak_matters(findings: Findings) -> bool:
     raised = findings.moved_by(findings.sensitivity)
     return (
         raised > HARMFUL_SHARE
@@ -82,10 +81,16 @@ def _peak_matters(findings: Findings) -> bool:
     )
 
 
-def _harm(findings: Findings) -> str | None:
+def _bias_from_gaps(findings: Findings) -> str | None:
     """A short record's first and last years lack readings too, but not for a neighbour to fill."""
     has_gaps = findings.outages or findings.evidence.length >= LONG_RECORD_YEARS
     return harm_of_gaps(findings.evidence) if findings.headline and has_gaps else None
+
+
+# A surge may still be rising while it is at least this share of the last day's highest.
+_STILL_RISING_SHARE = 0.95
+# A storm is large if it reaches this share of the median yearly maximum.
+_LARGE_STORM_SHARE = 0.9
 
 
 def _stops_before_a_peak(findings: Findings) -> bool:
@@ -93,9 +98,9 @@ def _stops_before_a_peak(findings: Findings) -> bool:
     assert findings.tide
     surge = findings.tide.residual
     kept = surge[findings.used]
-    large = _LARGE_STORM * kept.groupby(kept.index.year).max().median()
+    large = _LARGE_STORM_SHARE * kept.groupby(kept.index.year).max().median()
     days = (surge[stop - pd.Timedelta(days=1) : stop] for stop in storm_stops(findings))
-    return any(day.iloc[-1] >= max(_STILL_RISING * day.max(), large) for day in days)
+    return any(day.iloc[-1] >= max(_STILL_RISING_SHARE * day.max(), large) for day in days)
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
@@ -115,8 +120,12 @@ def about_lower_bounds(findings: Findings) -> Iterator[Message]:
 
 
 def about_outages(findings: Findings) -> Iterator[Message]:
-    advice = suggestion(findings)
-    if advice and _harm(findings) and not (_unobserved_months(findings) or _peak_matters(findings)):
+    advice = neighbour_advice(findings)
+    if (
+        advice
+        and _bias_from_gaps(findings)
+        and not (_unobserved_months(findings) or _missed_peak_matters(findings))
+    ):
         yield note("neighbour-would-help", f"This record's gaps may hide large storms.{advice}")
     if findings.outages and not findings.nearby.used:
         years = {y for span in findings.outages for y in range(span.start.year, span.end.year + 1)}

@@ -1,8 +1,7 @@
 """Messages about a record that was lengthened from its neighbours."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from surge.analysis.checks.wording import built_years, shared_time
@@ -29,7 +28,7 @@ def about_the_lengthening(findings: Findings) -> Iterator[Message]:
             "levels. To put the times right, give the file's zone with --tz or --force-tz.",
             hours=offset,
         )
-    yield from map(_passed_on, extension.neighbours_warnings)
+    yield from _long_gauges_warnings(extension.neighbours_warnings)
 
 
 def _lengthened(findings: Findings, extension: Extension, comparison: Comparison) -> Message:
@@ -75,12 +74,14 @@ def _disagreement(findings: Findings, extension: Extension) -> Iterator[Message]
     )
 
 
-def _passed_on(warning: Message) -> Message:
-    """An option in its text would apply to the site, if it were typed."""
-    text = f"At the long gauge, {warning.values['neighbour']}: {warning.text}"
-    if re.search(r"--(?!neighbour|variable|hurricanes|lower-bound)", warning.text):
-        text = (
-            f"{text.rstrip('.')}. Options that you type apply to the site. Spans to exclude and "
-            "datum steps of the long gauge go in its entry in stations.toml."
-        )
-    return replace(warning, text=text)
+def _long_gauges_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
+    """Any option that they advise would apply to the site, if it were typed. The last says so."""
+    for warning in warnings:
+        text = f"At the long gauge, {warning.values['neighbour']}: {warning.text}"
+        if warning is warnings[-1]:
+            text = (
+                f"{text.rstrip('.')}. Options that you type apply to the site. Spans to exclude "
+                "and datum steps of the long gauge go in its entry in stations.toml; what "
+                "screening leaves out of a long gauge cannot be kept."
+            )
+        yield replace(warning, text=text)

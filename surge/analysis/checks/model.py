@@ -1,10 +1,10 @@
-"""Messages about the fit, and how much it can be asked to bear."""
+"""Messages about the fit, and how far it is extrapolated."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from surge.analysis.checks.neighbours import the_way_on
+from surge.analysis.checks.neighbours import lengthening_advice
 from surge.analysis.checks.papers_estimate import harm_of_gaps
 from surge.analysis.checks.wording import prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
@@ -19,16 +19,14 @@ from surge.estimators.table import headline_estimator
 from surge.storms.watch import DAYS
 from surge.support.phrases import counted, listed, period_text
 
-# A period of more than this many times the record's length is mostly extrapolation.
-_FARTHEST_EXTRAPOLATION = 4
-# Up to this period, the message on a short record says enough.
-_USUAL_LONGEST_PERIOD = 100
 # One record in 40 is called a poor fit by chance.
 POOR_FIT_P_VALUE = 0.025
-_TREND_P_VALUE = 0.01
-# A change of level lasts if each of so many years lies off the smooth mean by so many times the
-# usual change from one year to the next. El Niño raises one year, or two by less.
-_LASTING_CHANGES = ((3, 3), (2, 5))
+
+
+# A period of more than four times the record's length is mostly extrapolation.
+_MAX_PERIOD_TO_LENGTH_RATIO = 4
+# Up to this period, the message on a short record says enough.
+_USUAL_LONGEST_PERIOD_YEARS = 100
 
 
 def about_the_length(findings: Findings) -> Iterator[Message]:
@@ -43,7 +41,7 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
             "more storm can move the return levels a long way.",
             years=years,
         )
-    if period > max(_FARTHEST_EXTRAPOLATION * years, _USUAL_LONGEST_PERIOD):
+    if period > max(_MAX_PERIOD_TO_LENGTH_RATIO * years, _USUAL_LONGEST_PERIOD_YEARS):
         yield caution(
             "extrapolation",
             f"The {period_text(period)}-year level reaches far beyond {years} years of data. It is "
@@ -62,7 +60,7 @@ def _too_short(findings: Findings) -> Message:
     text += f"{counted(days, 'day')}." if days < DAYS / 2 and findings.record else f"{years}."
     if years >= FEWEST_YEARS:
         text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
-    return critical("too-short", text + the_way_on(findings), years=years, needed=needed)
+    return critical("too-short", text + lengthening_advice(findings), years=years, needed=needed)
 
 
 def about_the_headline(findings: Findings) -> Iterator[Message]:
@@ -144,13 +142,19 @@ def about_the_other_estimators(findings: Findings) -> Iterator[Message]:
         )
 
 
+# Every record is tested for a trend, so the test is strict.
+_TREND_P_VALUE = 0.01
+# A largest maximum stands alone if it tops the median by three times as much as the second does.
+_LONE_MAXIMUM_RATIO = 3
+
+
 def about_the_maxima(findings: Findings) -> Iterator[Message]:
     if findings.headline is None:
         return
     maxima, numbers = findings.fitted_years["maximum"], findings.numbers
     largest, second = maxima.nlargest(2) - maxima.median()
     is_in_doubt = any(doubt.value == maxima.max() for doubt in findings.doubts)
-    if largest > 3 * second and not is_in_doubt:
+    if largest > _LONE_MAXIMUM_RATIO * second and not is_in_doubt:
         storm = explaining_storm(
             findings.hurricane_history, findings.years["time"][maxima.idxmax()]
         )
@@ -182,6 +186,12 @@ def about_the_prior(findings: Findings) -> Iterator[Message]:
         )
 
 
+# For a lasting change of mean level, each of the last 3 years must lie off the smooth mean by 3
+# times the usual change from year to year; or each of the last 2 years, by 5 times. El Niño raises
+# one year, or two by less.
+_LASTING_CHANGE_RATIO_BY_YEARS = {3: 3, 2: 5}
+
+
 def about_the_mean_level(findings: Findings) -> Iterator[Message]:
     """A sudden and lasting change, as after an earthquake, is one that no smooth curve follows."""
     if not (findings.headline and findings.tide) or findings.settings.mean_level == "annual":
@@ -190,7 +200,7 @@ def about_the_mean_level(findings: Findings) -> Iterator[Message]:
     if len(offsets) < FEWEST_YEARS:
         return
     usual = np.median(np.abs(np.diff(offsets)))
-    for years, ratio in _LASTING_CHANGES:
+    for years, ratio in _LASTING_CHANGE_RATIO_BY_YEARS.items():
         last = offsets[:years]
         size, level = float(last.mean()), findings.headline.return_levels[findings.longest_period]
         if (last * np.sign(size) > ratio * usual).all() and findings.matters(level.level + size):

@@ -11,7 +11,7 @@ from surge.neighbours.neighbourhood import MissedStorm, Neighbourhood
 from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
 
-_MOST_NAMED = 3
+_MAX_NAMED = 3
 _RANKS = ("", "second ", "third ", "fourth ", "fifth ", "sixth ", "seventh ", "eighth ", "ninth ")
 
 
@@ -24,15 +24,15 @@ def about_the_neighbours(findings: Findings) -> Iterator[Message]:
             yield say("neighbour-unused", text, name=neighbour.name)
     if not found.used:
         return
-    who = _who(found)
+    who = _neighbours_name(found)
     storms = [(n.name, storm) for n in found.used for storm in n.missed_storms]
     storms.sort(key=lambda named: -named[1].expected)
     # A season that is never observed has a graver message, which quotes the effect.
-    effect = "" if season_sentence(findings) else _effect(findings, found)
+    effect = "" if season_sentence(findings) else _effect_on_the_level(findings, found)
     matters = bool(effect) and findings.moved_by(found.with_neighbours) > HARMFUL_SHARE
     if storms:
         text = _storms_text(findings, storms)
-        times = [storm.time for _, storm in storms[:_MOST_NAMED]]
+        times = [storm.time for _, storm in storms[:_MAX_NAMED]]
         yield (caution if matters else note)(
             "missed-storms", f"{text} {effect}".strip(), times=times, count=len(storms)
         )
@@ -54,17 +54,17 @@ def season_sentence(findings: Findings) -> str:
     months = set(readings.watch.unobserved_months if readings else ())
     if not (months and found.with_neighbours) or months & set(found.unobserved_months):
         return ""
-    return f"{_who(found)} saw that season. {_effect(findings, found)}"
+    return f"{_neighbours_name(found)} saw that season. {_effect_on_the_level(findings, found)}"
 
 
-def suggestion(findings: Findings) -> str:
+def neighbour_advice(findings: Findings) -> str:
     """What a message on harmful gaps adds, after a space; empty if a neighbour was given."""
     if findings.neighbours or findings.record is None:
         return ""
     return f" A neighbouring gauge would help, if it saw what this one missed{_nearest(findings)}"
 
 
-def the_way_on(findings: Findings) -> str:
+def lengthening_advice(findings: Findings) -> str:
     """What `too-short` adds, after a space."""
     if findings.record is None:
         return ""
@@ -93,7 +93,7 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
         return ""
     peaks = seen.iloc[local_peaks(to_minutes(seen.index) // 60, seen.to_numpy())]
     sentences: list[str] = []
-    for name, (time, expected, lower, upper) in storms[:_MOST_NAMED]:
+    for name, (time, expected, lower, upper) in storms[:_MAX_NAMED]:
         rank = (peaks > expected).sum() + len(sentences)
         is_ranked = rank < len(_RANKS) and findings.headline is not None
         place = f", which would be its {_RANKS[rank]}largest" if is_ranked else ""
@@ -111,7 +111,7 @@ def _storms_text(findings: Findings, storms: list[tuple[str, MissedStorm]]) -> s
     return " ".join(sentences)
 
 
-def _effect(findings: Findings, found: Neighbourhood) -> str:
+def _effect_on_the_level(findings: Findings, found: Neighbourhood) -> str:
     headline, estimate, period = findings.headline, found.with_neighbours, findings.longest_period
     if not (headline and estimate):
         return ""
@@ -126,7 +126,7 @@ def _effect(findings: Findings, found: Neighbourhood) -> str:
     )
 
 
-def _who(found: Neighbourhood) -> str:
+def _neighbours_name(found: Neighbourhood) -> str:
     return found.used[0].name if len(found.used) == 1 else "The neighbours"
 
 

@@ -13,14 +13,6 @@ from surge.screen.flags import FlagKind
 from surge.screen.screening import within
 from surge.support.phrases import year_ranges
 
-# Screening takes a few per cent of a poor year. A quarter points to a fault in the whole delivery.
-_MOST_EXCLUDED_SHARE = 0.25
-# A loss of less than a day is one brief fault, whatever share of the new readings it is.
-_FEWEST_LOST_READINGS = 24
-# Time zones lie within this many hours of UTC, and some are on the half hour.
-_CLOCK_ERRORS_HOURS = np.arange(-14, 14.5, 0.5)
-# A wrong clock is the cause if putting it right leaves under this share of the surge's variance.
-_MOST_VARIANCE_LEFT = 0.5
 # This many readings, spread over the loss, are enough to match a tide.
 _READINGS_COMPARED = 1000
 _CAUSES = {
@@ -33,6 +25,12 @@ _CAUSES = {
 }
 
 
+# Screening takes a few per cent of a poor year. A quarter points to a fault in the whole delivery.
+_MAX_EXCLUDED_SHARE = 0.25
+# A loss of less than a day is one brief fault, whatever share of the new readings it is.
+_MIN_LOST_READINGS = 24
+
+
 def about_new_readings(findings: Findings, is_new: np.ndarray) -> Iterator[Message]:
     """`is_new` has a value for each of the record's readings."""
     assert findings.record
@@ -40,7 +38,7 @@ def about_new_readings(findings: Findings, is_new: np.ndarray) -> Iterator[Messa
     is_new = is_new & ~within(times, findings.settings.exclude)
     year = block_years(times, findings.settings.year_start)
     counts = pd.Series(~findings.used[is_new]).groupby(year[is_new]).agg(["sum", "mean"])
-    is_much = (counts["mean"] > _MOST_EXCLUDED_SHARE) & (counts["sum"] >= _FEWEST_LOST_READINGS)
+    is_much = (counts["mean"] > _MAX_EXCLUDED_SHARE) & (counts["sum"] >= _MIN_LOST_READINGS)
     if not (years := counts.index[is_much].tolist()):
         return
     is_new &= np.isin(year, years)
@@ -57,6 +55,12 @@ def about_new_readings(findings: Findings, is_new: np.ndarray) -> Iterator[Messa
     )
 
 
+# Time zones lie within this many hours of UTC, and some are on the half hour.
+_CLOCK_ERRORS_HOURS = np.arange(-14, 14.5, 0.5)
+# A wrong clock is the cause if putting it right leaves under this share of the surge's variance.
+_MAX_VARIANCE_LEFT = 0.5
+
+
 def _clock_error_hours(findings: Findings, is_lost: np.ndarray) -> float | None:
     """How late the lost readings are stamped, if one shift makes them follow the tide.
 
@@ -71,7 +75,7 @@ def _clock_error_hours(findings: Findings, is_lost: np.ndarray) -> float | None:
         for hours in _CLOCK_ERRORS_HOURS
     }
     best = min(variances, key=variances.__getitem__)
-    return best if variances[best] < _MOST_VARIANCE_LEFT * variances[0] else None
+    return best if variances[best] < _MAX_VARIANCE_LEFT * variances[0] else None
 
 
 def _clock_advice(hours: float) -> str:

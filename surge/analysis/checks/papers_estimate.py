@@ -14,17 +14,6 @@ from surge.support.phrases import listed
 # This note stands beside the paper's estimate, and so is left out of the lists of notes.
 PAPER_DIFFERS = "paper-differs"
 
-# Two levels this far apart, as a share of the answer, would lead to different designs.
-_LARGE_DIFFERENCE = 0.1
-# Conditional weights discount every quiet year that has gaps, which pushes the level up by about
-# half the share missing to twice it. This limit catches gaps that come in most years.
-_MOST_MISSING_IN_A_TYPICAL_YEAR = 0.03
-# This one catches long outages that come in many years.
-_MOST_MISSING_IN_ALL = 0.08
-# A gauge that fails in storms pulls the level down however few hours it loses. Chance alone cuts
-# off under 1% of storms, even with several outages a year.
-_MOST_STORMS_CUT_OFF = 0.05
-
 
 def papers_estimate(findings: Findings) -> Estimate | None:
     """None if there is no answer to set it beside, or if it leads the result itself."""
@@ -34,11 +23,15 @@ def papers_estimate(findings: Findings) -> Estimate | None:
     return estimate if findings.answer and estimate is not findings.headline else None
 
 
+# Two levels this far apart, as a share of the answer, would lead to different designs.
+_LARGE_DIFFERENCE_SHARE = 0.1
+
+
 def about_the_papers_estimate(findings: Findings) -> Iterator[Message]:
     estimate, answer = papers_estimate(findings), findings.answer
     if not (estimate and estimate.fitted and answer):
         return
-    if abs(findings.moved_by(estimate, since=answer)) > _LARGE_DIFFERENCE:
+    if abs(findings.moved_by(estimate, since=answer)) > _LARGE_DIFFERENCE_SHARE:
         own, other = (e.return_levels[findings.longest_period].level for e in (answer, estimate))
         causes = ", and ".join(_likely_causes(findings, estimate, answer))
         yield note(
@@ -67,14 +60,26 @@ def harm_of_gaps(evidence: Evidence) -> str | None:
     return _gaps_that_raise(evidence) or _gaps_that_lower(evidence)
 
 
+# Conditional weights discount every quiet year that has gaps, which pushes the level up by about
+# half the share missing to twice it. This limit catches gaps that come in most years.
+_MAX_TYPICAL_MISSING_SHARE = 0.03
+# The limit on the mean catches long outages that come in many years.
+_MAX_MEAN_MISSING_SHARE = 0.08
+
+
 def _gaps_that_raise(evidence: Evidence) -> str | None:
     typical, in_all = np.median(evidence.missing), evidence.missing.mean()
     effect = f"which pushes {PAPERS_ESTIMATOR} up"
-    if typical > _MOST_MISSING_IN_A_TYPICAL_YEAR:
+    if typical > _MAX_TYPICAL_MISSING_SHARE:
         return f"a typical year lacks {typical:.0%} of its readings, {effect}"
-    if in_all > _MOST_MISSING_IN_ALL:
+    if in_all > _MAX_MEAN_MISSING_SHARE:
         return f"the years lack {in_all:.0%} of their readings, {effect}"
     return None
+
+
+# A gauge that fails in storms pulls the level down however few hours it loses. Chance alone cuts
+# off under 1% of storms, even with several outages a year.
+_MAX_CUT_OFF_STORMS_SHARE = 0.05
 
 
 def _gaps_that_lower(evidence: Evidence) -> str | None:
@@ -82,7 +87,7 @@ def _gaps_that_lower(evidence: Evidence) -> str | None:
         return None
     count = len(evidence.years)
     cut_off = storms.censored[np.argsort(-storms.peaks)[:count]].sum()
-    if cut_off <= _MOST_STORMS_CUT_OFF * max(count, LONG_RECORD_YEARS):
+    if cut_off <= _MAX_CUT_OFF_STORMS_SHARE * max(count, LONG_RECORD_YEARS):
         return None
     return (
         f"gaps cut off {cut_off} of the {count} largest storms, which pulls {PAPERS_ESTIMATOR} down"

@@ -20,7 +20,9 @@ from surge.support.phrases import listed
 
 MEDIAN = 50.0
 # The middle of each baseline period, from which a projection counts its rise.
-_AR6_ZERO_YEAR, _AR5_ZERO_YEAR, _NOAA_ZERO_YEAR = 2005, 1996, 2005
+_AR6_ZERO_YEAR = 2005
+_AR5_ZERO_YEAR = 1996
+_NOAA_ZERO_YEAR = 2005
 _NOAA_QUANTILES = {"LOW": 17, "MED": 50, "HIGH": 83}
 _NOAA_SCENARIOS = {
     "0.3": "Low",

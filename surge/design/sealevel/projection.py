@@ -23,17 +23,15 @@ from surge.support.phrases import listed
 
 RiseSource: TypeAlias = float | str | os.PathLike[str] | pd.DataFrame
 
-_MOST_PREAMBLE_LINES = 50
+_MAX_PREAMBLE_LINES = 50
 _OPTIONAL_COLUMNS = {
     **dict.fromkeys(["site", "site_names", "scenario", "scenario_names", "scenario_note"], ""),
     **dict.fromkeys(["latitude", "longitude", "zero_year"], np.nan),
 }
-_MOST_CHOICES_SHOWN = 12
-_EARLIEST_YEAR, _LATEST_YEAR = 1700, 2500
-# Twice the fastest published rise. More means a wrong unit, or rates.
-_FASTEST_RISE_M_A_YEAR = 0.1
-# Tables are rounded to centimetres, so neighbouring quantiles may cross by that much.
-_ROUNDING = 0.011
+_MAX_CHOICES_SHOWN = 12
+# A year outside these is a count of years, or a slip.
+_EARLIEST_YEAR = 1700
+_LATEST_YEAR = 2500
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,8 +167,8 @@ def _unknown_layout() -> SurgeError:
 
 def _recognised(text: str) -> tuple[Layout, pd.DataFrame] | None:
     """The layout and the cells below the first line that some layout knows as its headings."""
-    lines = text.split("\n", _MOST_PREAMBLE_LINES)
-    for number, line in enumerate(lines[:_MOST_PREAMBLE_LINES]):
+    lines = text.split("\n", _MAX_PREAMBLE_LINES)
+    for number, line in enumerate(lines[:_MAX_PREAMBLE_LINES]):
         delimiter = next((mark for mark in "\t;," if mark in line), r"\s+")
         names = {squashed(cell) for cell in re.split(delimiter, line)} - {""}
         # A sentence of a preamble may hold the word "year", but it is no row of headings.
@@ -224,7 +222,7 @@ def _chosen(rows: pd.DataFrame, kind: str, wanted: str | None) -> pd.DataFrame:
     if found and wanted is not None:
         problem = f"Several of its {kind}s match {wanted!r}."
     shown = _choice_labels(choices.loc[found] if found else choices, kind)
-    raise SurgeError(f"{problem} Give --{kind}, from: {listed(shown, _MOST_CHOICES_SHOWN)}.")
+    raise SurgeError(f"{problem} Give --{kind}, from: {listed(shown, _MAX_CHOICES_SHOWN)}.")
 
 
 def _comparable(name: str) -> str:
@@ -253,6 +251,10 @@ def _in_percent(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~quantiles.isin([0, 1])]
 
 
+# Tables are rounded to centimetres, so neighbouring quantiles may cross by that much.
+_MAX_QUANTILE_CROSSING_METRES = 0.011
+
+
 def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
     rows = _in_percent(rows).drop_duplicates(["year", "quantile", "rise"])
     if (twice := rows[rows.duplicated(["year", "quantile"])]).size:
@@ -264,7 +266,9 @@ def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
     table = rows.pivot(index="year", columns="quantile", values="rise").dropna()
     if table.empty:
         raise SurgeError("No year has a value for every quantile. Fill them in.")
-    if (crossed := table.index[(table.diff(axis=1) < -_ROUNDING).any(axis=1)]).size:
+    if (
+        crossed := table.index[(table.diff(axis=1) < -_MAX_QUANTILE_CROSSING_METRES).any(axis=1)]
+    ).size:
         raise SurgeError(f"In {crossed[0]:g} a higher quantile has a lower rise. Correct it.")
     rise = table.median(axis=1)
     if (absurd := rise[rise.abs() > _greatest_credible_rise(table.index)]).size:
@@ -275,6 +279,10 @@ def _by_year_and_quantile(rows: pd.DataFrame) -> pd.DataFrame:
     if not np.isnan(zero_year := rows["zero_year"].iloc[0]) and zero_year not in table.index:
         table.loc[zero_year] = 0.0
     return table.sort_index()
+
+
+# Twice the fastest published rise. More means a wrong unit, or rates.
+_FASTEST_RISE_M_A_YEAR = 0.1
 
 
 def _greatest_credible_rise(years: ArrayLike) -> np.ndarray:

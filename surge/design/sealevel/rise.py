@@ -18,13 +18,11 @@ from surge.design.sealevel.projection import Projection, least_distance_km
 # No point is further than this from the centre of its cell, on the providers' 1-degree grids.
 FAR_KM = 80
 # A change of a design level by this many metres would change what gets built.
-MATERIAL = 0.1
+MATERIAL_METRES = 0.1
 
 # An allowance rests on the far upper tail of the rise, so paths reach 6 standard deviations.
 _NORMAL_SCORES = np.linspace(-6, 6, 161)
-# A projection that starts this soon after the reference year leaves out a few millimetres.
-_NEGLIGIBLE_YEARS = 2
-# In a gap of this many years, a sea that rises fast moves by half of `MATERIAL`.
+# In a gap of this many years, a sea that rises fast moves by half of `MATERIAL_METRES`.
 _HARMLESS_YEARS = 10
 _GLOBAL_SITE = "GMSL"
 
@@ -89,6 +87,10 @@ class Rise:
         left = np.clip(np.searchsorted(knots, scores) - 1, 0, len(knots) - 2)
         share = (scores - knots[left]) / np.diff(knots)[left]
         return known[:, left] * (1 - share) + known[:, left + 1] * share
+
+
+# A projection that starts this soon after the reference year leaves out a few millimetres.
+_NEGLIGIBLE_YEARS = 2
 
 
 def _reaching_back(projection: Projection, year: float) -> tuple[pd.DataFrame, list[Message]]:

@@ -9,12 +9,9 @@ from surge.core.messages import Message, caution, note
 from surge.curves.estimate import Estimate
 from surge.design.datum import datum_messages
 from surge.design.findings import DesignFindings, HeightKind
-from surge.design.sealevel.rise import MATERIAL, Rise
+from surge.design.sealevel.rise import MATERIAL_METRES, Rise
 from surge.support.phrases import listed, percent_text, period_text, year_ranges
 from surge.support.precision import NOTICEABLE
-
-# Above mean level, a height this many times the highest on record lies far beyond the evidence.
-_FAR_BEYOND = 2
 
 
 def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
@@ -23,7 +20,7 @@ def design_messages(design: DesignFindings, rise: Rise) -> list[Message]:
         *datum_messages(design.datum, design.analysis),
         *rise.messages,
         *_falling_sea(design, rise),
-        *_beyond_the_record(design),
+        *_marks_and_neighbours(design),
         *_missed_peaks(design),
         *_far_extrapolation(design, rise),
         *_about_the_allowance(design),
@@ -42,10 +39,10 @@ def _falling_sea(design: DesignFindings, rise: Rise) -> Iterator[Message]:
             "are likeliest in the early years. Do not build to the level or the allowance of the "
             "last year. The design height is today's level, or the height for an accepted chance."
         )
-        yield (caution if change < -MATERIAL else note)("sea-level-falls", text, rise=change)
+        yield (caution if change < -MATERIAL_METRES else note)("sea-level-falls", text, rise=change)
 
 
-def _beyond_the_record(design: DesignFindings) -> Iterator[Message]:
+def _marks_and_neighbours(design: DesignFindings) -> Iterator[Message]:
     analysis, period = design.analysis, design.analysis.longest_period
     if not (design.estimate.lower_bounds or analysis.gauge_alone):
         return
@@ -64,7 +61,7 @@ def _missed_peaks(design: DesignFindings) -> Iterator[Message]:
     analysis = design.analysis
     if design.estimate.lower_bounds or analysis.sensitivity is None:
         return
-    if (change := _above_the_headline(analysis, analysis.sensitivity)) > MATERIAL:
+    if (change := _above_the_headline(analysis, analysis.sensitivity)) > MATERIAL_METRES:
         text = (
             f"If the gauge missed the peak in {year_ranges(analysis.lower_bounds)}, its "
             f"{period_text(analysis.longest_period)}-year level is {change:.2f} m higher. To "
@@ -80,6 +77,10 @@ def _above_the_headline(analysis: Findings, estimate: Estimate) -> float:
     return other.level - own.level
 
 
+# Above mean level, a height this many times the highest on record lies far beyond the evidence.
+_MAX_RATIO_TO_RECORD_HEIGHT = 2
+
+
 def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
     if design.life is None:
         return
@@ -88,7 +89,11 @@ def _far_extrapolation(design: DesignFindings, rise: Rise) -> Iterator[Message]:
     if extension := design.analysis.extension:
         recorded = max(recorded, extension.built.years["maximum"].max() + design.datum.offset)
     risen = _central_rise(design, rise)
-    limit = design.mean_level + max(risen, 0) + _FAR_BEYOND * (recorded - design.mean_level)
+    limit = (
+        design.mean_level
+        + max(risen, 0)
+        + _MAX_RATIO_TO_RECORD_HEIGHT * (recorded - design.mean_level)
+    )
     if chances := heights.loc[heights["level"] > limit, "chance"].tolist():
         text = (
             f"The height for a chance of {listed(map(percent_text, chances))} stands over "
@@ -111,7 +116,7 @@ def _about_the_allowance(design: DesignFindings) -> Iterator[Message]:
         )
         yield caution("no-safe-height", text)
     longest = raised.iloc[-1]
-    if longest["allowance"] > longest["within_range"] + MATERIAL:
+    if longest["allowance"] > longest["within_range"] + MATERIAL_METRES:
         text = (
             f"The {period_text(longest['period'])}-year allowance of {longest['allowance']:.2f} m "
             "rests on rises so high, and so unlikely, that the sea would top it many times a "
@@ -129,6 +134,6 @@ def _other_posterior(design: DesignFindings) -> Message:
         f"{design.posterior.name}, whose {period_text(period)}-year level is "
         f"{other - own:+z.2f} m from its own."
     )
-    if is_lower := other < own - MATERIAL:
+    if is_lower := other < own - MATERIAL_METRES:
         text += " If rare storms are worse here than its prior expects, the life's heights are low."
     return (caution if is_lower else note)("design-posterior", text, difference=other - own)
