@@ -1,9 +1,10 @@
 """What the yearly maxima show without a fit: their ranks, and any trend."""
 
+import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
-from scipy import stats
 
 from surge.analysis.findings import Findings
 from surge.blocks.annual import well_observed_maxima
@@ -25,9 +26,17 @@ def trend_in(years: pd.DataFrame) -> Trend | None:
     maxima = well_observed_maxima(years)
     if len(maxima) < MIN_YEARS or maxima.nunique() == 1:
         return None
-    slope = stats.theilslopes(maxima, maxima.index).slope
-    p_value = stats.kendalltau(maxima.index, maxima, method="asymptotic").pvalue
-    return Trend(float(slope), float(p_value), len(maxima))
+    # Written out because importing scipy.stats would add a fifth to the time of a whole command.
+    count, (earlier, later) = len(maxima), np.triu_indices(len(maxima), 1)
+    values, times = maxima.to_numpy(), maxima.index.to_numpy()
+    rises = values[later] - values[earlier]
+    slope = np.median(rises / (times[later] - times[earlier]))
+    ties = maxima.value_counts().to_numpy()
+    variance = (
+        count * (count - 1) * (2 * count + 5) - np.sum(ties * (ties - 1) * (2 * ties + 5))
+    ) / 18
+    p_value = math.erfc(abs(np.sign(rises).sum()) / math.sqrt(2 * variance))
+    return Trend(float(slope), p_value, count)
 
 
 def ranked_maxima(findings: Findings, estimate: Estimate) -> pd.DataFrame:

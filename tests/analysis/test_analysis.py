@@ -279,3 +279,15 @@ def test_a_notebook_shows_the_levels_with_their_warnings(demo_analysis):
 def test_bad_settings_are_refused(twelve_years, options):
     with pytest.raises(surge.SurgeError):
         surge.analyse(twelve_years, **options)
+
+
+@pytest.mark.parametrize("decimals", [1, 6], ids=["with ties", "without"])
+def test_the_trend_agrees_with_scipy(decimals):
+    random = np.random.default_rng(decimals)
+    years = np.sort(random.choice(np.arange(1900, 2020), 60, replace=False))
+    maxima = pd.Series((random.gumbel(1, 0.2, 60) + 0.002 * (years - 1900)).round(decimals), years)
+    trend = trend_in(surge.fit(maxima, bootstrap=0).fitted_years)
+    assert trend.slope == pytest.approx(stats.theilslopes(maxima, years).slope)
+    assert trend.p_value == pytest.approx(
+        stats.kendalltau(years, maxima, method="asymptotic").pvalue
+    )
