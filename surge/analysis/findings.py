@@ -78,6 +78,8 @@ class Findings:
     flags: tuple[Flag, ...] = ()
     outages: tuple[Span, ...] = ()
     record: Record | None = None
+    # The same before any datum step or logger's fault was corrected.
+    record_as_given: Record | None = None
     tide: Tide | None = None
     surge: pd.Series | None = None
     reference: Reference | None = None

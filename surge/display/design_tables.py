@@ -226,13 +226,10 @@ def life_floods(design: DesignFindings, life: Life) -> Section:
 def drawing_notes(design: DesignFindings) -> Section:
     """The design height, the other heights, and all that a reader of the drawing needs to know."""
     datum, chosen = design.datum, design.design_height
-    rows = [(f"Design height: {chosen.basis}", metres(chosen.level))]
+    rows = [("Design height", metres(chosen.level))]
     if chosen.freeboard:
-        rows = [
-            ("Design height", metres(chosen.level)),
-            ("  Freeboard", f"+{metres(chosen.freeboard)}"),
-            (f"  {chosen.basis}", metres(chosen.still_water_level)),
-        ]
+        rows.append(("  Freeboard", f"+{metres(chosen.freeboard)}"))
+    rows.append((f"  {chosen.basis}", metres(chosen.still_water_level)))
     rows += [
         (_with_chance(design, height), metres(height.level))
         for height in design.heights

@@ -36,7 +36,7 @@ class Job:
         return choose_tracks(self.record, self.settings.hurricanes, data_dir, self.neighbours)
 
     def analyse(self) -> Analysis:
-        return Analysis.of(self._findings())
+        return Analysis.of(replace(self._findings(), record_as_given=self.record))
 
     def _findings(self) -> Findings:
         record, tracks = self.record_and_tracks()

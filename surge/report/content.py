@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 
+from surge.core.choices import VariableName
 from surge.core.messages import Message, gravest_first
 from surge.display.design_tables import design_sentences
 from surge.display.sentences import answer_in_brief
@@ -36,16 +37,16 @@ class Content:
         """Those of a second fit that the design does not give too."""
         if not (self.design and self.has_two_fits):
             return []
-        said = set(map(_subject, self.design.messages))
-        return [message for message in self.analysis.messages if _subject(message) not in said]
+        said = set(map(self._subject, self.design.messages))
+        return [message for message in self.analysis.messages if self._subject(message) not in said]
 
     @property
     def messages(self) -> list[Message]:
         """All of them. With two fits, those of the design alone say that they are."""
         if not (self.design and self.has_two_fits):
             return self.leading_messages
-        said = set(map(_subject, self.analysis.messages))
-        own = (message for message in self.design.messages if _subject(message) not in said)
+        said = set(map(self._subject, self.analysis.messages))
+        own = (message for message in self.design.messages if self._subject(message) not in said)
         added = (replace(message, text=f"Design levels: {message.text}") for message in own)
         return list(gravest_first([*self.news, *self.analysis.messages, *added]))
 
@@ -53,6 +54,18 @@ class Content:
     def summary(self) -> str:
         answer = answer_in_brief(self.analysis)
         return f"{answer}. {design_sentences(self.design)}" if self.design else answer
+
+    def _subject(self, message: Message) -> object:
+        """What two fits' messages share if they say the same thing.
+
+        Both miss the same hurricanes, though each words its advice for its own variable. Two fits
+        of the water level differ in the datum of their texts.
+        """
+        if message.code == "missed-hurricane":
+            return message.severity, message.values["time"]
+        if self.analysis.settings.variable == VariableName.LEVEL:
+            return message.code, message.severity, repr(message.values)
+        return message.text
 
     def to_dict(self) -> Result:
         messages = self.messages
@@ -65,9 +78,3 @@ class Content:
         if credits_of(fitted) - credits_of(result):
             fitted["design"]["neighbours"] = fitted["neighbours"]
         return result | {"design": fitted["design"]}
-
-
-def _subject(message: Message) -> object:
-    """Both fits miss the same hurricanes, though each words its advice for its own variable."""
-    is_a_storm = message.code == "missed-hurricane"
-    return (message.severity, message.values["time"]) if is_a_storm else message.text

@@ -107,7 +107,7 @@ class Receipt:
     def settled_run(self, code: str, inputs: str | None) -> StationRun | None:
         """What a refresh would find, if nothing has changed since the station's last run."""
         noted = self.stations.get(code)
-        if not noted or [inputs, self._state(f"*{code}*")] != noted["digests"]:
+        if not noted or [inputs, station_state(self.out, code)] != noted["digests"]:
             return None
         found = [unchanged(code, self.out / folder) for folder in noted["folders"]]
         stale = [self.out / folder / PAGE_FILE for folder in noted["stale"]]
@@ -117,7 +117,7 @@ class Receipt:
         self.stations.pop(code, None)
         if inputs and run.is_settled:
             self.stations[code] = {
-                "digests": [inputs, self._state(f"*{code}*")],
+                "digests": [inputs, run.state],
                 "folders": [page.parent.name for page in run.current],
                 "stale": [page.parent.name for page in run.stale],
             }
@@ -133,12 +133,18 @@ class Receipt:
         self.index = {"digests": self._index_digests(user), "files": [file.name for file in files]}
 
     def _index_digests(self, user: str | None) -> list[str | None]:
-        return [user, OwnFiles(self.out).state, self._state("*")]
+        return [user, OwnFiles(self.out).state, _state(self.out, "*")]
 
-    def _state(self, pattern: str) -> str:
-        folders = sorted(path for path in self.out.glob(pattern) if path.is_dir())
-        states = [(f.name, OwnFiles(f).state, files_digest(f / RESULT_FILE)) for f in folders]
-        return hashlib.sha256(ascii(states).encode()).hexdigest()
+
+def station_state(out: Path, code: str) -> str:
+    """A digest of every folder that may be the station's."""
+    return _state(out, f"*{code}*")
+
+
+def _state(out: Path, pattern: str) -> str:
+    folders = sorted(path for path in out.glob(pattern) if path.is_dir())
+    states = [(f.name, OwnFiles(f).state, files_digest(f / RESULT_FILE)) for f in folders]
+    return hashlib.sha256(ascii(states).encode()).hexdigest()
 
 
 def unchanged(code: str, folder: Path) -> Outcome | None:

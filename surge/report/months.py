@@ -15,16 +15,15 @@ from surge.core.record import Record, to_minutes
 class Months:
     """For each month since 1970 that has readings, their count and a digest of them.
 
-    `last_minute` is that of the last reading. `datum_steps` are those that moved the readings.
+    `last_minute` is that of the last reading.
     """
 
     counts: dict[int, int]
     digests: dict[int, str]
     last_minute: int
-    datum_steps: dict[str, float]
 
     @classmethod
-    def of(cls, record: Record, datum_steps: dict[str, float]) -> Self:
+    def of(cls, record: Record) -> Self:
         minutes, levels = to_minutes(record.levels.index), record.levels.to_numpy()
         months, starts = np.unique(_month_of(minutes), return_index=True)
         counts, digests = {}, {}
@@ -33,19 +32,16 @@ class Months:
         ):
             content = minutes[start:end].tobytes() + levels[start:end].tobytes()
             counts[month], digests[month] = int(end - start), f"{zlib.crc32(content):x}"
-        return cls(counts, digests, int(minutes[-1]), datum_steps)
+        return cls(counts, digests, int(minutes[-1]))
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
         counts, digests = ({int(m): v for m, v in stored[k].items()} for k in ("counts", "digests"))
-        return cls(counts, digests, int(stored["last_minute"]), dict(stored["datum_steps"]))
+        return cls(counts, digests, int(stored["last_minute"]))
 
     def differing_from(self, earlier: "Months") -> list[int]:
         """The months that only one of the two has, or whose readings differ."""
-        ours, theirs = (
-            months.digests if self.datum_steps == earlier.datum_steps else months.counts
-            for months in (self, earlier)
-        )
+        ours, theirs = self.digests, earlier.digests
         return sorted(m for m in ours.keys() | theirs.keys() if ours.get(m) != theirs.get(m))
 
     def new_since(self, earlier: "Months") -> Intervals:

@@ -48,7 +48,7 @@ class News:
     def since(cls, before: Result | None, stamp: Stamp, analysis: Findings) -> Self:
         if analysis.record is None:
             return cls()
-        months = Months.of(analysis.record, analysis.settings.datum_steps)
+        months = Months.of(analysis.record_as_given or analysis.record)
         if before is None:
             return cls(months)
         is_same = stamp.months is not None and not months.differing_from(stamp.months)

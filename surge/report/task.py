@@ -71,7 +71,7 @@ class StationRun:
 
     `also_redone` are the station's other reports that had fallen behind. `current` are all the
     pages that it left up to date, and `stale` those that it could only mark. `is_settled` says that
-    a refresh would find nothing more to do.
+    a refresh would find nothing more to do, while the folders keep the digest `state`.
     """
 
     outcomes: list[Outcome] = field(default_factory=list)
@@ -79,3 +79,4 @@ class StationRun:
     stale: list[Path] = field(default_factory=list)
     current: list[Path] = field(default_factory=list)
     is_settled: bool = True
+    state: str = ""

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from surge.analysis.pipeline import amended
 from surge.core.arguments import Options
 from surge.core.errors import SurgeError
 from surge.core.messages import message_of
@@ -20,7 +19,7 @@ from surge.jobs.design_job import DesignJob, design_job
 from surge.jobs.job import Job
 from surge.report.content import Content
 from surge.report.folder import write_folder
-from surge.report.freshness import SOFTWARE, files_digest, unchanged
+from surge.report.freshness import SOFTWARE, files_digest, station_state, unchanged
 from surge.report.identity import station_folders
 from surge.report.months import Months
 from surge.report.news import mark_if_stale
@@ -36,6 +35,7 @@ def update_station(task: Task) -> StationRun:
     run = StationRun()
     try:
         _StationReports(task).update(run)
+        run.state = station_state(task.out, task.code)
     except (SurgeError, OSError) as error:
         run.outcomes.append(Outcome(task.code, task.code, error=str(error)))
     except Exception as error:  # Even a bug must not cost the other stations their reports.
@@ -84,8 +84,7 @@ class _StationReports:
 
     @cached_property
     def _months(self) -> Months:
-        settings = self.job.settings
-        return Months.of(amended(self.stored, settings), settings.datum_steps)
+        return Months.of(self.stored)
 
     @cached_property
     def _design(self) -> Design | None:

@@ -98,7 +98,7 @@ def test_low_heights_flood_every_year_and_no_height_is_impossible(analysis):
         ({"life": (2030, 2100), "chances": 10}, "10% or 0.1"),
         ({"chances": 0.1}, "Give life="),
         ({"scenario": "ssp245"}, "Give its file with rise="),
-        ({"rise": 0.7}, "path or a DataFrame"),
+        ({"rise": {2100: 1}}, "a projection's file or table"),
         ({"rise": "absent.csv"}, "no file"),
         ({"exceed": "high"}, "takes a height"),
         ({"exceed": "4,5"}, "takes a height"),

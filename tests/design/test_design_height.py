@@ -35,7 +35,7 @@ def test_the_first_chance_given_leads(pooled, chances):
         design.design_height.level == design.life.heights.set_index("chance")["level"][chances[0]]
     )
     assert design.life.heights["chance"].tolist() == [0.5, 0.02]
-    assert drawing_notes(design).table.iloc[0, 0].startswith(f"Design height: {chances[0]:.0%}")
+    assert drawing_notes(design).table.iloc[1, 0].strip().startswith(f"{chances[0]:.0%} chance")
 
 
 def test_with_no_rise_and_no_life_it_is_todays_level(pooled):
