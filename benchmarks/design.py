@@ -1,4 +1,4 @@
-"""The figures of docs/design.md: the cost of a design, and the check against NOAA's own highs.
+"""The cost of a design, and the check against NOAA's own highs in docs/validation/design.md.
 
 Exits 1 if `surge design` takes over a second longer than `surge analyse`.
 """
@@ -13,7 +13,7 @@ import surge
 from benchmarks import SHARED
 from benchmarks.measure import process
 from surge.display.design_tables import drawing_notes
-from surge.plots.design import plot_design_levels, plot_flood_days, plot_heights
+from surge.plots.design import plot_flood_days
 from surge.plots.style import svg_of
 
 LATITUDE, LONGITUDE = 41.807, -71.401
@@ -93,19 +93,14 @@ def worked_example(shared, record, mark=None):
 
 
 def draw(design, folder):
-    for name, plot, height in (
-        ("levels", plot_design_levels, 3.6),
-        ("heights", plot_heights, 4.2),
-        ("flood-days", plot_flood_days, 3.0),
-    ):
-        svg = svg_of(lambda ax, plot=plot: plot(design, ax), (7.5, height))
-        (folder / f"design-{name}.svg").write_bytes(svg)
+    svg = svg_of(lambda ax: plot_flood_days(design, ax), (7.5, 3.0))
+    (folder / "design-flood-days.svg").write_bytes(svg)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
-    parser.add_argument("--figures", type=Path, help="Draw the page's figures into this folder.")
+    parser.add_argument("--figures", type=Path, help="Draw the flood days into this folder.")
     parser.add_argument("--no-timing", action="store_true")
     options = parser.parse_args()
     record = surge.read(options.shared / RECORD, lat=LATITUDE, lon=LONGITUDE)

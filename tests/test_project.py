@@ -72,7 +72,8 @@ def anchors(page):
 
 
 def test_links_in_the_docs_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[dr]*/README.md")]
+    patterns = "README.md", "docs/**/*.md", "[dr]*/README.md", "notebooks/*.ipynb"
+    pages = [page for pattern in patterns for page in ROOT.glob(pattern)]
     links = [
         (page.parent / file if file else page, anchor)
         for page in pages
@@ -83,6 +84,12 @@ def test_links_in_the_docs_lead_somewhere():
     assert [
         (path, anchor) for path, anchor in links if anchor and anchor not in anchors(path)
     ] == []
+
+
+def test_the_manual_stays_short():
+    """Studies belong in docs/validation, and other detail in docs/internals."""
+    words = sum(len(page.read_text(encoding="utf-8").split()) for page in ROOT.glob("docs/*.md"))
+    assert words <= 16_000
 
 
 @pytest.mark.parametrize(("old", "new"), MOVED.items())
