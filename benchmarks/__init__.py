@@ -1,4 +1,4 @@
-"""Measurements behind docs/measurements.md. Run each with `python -m benchmarks.NAME`."""
+"""Measurements behind docs/validation/. Run each with `python -m benchmarks.NAME`."""
 
 from pathlib import Path
 

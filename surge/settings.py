@@ -123,7 +123,7 @@ class Settings:
     # fmt: off
     variable: VariableName = _setting(
         "residual", partial(member_of, "variable", VariableName), "--variable",
-        "What to fit [residual].",
+        "What to fit [residual; for a design, always level].",
         '"residual" is the hourly surge, "skew" that of each tide, and "level" the total level.',
     )
     mean_level: MeanLevelName = _setting(
@@ -170,7 +170,7 @@ class Settings:
         "Give a list of years, or a mapping from year to height.", for_tables=True,
     )
     shape_prior: "ShapePrior | ShapeTable | None" = _setting(
-        None, _shape_prior, "--shape-prior local|MEAN,SD|TABLE.csv",
+        None, _shape_prior, "--shape-prior local|MEAN,SD[,student-t]|TABLE.csv",
         "The prior on the tail's shape [local; without a position, 0.05,0.2].",
         'It serves ``pooled`` and the estimators that it pools. "local" is what other gauges show '
         "for this position, as a Student's t distribution. Or give a mean and a standard "

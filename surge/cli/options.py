@@ -63,7 +63,7 @@ reading = together(
     lat,
     lon,
     click.option("--tz", help="Time zone, if the file states none: UTC, AST, America/Halifax..."),
-    click.option("--units", help="Unit, if the file states none: m, cm, mm or ft."),
+    click.option("--units", help="Unit, if the file states none: m, dm, cm, mm, ft or inches."),
     click.option("--force-tz", metavar="ZONE", help="Time zone, if the file states a wrong one."),
     click.option("--force-units", metavar="UNIT", help="Unit, if the file states a wrong one."),
     column,

@@ -45,13 +45,11 @@ class Months:
         return sorted(m for m in ours.keys() | theirs.keys() if ours.get(m) != theirs.get(m))
 
     def new_since(self, earlier: "Months") -> Intervals:
-        """The time whose readings were added or revised. A month that lost some has no news."""
-        grown = (
-            month
-            for month in self.differing_from(earlier)
-            if self.counts.get(month, -1) >= earlier.counts.get(month, 0)
-        )
-        new = Intervals((_start_of(month), _start_of(month + 1)) for month in grown)
+        """The time whose readings were added or revised; none if the record has only lost some."""
+        changed = [month for month in self.differing_from(earlier) if month in self.counts]
+        if all(self.counts[month] < earlier.counts.get(month, 0) for month in changed):
+            return Intervals()
+        new = Intervals((_start_of(month), _start_of(month + 1)) for month in changed)
         if self.last_minute > earlier.last_minute:
             last_month = int(_month_of(np.array(earlier.last_minute)))
             new -= [(_start_of(last_month), earlier.last_minute + 1)]

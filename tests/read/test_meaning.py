@@ -83,7 +83,7 @@ def test_words_that_mark_no_prediction_and_no_series(heading, labels):
 
 def test_rows_that_are_marked_as_something_other_than_observed():
     record = read(labelled("class", marked("obs", dict.fromkeys(LAST_DAYS, "fc"))))
-    advice = re.search(r'keep_flags="(.*)"', messages(record)["several-series"].text)[1]
+    advice = re.search(r'--keep-flags "(.*)"', messages(record)["several-series"].text)[1]
     assert_clean(surge.read("levels.csv", keep_flags=advice), missing=LAST_DAYS)
 
 

@@ -130,7 +130,7 @@ def test_a_year_that_is_left_out_is_warned_of_until_it_is_mended(
     add(levels["2024":])
     mended = run("report")
     assert "new readings of" not in mended.stderr
-    assert "100% complete" in mended.stdout
+    assert "2024 brought 8,784 new readings" in mended.stdout
 
 
 def test_a_filled_hole_counts_as_new_and_a_stated_step_does_not(add, levels, run):
