@@ -37,11 +37,11 @@ def table_observations(table: Table, options: ReadOptions) -> Observations:
     origin, layout, messages = table.origin, table.layout, _provider_warnings(table)
     rows = dated_rows(table, options, messages)
     levels, metadata = levels_of(rows, options, messages), rows.table.metadata
-    unit = _settled_unit(levels.unit, options, origin, messages) or layout.unit
-    zone = _zone(rows, options, messages)
+    unit = _chosen_unit(levels.unit, options, origin, messages) or layout.unit
+    zone = _table_zone(rows, options, messages)
     if zone is None or unit is None:
         latitude = metadata.station.latitude if options.lat is None else options.lat
-        raise SurgeError(_unstated(origin, zone, unit, latitude))
+        raise SurgeError(_unstated_text(origin, zone, unit, latitude))
     seconds, keep = _utc_seconds(rows.stamps, zone, levels.usable, origin, messages)
     rejected = np.isfinite(levels.rejected)
     return Observations(
@@ -64,7 +64,7 @@ def series_observations(series: pd.Series, options: ReadOptions) -> Observations
         )
     if options.flags_to_keep:
         raise SurgeError("keep_flags applies to files. Drop the Series' flagged readings yourself.")
-    values = _upwards(series, options.downward, messages)
+    values = _upward_values(series, options.downward, messages)
     local = _seconds(index.tz_localize(None))
     check_years(local, lambda row: f"The Series, at {index[row]},")
     check_clock(local, _ORIGIN)
@@ -74,11 +74,11 @@ def series_observations(series: pd.Series, options: ReadOptions) -> Observations
         np.round((local - _seconds(index)) / 60) if has_offsets else np.full(len(local), np.nan)
     )
     stamps = Stamps(local, offsets, np.ones(len(local), dtype=bool))
-    zone = _settled_zone(None, stamps, options, _ORIGIN, messages)
+    zone = _chosen_zone(None, stamps, options, _ORIGIN, messages)
     if zone is None and not has_offsets:
         raise SurgeError("The Series has no time zone. Give tz=, for example tz='UTC'.")
     seconds, keep = _utc_seconds(stamps, zone or dt.UTC, values, _ORIGIN, messages)
-    unit = _settled_unit(None, options, _ORIGIN, messages) or "m"
+    unit = _chosen_unit(None, options, _ORIGIN, messages) or "m"
     return Observations(
         *whole_minutes(seconds[keep], in_metres(values[keep], unit)),
         _ORIGIN,
@@ -88,9 +88,10 @@ def series_observations(series: pd.Series, options: ReadOptions) -> Observations
     )
 
 
-def _settled_unit(
+def _chosen_unit(
     stated: str | None, options: ReadOptions, origin: str, messages: list[Message]
 ) -> str | None:
+    """--force-units, or else the unit that the file states, or else --units."""
     if options.force_units:
         forced = unit_named(options.force_units)
         if stated not in (None, forced):
@@ -107,7 +108,7 @@ def _settled_unit(
     return stated or given
 
 
-def _settled_zone(
+def _chosen_zone(
     stated: dt.tzinfo | None,
     stamps: Stamps,
     options: ReadOptions,
@@ -126,7 +127,7 @@ def _settled_zone(
         row = int(has_offset.argmax())
         clock = dt.datetime(1970, 1, 1) + dt.timedelta(seconds=int(stamps.local[row]))
         own = dt.timezone(dt.timedelta(minutes=stamps.offset[row])) if has_offset.all() else stated
-        if own and not _agree(own, given, clock, at_any_time=not has_offset.all()):
+        if own and not _zones_agree(own, given, clock, at_any_time=not has_offset.all()):
             text = (
                 f"{origin} states its time zone as {own}, so --tz was not applied. "
                 "If the file is wrong, give --force-tz."
@@ -154,18 +155,20 @@ def _utc_seconds(
     return seconds, has_level & certain
 
 
-def _agree(first: dt.tzinfo, second: dt.tzinfo, clock: dt.datetime, *, at_any_time: bool) -> bool:
+def _zones_agree(
+    first: dt.tzinfo, second: dt.tzinfo, clock: dt.datetime, *, at_any_time: bool
+) -> bool:
     clocks = [clock.replace(month=m, day=15) for m in (1, 7)] if at_any_time else [clock]
     return all(first.utcoffset(time) == second.utcoffset(time) for time in clocks)
 
 
-def _zone(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> dt.tzinfo | None:
+def _table_zone(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> dt.tzinfo | None:
     table = rows.table
     origin, layout, hours = table.origin, table.layout, table.metadata.zone_hours
     declared = table.metadata.zone or (hours and (hours if hours[0] in "+-" else f"+{hours}")) or ""
     in_heading = zone_in(" ".join(map(table.name, rows.time_columns)))
     in_header = zone_named(declared) or zone_in(declared)
-    zone = _settled_zone(in_heading or in_header, rows.stamps, options, origin, messages)
+    zone = _chosen_zone(in_heading or in_header, rows.stamps, options, origin, messages)
     if np.isfinite(rows.stamps.offset).all():
         return dt.UTC
     if in_heading and in_header and in_heading != in_header and not options.force_tz:
@@ -184,7 +187,9 @@ def _zone(rows: DatedRows, options: ReadOptions, messages: list[Message]) -> dt.
     return zone_named(layout.zone)
 
 
-def _unstated(origin: str, zone: dt.tzinfo | None, unit: str | None, latitude: float | None) -> str:
+def _unstated_text(
+    origin: str, zone: dt.tzinfo | None, unit: str | None, latitude: float | None
+) -> str:
     needs = {
         "time zone": None if zone else "--tz (such as UTC, AST or America/Halifax)",
         "unit": None if unit else "--units (m, cm, mm or ft)",
@@ -202,12 +207,12 @@ def _provider_warnings(table: Table) -> list[Message]:
     return [caution("provider-warning", text, quality=quality)]
 
 
-def _upwards(series: pd.Series, downward: bool | None, messages: list[Message]) -> np.ndarray:
+def _upward_values(series: pd.Series, downward: bool | None, messages: list[Message]) -> np.ndarray:
     values = without_sentinels(_numbers(series))
     if downward:
         messages.append(turned_over(_ORIGIN, SENSOR_DATUM))
         return 0.0 - values
-    # This is no refusal, since a Series keeps its name when the user turns it over.
+    # Only a caution, not an error: a Series keeps its name after the user has negated it.
     if downward is None and says_distance(str(series.name)):
         text = (
             f"The Series is called {series.name!r}, and was read as a level. If it is a distance "

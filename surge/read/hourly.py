@@ -10,39 +10,22 @@ from surge.core.errors import SurgeError
 from surge.core.intervals import YEAR, year_start
 from surge.core.messages import Message, RecordNote, caution, message_of, note
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
-from surge.read.observations import MOST_HARMLESS_LOSSES, Observations, by_loss
+from surge.read.observations import MAX_HARMLESS_LOST_READINGS, Observations, note_or_caution
 from surge.support.phrases import counted, duration, listed, year_ranges
 
 Readings = tuple[np.ndarray, np.ndarray, list[Message]]  # Minutes, metres, and remarks on them.
 
-# Two copies of a reading may be rounded differently, to centimetres at the coarsest.
-_AGREEMENT_METRES = 0.0101
-# More disagreements than both of these are no slips, but two different series.
-_MOST_CONFLICTS, _MOST_CONFLICT_SHARE = 200, 0.05
-_MOST_NOTES_OF_A_KIND, _MOST_STRAYS = 3, 3
 
-# A stamp within this many minutes of the hour or half hour may be a clock's jitter.
-_MOST_JITTER_MINUTES = 5
-# Readings that keep one offset for a week are on a schedule of their own, and stay where they are.
-# One minute is never a schedule: it comes from cutting off the seconds.
-_STEADY_READINGS = 168
-# Steps of up to this many minutes count as hourly.
-_LONGEST_HOURLY_STEP = 90
-# A record is sparse in a year where under this share of steps is hourly.
-_LEAST_HOURLY_SHARE = 0.05
-_FEWEST_READINGS_TO_JUDGE_A_YEAR = 100
-# Readings this far apart are meant as two hourly ones, even if they share a clock hour.
-_SHORTEST_HOURLY_STEP = 40
-# A change of schedule costs one reading, which is not worth a message.
-_MOST_CROWDED_OUT = 3
-# Two sensors show in a mean difference of this many metres and standard errors, over enough hours.
-_LEAST_SENSOR_OFFSET, _STANDARD_ERRORS, _FEWEST_HOURS_TO_COMPARE = 0.03, 5, 100
+# A time this close to the hour or half hour may be off only by a clock's jitter.
+_MAX_JITTER_MINUTES = 5
+# A step up to this long counts as hourly: it is nearer to one hour than to two.
+_MAX_HOURLY_STEP_MINUTES = 90
+# Readings are too sparse to catch a storm's peak if under this share of their steps is hourly.
+_MIN_HOURLY_STEP_SHARE = 0.05
 
+
+# No gauge has run for longer, so a longer record has a mistyped year.
 _MAX_SPAN_YEARS = 330
-# The largest tides on Earth have a range of 16 m.
-_WIDEST_RANGE_METRES = 25
-_NARROWEST_RANGE_METRES = 0.02
-_FEWEST_TO_JUDGE = 10
 
 
 def to_record(parts: list[Observations]) -> Record:
@@ -77,8 +60,20 @@ def hourly(parts: list[Observations]) -> Readings:
         return minutes, levels, conflicts
     mended = _without_jitter(minutes)
     kept = np.diff(mended // 60, prepend=mended[0] // 60 - 1) > 0
-    messages = [*_about_sampling(minutes, mended, kept), *_about_sensors(minutes, levels, kept)]
+    messages = [
+        *_sampling_messages(minutes, mended, kept),
+        *_second_sensor_messages(minutes, levels, kept),
+    ]
     return mended[kept], levels[kept], messages + conflicts
+
+
+# Two copies of a reading agree within this: they may be rounded differently, to centimetres at the
+# coarsest.
+_MAX_COPY_DIFFERENCE_METRES = 0.0101
+# This number of times whose copies disagree may be slips, however short the record.
+_MAX_CONFLICT_COUNT = 200
+# So may this share of all times. More than both limits means two different series.
+_MAX_CONFLICT_SHARE = 0.05
 
 
 def _merged(parts: list[Observations]) -> Readings:
@@ -90,9 +85,9 @@ def _merged(parts: list[Observations]) -> Readings:
     order = np.argsort(minutes, kind="stable")
     times, first, copies = np.unique(minutes[order], return_index=True, return_counts=True)
     low, high = np.minimum.reduceat(levels[order], first), np.maximum.reduceat(levels[order], first)
-    agree = high - low <= _AGREEMENT_METRES
+    agree = high - low <= _MAX_COPY_DIFFERENCE_METRES
     conflicts = times[~agree]
-    if len(conflicts) > max(_MOST_CONFLICTS, _MOST_CONFLICT_SHARE * len(times)):
+    if len(conflicts) > max(_MAX_CONFLICT_COUNT, _MAX_CONFLICT_SHARE * len(times)):
         origins = [part.origin for part in parts if np.isin(part.minutes, conflicts).any()]
         raise SurgeError(
             f"{len(conflicts):,} of the {(copies > 1).sum():,} repeated times in {listed(origins)} "
@@ -101,14 +96,18 @@ def _merged(parts: list[Observations]) -> Readings:
         )
     named = listed((f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in conflicts), 5)
     text = f"Repeated times with levels that disagree count as missing: {named} (UTC)."
-    message = by_loss(len(conflicts))("conflicting-readings", text, times=len(conflicts))
+    message = note_or_caution(len(conflicts))("conflicting-readings", text, times=len(conflicts))
     return times[agree], ((low + high) / 2)[agree], [] if agree.all() else [message]
+
+
+# A group of up to this number of readings, over a year from all others, is taken as misdated.
+_MAX_STRAY_READINGS = 3
 
 
 def without_strays(minutes: np.ndarray, levels: np.ndarray) -> Readings:
     """Drop lone readings years from the rest: a mistyped year would stretch the whole record."""
     group = np.cumsum(np.diff(minutes, prepend=minutes[:1]) > YEAR)
-    stray = (np.bincount(group) <= _MOST_STRAYS)[group]
+    stray = (np.bincount(group) <= _MAX_STRAY_READINGS)[group]
     if stray.all() or not stray.any():
         return minutes, levels, []
     times = listed(f"{at_minute(minute):%Y-%m-%d %H:%M}" for minute in minutes[stray])
@@ -138,6 +137,11 @@ def whole_minutes(seconds: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, 
     return minutes[keep], levels[keep]
 
 
+# Readings that keep one offset for this number in a row (a week) are on a schedule of their own,
+# and are not moved. One minute is never a schedule: it comes from cutting off the seconds.
+_MIN_SCHEDULE_READINGS = 168
+
+
 def _without_jitter(minutes: np.ndarray) -> np.ndarray:
     """Move stamps such as 03:59 and 04:31 to the hour or half hour that they stand for."""
     if not (minutes % 30).any():
@@ -151,15 +155,24 @@ def _without_jitter(minutes: np.ndarray) -> np.ndarray:
         offsets = (minutes - mark + 30) % 60 - 30
         # In finer data, 03:59 is the true time of a reading between 03:58 and 04:00.
         alone = 2 * np.abs(offsets) < to_neighbour
-        near = np.flatnonzero(alone & (np.abs(offsets) <= _MOST_JITTER_MINUTES))
+        near = np.flatnonzero(alone & (np.abs(offsets) <= _MAX_JITTER_MINUTES))
         offsets = offsets[near]
         run = np.cumsum(np.diff(offsets, prepend=offsets[:1]) != 0)
-        steady = np.bincount(run)[run] >= min(_STEADY_READINGS, len(near))
+        steady = np.bincount(run)[run] >= min(_MIN_SCHEDULE_READINGS, len(near))
         mended[near] -= np.where(steady & (np.abs(offsets) > 1), 0, offsets)
     return mended
 
 
-def _about_sampling(minutes: np.ndarray, mended: np.ndarray, kept: np.ndarray) -> Iterator[Message]:
+# Readings this far apart are meant as two hourly ones, even if they share a clock hour.
+_MIN_HOURLY_STEP_MINUTES = 40
+# A change of schedule puts two readings in one hour and drops one. Up to this number get no
+# message.
+_MAX_UNREPORTED_DROPPED_READINGS = 3
+
+
+def _sampling_messages(
+    minutes: np.ndarray, mended: np.ndarray, kept: np.ndarray
+) -> Iterator[Message]:
     if moved := int((mended != minutes)[kept].sum()):
         most = int(np.abs(mended - minutes)[kept].max())
         text = (
@@ -167,14 +180,14 @@ def _about_sampling(minutes: np.ndarray, mended: np.ndarray, kept: np.ndarray) -
             "half hour, taking the difference for the clock's jitter."
         )
         yield note("clock-jitter", text, readings=moved, minutes=most)
-    crowded_out = int((~kept[1:] & (np.diff(mended) >= _SHORTEST_HOURLY_STEP)).sum())
-    if crowded_out > _MOST_CROWDED_OUT:
+    crowded_out = int((~kept[1:] & (np.diff(mended) >= _MIN_HOURLY_STEP_MINUTES)).sum())
+    if crowded_out > _MAX_UNREPORTED_DROPPED_READINGS:
         text = (
             f"The times are irregular: {counted(crowded_out, 'hourly reading')} fell in the same "
             "clock hour as the one before, and were left out. If the clock wanders by more than "
-            f"{_MOST_JITTER_MINUTES} minutes, round the times to the hour."
+            f"{_MAX_JITTER_MINUTES} minutes, round the times to the hour."
         )
-        yield by_loss(crowded_out)("irregular-times", text, readings=crowded_out)
+        yield note_or_caution(crowded_out)("irregular-times", text, readings=crowded_out)
     if sparse := _sparse_years(mended[kept]):
         text = (
             f"Readings in {year_ranges(sparse)} are less than hourly, and will have missed peaks."
@@ -182,16 +195,33 @@ def _about_sampling(minutes: np.ndarray, mended: np.ndarray, kept: np.ndarray) -
         yield caution("sparse-readings", text, years=sparse)
 
 
-def _about_sensors(minutes: np.ndarray, levels: np.ndarray, kept: np.ndarray) -> Iterator[Message]:
-    """From one sensor, each hour's second reading lies on average on the line through the first."""
+# A mean difference above this may show a second sensor. Rounding stays under it.
+_MIN_SENSOR_OFFSET_METRES = 0.03
+# The difference must also exceed this multiple of its standard error, to rule out chance.
+_MIN_SENSOR_OFFSET_STANDARD_ERRORS = 5
+# With fewer hours that hold a second reading, their mean difference is too noisy to judge.
+_MIN_HOURS_TO_COMPARE_SENSORS = 100
+
+
+def _second_sensor_messages(
+    minutes: np.ndarray, levels: np.ndarray, kept: np.ndarray
+) -> Iterator[Message]:
+    """Warn if a second sensor's readings are mixed in.
+
+    With one sensor, the second reading of each hour lies on average on the line through the first
+    readings of the hours. With two, it lies off that line by the offset between them.
+    """
     second = np.flatnonzero(kept[:-1] & ~kept[1:]) + 1
-    if len(second) < _FEWEST_HOURS_TO_COMPARE:
+    if len(second) < _MIN_HOURS_TO_COMPARE_SENSORS:
         return
-    apart = levels[second] - np.interp(minutes[second], minutes[kept], levels[kept])
-    metres, minute = float(apart.mean()), np.bincount(minutes[second] % 60).argmax()
-    least = max(_LEAST_SENSOR_OFFSET, _STANDARD_ERRORS * apart.std() / np.sqrt(len(apart)))
+    offsets = levels[second] - np.interp(minutes[second], minutes[kept], levels[kept])
+    metres, minute = float(offsets.mean()), np.bincount(minutes[second] % 60).argmax()
+    limit = max(
+        _MIN_SENSOR_OFFSET_METRES,
+        _MIN_SENSOR_OFFSET_STANDARD_ERRORS * offsets.std() / np.sqrt(len(offsets)),
+    )
     # The second sensor does no harm unless it fills the gaps of the first.
-    if abs(metres) > least and (minutes[kept] % 60 == minute).sum() > MOST_HARMLESS_LOSSES:
+    if abs(metres) > limit and (minutes[kept] % 60 == minute).sum() > MAX_HARMLESS_LOST_READINGS:
         text = (
             f"The readings at minute {minute} of the hour differ by {metres:+.2f} m from those "
             "before them, as another sensor's would, and the record mixes the two. Give one "
@@ -200,22 +230,37 @@ def _about_sensors(minutes: np.ndarray, levels: np.ndarray, kept: np.ndarray) ->
         yield caution("several-series", text, metres=metres)
 
 
+# A year needs more readings than this to be called sparse. With fewer, it is simply a gap.
+_MIN_READINGS_TO_JUDGE_A_YEAR = 100
+
+
 def _sparse_years(minutes: np.ndarray) -> list[int]:
     years = np.arange(at_minute(minutes[0]).year, at_minute(minutes[-1]).year + 2)
     bounds = np.searchsorted(minutes[1:], list(map(year_start, years)))
-    hourly_so_far = np.append(0, np.cumsum(np.diff(minutes) <= _LONGEST_HOURLY_STEP))
+    hourly_so_far = np.append(0, np.cumsum(np.diff(minutes) <= _MAX_HOURLY_STEP_MINUTES))
     readings, hourly_steps = np.diff(bounds), np.diff(hourly_so_far[bounds])
-    sparse = hourly_steps < _LEAST_HOURLY_SHARE * readings
-    return years[:-1][sparse & (readings > _FEWEST_READINGS_TO_JUDGE_A_YEAR)].tolist()
+    sparse = hourly_steps < _MIN_HOURLY_STEP_SHARE * readings
+    return years[:-1][sparse & (readings > _MIN_READINGS_TO_JUDGE_A_YEAR)].tolist()
+
+
+# A wider range, from the 10th to the 90th percentile, means a wrong unit. The largest tides on
+# Earth have a range of 16 m.
+_MAX_RANGE_METRES = 25
+# A narrower range also means a wrong unit, such as metres that were read as millimetres.
+_MIN_RANGE_METRES = 0.02
+# A narrow range is judged only over more hourly steps than this, since a short spell can be calm.
+_MIN_STEPS_TO_JUDGE_FLATNESS = 1000
+# Fewer steps than this show neither the rate of sampling nor the range.
+_MIN_STEPS_TO_JUDGE = 10
 
 
 def check_plausible(observations: Observations) -> None:
     """Refuse readings that are too far apart for storms, or cannot be in the unit claimed."""
     steps = np.diff(np.sort(observations.minutes, kind="stable"))
     steps = steps[steps > 0]
-    if len(steps) < _FEWEST_TO_JUDGE:
+    if len(steps) < _MIN_STEPS_TO_JUDGE:
         return
-    if (steps <= _LONGEST_HOURLY_STEP).mean() < _LEAST_HOURLY_SHARE:
+    if (steps <= _MAX_HOURLY_STEP_MINUTES).mean() < _MIN_HOURLY_STEP_SHARE:
         step = np.median(steps) / 60
         raise SurgeError(
             f"{observations.origin} has one value every {duration(step)}"
@@ -223,9 +268,10 @@ def check_plausible(observations: Observations) -> None:
             "tide cannot be removed at that rate. Download hourly or finer values."
         )
     low, high = np.percentile(observations.levels, [10, 90])
-    if high - low > _WIDEST_RANGE_METRES:
+    is_long_and_hourly = len(steps) > _MIN_STEPS_TO_JUDGE_FLATNESS and np.median(steps) >= 60
+    if high - low > _MAX_RANGE_METRES:
         extent = f"{high - low:,.0f} m, which no sea does"
-    elif 0 < high - low < _NARROWEST_RANGE_METRES and len(steps) > 1000 and np.median(steps) >= 60:
+    elif 0 < high - low < _MIN_RANGE_METRES and is_long_and_hourly:
         extent = f"only {1000 * (high - low):.1f} mm"
     else:
         return
@@ -235,15 +281,22 @@ def check_plausible(observations: Observations) -> None:
     )
 
 
+# More notes than this with one code and severity are summed up in one, to keep them readable.
+_MAX_NOTES_OF_A_KIND = 3
+
+
 def a_few_of_each_kind(notes: list[str]) -> list[str]:
-    """A folder of a hundred files would otherwise repeat one remark a hundred times."""
+    """The notes, with each kind that recurs often summed up in one.
+
+    A folder of a hundred files would otherwise repeat one remark a hundred times.
+    """
     kinds: dict[tuple[str, str], list[str]] = {}
     for remark in dict.fromkeys(notes):
         message = message_of(remark)
         kinds.setdefault((message.code, message.severity), []).append(remark)
     few: list[str] = []
     for alike in kinds.values():
-        few += alike if len(alike) <= _MOST_NOTES_OF_A_KIND else [_summed_up(alike)]
+        few += alike if len(alike) <= _MAX_NOTES_OF_A_KIND else [_summed_up(alike)]
     return few
 
 

@@ -30,14 +30,8 @@ _NAMES = {
 _OTHER_MAXIMUM = r"max|level|niveau|surge|surcote|height|hauteur|value|valeur"
 _SUMMARY_ROW = r"(?i)totals?|sum|mean|average|moyenne"
 
-# Real maxima crowd together at their low end. In GEV samples of 30 years with a shape of 0, the
-# lowest lies further below the next than the width of the middle half in under 1% of samples.
-_GAP_IN_QUARTILE_RANGES = 1.0
-# In a coarsely rounded table a calm year may round to 0. It cannot have if the next lowest maximum
-# is this many rounding steps higher. Several zeros need less evidence than one.
-_STEPS_ABOVE_ONE_ZERO, _STEPS_ABOVE_SEVERAL = 10, 2
 # Fewer maxima than this say too little about where their low end is.
-_FEWEST_OTHERS = 3
+_MIN_OTHER_MAXIMA = 3
 # Codes that are also ordinary numbers, and so need more evidence than -999 does.
 _SMALL_CODES = (-1, -9, -9.9)
 
@@ -101,7 +95,9 @@ def _file(source: object) -> TextFile:
             f"indexed by year; not as {type(source).__name__}."
         )
     files = list(text_files(source))
-    files = [file for file in files if _header(head_lines(file)) is not None] or files[:1]
+    files = [file for file in files if _header_line_number(head_lines(file)) is not None] or files[
+        :1
+    ]
     if len(files) != 1:
         raise SurgeError(f"{source} must hold exactly one table of maxima; it has {len(files)}.")
     return files[0]
@@ -125,7 +121,7 @@ def _with_year_column(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(year=index)
 
 
-def _header(lines: list[str]) -> int | None:
+def _header_line_number(lines: list[str]) -> int | None:
     for number, line in enumerate(lines):
         cells = cells_of(line.lstrip("#% "), delimiter_of([line])) if line.strip("#% \t") else []
         named = any(re.fullmatch(_NAMES["year"], squashed(cell)) for cell in cells)
@@ -136,7 +132,7 @@ def _header(lines: list[str]) -> int | None:
 
 def _table(file: TextFile) -> Table:
     lines = head_lines(file)
-    header = _header(lines)
+    header = _header_line_number(lines)
     if header is None:
         raise SurgeError(
             f"{file.name} has no header with the columns year and maximum. "
@@ -213,6 +209,13 @@ def _checked(frame: pd.DataFrame, origin: str) -> pd.DataFrame:
     return frame
 
 
+# In a coarsely rounded table a calm year may round to 0, but not if the next lowest maximum is more
+# than this number of rounding steps higher.
+_MAX_ROUNDING_STEPS_ABOVE_ONE_ZERO = 10
+# The same limit where several years are 0, which is itself a sign of a code.
+_MAX_ROUNDING_STEPS_ABOVE_SEVERAL_ZEROS = 2
+
+
 def _without_missing_codes(
     maxima: pd.Series, *, keep_zeros: bool
 ) -> tuple[pd.Series, tuple[Message, ...]]:
@@ -220,7 +223,7 @@ def _without_missing_codes(
     values = without_sentinels(maxima.to_numpy())
     others = values[np.isfinite(values) & ~np.isin(values, (0, *_SMALL_CODES))]
     for code in _SMALL_CODES:
-        if not keep_zeros and _far_below(code, others):
+        if not keep_zeros and _is_far_below(code, others):
             values = np.where(values == code, np.nan, values)
     coded, messages = maxima[maxima.notna() & np.isnan(values)], []
     if len(coded):
@@ -231,24 +234,34 @@ def _without_missing_codes(
         )
         messages.append(note("missing-year-code", text, years=years, codes=codes))
     zeros = values == 0
-    steps = _STEPS_ABOVE_SEVERAL if zeros.sum() > 1 else _STEPS_ABOVE_ONE_ZERO
-    if zeros.any() and (_far_below(0, others) or _steps_above_zero(others) > steps):
+    steps = (
+        _MAX_ROUNDING_STEPS_ABOVE_SEVERAL_ZEROS
+        if zeros.sum() > 1
+        else _MAX_ROUNDING_STEPS_ABOVE_ONE_ZERO
+    )
+    if zeros.any() and (_is_far_below(0, others) or _steps_above_zero(others) > steps):
         messages.append(_zeros_message(maxima.index[zeros].tolist(), others.min(), keep_zeros))
         values = values if keep_zeros else np.where(zeros, np.nan, values)
     return pd.Series(values, maxima.index), tuple(messages)
 
 
-def _far_below(code: float, others: np.ndarray) -> bool:
-    if len(others) < _FEWEST_OTHERS:
+# A value further below the lowest maximum than this, in interquartile ranges, is taken for a code.
+# Real maxima crowd together at their low end: in GEV samples of 30 years with a shape of 0, the
+# lowest lies that far below the next in under 1% of samples.
+_MAX_GAP_BELOW_QUARTILE_RANGES = 1.0
+
+
+def _is_far_below(code: float, others: np.ndarray) -> bool:
+    if len(others) < _MIN_OTHER_MAXIMA:
         return False
     lower, upper = np.percentile(others, [25, 75])
-    return others.min() - code > _GAP_IN_QUARTILE_RANGES * (upper - lower)
+    return others.min() - code > _MAX_GAP_BELOW_QUARTILE_RANGES * (upper - lower)
 
 
 def _steps_above_zero(others: np.ndarray) -> float:
     """The lowest maximum, counted in the smallest difference between any two."""
     distinct = np.unique(others)
-    return distinct[0] / np.diff(distinct).min() if len(distinct) >= _FEWEST_OTHERS else 0.0
+    return distinct[0] / np.diff(distinct).min() if len(distinct) >= _MIN_OTHER_MAXIMA else 0.0
 
 
 def _zeros_message(years: list[int], lowest: float, kept: bool) -> Message:

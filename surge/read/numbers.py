@@ -94,6 +94,13 @@ def parse_numbers(
     return Numbers(values, np.isnan(values) & ~empty, unit)
 
 
+# A suspect value among the data is a code if it recurs far more often than any ordinary value: over
+# this multiple of the commonest one's count, plus `_MAX_CHANCE_REPEATS`.
+_MAX_REPEAT_RATIO = 5
+# A real level may recur this number of times by chance, even where all others are rare.
+_MAX_CHANCE_REPEATS = 20
+
+
 def without_sentinels(values: np.ndarray) -> np.ndarray:
     """NaN for the likes of -99.9999 and -32767, but only where they stand apart from the data.
 
@@ -109,7 +116,8 @@ def without_sentinels(values: np.ndarray) -> np.ndarray:
         low, high = distinct[~suspect].min(), distinct[~suspect].max()
         margin = (high - low) / 2
         apart = (distinct < low - margin) | (distinct > high + margin)
-        suspect &= apart | (counts > 20 + 5 * counts[~suspect].max())
+        commonest = counts[~suspect].max()
+        suspect &= apart | (counts > _MAX_CHANCE_REPEATS + _MAX_REPEAT_RATIO * commonest)
     return np.where(np.isin(values, distinct[suspect]), np.nan, values) if suspect.any() else values
 
 

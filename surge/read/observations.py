@@ -13,11 +13,8 @@ from surge.core.record import Station
 from surge.read.words import squashed
 from surge.support.phrases import listed
 
-MOST_HARMLESS_LOSSES = 24  # A day's readings
-# A gauge may be moved along its harbour, or its position be rounded, by this many degrees (2 km).
-_SAME_PLACE = 0.02
-# Positions further apart than this (25 km) are two stations, whatever else the files say.
-DIFFERENT_PLACES = 0.25
+# Positions further apart than this (25 km) are two stations, unless the files give one name.
+MAX_ONE_STATION_DEGREES = 0.25
 # Providers put the station's code in the file's name; it only serves to tell stations apart.
 _CODE_IN_NAME = re.compile(
     r"(?i)^(?:CO-OPS_+(\d{7})_|(\d{1,5})-\d\d-[a-z]{3}-\d{4}_slev|(\d{5})_(?:meta)?data|h(\d{3}))"
@@ -42,9 +39,13 @@ class Observations:
     rejected: tuple[np.ndarray, np.ndarray] = (np.empty(0, dtype=np.int64), np.empty(0))
 
 
-def by_loss(readings: int) -> Callable[..., Message]:
-    """The kind of message that the loss of so many readings deserves."""
-    return caution if readings > MOST_HARMLESS_LOSSES else note
+# Losing up to a day's readings is worth a note. Losing more is worth a caution.
+MAX_HARMLESS_LOST_READINGS = 24
+
+
+def note_or_caution(readings: int) -> Callable[..., Message]:
+    """The kind of message for losing this number of readings."""
+    return caution if readings > MAX_HARMLESS_LOST_READINGS else note
 
 
 def station_code(code: str) -> str:
@@ -68,13 +69,15 @@ def of_one_station(parts: list[Observations], wanted: str | None) -> list[Observ
     """The files of the wanted station. Without one, all the files, which must be of one station."""
     picked = [part for part in parts if is_called(wanted, _code_of(part), part.station.name)]
     if picked:
-        parts = [part for part in parts if part in picked or not _differ(part, picked[0])]
+        parts = [
+            part for part in parts if part in picked or not _are_different_stations(part, picked[0])
+        ]
     elif wanted and any(_rules_out(part.station.code, wanted) for part in parts):
         codes = sorted({part.station.code for part in parts if part.station.code})
         raise SurgeError(f"The files are of station {listed(codes)}, not {station_code(wanted)}.")
     distinct = list({(_code_of(part), part.station): part for part in parts}.values())
     for part in distinct:
-        if others := [other for other in distinct if _differ(part, other)]:
+        if others := [other for other in distinct if _are_different_stations(part, other)]:
             raise SurgeError(
                 f"The files hold more than one station: {listed(map(_label, [part, *others]))}. "
                 "Give one station's files, or pick one by its code or name with --station."
@@ -103,25 +106,33 @@ def _code_of(part: Observations) -> str | None:
     return part.station.code or (station_code(match[match.lastindex or 0]) if match else None)
 
 
-def _differ(first: Observations, second: Observations) -> bool:
+# Positions this close (2 km) are one station: a gauge may move along its harbour, or its position
+# be rounded.
+_MAX_SAME_PLACE_DEGREES = 0.02
+
+
+def _are_different_stations(first: Observations, second: Observations) -> bool:
     codes = [_code_of(first), _code_of(second)]
     if all(codes) and not is_called(*codes):
         return True
-    names, apart = (first.station.name, second.station.name), _apart(first.station, second.station)
+    names, apart = (
+        (first.station.name, second.station.name),
+        _degrees_apart(first.station, second.station),
+    )
     if is_called(*names):
         return False
-    if apart is not None and not _SAME_PLACE < apart <= DIFFERENT_PLACES:
-        return apart > DIFFERENT_PLACES
+    if apart is not None and not _MAX_SAME_PLACE_DEGREES < apart <= MAX_ONE_STATION_DEGREES:
+        return apart > MAX_ONE_STATION_DEGREES
     return all(names) and not (first.station.code and second.station.code)
 
 
-def _apart(first: Station, second: Station) -> float | None:
+def _degrees_apart(first: Station, second: Station) -> float | None:
     """Degrees between two stations, if both have a position. Some files count west as positive."""
     if first.latitude is None or second.latitude is None:
         return None
     north = abs(first.latitude - second.latitude)
     if first.longitude is None or second.longitude is None:
-        return north if north > DIFFERENT_PLACES else None
+        return north if north > MAX_ONE_STATION_DEGREES else None
     return max(north, abs(abs(first.longitude) - abs(second.longitude)))
 
 

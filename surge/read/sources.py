@@ -45,9 +45,6 @@ from surge.read.plain import unknown_layout
 from surge.read.table import Metadata, Table
 from surge.support.phrases import listed
 
-# A read-me beside the data may hold a date or two, but not this many.
-_FEWEST_ROWS = 5
-_LONGEST_METADATA = 200
 _SERIAL_DATES = re.compile(
     r'(?im)^(?=.{0,200}(date|time)).*\n("?\d{5,13}([.,]\d+)?"?[,;\t].*\n){5}'
 )
@@ -130,8 +127,13 @@ def _observations(table: Table, options: ReadOptions) -> Observations | None:
         raise
 
 
+# A file found beside the data needs this number of dated rows to count as a table. A read-me may
+# hold a date or two.
+_MIN_TABLE_ROWS = 5
+
+
 def _may_be_prose(table: Table) -> bool:
-    return table.optional and len(table.columns[0]) < _FEWEST_ROWS
+    return table.optional and len(table.columns[0]) < _MIN_TABLE_ROWS
 
 
 def _given_code(parts: list[Observations], wanted: str | None) -> str | None:
@@ -162,13 +164,13 @@ def _check_usable(parts: list[Observations]) -> None:
 def _tables(paths: Paths, skipped: list[str]) -> Iterator[Table]:
     """Each table of water levels. Files that were only found beside them go into `skipped`."""
     files = input_files(_with_metadata_files(path_list(paths)))
-    for file, companion in _with_companions(replace(f, name=legible(f.name)) for f in files):
+    for file, companion in _paired_with_metadata(replace(f, name=legible(f.name)) for f in files):
         if tables := tables_in(file, companion):
             yield from tables
         elif file.optional and not _must_be_refused(file):
-            skipped.append(_named(file))
+            skipped.append(_name_with_format(file))
         else:
-            raise _why_unread(file)
+            raise _unread_error(file)
 
 
 def _with_metadata_files(paths: list[Path]) -> list[Path]:
@@ -181,13 +183,24 @@ def _with_metadata_files(paths: list[Path]) -> list[Path]:
     return [*paths, *(path for path in beside if path not in paths and path.is_file())]
 
 
-def _with_companions(files: Iterable[File]) -> Iterator[tuple[File, Metadata | None]]:
-    """Each data file with what its metadata file states. Only files that may have one wait."""
+# A file with this number of lines or more is taken for data, even if its name says metadata.
+_MAX_METADATA_LINES = 200
+
+
+def _paired_with_metadata(files: Iterable[File]) -> Iterator[tuple[File, Metadata | None]]:
+    """Each data file with what its metadata file states, if it has one.
+
+    Files with `data` in their name are held back until all metadata files have been seen.
+    """
     waiting, companions = [], {}
     for file in files:
         stem = re.sub(r"(\.\w{2,4})+$", "", file.name.lower())
         data_stem, is_named_so = re.subn(r"metadata(?=[^/]*$)", "data", stem)
-        if is_named_so and isinstance(file, TextFile) and file.text.count("\n") < _LONGEST_METADATA:
+        if (
+            is_named_so
+            and isinstance(file, TextFile)
+            and file.text.count("\n") < _MAX_METADATA_LINES
+        ):
             companions[data_stem] = read_metadata(head_lines(file))
         elif "data" in stem.rpartition("/")[2]:
             waiting.append((file, stem))
@@ -204,15 +217,15 @@ def _must_be_refused(file: File) -> bool:
     return _SERIAL_DATES.search(file.text[:5000]) is not None
 
 
-def _named(file: File) -> str:
+def _name_with_format(file: File) -> str:
     if isinstance(file, BinaryFile):
         return f"{file.name} ({file.format.name})"
     return f"{file.name} (JSON)" if is_json(file) else file.name
 
 
-def _why_unread(file: File) -> SurgeError:
+def _unread_error(file: File) -> SurgeError:
     if isinstance(file, BinaryFile):
-        return SurgeError(file.refusal)
+        return file.format_error()
     start = file.text[:1000].lstrip().lower()
     if not file.text.strip():
         why = "is empty. Download or export it again."

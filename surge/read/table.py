@@ -20,7 +20,6 @@ from surge.support.phrases import listed
 SPACES = " "
 _EMPTY = ("", "-", "na", "nan", "n/a", "null")
 _FLAG_WORDS = {"qc", "qa", "qf", "quality", "qualite", "qual", "qualifier", "status", "qartod"}
-_SAMPLED_ROWS, _SAMPLE_SIZE = 5000, 100
 _NOTHING = "(?!)"  # A pattern that never matches
 # The headings and values of columns that answer yes or no for each row.
 IS_OBSERVED = "(is)?(observed|measured)"
@@ -89,8 +88,8 @@ class FlagRule(NamedTuple):
     filled: str = _NOTHING
 
 
-# They are approved (A) or provisional (P), and then `e` if estimated. Their heading, such as
-# `7_00065_cd`, shows what they are even in a file that a user has cut down.
+# USGS marks readings approved (A) or provisional (P), and adds `e` if estimated. A heading such as
+# `7_00065_cd` shows what they are even in a file that a user has cut down.
 USGS_QUALIFIERS = FlagRule(r"x?\d{6,}cd", filled=r"(.*\W|[ap])?e(\W.*)?")
 
 
@@ -100,7 +99,7 @@ class Layout:
 
     `zone`, `unit`, `date_order` and `datum` apply where neither the file nor the user gives one.
     The user hears of an assumed zone, unless the provider's documents fix it (`zone_is_certain`).
-    `identified` mends a table's code and credit, once its one station is known.
+    `identified` corrects a table's code, credit or longitude, once its one station is known.
     """
 
     name: str
@@ -127,6 +126,12 @@ class ColumnFacts(NamedTuple):
     datum: str | None = None
     is_downward: bool = False
     out_of_range: int | None = None
+
+
+# A column is judged by a sample, for speed. This number of rows is searched for filled cells.
+_MAX_SAMPLED_ROWS = 5000
+# The sample keeps this number of filled cells, which is enough to tell what most of them hold.
+_MAX_SAMPLE_CELLS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,12 +181,12 @@ class Table:
     def samples(self) -> list[list[str]]:
         """Some filled cells of each column, from all along it."""
         length = len(self.columns[0])
-        rows = np.random.default_rng(0).permutation(min(length, _SAMPLED_ROWS))
+        rows = np.random.default_rng(0).permutation(min(length, _MAX_SAMPLED_ROWS))
         samples = []
         for cells in self.columns:
             spread = as_text(cells.take(rows * length // max(len(rows), 1)))
             filled = spread.filter(pc.invert(pc.is_in(pc.utf8_lower(spread), pa.array(_EMPTY))))
-            samples.append([cell[:200] for cell in filled[:_SAMPLE_SIZE].to_pylist()])
+            samples.append([cell[:200] for cell in filled[:_MAX_SAMPLE_CELLS].to_pylist()])
         return samples
 
     def mostly(self, column: int, test: Callable[[str], object]) -> bool:

@@ -13,7 +13,7 @@ OBSERVED = re.compile(
     r"obs|osserv|verifi|measured|mesur|misura|medid[ao]|gemeten|gemessen|messwert|messung|uppmatt"
     r"|slev|^(wlo|meting|malt)"
 )
-# The lowest astronomical tide is a datum.
+# "Astronomical" marks a prediction, except in the name of a datum: lowest astronomical tide.
 PREDICTION = re.compile(
     r"predi|previs|prevu|fore?cast(?!ing)|fcst|prognos|pronost|verwacht|voorspel|berekend|vorhers|voraus"
     r"|forudsig|varsel|h?armoni[cs]|^(pred|expected|astro|wl[pf]|tidetable)"
@@ -47,6 +47,7 @@ def words(text: str) -> list[str]:
 
 
 def squashed(text: str) -> str:
+    """Lower-case letters and digits only: `Water level (m)` gives `waterlevelm`."""
     return "".join(words(text))
 
 

@@ -22,9 +22,8 @@ from surge.core.errors import SurgeError
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
-# Forty years of one-minute values are about this size.
-MAX_UNPACKED_BYTES = 500_000_000
-_MAX_NESTING = 3
+# Archives are unpacked to this depth, so that one that contains itself cannot go on for ever.
+_MAX_NESTED_ARCHIVES = 3
 _NEVER_DATA = {".md", ".pdf", ".png", ".jpg", ".jpeg", ".svg", ".html", ".docx", ".py", ".ipynb"}
 _ZIP = b"PK\x03\x04"
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {
@@ -32,7 +31,7 @@ _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     rb"BZh\d1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (
+_DAMAGED_FILE_ERRORS = (
     OSError,
     EOFError,
     ValueError,
@@ -102,10 +101,6 @@ _ZIPPED_DOCUMENTS = {
     "Index/Document.iwa": Format("an Apple Numbers or Pages file", rb"", _SAVE_AGAIN),
 }
 
-# One random byte in ten is such a control character. Text has almost none.
-_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_MOST_CONTROL_SHARE = 0.03
-
 
 @dataclass(frozen=True)
 class TextFile:
@@ -116,6 +111,15 @@ class TextFile:
     optional: bool = False
 
 
+class UnreadableFormatError(SurgeError):
+    """A file is in a format that is not read. `cause` names both, without the advice."""
+
+    # The default lets the error be unpickled, when a worker process sends it back.
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
 @dataclass(frozen=True)
 class BinaryFile:
     name: str
@@ -123,17 +127,17 @@ class BinaryFile:
     format: Format
     optional: bool = False
 
-    @property
-    def refusal(self) -> str:
-        return f"{self.name} is {self.format.name}. It cannot be read. {self.format.advice}"
+    def format_error(self) -> UnreadableFormatError:
+        cause = f"{self.name} is {self.format.name}."
+        return UnreadableFormatError(f"{cause} It cannot be read. {self.format.advice}", cause)
 
 
 File = TextFile | BinaryFile
 
 
 @dataclass
-class _Allowance:
-    """The bytes unpacked so far from one file, at one depth of packing."""
+class _SizeBudget:
+    """Counts the bytes unpacked from one file at one depth, and refuses those over the limit."""
 
     name: str
     used: int = 0
@@ -174,9 +178,9 @@ def input_files(paths: Paths) -> Iterator[File]:
                 name = member.relative_to(path).as_posix() if in_folder else path.name
                 check_size(name, member.stat().st_size)
                 with member.open("rb") as stream:
-                    data = _read_within(_Allowance(name), stream)
-                allowances = [_Allowance(name) for _ in range(_MAX_NESTING)]
-                yield from _unpacked(name, data, in_folder, allowances)
+                    data = _read_within_budget(_SizeBudget(name), stream)
+                budgets = [_SizeBudget(name) for _ in range(_MAX_NESTED_ARCHIVES)]
+                yield from _unpacked(name, data, in_folder, budgets)
         except OSError as error:
             raise SurgeError(f"Cannot read {error.filename or path}: {error.strerror}.") from error
 
@@ -187,7 +191,11 @@ def text_files(paths: Paths) -> Iterator[TextFile]:
         if isinstance(file, TextFile):
             yield file
         elif not file.optional:
-            raise SurgeError(file.refusal)
+            raise file.format_error()
+
+
+# The limit on one file, which guards the memory. Forty years of one-minute values are this size.
+MAX_UNPACKED_BYTES = 500_000_000
 
 
 def check_size(name: str, size: int) -> None:
@@ -236,50 +244,56 @@ def _may_be_data(name: str) -> bool:
     return not hidden and path.suffix.lower() not in _NEVER_DATA
 
 
-def _unpacked(
-    name: str, data: bytes, optional: bool, allowances: list[_Allowance]
-) -> Iterator[File]:
+def _unpacked(name: str, data: bytes, optional: bool, budgets: list[_SizeBudget]) -> Iterator[File]:
     opener = next((opener for start, opener in _COMPRESSED.items() if re.match(start, data)), None)
     if not opener and not data.startswith(_ZIP):
         yield _plain_file(name, data, optional)
         return
-    if not allowances:
-        raise SurgeError(f"{name} is packed more than {_MAX_NESTING} deep. Unpack it first.")
+    if not budgets:
+        raise SurgeError(
+            f"{name} is packed more than {_MAX_NESTED_ARCHIVES} deep. Unpack it first."
+        )
     try:
         if opener:
             with opener(io.BytesIO(data)) as stream:
-                members = [(name, _read_within(allowances[0], stream))]
+                members = [(name, _read_within_budget(budgets[0], stream))]
         else:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 if marks := sorted(_ZIPPED_DOCUMENTS.keys() & archive.namelist()):
                     yield BinaryFile(name, data, _ZIPPED_DOCUMENTS[marks[0]], optional)
                     return
-                members, optional = _zip_members(name, archive, data, allowances[0]), True
+                members, optional = _zip_members(name, archive, data, budgets[0]), True
     except SurgeError:
         raise
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         raise SurgeError(
             f"{name} cannot be unpacked ({error}). It may be cut short: download it again."
         ) from error
     for member_name, content in members:
-        yield from _unpacked(member_name, content, optional, allowances[1:])
+        yield from _unpacked(member_name, content, optional, budgets[1:])
+
+
+# The control characters that text does not use.
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# A file with a larger share of them is binary. Random bytes have a tenth, and text almost none.
+_MAX_CONTROL_CHARACTER_SHARE = 0.03
 
 
 def _plain_file(name: str, data: bytes, optional: bool) -> File:
     kind = next((kind for kind in _FORMATS if re.match(kind.signature, data, re.DOTALL)), None)
     if kind is None:
         text = decoded(data)
-        if len(_CONTROL.findall(start := text[:4000])) <= _MOST_CONTROL_SHARE * len(start):
+        if len(_CONTROL.findall(start := text[:4000])) <= _MAX_CONTROL_CHARACTER_SHARE * len(start):
             return TextFile(name, text, optional)
     return BinaryFile(name, data, kind or _UNKNOWN, optional)
 
 
 def _zip_members(
-    name: str, archive: zipfile.ZipFile, data: bytes, allowance: _Allowance
+    name: str, archive: zipfile.ZipFile, data: bytes, budget: _SizeBudget
 ) -> list[tuple[str, bytes]]:
-    allowance.spend(sum(entry.file_size for entry in archive.infolist()))
+    budget.spend(sum(entry.file_size for entry in archive.infolist()))
     if "xl/workbook.xml" in archive.namelist():
-        return _sheets(name, data, _Allowance(name).spend)
+        return _sheets(name, data, _SizeBudget(name).spend)
     return [
         (f"{name}/{member}", archive.read(member))
         for member in sorted(set(archive.namelist()))
@@ -287,10 +301,10 @@ def _zip_members(
     ]
 
 
-def _read_within(allowance: _Allowance, stream: Any) -> bytes:
+def _read_within_budget(budget: _SizeBudget, stream: Any) -> bytes:
     chunks = []
     while chunk := stream.read(1 << 24):
-        allowance.spend(len(chunk))
+        budget.spend(len(chunk))
         chunks.append(chunk)
     return b"".join(chunks)
 

@@ -5,10 +5,10 @@ import io
 import re
 from html.parser import HTMLParser
 
-_ROWS, _CELLS, _HIDDEN = ("tr", "row"), ("td", "th", "cell"), ("script", "style")
+_ROW_TAGS = ("tr", "row")
+_CELL_TAGS = ("td", "th", "cell")
+_HIDDEN_TAGS = ("script", "style")
 _HAS_ROWS = re.compile(r"(?i)<(tr|row)\b")
-# A cell may stand for several columns, but not for more than a table may have.
-_MOST_COLUMNS = 200
 
 
 def table_text(markup: str) -> str:
@@ -25,6 +25,10 @@ def table_text(markup: str) -> str:
     return parser.text.getvalue()
 
 
+# A cell may stand for several columns, but not for more than a table may have.
+_MAX_COLUMNS = 200
+
+
 class _RowWriter(HTMLParser):
     """HTML may leave out end tags, so a cell or a row also ends where the next one starts."""
 
@@ -37,21 +41,21 @@ class _RowWriter(HTMLParser):
         self._is_hidden = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._is_hidden = tag in _HIDDEN
-        if tag in _ROWS:
+        self._is_hidden = tag in _HIDDEN_TAGS
+        if tag in _ROW_TAGS:
             self.end_row()
-        elif tag in _CELLS:
+        elif tag in _CELL_TAGS:
             counts = {k: int(v) for k, v in attrs if v and re.fullmatch("[0-9]{1,4}", v)}
             # Excel leaves out empty cells, and gives the next one's number from 1.
             before = max(len(self._cells) + self._spanned, counts.get("ss:index", 1) - 1)
-            self._cells += [[] for _ in range(min(before, _MOST_COLUMNS) + 1 - len(self._cells))]
+            self._cells += [[] for _ in range(min(before, _MAX_COLUMNS) + 1 - len(self._cells))]
             self._spanned = max(counts.get("colspan", 1) - 1, counts.get("ss:mergeacross", 0))
         elif tag == "br":
             self.handle_data(" ")
 
     def handle_endtag(self, tag: str) -> None:
         self._is_hidden = False
-        if tag in (*_ROWS, "table"):
+        if tag in (*_ROW_TAGS, "table"):
             self.end_row()
 
     def handle_data(self, data: str) -> None:

@@ -25,9 +25,8 @@ from surge.read.words import OBSERVED, TIME_NAME, squashed, unaccented
 
 _NUMBERED_PARTS = re.compile(r'(?<![\d.])[12]\d{3}(?:[\s,;"]+\d{1,2}){3}(?![\d.])')
 _DATA_LINE = re.compile(r"[^#%]*\d")
-# A title may hold a date or three; only the table goes on for this many lines.
-_FEWEST_ROWS_IN_A_RUN = 8
-_MOST_LINES_ABOVE = 500
+# This number of dated lines in a row marks the table. A title may hold a date or three.
+_MIN_CONSECUTIVE_ROWS = 8
 
 IN_DECIMAL_DEGREES = " decimal degrees| (?:en )?degres decimaux"
 _KEYS = {
@@ -54,19 +53,19 @@ _LINE = {
 
 # USGS puts each column's width and type under the header: `5s 15s 20d`.
 WIDTHS_ROW = re.compile(r'(?i)(?:"?\d{1,3}[sdn]"?(?:[\s,;|]+|$)){2,}$')
+# Columns beyond this number are not read, which guards the memory against a very wide table.
 _MAX_COLUMNS = 200
 # As many cells as 500 MB of times and levels hold. It bounds the memory that any table takes.
 MAX_CELLS = 60_000_000
 
-_HEAD_CHARACTERS = 100_000
-_LONGEST_LINE = 10_000
+# A longer line is neither a header nor a row, and would be slow to match against patterns.
+_MAX_LINE_CHARACTERS = 10_000
 
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP_START = re.compile(
     r"(?i)\s*<(\?xml|!doctype|!--|html|head|body|\w+ xmlns"
     r"|(table|div|span|meta|link|style|script|title|center|p|br|h\d)\b)"
 )
-_BATCH_ROWS = 4096
 
 
 def find_table(file: File) -> Table | None:
@@ -76,19 +75,23 @@ def find_table(file: File) -> Table | None:
     if _MARKUP_START.match(file.text, 0, 1000):
         table = _text_table(replace(file, text=table_text(file.text)))
         # The lines of that text are not the file's, so no message may give their numbers.
-        is_long = table and len(table.columns[0]) >= _FEWEST_ROWS_IN_A_RUN
+        is_long = table and len(table.columns[0]) >= _MIN_CONSECUTIVE_ROWS
         return replace(table, text="") if table and is_long else None
     return None if is_json(file) else _text_table(file)
+
+
+# The table's start is sought among this number of filled lines, so that a long file is quick.
+_MAX_PREAMBLE_LINES = 500
 
 
 def _text_table(file: TextFile) -> Table | None:
     lines = head_lines(file)
     numbers = (number for number, line in enumerate(lines) if not is_blank(line))
-    filled = list(itertools.islice(numbers, _MOST_LINES_ABOVE))
-    return _under_date_headings(file, lines, filled) or _around_dated_rows(file, lines, filled)
+    filled = list(itertools.islice(numbers, _MAX_PREAMBLE_LINES))
+    return _table_by_date_headings(file, lines, filled) or _table_by_dated_rows(file, lines, filled)
 
 
-def _under_date_headings(file: TextFile, lines: list[str], filled: list[int]) -> Table | None:
+def _table_by_date_headings(file: TextFile, lines: list[str], filled: list[int]) -> Table | None:
     """A table whose header names the parts of a date, so that its rows need not look like dates."""
     for header in filled:
         heading = lines[header].lstrip("#% ")
@@ -109,12 +112,13 @@ def _under_date_headings(file: TextFile, lines: list[str], filled: list[int]) ->
     return None
 
 
-def _around_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> Table | None:
+def _table_by_dated_rows(file: TextFile, lines: list[str], filled: list[int]) -> Table | None:
+    """A table found by its run of lines with dates, under the nearest line that can be a header."""
     grouped = itertools.groupby(filled, lambda number: _is_row(lines[number]))
     runs = [list(run) for dated, run in grouped if dated]
     if not runs:
         return None
-    run = next((run for run in runs if len(run) >= _FEWEST_ROWS_IN_A_RUN), runs[-1])
+    run = next((run for run in runs if len(run) >= _MIN_CONSECUTIVE_ROWS), runs[-1])
     rest = [line for line in lines[run[0] :: 1 + len(lines) // 100] if _DATA_LINE.match(line)]
     if sum(map(_is_row, rest)) < len(rest) / 4:
         return None  # The dates are in the header of a bare list of values.
@@ -168,7 +172,7 @@ def read_metadata(lines: Iterable[str]) -> Metadata:
     found: dict[str, list[str]] = {}
     for line in lines:
         swapped = ",".join(reversed(line.rsplit(",", 1)))
-        if entry := _entry(line) or _entry(swapped):
+        if entry := _metadata_entry(line) or _metadata_entry(swapped):
             found.setdefault(*entry)
     values = {key: cells[0] for key, cells in found.items()}
     if name := found.get("name"):
@@ -182,7 +186,7 @@ def read_metadata(lines: Iterable[str]) -> Metadata:
     return Metadata(**values)
 
 
-def _entry(line: str) -> tuple[str, list[str]] | None:
+def _metadata_entry(line: str) -> tuple[str, list[str]] | None:
     line = re.sub(r"\x1b\[[\d;]*m|[\x00-\x08\x0b-\x1f\x7f]", "", line[:1000]).lstrip('#%" \t')
     plain = line if line.isascii() else "".join(unaccented(letter)[:1] or " " for letter in line)
     plain = plain.replace("_", " ")
@@ -210,11 +214,15 @@ def check_cells(origin: str, cells: int) -> None:
         )
 
 
+# The header is sought in this much of the start of a file, for speed.
+_MAX_HEAD_CHARACTERS = 100_000
+
+
 def head_lines(file: TextFile) -> list[str]:
     """The first lines. One too long to be a header or a row is left blank."""
-    lines = file.text[:_HEAD_CHARACTERS].split("\n")
-    lines = lines if len(file.text) <= _HEAD_CHARACTERS else lines[:-1]
-    return [line if len(line) <= _LONGEST_LINE else " " * len(line) for line in lines]
+    lines = file.text[:_MAX_HEAD_CHARACTERS].split("\n")
+    lines = lines if len(file.text) <= _MAX_HEAD_CHARACTERS else lines[:-1]
+    return [line if len(line) <= _MAX_LINE_CHARACTERS else " " * len(line) for line in lines]
 
 
 def is_blank(line: str) -> bool:
@@ -230,7 +238,7 @@ def delimiter_of(rows: list[str]) -> str:
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
-    line = line[:_LONGEST_LINE].replace("\n", " ").replace("\r", " ")
+    line = line[:_MAX_LINE_CHARACTERS].replace("\n", " ").replace("\r", " ")
     line = line.strip(" ") if delimiter != SPACES else " ".join(line.split())
     return [c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
@@ -250,7 +258,9 @@ def split_table(
         check_cells(file.name, body.count(delimiter) + body.count("\n"))
     width = len(cells_of(lines[first_row], delimiter))
     try:
-        columns = _even_columns(body, width, delimiter) or _any_columns(file.name, body, delimiter)
+        columns = _split_equal_rows(body, width, delimiter) or _split_ragged_rows(
+            file.name, body, delimiter
+        )
     except csv.Error as error:
         raise SurgeError(
             f"{file.name} is not a table ({error}). Look for a stray quote."
@@ -270,7 +280,7 @@ def _single_spaced(body: str) -> str:
     return str(text[0].as_py()).replace("\n ", "\n").replace(" \n", "\n").strip(" ")
 
 
-def _even_columns(body: str, width: int, delimiter: str) -> list[pa.Array] | None:
+def _split_equal_rows(body: str, width: int, delimiter: str) -> list[pa.Array] | None:
     """The fast reader, which needs rows of equal length and no quotes within cells."""
     quoted = '"' in body
     if not 0 < width <= _MAX_COLUMNS or (quoted and (' "' in body or body.count('"') % 2)):
@@ -290,7 +300,7 @@ def _even_columns(body: str, width: int, delimiter: str) -> list[pa.Array] | Non
     return None if spans_lines else columns
 
 
-def _any_columns(origin: str, body: str, delimiter: str) -> list[pa.Array]:
+def _split_ragged_rows(origin: str, body: str, delimiter: str) -> list[pa.Array]:
     """Rows of any length, read in batches so that only the columns stay in memory."""
     reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=False)
     filled = filter(None, reader)
@@ -307,6 +317,10 @@ def _any_columns(origin: str, body: str, delimiter: str) -> list[pa.Array]:
             column.append(pa.array(next(cells, [""] * len(rows)), pa.string()))
         length += len(rows)
     return [pa.concat_arrays(column) for column in chunks]
+
+
+# Parquet is read in batches of this size, so that an oversized file is refused before it is whole.
+_BATCH_ROWS = 4096
 
 
 def _parquet_table(file: BinaryFile) -> Table:

@@ -11,7 +11,7 @@ from surge.core.messages import Message, caution, note
 from surge.read.datums import datum_in
 from surge.read.guessing.direction import SENSOR_DATUM, counts_downward, is_distance, turned_over
 from surge.read.guessing.flags import rejected_rows
-from surge.read.guessing.rows import DatedRows, tolerated
+from surge.read.guessing.rows import DatedRows, check_unreadable_rows
 from surge.read.numbers import (
     METRES_PER,
     Numbers,
@@ -22,7 +22,7 @@ from surge.read.numbers import (
     unit_named,
     without_sentinels,
 )
-from surge.read.observations import MOST_HARMLESS_LOSSES, by_loss
+from surge.read.observations import MAX_HARMLESS_LOST_READINGS, note_or_caution
 from surge.read.options import ReadOptions
 from surge.read.plain import only_predictions, unknown_layout
 from surge.read.table import Table, is_flag, narrowed
@@ -36,9 +36,6 @@ from surge.read.words import (
     squashed,
 )
 from surge.support.phrases import counted, listed
-
-# No storm on record has lifted the sea this far above a gauge's other readings.
-_HIGHEST_PEAK_METRES = 10
 
 
 class Levels(NamedTuple):
@@ -60,7 +57,7 @@ def levels_of(rows: DatedRows, options: ReadOptions, messages: list[Message]) ->
     rejected = rejected_rows(
         rows, column, np.isfinite(values) | numbers.unreadable, options, messages
     )
-    messages += tolerated(table, numbers.unreadable & ~rejected, readable, "level")
+    messages += check_unreadable_rows(table, numbers.unreadable & ~rejected, readable, "level")
     flagged = np.where(rejected, values, np.nan)
     if rejected.any():
         # A code for 'missing' may stand apart only once the flagged readings are gone.
@@ -75,7 +72,7 @@ def levels_of(rows: DatedRows, options: ReadOptions, messages: list[Message]) ->
         messages.append(turned_over(table.origin, datum))
     if (is_outside := np.isfinite(outside + values)).any():
         unit = unit_named(options.force_units or numbers.unit or options.units or "") or "m"
-        values = _with_only_peaks_outside(values, is_outside, unit, table.origin, messages)
+        values = _without_out_of_range_faults(values, is_outside, unit, table.origin, messages)
     return Levels(values, flagged, numbers.unit, datum)
 
 
@@ -92,7 +89,7 @@ def _level_columns(table: Table, time: list[int], options: ReadOptions) -> list[
     """The column of observed levels or of distances to the water, then any that fills its gaps."""
     distances = [] if options.column else _distance_columns(table, time)
     if distances and (options.downward or table.levels == []):
-        return _the_only(table, distances)
+        return _require_one_column(table, distances)
     names = _candidates(table, time, options.column)
     predicted = [c for c in names if PREDICTION.search(squashed(table.name(c)))]
     possible = [c for c, n in names.items() if c not in predicted and not OTHER_QUANTITY.search(n)]
@@ -121,18 +118,18 @@ def _level_columns(table: Table, time: list[int], options: ReadOptions) -> list[
     if not chosen and not numeric:
         raise unknown_layout(table.origin, "has times but no column of water levels")
     if not chosen:
-        raise _which_column(table, numeric)
+        raise _ambiguous_column_error(table, numeric)
     fillers = [c for c in possible if "prelim" in names[c] and c not in chosen]
-    return _the_only(table, chosen) + fillers
+    return _require_one_column(table, chosen) + fillers
 
 
-def _the_only(table: Table, columns: list[int]) -> list[int]:
+def _require_one_column(table: Table, columns: list[int]) -> list[int]:
     if len(columns) > 1:
-        raise _which_column(table, columns)
+        raise _ambiguous_column_error(table, columns)
     return columns
 
 
-def _which_column(table: Table, columns: list[int]) -> SurgeError:
+def _ambiguous_column_error(table: Table, columns: list[int]) -> SurgeError:
     return SurgeError(
         f"{table.origin}: cannot tell which column holds the observed water level. "
         f"Pick one with --column: {table.listing(columns)}."
@@ -202,16 +199,27 @@ def _out_of_range(table: Table, column: int) -> np.ndarray:
     return parse_numbers(table.columns[spare]).values
 
 
-def _with_only_peaks_outside(
+# No storm on record has lifted the sea this far above a gauge's other readings.
+_MAX_PEAK_ABOVE_OTHERS_METRES = 10
+
+
+def _without_out_of_range_faults(
     values: np.ndarray, is_outside: np.ndarray, unit: str, origin: str, messages: list[Message]
 ) -> np.ndarray:
-    """A valid range is set before the worst storm comes, so screening judges what lies above it."""
+    """Drop the values outside the file's valid range, except those that may be storm peaks.
+
+    A valid range is set before the worst storm comes, so screening judges what lies above it.
+    """
     inside = values[~is_outside & np.isfinite(values)]
     top = inside.max() if len(inside) else np.nanmedian(values)
-    is_peak = is_outside & (values > top) & (values < top + _HIGHEST_PEAK_METRES / METRES_PER[unit])
+    is_peak = (
+        is_outside
+        & (values > top)
+        & (values < top + _MAX_PEAK_ABOVE_OTHERS_METRES / METRES_PER[unit])
+    )
     heights, counts = np.unique(values[is_peak], return_counts=True)
     # One height that makes up most of them is a code for 'missing'.
-    codes = heights[(counts > MOST_HARMLESS_LOSSES) & (counts > counts.sum() / 2)]
+    codes = heights[(counts > MAX_HARMLESS_LOST_READINGS) & (counts > counts.sum() / 2)]
     is_peak &= ~np.isin(values, codes)
     if count := int(is_peak.sum()):
         highest = float(values[is_peak].max()) * METRES_PER[unit]
@@ -227,7 +235,7 @@ def _with_only_peaks_outside(
             f"{origin}: left out {counted(count, 'reading')} outside the range that the file calls "
             "valid (valid_min, valid_max or valid_range), which no storm would explain."
         )
-        messages.append(by_loss(count)("outside-valid-range", text, readings=count))
+        messages.append(note_or_caution(count)("outside-valid-range", text, readings=count))
     return np.where(is_fault, np.nan, values)
 
 

@@ -13,7 +13,7 @@ from surge.core.messages import Message
 from surge.read.containers.tables import WIDTHS_ROW, cells_of, read_metadata
 from surge.read.datums import datum_key
 from surge.read.numbers import parse_numbers, unit_in
-from surge.read.observations import DIFFERENT_PLACES, by_loss, is_called, station_key
+from surge.read.observations import MAX_ONE_STATION_DEGREES, is_called, note_or_caution, station_key
 from surge.read.options import ReadOptions
 from surge.read.plain import too_many_cells, unknown_layout
 from surge.read.table import PLAIN, SPACES, Metadata, Table, as_text, detail_named
@@ -23,13 +23,7 @@ from surge.read.times.zones import zone_in
 from surge.read.words import TIME_NAME, squashed
 from surge.support.phrases import counted, listed
 
-# A few bad rows are slips and count as missing. More mean that the file is misunderstood.
-_MOST_UNREADABLE_SHARE = 0.01
-_ALWAYS_TOLERATED = 3
-# More different lines of words than this are no headers, and each takes time to look at.
-_MOST_HEADER_LINES = 2000
 _REMARK = re.compile(r"[#%]|[A-Za-z ]+: ")
-_ROWS_TO_JUDGE, _HALF_A_DAY = 10, 43200
 _IDENTITIES = ("code", "name", "record")
 
 
@@ -43,11 +37,11 @@ class DatedRows(NamedTuple):
 
 def dated_rows(table: Table, options: ReadOptions, messages: list[Message]) -> DatedRows:
     time, cells, date_order = time_columns(table, options.time_column)
-    table = _aligned(table, time)
+    table = _with_headings_aligned(table, time)
     _check_split_decimals(table)
     date_order = date_order or options.date_order or table.layout.date_order
     stamps = parse_times(cells, date_order, table.origin, with_zones=not options.force_tz)
-    messages += [*stamps.messages, *_undated(table, stamps.readable)]
+    messages += [*stamps.messages, *_check_undated_rows(table, stamps.readable)]
     rows = _station_rows(table, stamps.readable, options.station)
     if not rows.all():
         table = replace(table, columns=[column.filter(rows) for column in table.columns])
@@ -59,7 +53,16 @@ def dated_rows(table: Table, options: ReadOptions, messages: list[Message]) -> D
     return DatedRows(replace(table, metadata=metadata), time, stamps)
 
 
-def tolerated(table: Table, bad: np.ndarray, good: np.ndarray, what: str) -> list[Message]:
+# Unreadable rows up to this share of the good ones are slips, and count as missing. More mean that
+# the file is misunderstood.
+_MAX_UNREADABLE_SHARE = 0.01
+# This number of unreadable rows counts as slips even in a short file.
+_MAX_ALWAYS_TOLERATED_ROWS = 3
+
+
+def check_unreadable_rows(
+    table: Table, bad: np.ndarray, good: np.ndarray, what: str
+) -> list[Message]:
     """A message about a few rows whose time or level cannot be read; an error about many."""
     count = int(bad.sum())
     if not count:
@@ -68,13 +71,24 @@ def tolerated(table: Table, bad: np.ndarray, good: np.ndarray, what: str) -> lis
         f"The {what} cannot be read in {counted(count, 'row')}, "
         f"first at {table.place(int(bad.argmax()))}."
     )
-    if count > max(_ALWAYS_TOLERATED, _MOST_UNREADABLE_SHARE * good.sum()) or not good.any():
+    if (
+        count > max(_MAX_ALWAYS_TOLERATED_ROWS, _MAX_UNREADABLE_SHARE * good.sum())
+        or not good.any()
+    ):
         example = "2003-09-29 04:00" if what == "time" else "1.25, or leave the cell empty"
         raise SurgeError(f"{problem} Write each {what} like {example}.")
-    return [by_loss(count)("unreadable-rows", f"{problem} Such rows count as missing.", rows=count)]
+    return [
+        note_or_caution(count)(
+            "unreadable-rows", f"{problem} Such rows count as missing.", rows=count
+        )
+    ]
 
 
-def _undated(table: Table, dated: np.ndarray) -> list[Message]:
+# Only this number of different undated lines is checked for a second header, since each takes time.
+_MAX_HEADER_LINES = 2000
+
+
+def _check_undated_rows(table: Table, dated: np.ndarray) -> list[Message]:
     """Sort rows without a time into blanks, comments, repeated headers and lost readings."""
     rows = np.flatnonzero(~dated)
     lines = joined([as_text(column.take(rows)) for column in table.columns], table.delimiter)
@@ -82,7 +96,7 @@ def _undated(table: Table, dated: np.ndarray) -> list[Message]:
     has_number = pc.match_substring_regex(coded.dictionary, r"(^|[^A-Za-z\d])\d")
     is_lost, of_row = np.array(has_number, dtype=bool), coded.indices.to_numpy()
     worded = pc.match_substring_regex(coded.dictionary, r"^(\W*[A-Za-z]|[#%]|\d+[sdn]\b)")
-    for position in np.flatnonzero(np.array(worded, dtype=bool))[:_MOST_HEADER_LINES]:
+    for position in np.flatnonzero(np.array(worded, dtype=bool))[:_MAX_HEADER_LINES]:
         line = coded.dictionary[position].as_py()
         stated = read_metadata([line]).stated
         if _is_another_header(table, line, stated):
@@ -95,7 +109,7 @@ def _undated(table: Table, dated: np.ndarray) -> list[Message]:
         is_lost[position] &= _names(table, line) != list(map(squashed, table.headings))
     lost = np.zeros(len(dated), dtype=bool)
     lost[rows] = is_lost[of_row]
-    return tolerated(table, lost, dated, "time")
+    return check_unreadable_rows(table, lost, dated, "time")
 
 
 def _names(table: Table, line: str) -> list[str]:
@@ -120,12 +134,23 @@ def _is_another_header(table: Table, line: str, stated: dict[str, str]) -> bool:
     return moved or other_zone or unit_in(line) not in (None, unit_in(header))
 
 
+# Fewer rows than this could all fall at noon or midnight by chance.
+_MIN_ROWS_TO_JUDGE = 10
+_HALF_A_DAY_SECONDS = 43200
+# A table of dates with more columns than this probably has a column for each hour.
+_MAX_DAILY_TABLE_COLUMNS = 12
+
+
 def _check_one_reading_a_row(table: Table, stamps: Stamps) -> None:
-    """A day's readings side by side, or under a clock that was not found: no option mends those."""
+    """Refuse a table with a day's readings in each row, or whose column of times was not found."""
     days = stamps.local
-    if table.layout is not PLAIN or len(days) < _ROWS_TO_JUDGE or (days[:1000] % _HALF_A_DAY).any():
+    if (
+        table.layout is not PLAIN
+        or len(days) < _MIN_ROWS_TO_JUDGE
+        or (days[:1000] % _HALF_A_DAY_SECONDS).any()
+    ):
         return
-    if len(table.columns) > 12 or len(np.unique(days)) < len(days) / 2:
+    if len(table.columns) > _MAX_DAILY_TABLE_COLUMNS or len(np.unique(days)) < len(days) / 2:
         raise unknown_layout(table.origin, "has dates, but no time of day for each reading")
 
 
@@ -142,7 +167,7 @@ def _check_split_decimals(table: Table) -> None:
         raise too_many_cells(table.place(pc.index(split, True).as_py()))
 
 
-def _aligned(table: Table, time: list[int]) -> Table:
+def _with_headings_aligned(table: Table, time: list[int]) -> Table:
     """With spaces between columns, a header's words need not line up with them."""
     if table.delimiter != SPACES or len(table.names) == len(table.columns):
         return table
@@ -219,7 +244,7 @@ def _position(table: Table, values: list[str], *, has_both: bool) -> str | None:
     degrees = degrees[np.abs(degrees) <= 360]
     if not len(degrees):
         return next(iter(values), None)  # Such as 44.6N
-    if np.ptp(degrees) <= DIFFERENT_PLACES:
+    if np.ptp(degrees) <= MAX_ONE_STATION_DEGREES:
         return f"{np.median(degrees):.10f}"
     if has_both:
         raise SurgeError(

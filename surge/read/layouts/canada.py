@@ -19,9 +19,6 @@ _IWLS_KEYS = {key: key for key in ("eventDate", "value", "qcFlagCode", "timeSeri
 _SLEV = re.compile(r"\bslev")
 # Other providers use that name too, but not with these.
 _ARCHIVE_WORDS = re.compile(f"obs date|longitude({IN_DECIMAL_DEGREES})")
-# Canada's coasts lie between these degrees west, and north of this latitude.
-_EASTERNMOST, _WESTERNMOST = 50, 142
-_SOUTHERNMOST = 41
 
 
 def opened(file: File) -> list[Table]:
@@ -35,12 +32,20 @@ def recognised(table: Table) -> Table | None:
     return replace(table, layout=layout) if layout else None
 
 
+# Canada's coasts lie west of this longitude, which is off Newfoundland.
+_MIN_DEGREES_WEST = 50
+# They lie east of this one, which is just beyond the border with Alaska.
+_MAX_DEGREES_WEST = 142
+# They lie north of this latitude, which is just south of Lake Erie.
+_MIN_DEGREES_NORTH = 41
+
+
 def _with_west_positive(metadata: Metadata, origin: str) -> Metadata:
     """The archive counts west as positive. Its layout may be borrowed for a gauge elsewhere."""
     station = metadata.station
     is_canadian = (
-        _EASTERNMOST < (station.longitude or 0) < _WESTERNMOST
-        and (station.latitude is None or station.latitude > _SOUTHERNMOST)
+        _MIN_DEGREES_WEST < (station.longitude or 0) < _MAX_DEGREES_WEST
+        and (station.latitude is None or station.latitude > _MIN_DEGREES_NORTH)
         and not (metadata.longitude or "").upper().endswith("E")
     )
     return replace(metadata, west=metadata.longitude) if is_canadian else metadata

@@ -58,9 +58,7 @@ _NOT_THE_LEVEL = {
     r"|^(?!.*(total|incl|plus|\+| and )).*\bsurge",
     "cell_methods": r"time: *(minimum|range|sum|variance|standard_dev)|(within|over) (day|year)",
 }
-# Coarser times than this could not be put back on the hour.
-_COARSEST_SECONDS = 300
-_DAMAGE = (
+_DAMAGED_FILE_ERRORS = (
     OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError,
 )  # fmt: skip
 _GLOBAL_ATTRIBUTES = {
@@ -90,7 +88,7 @@ def opened(file: File) -> list[Table]:
             return [_table(file.name, nc)]
     except SurgeError:
         raise
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         raise SurgeError(
             f"{file.name} is a damaged NetCDF file, or HDF5 of another kind. It may be cut short: "
             "download it again."
@@ -102,10 +100,10 @@ def _table(origin: str, dataset: Any) -> Table:
     time = _time_variable(origin, dataset)
     variables = [v for v in dataset.variables.values() if v is not time]
     series = [v for v in variables if set(time.dimensions) <= set(v.dimensions)]
-    lengths = _lengths(origin, series)
+    lengths = _length_variables(origin, series)
     title = _attribute(dataset, "title") or ""
     predictions = [v.name for v in lengths if _is_prediction(v, title)]
-    levels = _likeliest([v for v in lengths if v.name not in predictions])
+    levels = _likeliest_levels([v for v in lengths if v.name not in predictions])
     first = (levels or lengths)[0]
     sizes = dict(zip(first.dimensions, first.shape, strict=True))
     lengths = [v for v in lengths if set(v.dimensions) <= set(sizes)]
@@ -113,12 +111,12 @@ def _table(origin: str, dataset: Any) -> Table:
     check_cells(origin, math.prod(sizes.values()) * (1 + len(lengths) + len(others)))
 
     stamps, zone = _times(origin, time)
-    columns = {"time": stamps.take(_positions(dataset, time.dimensions, sizes))}
+    columns = {"time": stamps.take(_row_indices(dataset, time.dimensions, sizes))}
     if not len(columns["time"]):
         raise SurgeError(f"{origin} has no rows. Download or export it again.")
     facts = {}
     for variable in lengths:
-        column, rows = len(columns), _positions(dataset, variable.dimensions, sizes)
+        column, rows = len(columns), _row_indices(dataset, variable.dimensions, sizes)
         valid, outside = _heights(origin, variable)
         columns[variable.name], facts[column] = valid.take(rows), _facts(dataset, variable)
         if outside is not None:
@@ -127,7 +125,7 @@ def _table(origin: str, dataset: Any) -> Table:
     for name, variable in others.items():
         check_cells(origin, math.prod(variable.shape))
         dimensions, cells = _cells(variable)
-        if (rows := _positions(dataset, dimensions, sizes)) is not None:
+        if (rows := _row_indices(dataset, dimensions, sizes)) is not None:
             coded = as_text(cells).dictionary_encode()
             columns.setdefault(name, coded.take(rows))
     units = {v.name: _attribute(v, "units") for v in lengths}
@@ -187,7 +185,7 @@ def _time_variable(origin: str, dataset: Any) -> Any:
     return max(times, key=lambda v: (v.name.lower() == "time", -v.ndim, math.prod(v.shape)))
 
 
-def _lengths(origin: str, series: list[Any]) -> list[Any]:
+def _length_variables(origin: str, series: list[Any]) -> list[Any]:
     """The variables that the user may pick as the water level."""
     numeric = [v for v in series if np.dtype(v.dtype).kind in "iuf" and not _is_flag(v)]
     numeric = [v for v in numeric if not _detail_name(v) and not _attribute(v, "axis")]
@@ -204,7 +202,7 @@ def _is_length(units: str) -> bool:
     return unit_named(unit) is not None and not re.match(r" *([/*.]|per\b|[a-z]+\W*-\d)", rest)
 
 
-def _likeliest(lengths: list[Any]) -> list[Any]:
+def _likeliest_levels(lengths: list[Any]) -> list[Any]:
     """The variables that by their attributes are most likely to be the observed level."""
     rules = _NOT_THE_LEVEL.items()
     return narrowed(
@@ -297,6 +295,10 @@ def _detail_name(variable: Any) -> str:
     return "station" if _attribute(variable, "cf_role") == "timeseries_id" else ""
 
 
+# Coarser times than this could not be put back on the hour.
+_MAX_TIME_RESOLUTION_SECONDS = 300
+
+
 def _times(origin: str, time: Any) -> tuple[pa.Array, str | None]:
     """The clock times as the file counts them, and the zone that it names for them."""
     import netCDF4
@@ -316,7 +318,10 @@ def _times(origin: str, time: Any) -> tuple[pa.Array, str | None]:
         ) from error
     step = 86400 / (next_day - epoch)
     counts = np.ma.masked_invalid(time[:]).ravel()
-    if counts.dtype.kind == "f" and np.spacing(abs(counts).max()) * step > _COARSEST_SECONDS:
+    if (
+        counts.dtype.kind == "f"
+        and np.spacing(abs(counts).max()) * step > _MAX_TIME_RESOLUTION_SECONDS
+    ):
         raise SurgeError(
             f"{origin} stores its times with too few digits to give the minute. "
             "Get a copy whose times are in double precision."
@@ -374,7 +379,7 @@ def _with_meanings(cells: pa.Array, variable: Any) -> pa.Array:
     return pa.array(map(label, coded.dictionary.to_pylist()), pa.string()).take(coded.indices)
 
 
-def _positions(dataset: Any, dimensions: tuple[str, ...], sizes: dict[str, int]) -> Any:
+def _row_indices(dataset: Any, dimensions: tuple[str, ...], sizes: dict[str, int]) -> Any:
     """For each row of the table, where its value lies in a variable with these dimensions."""
     if set(dimensions) <= set(sizes):
         own = np.arange(math.prod(sizes[d] for d in dimensions))

@@ -25,8 +25,6 @@ _TIME_OF_DAY = ("time", "zeit", "uhrzeit", "tijd")
 _QUALIFIERS = ("obs", "observation", "sample", "utc", "gmt", "local", "lst")
 _UNDER_SIXTY = re.compile(r"[0-5]?\d(\.0+)?").fullmatch
 _SECONDS = re.compile(r"[0-5]?\d(\.\d+)?").fullmatch
-# Fewer lines with dates than this are a header, and picking one of its dates would not help.
-_FEWEST_DATES = 8
 
 
 class Part(StrEnum):
@@ -53,7 +51,9 @@ def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array,
         # A spreadsheet may have given the column of clock times a date of its own.
         dated = [c for c in dated if not table.mostly(c, re.compile("1899-|1900-01-0").match)]
     used, cells = _from_dates(table, dated, parts) if dated else _stamps_from_parts(table)
-    others = sorted(set(range(len(table.columns))) - set(used), key=lambda c: _after(c, used[0]))
+    others = sorted(
+        set(range(len(table.columns))) - set(used), key=lambda c: _rightward_order(c, used[0])
+    )
     for column in [c for c in others if table.mostly(c, _is_am_or_pm)][:1]:
         used, cells = [*used, column], joined([cells, table.columns[column]], " ")
     # A column of zones may belong to another column of times, if this one names its own.
@@ -62,6 +62,10 @@ def time_columns(table: Table, wanted: str | None) -> tuple[list[int], pa.Array,
             zones = pc.replace_substring_regex(table.columns[column], r"^(\d)", r"+\1")
             used, cells = [*used, column], pc.utf8_rtrim(joined([cells, zones], " "), " ")
     return used, cells, None if dated else "ymd"
+
+
+# Fewer lines with dates than this are a header, and picking one of its dates would not help.
+_MIN_DATED_ROWS = 8
 
 
 def _from_dates(
@@ -75,14 +79,16 @@ def _from_dates(
         lambda c: zone_in(table.name(c)) or table.mostly(c, re.compile(r"(Z|\+00:?00)$").search),
     )
     if len(dated) > 1 and not any(zone_in(table.name(column)) for column in dated):
-        if len(table.samples[dated[0]]) < _FEWEST_DATES:
+        if len(table.samples[dated[0]]) < _MIN_DATED_ROWS:
             raise unknown_layout(table.origin, "has a few lines with several dates")
         raise SurgeError(
             f"{table.origin} has several columns of dates: {table.listing(dated)}. "
             "Pick one with --time-column."
         )
     date, cells = dated[0], table.columns[dated[0]]
-    others = sorted(set(range(len(table.columns))) - {date}, key=lambda c: _after(c, date))
+    others = sorted(
+        set(range(len(table.columns))) - {date}, key=lambda c: _rightward_order(c, date)
+    )
     clocks = [c for c in others if table.mostly(c, _CLOCK.match) and not _holds_zones(table, c)]
     clocks += [c for c in others if Part.HOUR in headed_parts([table.name(c)]) and c not in dated]
     if not clocks or table.mostly(date, _has_clock):
@@ -128,10 +134,10 @@ def _stamps_from_parts(table: Table) -> tuple[list[int], pa.Array]:
     """The columns of the parts, found by heading or else by position, and each row's stamp."""
     parts = headed_parts(table.names[: len(table.columns)])
     if not names_a_date(parts):
-        parts = _by_position(table)
+        parts = _parts_by_position(table)
     if Part.DAY in parts:
         used = [parts[Part.YEAR], parts[Part.MONTH], parts[Part.DAY]]
-        dates = joined([_whole(table.columns[column]) for column in used], "-")
+        dates = joined([_without_point_zero(table.columns[column]) for column in used], "-")
     else:
         used = [parts[Part.YEAR], parts[Part.DAY_OF_YEAR]]
         dates = _from_day_of_year(table, *used, with_clock=Part.HOUR not in parts)
@@ -147,7 +153,7 @@ def _clock_cells(table: Table, hour: int, parts: dict[Part, int]) -> tuple[list[
     if table.mostly(hour, _CLOCK.search):
         # A spreadsheet gives a time cell a day of its own.
         return [hour], pc.replace_substring_regex(cells, r"^(1899|1900)-\d\d-\d\d[T ]", "")
-    cells = _whole(cells)
+    cells = _without_point_zero(cells)
     if table.mostly(hour, re.compile(r"\d{3,6}(\.0+)?").fullmatch):
         # Written as HHMM or HHMMSS, of which a number loses the leading zeros: 30 is 00:30.
         width = 6 if table.mostly(hour, re.compile(r"\d{5}").match) else 4
@@ -159,7 +165,9 @@ def _clock_cells(table: Table, hour: int, parts: dict[Part, int]) -> tuple[list[
         if part not in parts or not all(map(fits, _numbers_among(table.samples[parts[part]]))):
             break
         used.append(parts[part])
-    return used, joined([cells, *(_whole(table.columns[column]) for column in used[1:])], ":")
+    return used, joined(
+        [cells, *(_without_point_zero(table.columns[column]) for column in used[1:])], ":"
+    )
 
 
 def joined(columns: list[pa.Array], separator: str) -> pa.Array:
@@ -172,7 +180,7 @@ def _leading_word(name: str) -> str:
     return found[0] if found and "week" not in found else ""
 
 
-def _by_position(table: Table) -> dict[Part, int]:
+def _parts_by_position(table: Table) -> dict[Part, int]:
     if len(table.columns) < 4:
         raise unknown_layout(table.origin, "has no date in most of its rows")
     parts = {Part.YEAR: 0, Part.MONTH: 1, Part.DAY: 2}
@@ -201,7 +209,7 @@ def _from_day_of_year(table: Table, year: int, day: int, *, with_clock: bool) ->
     return stamps.cast(pa.string()).fill_null("")
 
 
-def _whole(cells: pa.Array) -> pa.Array:
+def _without_point_zero(cells: pa.Array) -> pa.Array:
     """A program that keeps all numbers as floats writes the year 2003 as 2003.0."""
     if "." not in "".join(cells[:100].to_pylist()):
         return cells
@@ -212,7 +220,7 @@ def _numbers_among(cells: list[str]) -> list[str]:
     return [cell for cell in cells if not cell[0].isalpha()]
 
 
-def _after(column: int, other: int) -> tuple[bool, int]:
+def _rightward_order(column: int, other: int) -> tuple[bool, int]:
     """Sorts the columns to the right of `other` first, and the nearest first."""
     return column < other, abs(column - other)
 

@@ -18,30 +18,31 @@ from surge.read.words import unaccented
 from surge.support.phrases import counted, listed
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_FIRST_YEAR, _LAST_YEAR = 1700, 2200
+# No gauge is older than this, so an earlier year is mistyped.
+_MIN_YEAR = 1700
+# A later year is mistyped too.
+_MAX_YEAR = 2200
 
 _MONTHS = [
     "jan", "feb fev", "mar", "apr avr", "may mai", "jun juin",
     "jul juil", "aug aou", "sep", "oct", "nov", "dec",
 ]  # fmt: skip
 _MONTH = r"(?:jan|f[eé][bv]|ma[ryi]|a[pv]r|ju[nli]|aug|ao[uû]|sep|oct|nov|d[eé]c)[a-zéû]*\.?"
-_FIRST, _SECOND = rf"\d{{1,4}}|{_MONTH}", rf"\d{{1,2}}|{_MONTH}"
+_FIRST_DATE_FIELD = rf"\d{{1,4}}|{_MONTH}"
+_SECOND_DATE_FIELD = rf"\d{{1,2}}|{_MONTH}"
 _STAMP = (
-    rf"(?i)^(?:[a-z]{{3,9}}\.?,? )??(?P<a>{_FIRST})[-/. ](?P<b>{_SECOND}),?[-/. ](?P<c>\d{{1,4}})"
+    rf"(?i)^(?:[a-z]{{3,9}}\.?,? )??"
+    rf"(?P<a>{_FIRST_DATE_FIELD})[-/. ](?P<b>{_SECOND_DATE_FIELD}),?[-/. ](?P<c>\d{{1,4}})"
     r"(?:(?:T|,? +|_)(?P<hour>\d{1,2})(?: ?(?P<mark>[:h.]) ?(?P<minute>\d{1,2})?"
     r"(?::(?P<second>\d{1,2}(?:\.\d+)?))?)?)?"
     r" *(?P<half>[ap]\.?m\.?)? *\(?(?P<zone>[-+a-z][-+:a-z\d]*)?\)?$"
 )
 _DAY_SECONDS = 86400
-# Rows are in order if the steps one way outnumber the others by this share of all.
-_LEAST_ORDER = 0.8
-# Midnights are misdated if more than this share fit another day twice as well, of enough to judge.
-_MOST_NIGHTS, _FEWEST_NIGHTS, _SAMPLED_NIGHTS = 0.7, 14, 120
-_COMPACT = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
+_COMPACT_DATE = r"^((?:1[7-9]|2[01])\d\d)([01]\d)([0-3]\d)"
 
 DATE = re.compile(
     rf"(?i)(?<![\d.])(?:\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}|\d{{1,4}}[-/ ]{_MONTH}[-/ ]\d{{1,4}}"
-    rf"|\b{_MONTH}[- ]\d{{1,2}},?[- ]\d{{4}}|{_COMPACT[1:]}(?:\d\d){{0,3}}(?![\d.]))"
+    rf"|\b{_MONTH}[- ]\d{{1,2}},?[- ]\d{{4}}|{_COMPACT_DATE[1:]}(?:\d\d){{0,3}}(?![\d.]))"
 )
 
 
@@ -89,11 +90,11 @@ def check_clock(local: np.ndarray, origin: str) -> None:
 
 
 def check_years(seconds: np.ndarray, place: Callable[[int], str]) -> None:
-    first, last = 60 * year_start(_FIRST_YEAR), 60 * year_start(_LAST_YEAR + 1)
+    first, last = 60 * year_start(_MIN_YEAR), 60 * year_start(_MAX_YEAR + 1)
     outside = (seconds < first) | (seconds >= last)
     if outside.any():
         raise SurgeError(
-            f"{place(int(outside.argmax()))} has a year outside {_FIRST_YEAR}-{_LAST_YEAR}. "
+            f"{place(int(outside.argmax()))} has a year outside {_MIN_YEAR}-{_MAX_YEAR}. "
             "Correct the date, or delete the row."
         )
 
@@ -117,6 +118,10 @@ def with_midnights_mended(
     return stamps._replace(local=stamps.local + _DAY_SECONDS * days)
 
 
+# Rows are in order if the steps one way outnumber the others by this share of all.
+_MIN_ORDERED_SHARE = 0.8
+
+
 def _days_off_by_order(local: np.ndarray) -> np.ndarray:
     """The days to add to each row in the hour of midnight, to put it between its neighbours."""
     days = np.zeros(len(local), dtype=np.int64)
@@ -125,7 +130,7 @@ def _days_off_by_order(local: np.ndarray) -> np.ndarray:
     is_night = local % _DAY_SECONDS < 3600
     night, others = np.flatnonzero(is_night), np.flatnonzero(~is_night)
     steps = np.sign(np.diff(local[others]))
-    if not steps.any() or abs(steps.sum()) < _LEAST_ORDER * np.count_nonzero(steps):
+    if not steps.any() or abs(steps.sum()) < _MIN_ORDERED_SHARE * np.count_nonzero(steps):
         return days
     end = np.inf * np.sign(steps.sum())
     times, position = np.concatenate([[-end], local[others], [end]]), np.searchsorted(others, night)
@@ -133,10 +138,18 @@ def _days_off_by_order(local: np.ndarray) -> np.ndarray:
     fits = {d: (before < (t := local[night] + d * _DAY_SECONDS)) & (t < after) for d in (-1, 0, 1)}
     for shift in (-1, 1):
         sure = fits[shift] & ~fits[0] & np.isfinite(after - before)
-        # Beside a gap both days fit, and the row follows the file's habit.
-        is_habit = sure.sum() > (fits[0] & ~fits[shift]).sum()
-        days[night[fits[shift] if is_habit else sure]] = shift
+        # Beside a gap both days fit, so the row is moved only if most other midnights are.
+        is_usual = sure.sum() > (fits[0] & ~fits[shift]).sum()
+        days[night[fits[shift] if is_usual else sure]] = shift
     return days
+
+
+# Midnights are misdated if more than this share fit the levels of another day twice as well.
+_MAX_MISFIT_MIDNIGHT_SHARE = 0.7
+# With fewer midnights than this to compare, chance could decide.
+_MIN_COMPARED_MIDNIGHTS = 14
+# This number of midnights is compared, spread evenly over the record, for speed.
+_SAMPLED_MIDNIGHTS = 120
 
 
 def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> tuple[int, int]:
@@ -150,19 +163,22 @@ def _days_off_by_level(local: np.ndarray, values: np.ndarray) -> tuple[int, int]
         order = np.argsort(local, kind="stable")
         local, values = local[order], values[order]
     days = np.unique(
-        np.linspace(local[0], local[-1], _SAMPLED_NIGHTS, dtype=np.int64) // _DAY_SECONDS
+        np.linspace(local[0], local[-1], _SAMPLED_MIDNIGHTS, dtype=np.int64) // _DAY_SECONDS
     )
     # The hours of each sampled day, of the day before and of the day after, and two to each side.
     times = _DAY_SECONDS * (days + np.arange(-1, 2)[:, None])[..., None] + 3600 * np.arange(-2, 26)
     rows = np.searchsorted(local, times).clip(max=len(local) - 1)
     levels = np.where(local[rows] == times, values[rows], np.nan)
     around = np.lib.stride_tricks.sliding_window_view(levels, 5, axis=-1)[..., [0, 1, 3, 4]]
-    misfits = np.abs(levels[1, :, 2:-2] - around @ [-1, 4, 4, -1] / 6)  # From the cubic
+    misfits = np.abs(levels[1, :, 2:-2] - around @ [-1, 4, 4, -1] / 6)  # Against a cubic
     hour = int(np.nansum(misfits[1], axis=0).argmax())
     before, own, after = misfits[..., hour]
     for shift, other in ((-1, before), (1, after)):
         known = np.isfinite(own + other)
-        if known.sum() >= _FEWEST_NIGHTS and (own > 2 * other)[known].mean() > _MOST_NIGHTS:
+        if (
+            known.sum() >= _MIN_COMPARED_MIDNIGHTS
+            and (own > 2 * other)[known].mean() > _MAX_MISFIT_MIDNIGHT_SHARE
+        ):
             return shift, hour
     return 0, 0
 
@@ -196,28 +212,33 @@ def _iso_offsets(cells: pa.Array) -> np.ndarray:
     ending = "Z" if first.endswith("Z") else first[-len("+00:00") :]
     if pc.all(pc.ends_with(cells, ending)).as_py():
         return np.full(len(cells), float(minutes_east(ending)))
-    return _each(pc.utf8_slice_codeunits(cells, -len("+00:00")), minutes_east)
+    return _convert_distinct(pc.utf8_slice_codeunits(cells, -len("+00:00")), minutes_east)
 
 
 def _any_stamps(cells: pa.Array, date_order: str | None, origin: str, with_zones: bool) -> Stamps:
     for pattern, spelled_out in (
-        (_COMPACT + r"[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
-        (_COMPACT + r"[T ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
-        (_COMPACT + r"[T ]?", r"\1-\2-\3 "),
+        (_COMPACT_DATE + r"[T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+        (_COMPACT_DATE + r"[T ]?(\d\d)(\d\d)", r"\1-\2-\3 \4:\5"),
+        (_COMPACT_DATE + r"[T ]?", r"\1-\2-\3 "),
         (r"^(\S+) (\d\d)(\d\d)$", r"\1 \2:\3"),
     ):
         if pc.any(pc.match_substring_regex(cells[:100], pattern)).as_py():
             cells = pc.replace_substring_regex(cells, pattern, spelled_out)
     a, b, c, hour, mark, minute, second, half, zone = pc.extract_regex(cells, _STAMP).flatten()
 
-    hours, afternoon = _each(hour, _zero_or_number), _each(half, _afternoon)
+    hours, afternoon = _convert_distinct(hour, _zero_or_number), _convert_distinct(half, _afternoon)
     hours = np.where(np.isnan(afternoon) | (hours > 12), hours, hours % 12 + 12 * afternoon)
-    minutes, seconds = _each(minute, _zero_or_number), _each(second, _zero_or_number)
+    minutes, seconds = (
+        _convert_distinct(minute, _zero_or_number),
+        _convert_distinct(second, _zero_or_number),
+    )
     clock = 3600 * hours + 60 * minutes + np.floor(seconds + 0.5)
-    offset = _each(zone, lambda name: _offset(name, origin) if with_zones else np.nan)
+    offset = _convert_distinct(zone, lambda name: _offset(name, origin) if with_zones else np.nan)
     sound = (hours <= 24) & (minutes < 60) & (seconds <= 60)
     # 13.30 is a clock time, but 13.5 is decimal hours and must not pass for 13:05.
-    is_decimal = (_each(mark, lambda text: text == ".") == 1) & (_each(minute, len) == 1)
+    is_decimal = (_convert_distinct(mark, lambda text: text == ".") == 1) & (
+        _convert_distinct(minute, len) == 1
+    )
     sound &= ~(is_decimal & (minutes > 0))
     days, messages = _days((a, b, c), sound, date_order, origin)
     readable = sound & ~np.isnan(days)
@@ -229,9 +250,12 @@ def _days(
     fields: tuple[pa.Array, ...], sound: np.ndarray, date_order: str | None, origin: str
 ) -> tuple[np.ndarray, tuple[Message, ...]]:
     """Days since 1970 under the one order of day, month and year that the column allows."""
-    numbers = [_each(field, _date_number) for field in fields]
-    long = [_each(field, lambda text: len(text) == 4 and text.isdigit()) == 1 for field in fields]
-    named = [_each(field, lambda text: not text.isdigit()) == 1 for field in fields]
+    numbers = [_convert_distinct(field, _date_number) for field in fields]
+    long = [
+        _convert_distinct(field, lambda text: len(text) == 4 and text.isdigit()) == 1
+        for field in fields
+    ]
+    named = [_convert_distinct(field, lambda text: not text.isdigit()) == 1 for field in fields]
     short_years = sound & ~long[0] & ~long[2]
     mostly_short = short_years.sum() > sound.sum() / 2
 
@@ -273,7 +297,7 @@ def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.n
     return np.where(valid & (day <= following - first), first + day - 1, np.nan)
 
 
-def _each(texts: pa.Array, convert: Callable[[str], float]) -> np.ndarray:
+def _convert_distinct(texts: pa.Array, convert: Callable[[str], float]) -> np.ndarray:
     """Convert each different text once; NaN for rows that did not match."""
     coded = texts.dictionary_encode()
     converted = np.array([*map(convert, coded.dictionary.to_pylist()), np.nan], dtype=float)

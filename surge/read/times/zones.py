@@ -37,9 +37,13 @@ _FULL_NAME = re.compile(
     r"(NEWFOUNDLAND|ATLANTIC|EASTERN|CENTRAL|MOUNTAIN|PACIFIC) (STANDARD|DAYLIGHT) TIME"
     r"|GREENWICH MEAN TIME|COORDINATED UNIVERSAL TIME"
 )
-# What parts a zone from the rest of a heading that has no spaces.
+# Where to split a heading without spaces, such as `DateTimeUTC`, to set its zone apart.
 _RUN_TOGETHER = re.compile(r"(?i:date|time(stamp)?)|(?<=[a-z])(?=[A-Z]{3}|Utc|Gmt)")
 _OFFSET = r"(?:UTC|GMT)? ?([+-]) ?(\d{1,2})(?:(?:[:H]|\.(?=30|45))?([0-5]\d)|(\.\d+))?H?"
+
+
+# No time zone is further from UTC.
+_MAX_OFFSET_HOURS = 14
 
 
 def zone_named(name: str) -> dt.tzinfo | None:
@@ -52,7 +56,7 @@ def zone_named(name: str) -> dt.tzinfo | None:
         sign, whole, minutes, fraction = offset.groups()
         hours = float(sign + whole + (fraction or "")) + int(sign + (minutes or "0")) / 60
     if hours is not None:
-        return dt.timezone(dt.timedelta(hours=hours)) if abs(hours) <= 14 else None
+        return dt.timezone(dt.timedelta(hours=hours)) if abs(hours) <= _MAX_OFFSET_HOURS else None
     region = _regions().get(key) if "/" in key else None
     return zoneinfo.ZoneInfo(region) if region else None
 
@@ -82,6 +86,10 @@ def offset_minutes(zone: dt.tzinfo) -> int | None:
     return None if offset is None else round(offset.total_seconds() / 60)
 
 
+# Rows are in time order if over this share of steps goes one way. Autumn's repeated hour does not.
+_MIN_ORDERED_STEP_SHARE = 0.95
+
+
 def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray, np.ndarray]:
     """UTC seconds for local ones, and which of them are certain.
 
@@ -104,7 +112,8 @@ def to_utc(local: np.ndarray, zone: dt.tzinfo, origin: str) -> tuple[np.ndarray,
     repeated = np.flatnonzero(early != late)
     groups = pd.Series(repeated).groupby(local[repeated])
     steps = np.diff(local, prepend=local[:1])
-    rising, falling = (steps >= 0).mean() > 0.95, (steps <= 0).mean() > 0.95
+    rising = (steps >= 0).mean() > _MIN_ORDERED_STEP_SHARE
+    falling = (steps <= 0).mean() > _MIN_ORDERED_STEP_SHARE
     first = groups.cumcount(ascending=bool(rising)).to_numpy() == 0
     late[repeated[first]] = early[repeated[first]]
     certain = np.ones(len(local), dtype=bool)
