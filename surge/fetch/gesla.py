@@ -33,6 +33,7 @@ POLICY = Policy(
     failures_in_a_row=5,
     largest_reply=40_000_000,
 )
+# The years asked for in one request: a decade, and then fewer if the server finds that too much.
 REQUEST_YEARS = (10, 3, 1)
 
 _BASE = "https://uhslc.soest.hawaii.edu/erddap"
@@ -46,14 +47,13 @@ _DATA_TYPES = {
     "flag2": pa.float64(),
 }
 _METRES = ("m", "meter", "meters", "metre", "metres")
-_MISSING_BELOW = -99  # GESLA writes -99.9999 for a missing level.
-_CANADIAN_ARCHIVE, _UHSLC = "MEDS", "UHSLC"
+_CANADIAN_ARCHIVE = "MEDS"
+_UHSLC = "UHSLC"
 _CANADIAN_ID = re.compile(r"(?i)-(\d+)-can-meds$")
 # `quality` is stored as the quality flag, a slash and the use flag, which is 1 for "use".
 _FOR_USE = "/1"
 # GESLA may say to use an interpolated value, but nobody observed it.
 _INTERPOLATED = "2/"
-_COARSEST_TO_THIN_MINUTES = 30
 
 
 def serves(code: str) -> bool:
@@ -160,6 +160,10 @@ def _unescaped(cell: str) -> str:
     return re.sub(escapes, lambda match: json.loads(f'"{match[0]}"'), cell).strip()
 
 
+# A lower level is missing: GESLA writes -99.9999 for those.
+_MIN_LEVEL_METRES = -99
+
+
 def _readings(reply: Reply, interval: Interval, datum: str | None) -> pd.DataFrame:
     if _says_empty(reply):
         return no_readings()
@@ -177,7 +181,7 @@ def _readings(reply: Reply, interval: Interval, datum: str | None) -> pd.DataFra
     )
     return readings(
         np.minimum(minutes, end - 1),
-        np.where(levels < _MISSING_BELOW, np.nan, levels),
+        np.where(levels < _MIN_LEVEL_METRES, np.nan, levels),
         datum,
         quality + "/" + use,
     )
@@ -203,6 +207,10 @@ def _table(reply: Reply) -> pa.Table:
     return table
 
 
+# Readings with a median step up to this are finer than hourly, and are thinned to save memory.
+_MAX_STEP_TO_THIN_MINUTES = 30
+
+
 def _thinned(received: pd.DataFrame) -> pd.DataFrame:
     """Of readings finer than hourly, each hour's first good one and first bad one.
 
@@ -210,14 +218,14 @@ def _thinned(received: pd.DataFrame) -> pd.DataFrame:
     """
     minutes = received["minute"]
     steps = np.diff(np.unique(minutes))
-    if not len(steps) or np.median(steps) > _COARSEST_TO_THIN_MINUTES:
+    if not len(steps) or np.median(steps) > _MAX_STEP_TO_THIN_MINUTES:
         return received
     bad = rejected(received["quality"]) | received["level_m"].isna()
     return received[minutes == minutes.groupby([minutes // HOUR, bad]).transform("min")]
 
 
 def _one_day(client: Client) -> pd.DataFrame:
-    """By way of the list, as a fetch goes."""
+    """One day of Saint John's readings, found through the list of records as a real fetch is."""
     listing = next((entry for entry in catalogue(client) if entry.canadian_code == "00065"), None)
     if listing is None:
         raise FetchError("its list of records has no station 00065")

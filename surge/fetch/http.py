@@ -57,9 +57,10 @@ class ThrottledError(FetchError):
 
 
 class BadReplyError(FetchError):
-    """A passing fault, worth another try.
+    """A temporary fault, worth another try.
 
-    `wait` is how many seconds the service asked for, and `lasts` how many such a fault takes.
+    `wait` is the pause that the service asked for, and `lasts` how long such a fault usually
+    lasts, both in seconds.
     """
 
     def __init__(self, message: str, *, wait: float | None = None, lasts: float = 0) -> None:
@@ -83,13 +84,13 @@ class NoConnectionError(BadReplyError):
 class Policy:
     """Each provider has its own. Times are in seconds."""
 
-    rates: tuple[tuple[int, float], ...] = ((2, 1.0),)  # So many requests in so long
+    rates: tuple[tuple[int, float], ...] = ((2, 1.0),)  # Limits, each as (requests, seconds)
     connect_timeout: float = 5
     read_timeout: float = 60
     attempts: int = 5
     first_backoff: float = 0.5  # The pause between attempts starts at this, and doubles.
     patience: float = 90  # No new attempt begins after this long.
-    # A refusal that holds one of these phrases is tried again, no sooner than this.
+    # A refusal that holds one of these phrases is tried again, after that phrase's pause.
     pauses: Mapping[str, float] = field(default_factory=dict)
     failures_in_a_row: int = 2  # After these, the service is asked no more about the station.
     largest_reply: int = 200_000_000  # Bytes. It guards the memory against a reply without end.
@@ -104,19 +105,19 @@ class Pacer:
 
     def wait(self) -> None:
         """Sleep until one more request is within every limit."""
-        time.sleep(max(self._free_at(self._sent) - time.monotonic(), 0))
+        time.sleep(max(self._next_allowed_time(self._sent) - time.monotonic(), 0))
 
     def count(self) -> None:
         self._sent.append(time.monotonic())
 
     def seconds_for(self, requests: int) -> float:
-        """The least time that the limits leave for this many more requests."""
+        """The least time in which the limits allow this number of further requests."""
         now, sent = time.monotonic(), list(self._sent)
         for _ in range(requests):
-            sent.append(max(now, self._free_at(sent)))
+            sent.append(max(now, self._next_allowed_time(sent)))
         return sent[-1] - now if requests else 0
 
-    def _free_at(self, sent: list[float]) -> float:
+    def _next_allowed_time(self, sent: list[float]) -> float:
         return max(
             (sent[-most] + window for most, window in self._rates if len(sent) >= most), default=0
         )
@@ -124,24 +125,15 @@ class Pacer:
 
 T = TypeVar("T")
 
-_MOST_REDIRECTS = 5
-_MOST_DOUBLINGS = 3
-_CHUNK_BYTES = 1 << 16
-# A reply that arrives more slowly than a telephone modem's has stalled.
-_SLOWEST_BYTES_A_SECOND = 5_000
-_LONGEST_RETRY_AFTER_SECONDS = 900
-# A machine without a network is refused at once, and its user should hear so soon.
-_UNCONNECTED_BACKOFF_SHARE = 0.2
-_MOVED_FOR_GOOD = (HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.PERMANENT_REDIRECT)
+_MOVED_PERMANENTLY = (HTTPStatus.MOVED_PERMANENTLY, HTTPStatus.PERMANENT_REDIRECT)
 _DROPS_THE_FORM = (HTTPStatus.FOUND, HTTPStatus.SEE_OTHER)
 _NO_SUCH_PAGE = (HTTPStatus.NOT_FOUND, HTTPStatus.METHOD_NOT_ALLOWED, HTTPStatus.GONE)
-_PASSING: dict[int, type[BadReplyError]] = {
+_TEMPORARY_ERRORS: dict[int, type[BadReplyError]] = {
     HTTPStatus.REQUEST_TIMEOUT: TooMuchError,
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE: TooMuchError,
     HTTPStatus.GATEWAY_TIMEOUT: TooMuchError,
     HTTPStatus.TOO_MANY_REQUESTS: RateLimitError,
 }
-_LONGEST_REASON = 300
 
 
 @dataclass(frozen=True)
@@ -155,6 +147,21 @@ class Request:
     divisible: bool = False  # After a TooMuchError the caller asks for less, so it is not retried.
     once: bool = False  # It is never retried.
     first_bytes: int | None = None  # The rest of a longer reply is not read.
+
+
+# A chain of this number of redirects is taken to be a loop.
+_MAX_REDIRECTS = 5
+# The pause between attempts stops doubling after this number of times, to keep the wait short.
+_MAX_BACKOFF_DOUBLINGS = 3
+# A reply is read in pieces of this size, and checked for its speed and size after each.
+_CHUNK_BYTES = 1 << 16
+# A reply that arrives more slowly than a telephone modem's has stalled.
+_MIN_BYTES_A_SECOND = 5_000
+# If the service asks for a longer wait, the request fails rather than keep the user waiting.
+_MAX_RETRY_AFTER_SECONDS = 900
+# The pause is cut to this share if no connection was made, so that a user who is offline hears
+# soon.
+_UNCONNECTED_BACKOFF_SHARE = 0.2
 
 
 class Client:
@@ -177,38 +184,38 @@ class Client:
         deadline = time.monotonic() + policy.patience
         while True:
             try:
-                return self._understood(self._follow(request), request, parse)
+                return self._parse_reply(self._get_following_redirects(request), request, parse)
             except BadReplyError as error:
                 if request.once or (request.divisible and isinstance(error, TooMuchError)):
                     raise
                 tries += 1
-                pause = self._pause(error, tries)
+                pause = self._pause_seconds(error, tries)
                 if (error.wait or 0) > policy.patience / policy.attempts:
                     deadline += pause  # The service itself asked for this much.
                 # A rate limit clears with time, so it gets twice the tries.
                 most = policy.attempts * (2 if isinstance(error, RateLimitError) else 1)
                 if tries >= most or time.monotonic() + pause >= deadline:
-                    raise self._final(error, request, tries) from error
+                    raise self._final_error(error, request, tries) from error
                 time.sleep(pause)
 
-    def _understood(self, reply: Reply, request: Request, parse: Callable[[Reply], T]) -> T:
+    def _parse_reply(self, reply: Reply, request: Request, parse: Callable[[Reply], T]) -> T:
         if reply.status != HTTPStatus.OK and not request.is_answer(reply):
-            raise _refusal(reply, self.policy)
+            raise _status_error(reply, self.policy)
         try:
             return parse(reply)
         except FetchError as error:
             error.reply = reply
             raise
 
-    def _pause(self, error: BadReplyError, tries: int) -> float:
-        if (error.wait or 0) > _LONGEST_RETRY_AFTER_SECONDS:
+    def _pause_seconds(self, error: BadReplyError, tries: int) -> float:
+        if (error.wait or 0) > _MAX_RETRY_AFTER_SECONDS:
             raise FetchError(f"{error}, and asks to wait {error.wait:.0f} s") from error
-        backoff = self.policy.first_backoff * 2.0 ** min(tries - 1, _MOST_DOUBLINGS)
+        backoff = self.policy.first_backoff * 2.0 ** min(tries - 1, _MAX_BACKOFF_DOUBLINGS)
         if isinstance(error, NoConnectionError):
             backoff *= _UNCONNECTED_BACKOFF_SHARE
         return max(backoff, error.lasts if error.wait is None else error.wait)
 
-    def _final(self, error: BadReplyError, request: Request, tries: int) -> FetchError:
+    def _final_error(self, error: BadReplyError, request: Request, tries: int) -> FetchError:
         message = f"{error} (tried {'once' if tries == 1 else f'{tries} times'})"
         if isinstance(error, NoConnectionError):
             self._given_up[urlsplit(request.url).netloc] = message
@@ -217,10 +224,10 @@ class Client:
         final.reply = error.reply
         return final
 
-    def _follow(self, request: Request) -> Reply:
+    def _get_following_redirects(self, request: Request) -> Reply:
         address = self._moved.get(request.url, request.url)
         query, form = request.query, request.form
-        for _ in range(_MOST_REDIRECTS):
+        for _ in range(_MAX_REDIRECTS):
             with self._send(f"{address}?{query}" if query else address, form) as response:
                 if not response.is_redirect:
                     diverted = (
@@ -233,7 +240,7 @@ class Client:
                     return Reply(response.url, status, body, whole, diverted, wait)
                 target = urljoin(address, response.headers["Location"])
                 address, _, new_query = target.partition("?")
-                if response.status_code in _MOVED_FOR_GOOD:
+                if response.status_code in _MOVED_PERMANENTLY:
                     self._moved[request.url], new_query = address, new_query or query
                 query, form = new_query, None if response.status_code in _DROPS_THE_FORM else form
         raise FetchError(f"{urlsplit(request.url).netloc} redirects in circles")
@@ -271,7 +278,7 @@ class Client:
                 body += chunk
                 if first_bytes and len(body) > first_bytes:
                     return bytes(body[: body.rfind(b"\n") + 1]), False
-                allowed = self.policy.read_timeout + len(body) / _SLOWEST_BYTES_A_SECOND
+                allowed = self.policy.read_timeout + len(body) / _MIN_BYTES_A_SECOND
                 if time.monotonic() - began > allowed:
                     raise BadReplyError("the reply stalled")
                 if len(body) > self.policy.largest_reply:
@@ -297,15 +304,23 @@ def _page(url: str) -> str:
     return urlsplit(url).path.rpartition("/")[2]
 
 
-def _refusal(reply: Reply, policy: Policy) -> FetchError:
+# The server's own reason is cut to this length, so that it fits in a message.
+_MAX_REASON_CHARACTERS = 300
+
+
+def _status_error(reply: Reply, policy: Policy) -> FetchError:
     """The error that a reply's status stands for, with the server's own reason."""
     text = reply.body.decode(errors="replace")
     message = f"{urlsplit(reply.url).netloc} answered {reply.status}"
-    if reason := " ".join(_reason(text).split())[:_LONGEST_REASON].rstrip("."):
+    if reason := " ".join(_reason(text).split())[:_MAX_REASON_CHARACTERS].rstrip("."):
         message += f": {reason}"
     lasts = [seconds for phrase, seconds in policy.pauses.items() if phrase in text]
-    if lasts or reply.status in _PASSING or reply.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
-        kind = _PASSING.get(reply.status, BadReplyError)
+    if (
+        lasts
+        or reply.status in _TEMPORARY_ERRORS
+        or reply.status >= HTTPStatus.INTERNAL_SERVER_ERROR
+    ):
+        kind = _TEMPORARY_ERRORS.get(reply.status, BadReplyError)
         return kind(message, wait=reply.retry_after, lasts=max(lasts, default=0))
     error = (GoneError if reply.status in _NO_SUCH_PAGE else FetchError)(message)
     error.reply = reply

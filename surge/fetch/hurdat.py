@@ -8,7 +8,8 @@ from surge.fetch.http import BadReplyError, Client, FetchError, Policy, Reply, R
 from surge.hurricanes.tracks import FOLDER, ORIGIN, Tracks, first_storms, parse_tracks
 from surge.read.containers.files import decoded
 
-NAME, TITLE = "hurdat", "Hurricane tracks"
+NAME = "hurdat"
+TITLE = "Hurricane tracks"
 # No level depends on the tracks, so a failure should not keep the user waiting.
 POLICY = Policy(read_timeout=10, attempts=3, patience=10)
 # What to ask for if the folder's index cannot be read.
@@ -16,7 +17,6 @@ KNOWN_RELEASE = "hurdat2-1851-2025-092326.txt"
 
 # The last season, and the month, day and year of release. The Pacific's names do not match.
 _RELEASE = re.compile(r"hurdat2-(?:atl-)?1851-(\d{4})-(\d\d)(\d\d)(?:20)?(\d\d)[a-z]?\.txt")
-_PROBE_BYTES = 50_000
 
 
 class Release(NamedTuple):
@@ -35,7 +35,7 @@ def newest_release(client: Client) -> str:
     def parse(reply: Reply) -> str:
         if not (names := [match[0] for match in _RELEASE.finditer(decoded(reply.body))]):
             raise FetchError("the folder's index lists no file of Atlantic tracks")
-        return max(names, key=_age)
+        return max(names, key=_release_order)
 
     return client.fetch(Request(f"{_folder()}/"), parse)
 
@@ -44,11 +44,15 @@ def download(client: Client, name: str) -> Release:
     def parse(reply: Reply) -> Release:
         tracks = _tracks_in(decoded(reply.body), name)
         # A reply that stops between two storms reads as a sound file.
-        if not reply.whole and tracks.seasons[1] < _age(name)[0]:
+        if not reply.whole and tracks.seasons[1] < _release_order(name)[0]:
             raise BadReplyError(f"{name} was cut off in {tracks.seasons[1]}")
         return Release(name, reply.body, tracks)
 
     return client.fetch(Request(f"{_folder()}/{name}"), parse)
+
+
+# A check of the service reads only this much of the file, which holds its first storms.
+_PROBE_BYTES = 50_000
 
 
 def probe(client: Client, name: str) -> Tracks:
@@ -72,7 +76,7 @@ def _folder() -> str:
     return service_url("SURGE_HURDAT_URL", ORIGIN, FOLDER)
 
 
-def _age(name: str) -> tuple[int, int, int, int]:
+def _release_order(name: str) -> tuple[int, int, int, int]:
     """The last season and the day of release, which sort from the oldest to the newest."""
     match = _RELEASE.fullmatch(name)
     assert match

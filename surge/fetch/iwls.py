@@ -71,7 +71,7 @@ def holdings(client: Client, listing: Listing) -> Intervals:
     """The time for which the service says that it has observations. Empty if it does not say."""
 
     def parse(reply: Reply) -> Intervals:
-        with _expecting("the list of holdings"):
+        with _parsing("the list of holdings"):
             return Intervals.of_spans(
                 Span(*(pd.to_datetime(span[end], utc=True) for end in ("dateStart", "dateEnd")))
                 for row in _rows(reply)
@@ -105,14 +105,15 @@ def _request(*route: str, **query: str) -> Request:
 @functools.lru_cache(maxsize=1)
 def _height_codes(client: Client) -> dict[str, str]:
     def parse(reply: Reply) -> dict[str, str]:
-        with _expecting("the list of height types"):
+        with _parsing("the list of height types"):
             return {str(row["id"]): str(row["code"]) for row in _rows(reply)}
 
     return client.fetch(_request("height-types"), parse)
 
 
 @contextlib.contextmanager
-def _expecting(what: str) -> Iterator[None]:
+def _parsing(what: str) -> Iterator[None]:
+    """Turn any surprise in the form of a reply into a `BadReplyError` that names `what`."""
     try:
         yield
     except FetchError:
@@ -138,7 +139,7 @@ def _rows(reply: Reply) -> list[dict[str, Any]]:
 
 
 def _listings(reply: Reply) -> list[Listing]:
-    with _expecting("the station list"):
+    with _parsing("the station list"):
         return list(map(_listing, _rows(reply)))
 
 
@@ -158,7 +159,7 @@ def _listing(row: dict[str, Any]) -> Listing:
 def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:
     if not (rows := _rows(reply)):
         return no_readings()
-    with _expecting("the data"):
+    with _parsing("the data"):
         times = pd.to_datetime([row["eventDate"] for row in rows], utc=True, format="ISO8601")
         if times.hasnans or not any("value" in row for row in rows):
             raise ValueError("no time or no value")
@@ -174,7 +175,7 @@ def _readings(reply: Reply, interval: Interval) -> pd.DataFrame:
 
 def _metadata(reply: Reply) -> tuple[dict[str, float], dict[str, Height]]:
     """Offsets by datum, and heights by the id of their type."""
-    with _expecting("the station's description"):
+    with _parsing("the station's description"):
         described = _json(reply)
         if not described.keys() & {"id", "code", "datums", "heights"}:
             raise ValueError("it names no station")

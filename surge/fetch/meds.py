@@ -24,11 +24,10 @@ _ORIGIN = "https://www.isdm-gdsi.gc.ca"
 _FORM = "isdm-gdsi/twl-mne/inventory-inventaire/data-donnees-eng.asp"
 _LINK = re.compile(r"""(?is)data file has been created.*?<a\s[^>]*?href\s*=\s*["']?([^"'>\s]+)""")
 # Many pages say "no data" somewhere. The form's own answer must say it of the period asked for.
-_NOTHING_THERE = re.compile(
+_NO_DATA_WORDS = re.compile(
     r"(?i)(\bno (data|records|observations)\b|aucune donn)[^.<>\n]{0,60}\b(p[eé]riode?|dates)\b"
 )
-_TROUBLE = re.compile(r"(?i)maintenance|unavailable|try again|indisponible")
-_FURTHEST_OUTSIDE = 3 * DAY
+_OUTAGE_WORDS = re.compile(r"(?i)maintenance|unavailable|try again|indisponible")
 
 
 def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
@@ -68,9 +67,13 @@ def _link(reply: Reply) -> str | None:
         return urljoin(reply.url, html.unescape(match[1]))
     if reply.diverted:
         raise FetchError(f"the archive's form now leads to {reply.url}")
-    if _NOTHING_THERE.search(page) and not _TROUBLE.search(page):
+    if _NO_DATA_WORDS.search(page) and not _OUTAGE_WORDS.search(page):
         return None
     raise BadReplyError("the archive's form made no file")
+
+
+# Readings further outside the dates asked for show a wrong reply. Each request adds a day itself.
+_MAX_OUTSIDE_REQUEST_MINUTES = 3 * DAY
 
 
 def _delivery(reply: Reply, code: str, interval: Interval) -> Delivery:
@@ -82,7 +85,7 @@ def _delivery(reply: Reply, code: str, interval: Interval) -> Delivery:
     if found.station.code not in (None, code):
         raise FetchError(f"the archive sent station {found.station.code} instead")
     received = readings(found.minutes, found.levels, found.datum or CHART_DATUM)
-    return Delivery(within(received, interval, _FURTHEST_OUTSIDE), found.station)
+    return Delivery(within(received, interval, _MAX_OUTSIDE_REQUEST_MINUTES), found.station)
 
 
 def _region(number: int) -> str:

@@ -16,7 +16,9 @@ from surge.read.options import ReadOptions
 
 POLICY = Policy()
 
-_HALIFAX, _PORT_AUX_BASQUES = 275, 273
+# UHSLC's own numbers for the stations.
+_HALIFAX = 275
+_PORT_AUX_BASQUES = 273
 NUMBERS = {"00490": _HALIFAX, "00665": _PORT_AUX_BASQUES}
 
 _DATUM = "UHSLC station zero"
@@ -25,8 +27,7 @@ _FILES = {
     "research": "data/csv/rqds/atlantic/hourly/h{:03}a.csv",
     "fast": "data/csv/fast/hourly/h{:03}.csv",
 }
-# The Canadian archive's Halifax record ends in this year, when the gauge moved.
-_HALIFAX_LAST_YEAR = 2014
+# A check of the service reads only this much of the file, to be quick.
 _PROBE_BYTES = 100_000
 
 
@@ -37,6 +38,10 @@ def download(client: Client, listing: Listing, interval: Interval) -> Delivery:
 
 def doubts(listing: Listing, minutes: np.ndarray) -> list[Message]:
     return doubts_about_file(NUMBERS[listing.id], minutes) if listing.id in NUMBERS else []
+
+
+# The Canadian archive's Halifax record ends in this year, when the gauge moved.
+_HALIFAX_LAST_YEAR = 2014
 
 
 def doubts_about_file(number: int, minutes: np.ndarray) -> list[Message]:
