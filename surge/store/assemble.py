@@ -31,10 +31,6 @@ from surge.store.holding import IMPORT, Holding, State
 from surge.store.layers import Layer, imported_name, layers_of, reconciled
 from surge.support.phrases import listed, year_ranges
 
-# The highest recorded level is an instant's. Half an hour from its peak, even Saint John's tide
-# is only 0.13 m lower, and this leaves as much again for a harbour's own oscillation.
-_MOST_SAMPLING_LOSS_METRES = 0.3
-
 
 @for_python_callers
 def load(code: str | int, *, data_dir: str | os.PathLike[str] = "data") -> Record:
@@ -98,7 +94,7 @@ def assemble(holding: Holding) -> Record:
         sources += _sources(holding, layer, layer.minutes[used])
         minutes = np.concatenate([minutes, layer.minutes[used]])
         levels = np.concatenate([levels, layer.levels[used]])
-    sources += _also_credited(holding, taken, sources)
+    sources += _unused_sources_to_credit(holding, taken, sources)
     order = np.argsort(minutes)
     minutes, levels, strays = without_strays(minutes[order], levels[order])
     record = Record(
@@ -109,7 +105,7 @@ def assemble(holding: Holding) -> Record:
         not_fetched=not_fetched(holding).spans(),
         facts=holding.facts,
     )
-    notes += map(RecordNote.of, [*strays, *_shortcomings(holding, record)])
+    notes += map(RecordNote.of, [*strays, *_missing_data_messages(holding, record)])
     return replace(record, notes=tuple(dict.fromkeys(notes)))
 
 
@@ -125,7 +121,7 @@ def years_by_source(record: Record) -> dict[str, str]:
 def _sources(holding: Holding, layer: Layer, used: np.ndarray) -> list[Source]:
     """The files of one import may be of several providers, and each is credited for its span."""
     if provider := PROVIDERS.get(layer.source):
-        return _runs(layer.name, provider.credit(holding.listing(layer.source)), used)
+        return _source_per_run(layer.name, provider.credit(holding.listing(layer.source)), used)
     kinds: dict[tuple[str, str | None], np.ndarray] = {}
     for file in holding.ledger.of(IMPORT, State.DATA):
         if file.batch == layer.batch:
@@ -134,10 +130,16 @@ def _sources(holding: Holding, layer: Layer, used: np.ndarray) -> list[Source]:
             )
             hours = [file.start // HOUR * HOUR, file.end // HOUR * HOUR]
             covered[slice(*np.searchsorted(used, hours))] = True
-    return [source for kind, covered in kinds.items() for source in _runs(*kind, used[covered])]
+    return [
+        source
+        for kind, covered in kinds.items()
+        for source in _source_per_run(*kind, used[covered])
+    ]
 
 
-def _also_credited(holding: Holding, layers: list[Layer], used: list[Source]) -> list[Source]:
+def _unused_sources_to_credit(
+    holding: Holding, layers: list[Layer], used: list[Source]
+) -> list[Source]:
     """The providers that give no hour of the record, and would otherwise lose their credit.
 
     The record is still checked against their readings, and may take its datum from them. What
@@ -161,13 +163,13 @@ def _also_credited(holding: Holding, layers: list[Layer], used: list[Source]) ->
     return added
 
 
-def _runs(name: str, credit: str | None, used: np.ndarray) -> list[Source]:
+def _source_per_run(name: str, credit: str | None, used: np.ndarray) -> list[Source]:
     """One for each run of years: a source may give the decades before another and months after."""
     runs = np.split(used, np.flatnonzero(np.diff(used) > YEAR + DAY) + 1) if len(used) else []
     return [Source(name, Span(at_minute(run[0]), at_minute(run[-1])), credit) for run in runs]
 
 
-def _shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
+def _missing_data_messages(holding: Holding, record: Record) -> Iterator[Message]:
     code, first_year = holding.station.code or "", record.span.start.year
     for provider in may_hold_earlier_years(holding):
         yield caution(
@@ -186,11 +188,17 @@ def _shortcomings(holding: Holding, record: Record) -> Iterator[Message]:
     yield from _highest_level_missing(record)
 
 
+# Hourly readings may fall this far short of the highest recorded level, which is an instant's. Half
+# an hour from its peak, even Saint John's tide is only 0.13 m lower, and this leaves as much again
+# for a harbour's own oscillation.
+_MAX_SAMPLING_LOSS_METRES = 0.3
+
+
 def _highest_level_missing(record: Record) -> Iterator[Message]:
     recorded, highest = record.facts.heights.get(HIGHEST_RECORDED), float(record.levels.max())
     if not recorded or not on_chart_datum(record):
         return
-    if recorded.value - highest > _MOST_SAMPLING_LOSS_METRES:
+    if recorded.value - highest > _MAX_SAMPLING_LOSS_METRES:
         day = recorded.date
         advice = ""
         if day and record.span.start.year <= day.year <= record.span.end.year:

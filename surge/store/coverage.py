@@ -18,11 +18,11 @@ def not_fetched(holding: Holding) -> Intervals:
         return recent | unanswered(holding)
     record, first_year = Intervals(holding.extents.values()).hull(), _first_year(holding)
     recent -= [(EARLIEST, year_start(min(first_year, EARLIEST_RECENT_YEAR)))]
-    # A fallback is asked on the off chance, so its silence about earlier years is only remarked.
-    history = _still_needed(holding, unanswered(holding, archives)) | (
-        _still_needed(holding, unanswered(holding)) & [(year_start(first_year), LATEST)]
+    # A fallback may well have no earlier years, so its failure to answer for them is no hole.
+    history = _not_replaced_by_imports(holding, unanswered(holding, archives)) | (
+        _not_replaced_by_imports(holding, unanswered(holding)) & [(year_start(first_year), LATEST)]
     )
-    known = _known(holding)
+    known = _confirmed_time(holding)
     # Files cut at local midnight leave slivers between them.
     return ((recent | history) - known).longer_than(HOUR) | (record - known).longer_than(DAY)
 
@@ -38,7 +38,7 @@ def unanswered(holding: Holding, providers: list[Provider] | None = None) -> Int
     for provider in PROVIDERS.values():
         if provider.whole_history and provider.name in holding.extents:
             missing -= ledger.answered(provider.name)
-    return missing - _known(holding)
+    return missing - _confirmed_time(holding)
 
 
 def may_hold_earlier_years(holding: Holding) -> list[Provider]:
@@ -48,7 +48,7 @@ def may_hold_earlier_years(holding: Holding) -> list[Provider]:
         provider
         for provider in in_roles(Role.FALLBACK)
         if provider.whole_history
-        and _still_needed(holding, unanswered(holding, [provider])) & earlier
+        and _not_replaced_by_imports(holding, unanswered(holding, [provider])) & earlier
     ]
 
 
@@ -79,14 +79,17 @@ def _first_year(holding: Holding) -> int:
     return at_minute(min(start for start, _ in holding.extents.values())).year
 
 
-def _still_needed(holding: Holding, missing: Intervals) -> Intervals:
-    """A user who imports files has done by hand what the archives would not do."""
+def _not_replaced_by_imports(holding: Holding, missing: Intervals) -> Intervals:
+    """`missing`, less the time before the first imported reading.
+
+    A user who imports files has fetched the early years by hand, so those are not asked for again.
+    """
     if IMPORT not in holding.extents:
         return missing
     return missing - [(EARLIEST, holding.extents[IMPORT][0])]
 
 
-def _known(holding: Holding) -> Intervals:
+def _confirmed_time(holding: Holding) -> Intervals:
     """The time in which a missing reading is a real gap at the gauge.
 
     An empty reply proves a gap only within the era that its source holds: a service of recent
@@ -102,7 +105,8 @@ def _known(holding: Holding) -> Intervals:
                 Silence.BETWEEN_READINGS: (first, last),
             }[PROVIDERS[name].silence]
             known |= ledger.intervals(name, State.DATA, State.UNREVIEWED, State.EMPTY) & [era]
-    # Between them, a living archive and the service that takes over from it hold everything.
+    # An archive that is kept up and the service of recent years together hold everything, so time
+    # that both have answered for is confirmed too.
     return known | (
         _answered(holding, Silence.BEFORE_LAST_READING)
         & _answered(holding, Silence.AFTER_FIRST_READING)

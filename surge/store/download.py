@@ -22,13 +22,14 @@ from surge.store.folder import Store
 from surge.store.holding import Entry, Holding, State, with_rows
 from surge.support.progress import Progress
 
-# Values that do not say whether they are reviewed are taken to be, after this long.
+# Values that do not say whether they are reviewed count as reviewed once they are this old.
 REVIEW_MINUTES = 60 * DAY
 
-# The last hours of a month may arrive this late.
-_ARRIVAL_MINUTES = 2 * DAY
-# A service is given up on once failures in a row have taken this many times its patience.
-_MOST_PATIENCES = 1.5
+
+# The last hours of a month may arrive this late, so until then the month is not final.
+_MAX_ARRIVAL_DELAY_MINUTES = 2 * DAY
+# A service is given up on once failures in a row have taken this multiple of its `Policy.patience`.
+_MAX_FAILING_TIME_TO_PATIENCE_RATIO = 1.5
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Download:
         Returns the minute up to which it was answered, or None if it failed. Raises once the
         source is not worth asking, and TooMuchError if the caller should ask for less.
         """
-        self._show(max(left, 1))
+        self._show_progress(max(left, 1))
         self.asked += 1
         began = time.monotonic()
         try:
@@ -68,7 +69,7 @@ class Download:
             raise
         except FetchError as error:
             self._failing_seconds.append(time.monotonic() - began)
-            if isinstance(error, UnreachableError | GoneError) or self._is_hopeless():
+            if isinstance(error, UnreachableError | GoneError) or self._should_give_up():
                 raise
             self.failures.append(error)
             if isinstance(error, ThrottledError) and not again:
@@ -77,7 +78,7 @@ class Download:
         self._failing_seconds.clear()
         start, end = interval[0], interval[1] if delivery.until is None else delivery.until
         self.holding = self.store.update(
-            self.code, lambda held: self._with(held, (start, end), delivery)
+            self.code, lambda held: self._with_delivery(held, (start, end), delivery)
         )
         if self._throttled:
             # The limit has cleared, so what it turned away is worth one more try.
@@ -98,7 +99,7 @@ class Download:
 
     def finish(self) -> None:
         if self.asked:
-            self._show(0)
+            self._show_progress(0)
 
     def _ask_again(self, refusal: FetchError, interval: Interval, left: int) -> None:
         self.failures.remove(refusal)
@@ -109,17 +110,21 @@ class Download:
         except TooMuchError as error:
             self.failures.append(error)
 
-    def _show(self, left: int) -> None:
+    def _show_progress(self, left: int) -> None:
         label = f"{self.code} from {self.provider.label}"
         self.progress(label, self.asked, self.asked + left, self.client.pacer.seconds_for(left))
 
-    def _is_hopeless(self) -> bool:
+    def _should_give_up(self) -> bool:
         policy, seconds = self.client.policy, self._failing_seconds
-        too_long = sum(seconds) > _MOST_PATIENCES * policy.patience
+        too_long = sum(seconds) > _MAX_FAILING_TIME_TO_PATIENCE_RATIO * policy.patience
         return too_long or len(seconds) >= policy.failures_in_a_row
 
-    def _with(self, holding: Holding, interval: Interval, delivery: Delivery) -> Holding:
-        """A stored reading gives way only to another at the same minute."""
+    def _with_delivery(self, holding: Holding, interval: Interval, delivery: Delivery) -> Holding:
+        """The holding with this answer stored.
+
+        A stored reading is replaced only by another at the same minute. One that the answer lacks
+        is kept, and noted as withdrawn.
+        """
         (start, end), rows, received = interval, holding.rows, delivery.readings
         earlier = rows[(rows["source"] == self.source) & rows["minute"].between(start, end - 1)]
         stored, sent = (part["minute"][part["level_m"].notna()] for part in (earlier, received))
@@ -145,7 +150,9 @@ class Download:
     def _is_final(self, received: pd.DataFrame, end: int) -> bool:
         age = self.now - end
         reviewed = received["reviewed"].fillna(age > REVIEW_MINUTES).all()
-        return self.provider.role is not Role.RECENT or bool(reviewed and age > _ARRIVAL_MINUTES)
+        return self.provider.role is not Role.RECENT or bool(
+            reviewed and age > _MAX_ARRIVAL_DELAY_MINUTES
+        )
 
 
 def _are_the_same(stored: pd.DataFrame, received: pd.DataFrame) -> bool:

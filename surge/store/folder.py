@@ -30,11 +30,6 @@ from surge.support.atomic import patiently, replace_files
 
 # A station's code, or a GESLA record's id, whose first part is a name with its punctuation.
 _CODE = re.compile(r"[a-z0-9][a-z0-9_-]{0,39}|[\w'(][\w.,'()&+-]{0,99}-[a-z]{3}-\w{1,20}")
-_LOCK_SECONDS = 120
-# Providers round a position, and a gauge moves along its harbour.
-_SAME_GAUGE_KM = 2
-# A shorter gauge adds too few storms to be worth suggesting.
-_LONG_GAUGE_YEARS = 9
 
 
 def store_code(text: str | int) -> str:
@@ -46,6 +41,12 @@ def store_code(text: str | int) -> str:
             "`surge stations NAME` finds a station's code."
         )
     return code
+
+
+# Positions this close are one gauge: providers round them, and a gauge moves along its harbour.
+_MAX_SAME_GAUGE_KM = 2
+# A shorter gauge adds too few storms to be worth suggesting.
+_MIN_LONG_GAUGE_YEARS = 9
 
 
 class Store:
@@ -69,13 +70,15 @@ class Store:
         """
         others = (other for other in self.stations() if other.code != station.code)
         distances = ((other, station.distance_km(other)) for other in others)
-        apart = [(other, km) for other, km in distances if km is not None and km > _SAME_GAUGE_KM]
+        apart = [
+            (other, km) for other, km in distances if km is not None and km > _MAX_SAME_GAUGE_KM
+        ]
         return sorted(apart, key=lambda pair: pair[1])[:most]
 
     def nearest_long(self, station: Station) -> tuple[Station, float] | None:
         """The nearest stored gauge that is long enough to lengthen another."""
         for other, distance in self.nearest(station, most=len(self.codes())):
-            if (length := self.length(other.code or "")) and length.years >= _LONG_GAUGE_YEARS:
+            if (length := self.length(other.code or "")) and length.years >= _MIN_LONG_GAUGE_YEARS:
                 return other, distance
         return None
 
@@ -83,7 +86,7 @@ class Store:
         return length_in(self._path(code))
 
     def digest(self, code: str) -> str:
-        """Of all that the station's record is assembled from, but not of when it was asked for."""
+        """A hash of all that the station's record is built from, but not of when it was fetched."""
         path = self._path(code)
         if not self.is_fetched(code):
             return hashlib.sha256(path.read_bytes()).hexdigest()
@@ -117,7 +120,7 @@ class Store:
         # One read, so that a writer replacing the file cannot give us halves of two.
         content, last = patiently(path.read_bytes, f"{path} cannot be read"), self._last
         if not (last and last[0] == content):
-            self._last = last = None  # Two centuries need not be in memory at once.
+            self._last = last = None  # Free the old holding before reading the next.
             self._last = last = content, decode(content, path)
         return last
 
@@ -161,11 +164,15 @@ class Store:
         return self.folder / (name if (self.folder / name).is_file() else portable(name))
 
 
+# A writer waits this long for another to finish, and then takes it to be stuck.
+_MAX_LOCK_WAIT_SECONDS = 120
+
+
 @contextlib.contextmanager
 def _locked(path: Path) -> Iterator[None]:
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        with FileLock(path.with_name(f".{path.stem}.lock"), timeout=_LOCK_SECONDS):
+        with FileLock(path.with_name(f".{path.stem}.lock"), timeout=_MAX_LOCK_WAIT_SECONDS):
             yield
     except Timeout as error:
         raise SurgeError(f"Another process keeps {path} locked. Try again later.") from error

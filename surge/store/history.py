@@ -39,7 +39,7 @@ def station_after(before: Station, made: Import) -> Station:
     return merged_station([made.given, before, *made.stated, known])
 
 
-def recorded(store: Store, before: Holding, after: Holding, made: Import) -> Holding:
+def with_import_logged(store: Store, before: Holding, after: Holding, made: Import) -> Holding:
     """`after`, with the import that made it from `before` in its history."""
     altered = tuple(n for n in _batches(before) if not _is_same_batch(before, after, n))
     made = replace(made, altered=altered)
@@ -103,7 +103,7 @@ def _with_station_restored(holding: Holding, undone: Import) -> Holding:
     for later in (i for i in holding.imports if i.number > undone.number):
         imports.append(replace(later, station_before=station))
         station = station_after(station, later)
-    if holding.extents.keys() - {IMPORT}:  # A download since may have filled in the rest.
+    if holding.extents.keys() - {IMPORT}:  # A later download may have added details.
         station = merged_station([station, holding.station])
     return replace(holding, station=station, imports=tuple(imports))
 

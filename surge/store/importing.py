@@ -19,7 +19,7 @@ from surge.read.observations import Observations
 from surge.read.options import ReadOptions
 from surge.read.sources import read_as_stated
 from surge.store.folder import Store, store_code
-from surge.store.history import next_number, recorded, station_after
+from surge.store.history import next_number, station_after, with_import_logged
 from surge.store.holding import IMPORT, REJECTED, Entry, Holding, Import, Ledger, State, with_rows
 from surge.store.places import require_files_from_here
 
@@ -70,7 +70,7 @@ def import_files(
         added = sum(entry.batch == made.number for entry in ledger.entries)
         outcome = Imported(code, added, len(files) - added, made.number)
         after = replace(before, station=merged, ledger=ledger, rows=rows)
-        return recorded(store, before, after, made)
+        return with_import_logged(store, before, after, made)
 
     store.update(code, add)
     return outcome
@@ -81,7 +81,7 @@ def _by_digest(parts: list[Observations]) -> dict[str, Observations]:
     files: dict[str, Observations] = {}
     for part in (part for part in parts if len(part.minutes)):
         twin = files.get(digest := _digest(part), part)
-        layout, credit = _credited(part, twin)
+        layout, credit = _layout_and_credit(part, twin)
         files[digest] = replace(part, layout=layout, credit=credit, datum=part.datum or twin.datum)
     return files
 
@@ -95,23 +95,32 @@ def _with_files(
         start, end = int(part.minutes.min()), int(part.minutes.max()) + HOUR
         entry = Entry(IMPORT, State.DATA, start, end, made.time, digest, made.number)
         if earlier := next((stored for stored in entries if stored.digest == digest), None):
-            if _still_stands(holding.rows, earlier, part, parts):
-                entries[entries.index(earlier)] = _described(earlier, part)
+            if _is_latest_import(holding.rows, earlier, part, parts):
+                entries[entries.index(earlier)] = _with_file_details(earlier, part)
                 continue
             entries.remove(earlier)
             entry = replace(entry, layout=earlier.layout, credit=earlier.credit)
-            rows = rows[~((rows["batch"] == earlier.batch) & _are_among(rows, [_pairs(part)]))]
-        entries.append(_described(entry, part))
+            rows = rows[
+                ~(
+                    (rows["batch"] == earlier.batch)
+                    & _imported_rows_matching(rows, [_minutes_and_levels(part)])
+                )
+            ]
+        entries.append(_with_file_details(entry, part))
         received.append(readings(part.minutes, part.levels, part.datum))
     if received:
         rows = with_rows(rows, pd.concat(received, ignore_index=True), IMPORT, made.number)
     return Ledger(tuple(entries)), rows
 
 
-def _still_stands(
+def _is_latest_import(
     rows: pd.DataFrame, entry: Entry, part: Observations, parts: list[Observations]
 ) -> bool:
-    """Whether a stored file has this datum, and no later import says else than `parts` do."""
+    """Whether a file that is imported again needs no moving to the top.
+
+    That is so if its stored copy has the same datum, and any later import of its hours holds only
+    readings that `parts` hold too.
+    """
     rows = rows[
         (rows["batch"] >= entry.batch) & rows["minute"].between(entry.start, entry.end - HOUR)
     ]
@@ -119,11 +128,14 @@ def _still_stands(
     has_datum = part.datum is None or rows["datum"][~is_later].isin([part.datum]).any()
     return bool(
         has_datum
-        and (not is_later.any() or _are_among(rows[is_later], list(map(_pairs, parts))).all())
+        and (
+            not is_later.any()
+            or _imported_rows_matching(rows[is_later], list(map(_minutes_and_levels, parts))).all()
+        )
     )
 
 
-def _pairs(part: Observations) -> tuple[np.ndarray, np.ndarray]:
+def _minutes_and_levels(part: Observations) -> tuple[np.ndarray, np.ndarray]:
     return part.minutes, part.levels
 
 
@@ -133,16 +145,18 @@ def _with_latest_flags(rows: pd.DataFrame, parts: list[Observations]) -> pd.Data
     Otherwise an earlier import of the same file would fill the gaps with the rejected readings.
     """
     before = rows["quality"].isin([REJECTED]).to_numpy()
-    after = before | _are_among(rows, [part.rejected for part in parts])
+    after = before | _imported_rows_matching(rows, [part.rejected for part in parts])
     if after.any():
-        after &= ~_are_among(rows, list(map(_pairs, parts)))
+        after &= ~_imported_rows_matching(rows, list(map(_minutes_and_levels, parts)))
     if (before == after).all():
         return rows
     quality = rows["quality"].astype(TEXT).mask(before).mask(after, REJECTED)
     return rows.assign(quality=quality.astype("category"))
 
 
-def _are_among(rows: pd.DataFrame, series: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+def _imported_rows_matching(
+    rows: pd.DataFrame, series: list[tuple[np.ndarray, np.ndarray]]
+) -> np.ndarray:
     """Whether each row is imported, and has the minute and level of a reading in `series`."""
     minutes, levels = map(np.concatenate, zip(*series, strict=True))
     found = (rows["source"] == IMPORT).to_numpy() & np.isin(rows["minute"], minutes)
@@ -151,12 +165,12 @@ def _are_among(rows: pd.DataFrame, series: list[tuple[np.ndarray, np.ndarray]]) 
     return found
 
 
-def _described(entry: Entry, part: Observations) -> Entry:
-    layout, credit = _credited(part, entry)
+def _with_file_details(entry: Entry, part: Observations) -> Entry:
+    layout, credit = _layout_and_credit(part, entry)
     return replace(entry, layout=layout, credit=credit, notes=part.notes)
 
 
-def _credited(part: Observations, twin: Observations | Entry) -> tuple[str, str | None]:
+def _layout_and_credit(part: Observations, twin: Observations | Entry) -> tuple[str, str | None]:
     """The layout and credit of readings that came twice. A copy with no header keeps the credit."""
     if not twin.credit or twin.credit in (part.credit or ""):
         return part.layout, part.credit

@@ -1,4 +1,4 @@
-"""Each source's hourly readings, and how far a lesser source may fill in a better one."""
+"""Each source's hourly readings, and where a lower-ranked source may fill the gaps of a higher."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -22,19 +22,10 @@ _RANKED = (IMPORT, *PROVIDERS)
 
 Levels = tuple[np.ndarray, np.ndarray]  # Minutes, and metres at those times.
 
-# Every time zone, by the half hour.
-_LAGS = np.arange(-13 * HOUR, 13 * HOUR + 1, 30)
-_FEWEST_PAIRS, _MOST_PAIRS = 24, 2000
-# In metres. Rounding, and interpolation between half hours and hours, stay under these.
-_LEAST_OFFSET, _MOST_SCATTER = 0.03, 0.1
-# Scatter is the difference that four hours in five stay under.
-_SCATTER_QUANTILE = 0.8
-# A lag is real if it halves the scatter, and gains this many metres more than rounding could.
-_LEAST_GAIN = 0.005
-# An overlap is also judged in parts of about a month's readings.
-_STRETCH_HOURS = 720
-# A step needs two days' readings on each side. A steady drift makes one of 2.5 times the scatter.
-_FEWEST_BESIDE_A_STEP, _LEAST_STEP, _STEP_TO_SCATTER = 48, 2 * _LEAST_OFFSET, 4
+# A larger median difference is a datum offset. Rounding stays under it.
+_MIN_DATUM_OFFSET_METRES = 0.03
+# A larger scatter is erratic. Interpolation between half hours and hours stays under it.
+_MAX_SCATTER_METRES = 0.1
 
 
 class Offset(NamedTuple):
@@ -56,11 +47,11 @@ class Offset(NamedTuple):
 
     @property
     def in_datum(self) -> bool:
-        return abs(self.largest) > _LEAST_OFFSET
+        return abs(self.largest) > _MIN_DATUM_OFFSET_METRES
 
     @property
     def erratic(self) -> bool:
-        return self.scatter > _MOST_SCATTER
+        return self.scatter > _MAX_SCATTER_METRES
 
     @property
     def matters(self) -> bool:
@@ -122,59 +113,64 @@ def reconciled(layer: Layer, better: list[Layer]) -> tuple[Layer, np.ndarray, li
     usable, messages, compared = np.ones(len(layer.minutes), dtype=bool), [], False
     own_zero = layer.source in PROVIDERS and PROVIDERS[layer.source].own_zero
     for other in better:
-        offset = _overall(other.series, layer.series)
+        offset = _overall_offset(other.series, layer.series)
         if offset is None:
             continue
         usual = Offset(offset.metres, offset.minutes, offset.scatter)
         if own_zero and not compared and usual.in_datum and not (usual.minutes or usual.erratic):
-            text = f"{_difference(layer, other, usual)} Its levels were moved onto that datum."
+            text = f"{_difference_text(layer, other, usual)} Its levels were moved onto that datum."
             messages.append(note("source-shifted", text, metres=usual.metres))
             layer = replace(layer, levels=np.round(layer.levels - usual.metres, 4))
-            offset = _overall(other.series, layer.series) or offset
+            offset = _overall_offset(other.series, layer.series) or offset
         compared = True
         if found := _where_they_differ(layer, other, offset):
             for start, end in found[0]:
                 usable[slice(*np.searchsorted(layer.minutes, [start, end]))] = False
             messages.append(found[1])
-    return layer, usable, messages if compared else _unknown_offset(layer, better)
+    return layer, usable, messages if compared else _unknown_offset_messages(layer, better)
 
 
 def _where_they_differ(
     layer: Layer, other: Layer, overall: Offset
 ) -> tuple[Intervals, Message] | None:
-    """What looks erratic as a whole may be a clean offset in some months, and none in the rest."""
+    """The spans in which `layer` disagrees with `other`, and a message; None if they agree.
+
+    What looks erratic as a whole may be a clean offset in some months, and none in the rest.
+    """
     is_uniform = overall.matters and overall.step is None
-    months = {} if is_uniform and not overall.erratic else _by_month(other.series, layer.series)
+    months = (
+        {} if is_uniform and not overall.erratic else _offsets_by_month(other.series, layer.series)
+    )
     differing = {span: offset for span, offset in months.items() if offset.matters}
     if is_uniform and len(differing) in (0, len(months)):
         # With a time offset, the same readings reach that far past one end of the other's span.
         early, late = min(overall.minutes, 0), max(overall.minutes, 0)
         throughout = Intervals([(other.minutes[0] + early, other.minutes[-1] + late + 1)])
-        return throughout, _disagreement(layer, other, overall)
+        return throughout, _disagreement_message(layer, other, overall)
     if differing:
-        return Intervals(differing), _disagreement_in_part(layer, other, differing, overall)
+        return Intervals(differing), _partial_disagreement_message(layer, other, differing, overall)
     return None
 
 
-def _disagreement(layer: Layer, other: Layer, offset: Offset) -> Message:
+def _disagreement_message(layer: Layer, other: Layer, offset: Offset) -> Message:
     remedy = "exclude the other's years"
     if layer.source == other.source:
         remedy = "take the other back; `surge imports CODE` lists them"
     return caution(
         "sources-disagree",
-        f"{_difference(layer, other, offset)} It is used only outside the other's span, "
+        f"{_difference_text(layer, other, offset)} It is used only outside the other's span, "
         f"uncorrected. Find out which is right, and {remedy}.",
         **offset._asdict(),
     )
 
 
-def _disagreement_in_part(
+def _partial_disagreement_message(
     layer: Layer, other: Layer, stretches: dict[Interval, Offset], overall: Offset
 ) -> Message:
     worst = max(stretches.values(), key=lambda o: (abs(o.minutes), abs(o.largest) + o.scatter))
     spans = Intervals(stretches).spans()
     text = (
-        f"{_difference(layer, other, worst)} That is the worst of what is seen from about "
+        f"{_difference_text(layer, other, worst)} That is the worst of what is seen from about "
         f"{listed(map(days_text, spans), 4)}, where it is not used."
     )
     # A month dates a step to the hour, but misses one at its very edge.
@@ -191,7 +187,7 @@ def _disagreement_in_part(
     return caution("sources-disagree", text, **worst._asdict(), years=sorted(years))
 
 
-def _unknown_offset(layer: Layer, better: list[Layer]) -> list[Message]:
+def _unknown_offset_messages(layer: Layer, better: list[Layer]) -> list[Message]:
     datums = [other.datum for other in better if other.datum]
     if not layer.datum or not datums or any(same_datum(layer.datum, datum) for datum in datums):
         return []
@@ -202,7 +198,7 @@ def _unknown_offset(layer: Layer, better: list[Layer]) -> list[Message]:
     return [caution("datums-differ", text, datums=[datums[0], layer.datum])]
 
 
-def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
+def _difference_text(layer: Layer, other: Layer, offset: Offset) -> str:
     findings = []
     if offset.in_datum:
         side = "higher" if offset.largest > 0 else "lower"
@@ -219,68 +215,105 @@ def _difference(layer: Layer, other: Layer, offset: Offset) -> str:
     return f"Where it overlaps {names} {' and '.join(findings)}."
 
 
-def _overall(first: Levels, second: Levels) -> Offset | None:
+# A longer overlap is thinned to about this number of hours, for speed.
+_MAX_COMPARED_HOURS = 2000
+
+
+def _overall_offset(first: Levels, second: Levels) -> Offset | None:
     """Compare two hourly series over all that they share; None if they hardly overlap."""
-    shared = _shared(first, second)
-    return _offset(first, second, shared[:: len(shared) // _MOST_PAIRS + 1])
+    shared = _shared_positions(first, second)
+    return _offset(first, second, shared[:: len(shared) // _MAX_COMPARED_HOURS + 1])
 
 
-def _by_month(first: Levels, second: Levels) -> dict[Interval, Offset]:
+# An overlap is also judged in parts of about this length, a month.
+_PART_HOURS = 720
+
+
+def _offsets_by_month(first: Levels, second: Levels) -> dict[Interval, Offset]:
     """Compare two hourly series in parts, since a fault in a small part hides in the whole.
 
     A part's span takes in the unshared hours on both sides, which are the ones that need filling.
     """
-    shared = _shared(first, second)
+    shared = _shared_positions(first, second)
     times, found = first[0][shared], {}
-    for part in np.array_split(np.arange(len(shared)), max(len(shared) // _STRETCH_HOURS, 1)):
+    for part in np.array_split(np.arange(len(shared)), max(len(shared) // _PART_HOURS, 1)):
         start, end = times.take([part[0] - 1, part[-1] + 1], mode="clip").tolist()
         if offset := _offset(first, second, shared[part]):
             found[start, end + 1] = offset
     return found
 
 
-def _shared(first: Levels, second: Levels) -> np.ndarray:
+def _shared_positions(first: Levels, second: Levels) -> np.ndarray:
     return np.flatnonzero(np.isin(first[0] // HOUR, second[0] // HOUR))
+
+
+# The clock offsets that are tried: every time zone, by the half hour.
+_CLOCK_LAGS_MINUTES = np.arange(-13 * HOUR, 13 * HOUR + 1, 30)
+# Two sources are compared only if they share this much: a day, which holds a whole tide.
+_MIN_SHARED_HOURS = 24
+# A lag is real only if it cuts the scatter to this much below half. Rounding could gain less.
+_MIN_LAG_GAIN_METRES = 0.005
 
 
 def _offset(first: Levels, second: Levels, shared: np.ndarray) -> Offset | None:
     minutes, levels = first[0][shared], first[1][shared]
 
     def at_lag(lag: int) -> tuple[np.ndarray, np.ndarray] | None:
-        differences = _at(*second, minutes + lag) - levels
+        differences = _levels_at(*second, minutes + lag) - levels
         known = ~np.isnan(differences)
-        enough = known.sum() >= max(_FEWEST_PAIRS, len(shared) / 2)
+        enough = known.sum() >= max(_MIN_SHARED_HOURS, len(shared) / 2)
         return (minutes[known], differences[known]) if enough else None
 
     if (pairs := at_lag(0)) is None:
         return None
-    unlagged = _step(*pairs) or _typical(pairs[1])
-    if (to_beat := unlagged.scatter / 2 - _LEAST_GAIN) <= 0:
+    unlagged = _step_offset(*pairs) or _median_offset(pairs[1])
+    if (to_beat := unlagged.scatter / 2 - _MIN_LAG_GAIN_METRES) <= 0:
         return unlagged
-    lagged = (_typical(found[1], lag) for lag in _LAGS.tolist() if (found := at_lag(lag)))
+    lagged = (
+        _median_offset(found[1], lag)
+        for lag in _CLOCK_LAGS_MINUTES.tolist()
+        if (found := at_lag(lag))
+    )
     best = min(lagged, key=lambda offset: offset.scatter)
     return best if best.scatter < to_beat else unlagged
 
 
-def _typical(differences: np.ndarray, lag: int = 0) -> Offset:
+# Scatter is this quantile of the differences' distance from their median: four hours in five.
+_SCATTER_QUANTILE = 0.8
+
+
+def _median_offset(differences: np.ndarray, lag: int = 0) -> Offset:
     middle = float(np.median(differences))
     return Offset(middle, lag, float(np.quantile(np.abs(differences - middle), _SCATTER_QUANTILE)))
 
 
-def _step(minutes: np.ndarray, differences: np.ndarray) -> Offset | None:
-    """Split the differences where their running sum turns, and see if both sides are level."""
+# A step needs two days' readings on each side, to fix the level there.
+_MIN_READINGS_BESIDE_A_STEP = 48
+# With a smaller step, both sides could lie within rounding of no offset at all.
+_MIN_STEP_METRES = 2 * _MIN_DATUM_OFFSET_METRES
+# A step must also be this multiple of the scatter. A steady drift would reach 2.5.
+_MIN_STEP_TO_SCATTER_RATIO = 4
+
+
+def _step_offset(minutes: np.ndarray, differences: np.ndarray) -> Offset | None:
+    """The offset on each side of one clean step in the differences; None if they have none.
+
+    The step is placed where the cumulative sum of their departures from the mean is largest.
+    """
     at = int(np.abs(np.cumsum(differences - differences.mean())).argmax()) + 1
-    if min(at, len(differences) - at) < _FEWEST_BESIDE_A_STEP:
+    if min(at, len(differences) - at) < _MIN_READINGS_BESIDE_A_STEP:
         return None
-    before, after = _typical(differences[:at]), _typical(differences[at:])
+    before, after = _median_offset(differences[:at]), _median_offset(differences[at:])
     size, scatter = abs(after.metres - before.metres), max(before.scatter, after.scatter)
-    if scatter > _MOST_SCATTER or size < max(_LEAST_STEP, _STEP_TO_SCATTER * scatter):
+    if scatter > _MAX_SCATTER_METRES or size < max(
+        _MIN_STEP_METRES, _MIN_STEP_TO_SCATTER_RATIO * scatter
+    ):
         return None
     longer, shorter = (before, after) if 2 * at > len(differences) else (after, before)
     return Offset(longer.metres, 0, scatter, int(minutes[at]), shorter.metres)
 
 
-def _at(minutes: np.ndarray, levels: np.ndarray, times: np.ndarray) -> np.ndarray:
+def _levels_at(minutes: np.ndarray, levels: np.ndarray, times: np.ndarray) -> np.ndarray:
     """Levels at `times`: the reading itself, or a cubic through four unbroken hours."""
     before = np.searchsorted(minutes, times, side="right") - 1
     near = before + np.arange(-1, 3)[:, None]

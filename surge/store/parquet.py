@@ -37,10 +37,8 @@ _SCHEMA = pa.schema(
 _METADATA_KEY = b"PANDAS_ATTRS"
 _FILE_MARK = b"PAR1"
 _TIMES = ("start", "end", "asked")
-# A century's labels, spelled out at once, would take more memory than all its readings.
-_ROWS_AT_A_TIME = 65_536
 _HOURS_A_YEAR = 8766
-_DAMAGE = (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError)
+_DAMAGED_FILE_ERRORS = (pa.ArrowException, OSError, AttributeError, KeyError, TypeError, ValueError)
 
 
 class Length(NamedTuple):
@@ -67,7 +65,12 @@ def _schema_for(holding: Holding) -> pa.Schema:
         "imports": [asdict(made) | {"time": _time_text(made.time)} for made in holding.imports],
         "messages": [vars(note.message) for note in notes if isinstance(note, RecordNote)],
     }
-    return _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_plain)})
+    return _SCHEMA.with_metadata({_METADATA_KEY: json.dumps(metadata, default=_json_value)})
+
+
+# Rows are written in batches of this size. A century's labels, spelled out at once, would take more
+# memory than all its readings.
+_ROWS_AT_A_TIME = 65_536
 
 
 def encode(holding: Holding) -> bytes:
@@ -96,16 +99,16 @@ def encode_over(content: bytes, holding: Holding) -> bytes:
 def decode(content: bytes, path: Path) -> Holding:
     try:
         metadata = _metadata(pa.BufferReader(content))
-        if not (novelty := _novelty(metadata)):
+        if not (feature := _unknown_feature(metadata)):
             file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=LABELS)
             return _holding(metadata, _rows(file.read(use_threads=False)))
-    except _DAMAGE as error:
+    except _DAMAGED_FILE_ERRORS as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
             "restore it from a backup, or move it away and fetch the station again."
         ) from error
     raise SurgeError(
-        f"{path} was written by a newer surge: {novelty}. It was left as it is. Upgrade surge."
+        f"{path} was written by a newer surge: {feature}. It was left as it is. Upgrade surge."
     )
 
 
@@ -114,7 +117,7 @@ def station_in(path: Path) -> Station | None:
     try:
         with path.open("rb") as stream:
             return Station(**_metadata(stream)["station"])
-    except _DAMAGE:
+    except _DAMAGED_FILE_ERRORS:
         return None
 
 
@@ -123,7 +126,7 @@ def sources_in(path: Path) -> set[str] | None:
     try:
         with path.open("rb") as stream:
             return {span["source"] for span in _metadata(stream)["spans"]}
-    except _DAMAGE:
+    except _DAMAGED_FILE_ERRORS:
         return None
 
 
@@ -138,7 +141,7 @@ def length_in(path: Path) -> Length | None:
         table = pq.read_table(io.BytesIO(path.read_bytes()), columns=["time", "level_m"])
         times = table["time"].to_numpy()[np.isfinite(table["level_m"].to_numpy())]
         first, last = (pd.Timestamp(time).year for time in (times.min(), times.max()))
-    except _DAMAGE:
+    except _DAMAGED_FILE_ERRORS:
         return None
     hours = np.unique(times.astype("datetime64[h]"))
     return Length(first, last, len(hours) / _HOURS_A_YEAR)
@@ -148,7 +151,7 @@ def _metadata(stream: Any) -> dict[str, Any]:
     return dict(json.loads(pq.read_schema(stream).metadata[_METADATA_KEY]))
 
 
-def _novelty(metadata: dict[str, Any]) -> str | None:
+def _unknown_feature(metadata: dict[str, Any]) -> str | None:
     """What this version does not know of the file, if anything."""
     if (version := metadata["format_version"]) > FORMAT_VERSION:
         return f"it is in store format {version}, and this one reads up to {FORMAT_VERSION}"
@@ -185,7 +188,7 @@ def _rows(table: pa.Table) -> pd.DataFrame:
     return rows
 
 
-def _plain(value: Any) -> Any:
+def _json_value(value: Any) -> Any:
     """For JSON: NumPy's numbers as Python's, and dates as text."""
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else str(value)
 

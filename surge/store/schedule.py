@@ -13,22 +13,8 @@ from surge.store.coverage import EARLIEST_RECENT_YEAR
 from surge.store.download import REVIEW_MINUTES, Download
 from surge.store.holding import ANSWERED, Entry, Holding, State
 
-# Beside a service of recent years, an archive is asked for its additions this seldom.
-_REST = 30 * DAY
-# An archive has long since added all that it will to years older than this.
-_LONGEST_LAG = 5 * YEAR
-# Where this many parts of a decade fail in a row, the next decade is a better bet.
-_MOST_FAILED_PARTS = 2
-
-_USUAL_START, _EARLIEST_START = year_start(2019), year_start(EARLIEST_RECENT_YEAR)
-# After this many empty months in a row, only every so many is asked for, and then none.
-_QUIET_MONTHS, _SAMPLE_EVERY, _SILENT_MONTHS = 6, 4, 36
-# So few months are asked for without first asking which of them the service holds.
-_FEW_MONTHS = 12
-# A review is expected until a month is this old, and given up on once it is that old.
-_REVIEW_EXPECTED, _REVIEW_GIVEN_UP = 180 * DAY, 2 * YEAR
-# Readings this far apart still show a storm, so the hours between are not worth a request.
-_HARMLESS_STEP = 3 * HOUR
+# Where a service of recent years usually begins. Earlier months are likely to be empty.
+_USUAL_START_MINUTE = year_start(2019)
 
 
 def download_decades(download: Download, wanted: Intervals, *, thorough: bool) -> None:
@@ -36,12 +22,16 @@ def download_decades(download: Download, wanted: Intervals, *, thorough: bool) -
 
     An empty reply can be false for a while, so a `thorough` download asks for those years again.
     """
-    sizes, due = download.provider.request_years, _due(download, wanted)
+    sizes, due = download.provider.request_years, _due_from_archive(download, wanted)
     if thorough:
         due |= wanted & download.holding.ledger.intervals(download.source, State.EMPTY)
     pieces = [piece for part in due for piece in _pieces(part, sizes[0])] if sizes else [*due]
     for done, piece in enumerate(sorted(pieces, reverse=True)):
         _ask(download, piece, sizes[1:], len(pieces) - done)
+
+
+# Once this number of a decade's parts fail in a row, the next decade is more likely to work.
+_MAX_FAILED_PARTS = 2
 
 
 def _ask(download: Download, interval: Interval, smaller: tuple[int, ...], left: int) -> bool:
@@ -58,7 +48,7 @@ def _ask(download: Download, interval: Interval, smaller: tuple[int, ...], left:
         failed = 0
         for part in reversed(_pieces((start, end), smaller[0])):
             failed = 0 if _ask(download, part, smaller[1:], left) else failed + 1
-            if failed >= _MOST_FAILED_PARTS:
+            if failed >= _MAX_FAILED_PARTS:
                 return False
     return True
 
@@ -71,18 +61,26 @@ def _pieces(interval: Interval, years: int) -> list[Interval]:
     return list(itertools.pairwise([start, *cuts, end]))
 
 
-def _due(download: Download, wanted: Intervals) -> Intervals:
+# Where a service of recent years has the station, an archive is asked for additions only at this
+# interval.
+_ARCHIVE_REFRESH_MINUTES = 30 * DAY
+# An archive has long since added all that it will to years older than this.
+_MAX_ARCHIVE_LAG_MINUTES = 5 * YEAR
+
+
+def _due_from_archive(download: Download, wanted: Intervals) -> Intervals:
     """What an archive has not answered, and what it may have added since its last reading."""
     ledger, extents, now = download.holding.ledger, download.holding.extents, download.now
     due = wanted - ledger.answered(download.source)
     last_answer = ledger.last_answer(download.source)
-    lagging = wanted & [(now - _LONGEST_LAG, now)]
+    lagging = wanted & [(now - _MAX_ARCHIVE_LAG_MINUTES, now)]
     if download.source not in extents or last_answer is None or not lagging:
         return due
-    if now - last_answer > _REST or not any(p.name in extents for p in in_roles(Role.RECENT)):
+    has_recent_service = any(p.name in extents for p in in_roles(Role.RECENT))
+    if now - last_answer > _ARCHIVE_REFRESH_MINUTES or not has_recent_service:
         additions = wanted & [(extents[download.source][1], now)]
         return due | additions.longer_than(DAY)
-    return Intervals(part for part in due if part[0] < now - _REST - DAY)
+    return Intervals(part for part in due if part[0] < now - _ARCHIVE_REFRESH_MINUTES - DAY)
 
 
 def download_months(
@@ -94,7 +92,11 @@ def download_months(
     month that was empty or is still unreviewed.
     """
     for interval in sorted(wanted, reverse=True):
-        _Walk(download, interval, spared, thorough).run()
+        _MonthlyDownload(download, interval, spared, thorough).run()
+
+
+# Readings this far apart still show a storm, so the hours between are not worth a request.
+_MAX_HARMLESS_STEP_MINUTES = 3 * HOUR
 
 
 def given_by_archives(holding: Holding, wanted: Intervals) -> Intervals:
@@ -105,18 +107,32 @@ def given_by_archives(holding: Holding, wanted: Intervals) -> Intervals:
         minutes = np.unique(
             own["minute"][own["level_m"].notna() & ~archive.rejected(own["quality"])]
         )
-        runs = np.split(minutes, np.flatnonzero(np.diff(minutes) > _HARMLESS_STEP) + 1)
+        runs = np.split(minutes, np.flatnonzero(np.diff(minutes) > _MAX_HARMLESS_STEP_MINUTES) + 1)
         given |= [(run[0] // HOUR * HOUR, (run[-1] // HOUR + 1) * HOUR) for run in runs if len(run)]
     last = max((end for _, end in given & wanted), default=0)
     return given & wanted & [(EARLIEST, last - YEAR)]
 
 
-class _Walk:
+# No service of recent years has been seen to begin before this.
+_EARLIEST_START_MINUTE = year_start(EARLIEST_RECENT_YEAR)
+# After this number of empty months in a row, only a sample of months is asked for, to save
+# requests.
+_EMPTY_MONTHS_BEFORE_SAMPLING = 6
+# The sample is one month in this number.
+_SAMPLE_STEP_MONTHS = 4
+# After this number of empty months in a row, the search stops once it passes the earliest start.
+_EMPTY_MONTHS_BEFORE_STOPPING = 36
+# Up to this number of months are simply asked for. For more, the service's list of holdings is
+# worth a request.
+_MAX_MONTHS_WITHOUT_LIST = 12
+
+
+class _MonthlyDownload:
     """The months of one interval, from the newest back.
 
     The service has only its last few years, and an empty month costs a request. Where it lists its
     holdings, a month outside them is asked for only beside one that has data. Otherwise a long
-    walk asks for a sample once it meets a run of empty months, and ends after years of silence.
+    search asks for only a sample after a run of empty months, and stops after years of them.
     """
 
     def __init__(
@@ -125,16 +141,23 @@ class _Walk:
         self._download, self._interval = download, interval
         self._months = _months(interval)[::-1]
         self._spared = {month for month in self._months if not Intervals([month]) - spared}
-        settled = _settled(download, thorough)
-        self._due = {month for month in self._months if Intervals([month]) - settled} - self._spared
+        settled = _final_time(download, thorough)
+        unsettled = {month for month in self._months if Intervals([month]) - settled}
+        self._due_months = unsettled - self._spared
         self._asked: set[Interval] = set()
         self._listed = Intervals()
-        if thorough and download.listing.observes and len(self._due) > _FEW_MONTHS:
+        if (
+            thorough
+            and download.listing.observes
+            and len(self._due_months) > _MAX_MONTHS_WITHOUT_LIST
+        ):
             self._listed = download.provider.holdings(download.client, download.listing)
 
     def run(self) -> None:
         download, (start, end) = self._download, self._interval
-        searching = start < _USUAL_START and len(self._months) > _SILENT_MONTHS
+        searching = (
+            start < _USUAL_START_MINUTE and len(self._months) > _EMPTY_MONTHS_BEFORE_STOPPING
+        )
         if self._listed:
             self._follow_the_list()
         elif download.listing.observes:
@@ -153,25 +176,34 @@ class _Walk:
         beside_data = True
         for month in self._months:
             if beside_data or self._listed & [month]:
-                self._visit(month)
+                self._ask_if_due(month)
             beside_data = self._has_data(month)
 
     def _search(self, *, sampling: bool) -> None:
-        """Data in a sampled month brings in all the months passed over."""
+        """Ask month by month. If a sampled month has data, ask for the skipped ones too."""
         passed: list[Interval] = []
-        quiet = silent = 0  # Months without data: since one that was spared, and in all.
+        # Both count the empty months in a row, but a spared month starts `quiet` afresh.
+        quiet = silent = 0
         for month in self._months:
-            if sampling and silent >= _SILENT_MONTHS and month[0] < _EARLIEST_START:
+            if (
+                sampling
+                and silent >= _EMPTY_MONTHS_BEFORE_STOPPING
+                and month[0] < _EARLIEST_START_MINUTE
+            ):
                 break
-            if sampling and quiet >= _QUIET_MONTHS and _number(month[0]) % _SAMPLE_EVERY:
+            if (
+                sampling
+                and quiet >= _EMPTY_MONTHS_BEFORE_SAMPLING
+                and _month_number(month[0]) % _SAMPLE_STEP_MONTHS
+            ):
                 passed.append(month)
-            elif not self._visit(month):
+            elif not self._ask_if_due(month):
                 continue
             quiet, silent = 0 if month in self._spared else quiet + 1, silent + 1
             if self._has_data(month):
                 quiet = silent = 0
                 while passed:
-                    self._visit(passed.pop())
+                    self._ask_if_due(passed.pop())
 
     def _look_past_the_last_reading(self) -> None:
         """A gauge's data can arrive late, so ask again for as long as there is more."""
@@ -184,19 +216,28 @@ class _Walk:
         ledger, source = self._download.holding.ledger, self._download.source
         return bool(ledger.intervals(source, State.DATA, State.UNREVIEWED) & [month])
 
-    def _visit(self, month: Interval) -> bool:
+    def _ask_if_due(self, month: Interval) -> bool:
         """Ask for the month if it is due. False if that fails."""
-        return month not in self._due or self._ask(month)
+        return month not in self._due_months or self._ask(month)
 
     def _ask(self, month: Interval) -> bool:
         self._asked.add(month)
-        expected = self._listed or Intervals([(_USUAL_START, LATEST)])
-        ahead = [m for m in self._due if m <= month and expected & [m]]
+        expected = self._listed or Intervals([(_USUAL_START_MINUTE, LATEST)])
+        ahead = [m for m in self._due_months if m <= month and expected & [m]]
         return self._download.ask(month, len(ahead)) is not None
 
 
-def _settled(download: Download, thorough: bool) -> Intervals:
-    def is_settled(entry: Entry) -> bool:
+# An unreviewed month is asked for at every refresh until it is this old, and after that only each
+# time that its age has doubled.
+_REVIEW_EXPECTED_MINUTES = 180 * DAY
+# A month that was still unreviewed at this age is not expected to change.
+_MAX_REVIEW_WAIT_MINUTES = 2 * YEAR
+
+
+def _final_time(download: Download, thorough: bool) -> Intervals:
+    """The time for which the source's answer will not change, and need not be asked for again."""
+
+    def is_final(entry: Entry) -> bool:
         age_when_asked = entry.asked - entry.end
         if entry.state is State.DATA or thorough:
             return entry.state is State.DATA
@@ -205,21 +246,21 @@ def _settled(download: Download, thorough: bool) -> Intervals:
         if entry.state is State.EMPTY:
             return age_when_asked > REVIEW_MINUTES  # An empty month may fill in while it is fresh.
         age_has_doubled = download.now - entry.asked >= age_when_asked
-        return age_when_asked >= _REVIEW_EXPECTED and (
-            age_when_asked > _REVIEW_GIVEN_UP or not age_has_doubled
+        return age_when_asked >= _REVIEW_EXPECTED_MINUTES and (
+            age_when_asked > _MAX_REVIEW_WAIT_MINUTES or not age_has_doubled
         )
 
     entries = download.holding.ledger.of(download.source, *ANSWERED)
-    return Intervals((entry.start, entry.end) for entry in entries if is_settled(entry))
+    return Intervals((entry.start, entry.end) for entry in entries if is_final(entry))
 
 
-def _number(minute: int) -> int:
+def _month_number(minute: int) -> int:
     return int(np.datetime64(minute, "m").astype("datetime64[M]").astype(int))
 
 
 def _months(interval: Interval) -> list[Interval]:
     start, end = interval
-    firsts = np.arange(_number(start) + 1, _number(end - 1) + 1).astype("datetime64[M]")
+    firsts = np.arange(_month_number(start) + 1, _month_number(end - 1) + 1).astype("datetime64[M]")
     return list(
         itertools.pairwise([start, *firsts.astype("datetime64[m]").astype(int).tolist(), end])
     )

@@ -17,11 +17,15 @@ from surge.store.services import Services
 
 Row = dict[str, Any]
 
-_MOST_NEAR = 20
-_MOST_NAMED = 5
-# A gauge is moved, or listed twice, within a harbour of about this size.
-_ONE_PLACE_KM = 10
 _POSITION = re.compile(r"\s*(?P<lat>[-+]?\d+(\.\d*)?)\s*,\s*(?P<lon>[-+]?\d+(\.\d*)?)\s*")
+
+
+# A search by distance lists this number of records, which fits on a screen.
+_MAX_NEARBY_RECORDS = 20
+# The error for an ambiguous name gives this number of examples, to stay short.
+_MAX_NAMED_PLACES = 5
+# Records this close are of one place: a gauge is moved, or listed twice, within its harbour.
+_MAX_ONE_PLACE_KM = 10
 
 
 class Lists:
@@ -77,7 +81,7 @@ class Lists:
             raise self._failure(
                 f"No record near {place} matches {text!r}." if text else "No other record is known."
             )
-        nearest = sorted(found, key=lambda each: each[0])[:_MOST_NEAR]
+        nearest = sorted(found, key=lambda each: each[0])[:_MAX_NEARBY_RECORDS]
         return [self._row(name, entry) | {"distance_km": km} for km, name, entry in nearest]
 
     def locate(self, place: str) -> Station:
@@ -91,7 +95,9 @@ class Lists:
         if not candidates:
             code = self._code_of_name(place, known)
             candidates = [entry for entry in known if code in _codes(entry)]
-        return replace(self._placed(code, [entry.station for entry in candidates]), code=code)
+        return replace(
+            self._first_with_position(code, [entry.station for entry in candidates]), code=code
+        )
 
     @property
     def _listed(self) -> list[Listing]:
@@ -109,17 +115,17 @@ class Lists:
             )
         places: list[Station] = []
         for station in sorted(stations.values(), key=lambda station: station.longitude is None):
-            if all((station.distance_km(other) or 0) > _ONE_PLACE_KM for other in places):
+            if all((station.distance_km(other) or 0) > _MAX_ONE_PLACE_KM for other in places):
                 places.append(station)
         if len(places) > 1:
-            some = ", ".join(place.label for place in places[:_MOST_NAMED])
+            some = ", ".join(place.label for place in places[:_MAX_NAMED_PLACES])
             raise self._failure(
                 f"{name!r} fits {len(places)} places, among them {some}. Give one's code, or a "
                 "position as LAT,LON."
             )
         return places[0].code or ""
 
-    def _placed(self, code: str, candidates: list[Station]) -> Station:
+    def _first_with_position(self, code: str, candidates: list[Station]) -> Station:
         for station in candidates:
             if station.latitude is not None and station.longitude is not None:
                 return station

@@ -17,15 +17,16 @@ from surge.fetch.provider import Provider, Role
 from surge.store.folder import Store
 from surge.support.phrases import counted
 
-# An archive's list changes once in years. A station that the saved list lacks renews it at once.
-_LIST_LIFETIME = 30 * DAY
-# Every check is about at least a day of a Canadian tide, in metres above its low water.
-_FEWEST_HOURS, _LOWEST_METRES, _HIGHEST_METRES = 12, -1, 10
+# A check asks for a day or more of a Canadian tide. A sound reply has readings in half a day.
+_MIN_CHECK_HOURS = 12
+# Its zero is near low water, so a lower level shows a wrong datum or a code for 'missing'.
+_MIN_CHECK_LEVEL_METRES = -1
+# Even Saint John's tide stays under this, so a higher level shows a wrong unit.
+_MAX_CHECK_LEVEL_METRES = 10
 _EXPECTED = (
-    f"readings in at least {_FEWEST_HOURS} hours, from {_LOWEST_METRES} to {_HIGHEST_METRES} m"
+    f"readings in at least {_MIN_CHECK_HOURS} hours, "
+    f"from {_MIN_CHECK_LEVEL_METRES} to {_MAX_CHECK_LEVEL_METRES} m"
 )
-# The user is waiting to hear whether the service works, not for it to recover.
-_ATTEMPTS = 2
 
 
 class StationList(NamedTuple):
@@ -49,6 +50,14 @@ class Check:
     seconds: float
 
 
+# An archive's saved list is used up to this age, since it changes once in years. A station that it
+# lacks renews it at once.
+_MAX_LIST_AGE_MINUTES = 30 * DAY
+# A check tries only this often: the user waits to hear whether the service works, not for it to
+# recover.
+_MAX_CHECK_ATTEMPTS = 2
+
+
 @dataclass(frozen=True)
 class Services:
     store: Store
@@ -65,7 +74,11 @@ class Services:
     def station_list(self, provider: Provider) -> StationList:
         """The provider's whole list. The saved copy serves if the provider cannot be asked."""
         saved = self._saved_list(provider)
-        if saved and provider.role is Role.ARCHIVE and self.now - saved.saved < _LIST_LIFETIME:
+        if (
+            saved
+            and provider.role is Role.ARCHIVE
+            and self.now - saved.saved < _MAX_LIST_AGE_MINUTES
+        ):
             return saved
         try:
             return StationList(self._download_list(provider), self.now)
@@ -88,9 +101,9 @@ class Services:
     def check(self, provider: Provider) -> Check:
         """Ask one small question, to see whether the service works as surge expects."""
         client, began = self.client(provider), time.monotonic()
-        client.policy = replace(client.policy, attempts=_ATTEMPTS, pauses={})
+        client.policy = replace(client.policy, attempts=_MAX_CHECK_ATTEMPTS, pauses={})
         try:
-            ok, received = _described(provider.probe.ask(client))
+            ok, received = _judge_check_readings(provider.probe.ask(client))
         except FetchError as error:
             ok, received = False, self.explain(provider.name, "check", error)
         return Check(
@@ -150,14 +163,17 @@ def _list_file(provider: Provider) -> str:
     return f".lists/{provider.name}.json"
 
 
-def _described(readings: pd.DataFrame) -> tuple[bool, str]:
+def _judge_check_readings(readings: pd.DataFrame) -> tuple[bool, str]:
     readings = readings.dropna(subset="level_m")
     if readings.empty:
         return False, "an answer in the expected form, with no readings"
     hours = (readings["minute"] // HOUR).nunique()
     low, high = readings["level_m"].min(), readings["level_m"].max()
     return (
-        bool(hours >= _FEWEST_HOURS and _LOWEST_METRES <= low < high <= _HIGHEST_METRES),
+        bool(
+            hours >= _MIN_CHECK_HOURS
+            and _MIN_CHECK_LEVEL_METRES <= low < high <= _MAX_CHECK_LEVEL_METRES
+        ),
         f"readings in {counted(hours, 'hour')}, from {low:.2f} to {high:.2f} m, "
         f"starting {at_minute(readings['minute'].min()):%Y-%m-%d %H:%M} UTC",
     )

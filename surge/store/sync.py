@@ -24,9 +24,6 @@ from surge.store.services import Services
 from surge.support.phrases import counted, listed
 from surge.support.progress import Progress, silent
 
-# Canada's oldest hourly records begin in the 1890s, and Europe's in the early 1800s.
-_FIRST_CANADIAN_YEAR, _FIRST_YEAR = 1890, 1800
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -56,7 +53,7 @@ def fetch_plan(
     if not years:
         raise SurgeError("--from must not be later than --to, or than this year.")
     if source is None:
-        return _split(code, {provider.name: years for provider in serving})
+        return _plan_with_reserve(code, {provider.name: years for provider in serving})
     chosen = PROVIDERS[source]
     if chosen not in serving:
         raise SurgeError(
@@ -82,14 +79,20 @@ def refresh_plan(code: str, holding: Holding, now: int, last_year: int | None) -
     if unanswered(holding, fallbacks) & [(EARLIEST, end)]:
         for archive in in_roles(Role.ARCHIVE):
             spans[archive.name] = to_the_end([archive, *fallbacks])
-    return _split(code, spans, is_refresh=True)
+    return _plan_with_reserve(code, spans, is_refresh=True)
+
+
+# Downloads start here by default: Canada's oldest hourly records begin in the 1890s.
+_FIRST_CANADIAN_YEAR = 1890
+# The same for other countries: Europe's oldest begin in the early 1800s.
+_FIRST_YEAR = 1800
 
 
 def start_of_history(code: str) -> int:
     return year_start(_FIRST_CANADIAN_YEAR if is_canadian(code) else _FIRST_YEAR)
 
 
-def _split(code: str, spans: dict[str, Intervals], *, is_refresh: bool = False) -> Plan:
+def _plan_with_reserve(code: str, spans: dict[str, Intervals], *, is_refresh: bool = False) -> Plan:
     has_archive = any(PROVIDERS[name].role is Role.ARCHIVE for name in spans)
     reserve = {n: spans[n] for n in spans if has_archive and PROVIDERS[n].role is Role.FALLBACK}
     return Plan(code, {n: spans[n] for n in spans if n not in reserve}, reserve, is_refresh)
@@ -157,14 +160,14 @@ class _Run:
         first, reserve = dict(self.plan.first), self.plan.reserve
         for name in first:
             self._look_up(PROVIDERS[name])
-        if not self._is_known():
+        if not self._station_exists():
             return self._outcome(stored=False)
         for archive in in_roles(Role.ARCHIVE):
             if archive.name in first and archive.name not in self.listings:
                 del first[archive.name]
                 first, reserve = first | reserve, {}
         self._download(first)
-        self._download(self._left_for(reserve))
+        self._download(self._spans_for_fallbacks(reserve))
         return self._outcome(stored=True)
 
     def _look_up(self, provider: Provider) -> None:
@@ -182,7 +185,7 @@ class _Run:
         elif name in self.holding.extents and name not in self.failures:
             self.failures[name] = [FetchError(f"it no longer lists station {self.plan.code}")]
 
-    def _is_known(self) -> bool:
+    def _station_exists(self) -> bool:
         """Whether the station exists. False if that cannot be told now; an error if it does not."""
         code, plan = self.plan.code, self.plan
         if self.listings or plan.is_refresh:
@@ -198,8 +201,8 @@ class _Run:
             + "".join(f" The {p.title} may have it: try --source {p.name}." for p in unasked)
         )
 
-    def _left_for(self, reserve: dict[str, Intervals]) -> dict[str, Intervals]:
-        """What the archive failed to give, or everything if it listed the station in vain."""
+    def _spans_for_fallbacks(self, reserve: dict[str, Intervals]) -> dict[str, Intervals]:
+        """What the archive failed to give, or everything if it listed the station but had none."""
         left = Intervals()
         for archive in in_roles(Role.ARCHIVE):
             since = [(EARLIEST, start_of_history(self.plan.code) + 1)]
@@ -217,14 +220,16 @@ class _Run:
         station = self._station()
         # The intention is noted first, so that a killed run leaves these spans as not fetched.
         self.holding = self.services.store.update(
-            self.plan.code, lambda held: self._wanting(held, spans, station)
+            self.plan.code, lambda held: self._with_wanted_spans(held, spans, station)
         )
         # The archive goes first, since what it gives need not be asked for month by month.
         for name in sorted(spans, key=lambda name: PROVIDERS[name].role is not Role.ARCHIVE):
             if not self.failures.setdefault(name, []):
                 self._download_from(PROVIDERS[name], spans[name])
 
-    def _wanting(self, holding: Holding, spans: dict[str, Intervals], station: Station) -> Holding:
+    def _with_wanted_spans(
+        self, holding: Holding, spans: dict[str, Intervals], station: Station
+    ) -> Holding:
         ledger, listings = holding.ledger, dict(holding.listings)
         for name, span in spans.items():
             ledger = ledger.wanting(name, span, self.services.now)
@@ -273,7 +278,7 @@ class _Run:
         except FetchError as error:
             download.failures.append(error)
         else:
-            self._keep_facts(download)
+            self._fetch_facts(download)
         finally:
             download.finish()
         self.holding = download.holding
@@ -287,8 +292,8 @@ class _Run:
         if not (download.asked or download.failures or provider.look_up):
             del self.failures[name]  # Nothing was due, so it says nothing about the network.
 
-    def _keep_facts(self, download: Download) -> None:
-        """They are worth a warning, but the record is whole without them."""
+    def _fetch_facts(self, download: Download) -> None:
+        """Store the station's datums and heights. A failure only warns: no level needs them."""
         provider, code = download.provider, download.code
         if not provider.facts or not download.listing.id:
             return

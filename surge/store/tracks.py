@@ -16,8 +16,10 @@ from surge.support.phrases import counted
 
 # The name and digest of the copy, so that its 7 MB are downloaded once for each release.
 _RECEIPT_FILE = ".lists/hurdat2.txt"
+
+
 # A revision may trim the last storm's track. One that ends earlier by more has lost storms.
-_MOST_TRIMMED = pd.Timedelta(days=7)
+_MAX_TRIMMED_TIME = pd.Timedelta(days=7)
 
 
 def update_tracks(store: Store) -> None:
@@ -31,7 +33,7 @@ def update_tracks(store: Store) -> None:
         if _is_stored(store, name):
             return
         _, content, tracks = hurdat.download(client, name)
-        if (held := _stored_tracks(store)) and tracks.end < held.end - _MOST_TRIMMED:
+        if (held := _stored_tracks(store)) and tracks.end < held.end - _MAX_TRIMMED_TIME:
             raise FetchError(f"{name} ends on {tracks.end:%Y-%m-%d}, before the stored copy does")
         store.write(STORED_FILE, content)
         store.write(_RECEIPT_FILE, _receipt(name, content))
