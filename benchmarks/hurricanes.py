@@ -13,6 +13,7 @@ from benchmarks import SHARED
 from surge.hurricanes.passages import STRONG_SCORE
 from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import parse_tracks
+from tests.records import REAL
 
 TRACKS = "hurricanes/hurdat2-1851-2024-040425.txt.gz"
 # The halves alternate from south to north. Gauges that share their storms are in the same half.
@@ -21,11 +22,12 @@ HALVES = {
     "tuning": ("h245", "h767", "h775", "fernandina", "h253", "providence", "h273"),
     "held out": ("h235", "h755", "h257", "grand-isle", "annapolis", "h275", "h276"),
 }
-RECORDS = {
-    "providence": ("providence.csv.gz", {"lat": 41.807, "lon": -71.401}),
-    "annapolis": ("annapolis.csv.gz", {"lat": 38.983, "lon": -76.481}),
-    "fernandina": ("fernandina.csv.gz", {"lat": 30.671, "lon": -81.466}),
-    "grand-isle": ("grand-isle", {"lat": 29.263, "lon": -89.957, "tz": "UTC", "units": "m"}),
+# The tracks need a longitude. The tests' records have none, and one would change their prior.
+POSITIONS = {
+    "providence": {"lat": 41.807, "lon": -71.401},
+    "annapolis": {"lat": 38.983, "lon": -76.481},
+    "fernandina": {"lat": 30.671, "lon": -81.466},
+    "grand-isle": {"lat": 29.263, "lon": -89.957},
 }
 KNOWN_MISSES = {
     "h253": ("Hurricane, 1938", "Carol, 1954", "Edna, 1954"),
@@ -43,10 +45,10 @@ LEAST_SHARE_TOPPING, MOST_SECONDS = 0.5, 0.2
 
 
 def read(shared, name):
-    if name not in RECORDS:
+    if name not in POSITIONS:
         return surge.read(shared / f"gauges/{name}.nc")
-    path, options = RECORDS[name]
-    return surge.read(shared / "records" / path, **options)
+    path, options = REAL[name]
+    return surge.read(shared / "records" / path, **options | POSITIONS[name])
 
 
 def watched_storms(history):

@@ -1,4 +1,7 @@
-"""Which of the storms that passed a gauge it watched, and what surges they gave."""
+"""Which of the storms that passed a gauge it watched, and what surges they gave.
+
+A storm is watched if the gauge has no gap that could hide the peak of its surge.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,19 +13,6 @@ from surge.core.record import Record, Station, to_minutes
 from surge.hurricanes.passages import NEAR_SCORE, PEAK_HOURS, Passage, passages
 from surge.hurricanes.reach import is_within_reach
 from surge.hurricanes.tracks import Tracks
-
-# A hurricane's surge can rise and fall within a gap of this many hours.
-_SHORTEST_HIDING_GAP_HOURS = 3
-# Low pressure alone lifts the sea by 1 cm for each hPa, which is this many metres at a score of 1.
-_BAROMETRIC_SURGE_M = 0.33
-# Readings that move by less than this share of that, under a strong storm, may not be the sea's.
-_CALM_SHARE = 0.5
-# Two storms are alike if one's score is at most this many times the other's.
-_ALIKE_RATIO = 1.5
-# The range of fewer storms would leave out the next one more often than one time in three.
-_FEWEST_ALIKE = 5
-# A year counts towards the usual maximum if it has this share of the fullest year's readings.
-_LEAST_SHARE_OF_YEAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -70,6 +60,12 @@ class Hurricane(Passage):
     calm: bool
 
 
+# Two storms are alike if the ratio of their scores is at most this.
+_MAX_ALIKE_SCORE_RATIO = 1.5
+# The range of fewer storms would leave out the next one more often than one time in three.
+_MIN_ALIKE_STORMS = 5
+
+
 @dataclass(frozen=True)
 class History:
     """The `storms` that passed near a gauge since its first reading, in time order.
@@ -109,20 +105,28 @@ class History:
         surges = [
             surge
             for other, surge in self._measured()
-            if other is not storm and 1 / _ALIKE_RATIO <= other.score / storm.score <= _ALIKE_RATIO
+            if other is not storm
+            and 1 / _MAX_ALIKE_SCORE_RATIO <= other.score / storm.score <= _MAX_ALIKE_SCORE_RATIO
         ]
-        return (min(surges), max(surges)) if len(surges) >= _FEWEST_ALIKE else None
+        return (min(surges), max(surges)) if len(surges) >= _MIN_ALIKE_STORMS else None
 
     def highest_if_all_weaker(self, storm: Hurricane) -> float | None:
         """The highest surge of the watched storms, if there are enough and this outscores all."""
         measured = self._measured()
-        if len(measured) < _FEWEST_ALIKE or any(s.score >= storm.score for s, _ in measured):
+        if len(measured) < _MIN_ALIKE_STORMS or any(s.score >= storm.score for s, _ in measured):
             return None
         return max(surge for _, surge in measured)
 
     def _measured(self) -> list[tuple[Hurricane, float]]:
         sound = (storm for storm in self.storms if storm.watched and not storm.calm)
         return [(storm, storm.surge) for storm in sound if storm.surge is not None]
+
+
+# The inverse barometer effect at a score of 1: 33 hPa, at 1 cm for each hPa.
+_BAROMETRIC_SURGE_METRES = 0.33
+# Under a strong storm, readings that move by less than this share of that effect may not be the
+# sea's.
+_MIN_BAROMETRIC_SHARE = 0.5
 
 
 def history_at(
@@ -141,10 +145,14 @@ def history_at(
         seen = surge.to_numpy()[_during(surge.index, passage.start, passage.end)]
         highest = float(seen.max()) if len(seen) else None
         watched = is_watched(passage, surge.index)
-        least_change = _CALM_SHARE * _BAROMETRIC_SURGE_M * passage.score
+        least_change = _MIN_BAROMETRIC_SHARE * _BAROMETRIC_SURGE_METRES * passage.score
         calm = watched and passage.is_strong and bool(np.ptp(seen) < least_change)
         storms.append(Hurricane(**vars(passage), watched=watched, surge=highest, calm=calm))
-    return History(tuple(storms), _usual_maximum(surge), tracks.seasons)
+    return History(tuple(storms), _median_maximum_of_well_observed_years(surge), tracks.seasons)
+
+
+# A hurricane's surge can rise and fall within a gap this long.
+_MIN_HIDING_GAP_HOURS = 3
 
 
 def is_watched(storm: Passage, times: pd.DatetimeIndex) -> bool:
@@ -153,19 +161,24 @@ def is_watched(storm: Passage, times: pd.DatetimeIndex) -> bool:
     hours = (to_minutes(times[_during(times, start, end)]) - start.timestamp() / 60) / 60
     # An hour beyond each end of the day stands for a reading, so that a gap there is counted.
     steps = np.diff(hours, prepend=-1, append=2 * PEAK_HOURS + 1)
-    return bool(steps.max() < _SHORTEST_HIDING_GAP_HOURS + 1)
+    return bool(steps.max() < _MIN_HIDING_GAP_HOURS + 1)
 
 
 def _during(times: pd.DatetimeIndex, start: pd.Timestamp, end: pd.Timestamp) -> slice:
-    """On a century of hours, slicing by label would take most of the time."""
+    """The positions from `start` to `end`. Slicing a century of hours by label is far slower."""
     return slice(times.searchsorted(start), times.searchsorted(end, side="right"))
 
 
-def _usual_maximum(surge: pd.Series) -> float:
+# A year counts only with this share of the fullest year's readings, or it may lack its maximum.
+_MIN_SHARE_OF_FULLEST_YEAR = 0.5
+
+
+def _median_maximum_of_well_observed_years(surge: pd.Series) -> float:
+    """The median of the calendar years' highest surges, leaving out years with few readings."""
     minutes = to_minutes(surge.index)
     first, last = minutes[[0, -1]].astype("datetime64[m]").astype("datetime64[Y]")
     new_years = np.arange(first, last + 1).astype("datetime64[m]").astype(np.int64)
     starts = np.unique(minutes.searchsorted(new_years))
     counts = np.diff(starts, append=len(minutes))
     maxima = np.maximum.reduceat(surge.to_numpy(), starts)
-    return float(np.median(maxima[counts >= _LEAST_SHARE_OF_YEAR * counts.max()]))
+    return float(np.median(maxima[counts >= _MIN_SHARE_OF_FULLEST_YEAR * counts.max()]))

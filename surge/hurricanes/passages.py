@@ -23,24 +23,11 @@ from surge.hurricanes.tracks import UNNAMED, Tracks
 NEAR_SCORE = 0.2
 # From this score, about two storms in three top a gauge's median yearly maximum.
 STRONG_SCORE = 0.7
-# Most large surges peak within this many hours of the storm's highest score.
+# Most large surges peak within this time of the storm's highest score.
 PEAK_HOURS = 12
 
-# The pressure around a storm, in hPa.
-_AMBIENT_HPA = 1010
-# A storm this many hPa deep, about the weakest hurricane, scores 1 straight overhead.
-_UNIT_DEPTH_HPA = 33
-# Where the pressure is unknown, the depth in hPa is about (wind / 6.7 knots) ** 1.55.
-_UNIT_WIND_KT = 6.7
-_WIND_EXPONENT = 1.55
-# Storms widen as they go north, so the reach in kilometres grows with the latitude in degrees.
-_REACH_LATITUDES, _REACH_KM = (20, 45), (130, 300)
-# To the right of its course a storm's own speed adds to its wind, which blows onshore at landfall.
-_RIGHT_SIDE_GAIN = 0.25
 # A storm is passing while its score is at least this share of its highest.
-_PASSING_SHARE = 0.5
-# On a step of six hours these are ten minutes apart, in which a fast storm moves 15 km.
-_POINTS_A_STEP = 37
+_MIN_PASSING_SCORE_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -141,7 +128,7 @@ def _passages_at(tracks: Tracks, station: Station, long_gauge: str | None) -> li
         top = start + scores.argmax()
         if path.score[top] < NEAR_SCORE:
             continue
-        passing = start + np.flatnonzero(scores >= _PASSING_SHARE * path.score[top])
+        passing = start + np.flatnonzero(scores >= _MIN_PASSING_SCORE_SHARE * path.score[top])
         closest = passing[path.distance_km[passing].argmin()]
         wind = path.wind_kt[closest]
         found.append(
@@ -162,16 +149,29 @@ def _passages_at(tracks: Tracks, station: Station, long_gauge: str | None) -> li
     return found
 
 
+# The reach is the distance over which the score falls by a factor of e. Storms widen as they go
+# north, so it is interpolated between these latitudes.
+_REACH_LATITUDES_DEGREES = (20, 45)
+# The reach at each of those latitudes.
+_REACH_KM = (130, 300)
+# The score is higher by this share to the right of the course, where the storm's own speed adds to
+# its wind, and that wind blows onshore at landfall.
+_RIGHT_SIDE_GAIN = 0.25
+# Each step of a track is interpolated at this number of points. On a step of six hours they are ten
+# minutes apart, in which a fast storm moves 15 km.
+_POINTS_A_STEP = 37
+
+
 def _path_near(station: Station, tracks: Tracks) -> _Path:
     assert station.latitude is not None
-    reach_km = np.interp(station.latitude, _REACH_LATITUDES, _REACH_KM)
-    place, depth = _seen_from(station, tracks), _depth(tracks)
+    reach_km = np.interp(station.latitude, _REACH_LATITUDES_DEGREES, _REACH_KM)
+    place, depth = _positions_relative_to(station, tracks), _pressure_deficit(tracks)
     first, last = _steps(tracks.storm)
     course = place[last] - place[first]
     # Interpolating takes the time, so skip the steps on which no storm can count as passing.
     least_km = np.maximum(np.abs(place[first] + course / 2) - np.abs(course) / 2, 0)
     highest = np.maximum(depth[first], depth[last]) * np.exp(-least_km / reach_km)
-    is_near = highest * (1 + _RIGHT_SIDE_GAIN) >= _PASSING_SHARE * NEAR_SCORE
+    is_near = highest * (1 + _RIGHT_SIDE_GAIN) >= _MIN_PASSING_SCORE_SHARE * NEAR_SCORE
     first, last, course = first[is_near], last[is_near], course[is_near].repeat(_POINTS_A_STEP)
 
     def along(values: np.ndarray) -> np.ndarray:
@@ -193,14 +193,24 @@ def _steps(storm: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return first, first + goes_on[first]
 
 
-def _depth(tracks: Tracks) -> np.ndarray:
+# The pressure around a storm, in hPa.
+_AMBIENT_HPA = 1010
+# A storm with this pressure deficit, about the weakest hurricane's, scores 1 straight overhead.
+_UNIT_DEPTH_HPA = 33
+# Where the pressure is unknown, the deficit in hPa is about (wind / 6.7 knots) ** 1.55.
+_UNIT_WIND_KT = 6.7
+# The power in that relation between wind and pressure.
+_WIND_EXPONENT = 1.55
+
+
+def _pressure_deficit(tracks: Tracks) -> np.ndarray:
     """How far each central pressure is under the ambient one, in units of the score."""
     from_wind = (np.nan_to_num(tracks.wind_kt) / _UNIT_WIND_KT) ** _WIND_EXPONENT
     measured = _AMBIENT_HPA - tracks.pressure_hpa
     return np.where(np.isnan(measured), from_wind, np.maximum(measured, 0)) / _UNIT_DEPTH_HPA
 
 
-def _seen_from(station: Station, tracks: Tracks) -> np.ndarray:
+def _positions_relative_to(station: Station, tracks: Tracks) -> np.ndarray:
     """Each position as kilometres east + i north, on the azimuthal equidistant projection."""
     assert station.latitude is not None and station.longitude is not None
     here, there = np.radians(station.latitude), np.radians(tracks.latitude)

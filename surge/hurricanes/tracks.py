@@ -10,21 +10,16 @@ import pandas as pd
 
 from surge.core.errors import SurgeError
 from surge.core.record import at_minute
-from surge.read.containers.files import text_files
+from surge.read.containers.files import UnreadableFormatError, text_files
 
 TRACKS_CREDIT = "National Hurricane Center, HURDAT2 (Landsea and Franklin, 2013)"
-ORIGIN, FOLDER = "https://www.nhc.noaa.gov", "data/hurdat"
+ORIGIN = "https://www.nhc.noaa.gov"
+FOLDER = "data/hurdat"
 WHERE_TO_GET = f"the newest file named hurdat2-1851-... from {ORIGIN}/{FOLDER}/"
 # The copy in the data folder.
 STORED_FILE = "hurdat2.txt"
 UNNAMED = "Unnamed"
 
-# Knots and hPa. No storm has come near these limits, so a value beyond them is damage.
-_HIGHEST_WIND_KT = 250
-_LOWEST_PRESSURE_HPA = 800
-_HIGHEST_PRESSURE_HPA = 1060
-# Positions are six hours apart or less. A much longer step is a mistyped date.
-_LONGEST_STEP_HOURS = 72
 
 _HEADING = re.compile(r"\n *([A-Z]{2})\d\d(\d{4}) *,([^,\n]*), *(\d+)[, \t]*(?=\n)")
 # Published releases have had a latitude without its letter, and one without its comma.
@@ -69,8 +64,13 @@ def read_tracks(path: str | os.PathLike[str]) -> Tracks:
     """The tracks in a file, which may be compressed."""
     try:
         files = list(text_files(path))
+    except UnreadableFormatError as error:
+        # The reader's own advice is for files of water levels.
+        raise SurgeError(
+            f"The hurricane tracks cannot be read. {error.cause} Give HURDAT2's text file."
+        ) from error
     except SurgeError as error:
-        raise SurgeError(f"The hurricane tracks cannot be read. {_cause(error)}") from error
+        raise SurgeError(f"The hurricane tracks cannot be read. {error}") from error
     try:
         if len(files) != 1:
             raise _DamageError(f"it holds {len(files)} files of text, and should be one")
@@ -82,6 +82,16 @@ def read_tracks(path: str | os.PathLike[str]) -> Tracks:
         ) from error
 
 
+# No storm has come near this wind, so a higher one shows a damaged file.
+_MAX_WIND_KT = 250
+# Nor has any come near this central pressure.
+_MIN_PRESSURE_HPA = 800
+# A higher pressure is beyond even a strong anticyclone's.
+_MAX_PRESSURE_HPA = 1060
+# Positions are six hours apart or less. A much longer step is a mistyped date.
+_MAX_STEP_HOURS = 72
+
+
 # Every station of a run reads the same file.
 @functools.lru_cache(maxsize=1)
 def parse_tracks(text: str) -> Tracks:
@@ -89,7 +99,7 @@ def parse_tracks(text: str) -> Tracks:
     before, *parts = _HEADING.split(f"\n{_WITHOUT_COMMA.sub('N, ', text)}\n")
     basins, seasons, names, counts, blocks = (parts[first::5] for first in range(5))
     if not blocks or before.strip():
-        raise _DamageError(_what_it_is(before))
+        raise _DamageError(_why_not_tracks(before))
     if "AL" not in basins:
         raise _DamageError("it has no Atlantic storms, and seems to be the Pacific's file")
     names = [name.strip().title() or UNNAMED for name in names]
@@ -106,11 +116,11 @@ def parse_tracks(text: str) -> Tracks:
     wind, pressure = table["wind"], table["pressure"]
     step = np.where(np.diff(storm, prepend=-1), 0, np.diff(minute, prepend=0))
     is_sound = {
-        "time": is_a_time & (step >= 0) & (step <= 60 * _LONGEST_STEP_HOURS),
+        "time": is_a_time & (step >= 0) & (step <= 60 * _MAX_STEP_HOURS),
         "position": (table["latitude"] <= 90) & (np.abs(table["longitude"]) <= 360),
-        "wind": wind <= _HIGHEST_WIND_KT,
+        "wind": wind <= _MAX_WIND_KT,
         "pressure": (pressure <= 0)
-        | ((pressure >= _LOWEST_PRESSURE_HPA) & (pressure <= _HIGHEST_PRESSURE_HPA)),
+        | ((pressure >= _MIN_PRESSURE_HPA) & (pressure <= _MAX_PRESSURE_HPA)),
     }
     for quantity, sound in is_sound.items():
         if not sound[row := int(sound.argmin())]:
@@ -192,7 +202,7 @@ def _minutes(dates: np.ndarray, clocks: np.ndarray) -> tuple[np.ndarray, np.ndar
     return minutes, is_a_date & (hour >= 0) & (hour < 24) & (minute < 60)
 
 
-def _what_it_is(start: str) -> str:
+def _why_not_tracks(start: str) -> str:
     if not (start := start.strip()):
         return "it is empty"
     if start.startswith("<"):
@@ -202,9 +212,3 @@ def _what_it_is(start: str) -> str:
 
 def _quoted(text: str) -> str:
     return repr(text.strip().partition("\n")[0][:50])
-
-
-def _cause(error: SurgeError) -> str:
-    """The reader of files words its advice on other formats for water levels."""
-    cause, is_another_format, _ = str(error).partition(" It cannot be read.")
-    return f"{cause} Give HURDAT2's text file." if is_another_format else cause

@@ -70,6 +70,16 @@ def test_a_damaged_file_is_refused_with_its_cause(text, cause):
         read_tracks("tracks.txt")
 
 
+def test_another_format_is_named_without_the_advice_for_water_levels():
+    Path("tracks.pdf").write_bytes(b"%PDF-1.7")
+    with pytest.raises(SurgeError) as refusal:
+        read_tracks("tracks.pdf")
+    assert str(refusal.value) == (
+        "The hurricane tracks cannot be read. tracks.pdf is a PDF document. "
+        "Give HURDAT2's text file."
+    )
+
+
 def test_a_passage_is_the_closest_approach_between_two_rows():
     text = hurdat_text(storm("Ada", "2018-09-10 12:00", km_west=60))
     north = Station(None, None, LATITUDE + 1, LONGITUDE)
