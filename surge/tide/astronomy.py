@@ -10,17 +10,16 @@ from utide.harmonics import FUV
 MINUTES_PER_DAY = 1440
 
 _UTIDE_DAY_OF_1970 = 719163
-# The quickest nodal terms take about two years, so this spacing costs under 0.1 mm.
-_NODAL_STEP_DAYS = 16
-# In radians an hour. A wave this slow is a straight line: its cosine is 1, and its sine the time.
-_SLOWEST = 2.0**-60
-# Working arrays of so many rows stay in the processor's cache.
-_CHUNK_ROWS = 256
 
 NAMES: list[str] = [str(name) for name in ut_constants.const.name]
 CYCLES_PER_HOUR: np.ndarray = ut_constants.const.freq
-# The distance in frequency to the neighbour that each constituent must be told apart from.
+# For each constituent, the distance in cycles an hour to the one that it must be told apart from.
 SEPARATION: np.ndarray = ut_constants.const.df
+
+
+# The mean and the trend are fitted as one more wave, of this frequency. It is slow enough that its
+# cosine is 1 and its sine is in proportion to the time.
+_TREND_RADIANS_PER_HOUR = 2.0**-60
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,44 +47,44 @@ class Waves:
         starts, row_of_run = np.unique(row_start[changes], return_inverse=True)
         cells = np.repeat(24 * row_of_run, np.diff(changes, append=len(minutes))) + hour_of_day
         at_row = np.empty((len(starts), 1 + len(constituents)), dtype=complex)
-        at_row[:, 0] = 1 + 1j * _SLOWEST * (starts - starts[0]) / 60
+        at_row[:, 0] = 1 + 1j * _TREND_RADIANS_PER_HOUR * (starts - starts[0]) / 60
         _fill_phasors(at_row[:, 1:], starts, constituents, latitude)
-        cycles = np.append(_SLOWEST / (2 * np.pi), CYCLES_PER_HOUR[constituents])
-        return cls(at_row, _turned(np.outer(np.arange(24), cycles)), cells, starts[0])
+        cycles = np.append(_TREND_RADIANS_PER_HOUR / (2 * np.pi), CYCLES_PER_HOUR[constituents])
+        return cls(at_row, _unit_phasor(np.outer(np.arange(24), cycles)), cells, starts[0])
 
     def sum(self, amplitudes: np.ndarray) -> np.ndarray:
         """The tide that the constituents' complex `amplitudes` make at each time."""
         by_hour = (self.advance * np.append(0, amplitudes)).conj()
-        return (_pairs(self.at_row) @ _pairs(by_hour).T).take(self.cells)
+        return (_as_real(self.at_row) @ _as_real(by_hour).T).take(self.cells)
 
     def project(self, values: np.ndarray) -> np.ndarray:
         """The product of `values` with each cosine and sine column, interleaved."""
-        by_hour = (self._grid(values).T @ _pairs(self.at_row)).view(complex)
-        products = _pairs((by_hour * self.advance).sum(axis=0))
-        products[1] /= _SLOWEST
+        by_hour = (self._grid(values).T @ _as_real(self.at_row)).view(complex)
+        products = _as_real((by_hour * self.advance).sum(axis=0))
+        products[1] /= _TREND_RADIANS_PER_HOUR
         return products
 
     def gram(self, used: np.ndarray) -> np.ndarray:
-        """The products of all pairs of columns, over the `used` times."""
+        """The matrix of the normal equations: each column times each, over the `used` times."""
         present = self._grid(used)
         mostly_present = present.sum(axis=1) > 12
-        rows = _pairs(self.at_row[~mostly_present])
+        rows = _as_real(self.at_row[~mostly_present])
         # Each hour turns every cosine and sine pair by a fixed angle.
         whole_days, gram = self._all_days - rows.T @ rows, np.zeros((rows.shape[1],) * 2)
         for hour, turn in enumerate(self.advance):
-            lacking = _pairs(self.at_row[mostly_present & ~present[:, hour]])
-            extra = _pairs(self.at_row[~mostly_present & present[:, hour]])
+            lacking = _as_real(self.at_row[mostly_present & ~present[:, hour]])
+            extra = _as_real(self.at_row[~mostly_present & present[:, hour]])
             unturned = whole_days - lacking.T @ lacking + extra.T @ extra
-            half_turned = _pairs(unturned.view(complex) * turn)
-            gram += _pairs(np.ascontiguousarray(half_turned.T).view(complex) * turn)
-        gram[1] /= _SLOWEST
-        gram[:, 1] /= _SLOWEST
+            half_turned = _as_real(unturned.view(complex) * turn)
+            gram += _as_real(np.ascontiguousarray(half_turned.T).view(complex) * turn)
+        gram[1] /= _TREND_RADIANS_PER_HOUR
+        gram[:, 1] /= _TREND_RADIANS_PER_HOUR
         return gram
 
     @cached_property
     def _all_days(self) -> np.ndarray:
         """The costly part of `gram`, which a refit without some readings can reuse."""
-        return _pairs(self.at_row).T @ _pairs(self.at_row)
+        return _as_real(self.at_row).T @ _as_real(self.at_row)
 
     def _grid(self, values: np.ndarray) -> np.ndarray:
         grid = np.zeros(len(self.at_row) * 24, dtype=values.dtype)
@@ -93,13 +92,21 @@ class Waves:
         return grid.reshape(-1, 24)
 
 
-def _pairs(numbers: np.ndarray) -> np.ndarray:
+def _as_real(numbers: np.ndarray) -> np.ndarray:
     """Complex numbers as real and imaginary parts, side by side."""
     return np.ascontiguousarray(numbers).view(float)
 
 
-def _turned(cycles: np.ndarray) -> np.ndarray:
+def _unit_phasor(cycles: np.ndarray) -> np.ndarray:
+    """The complex number of size 1 whose phase is this number of cycles."""
     return np.exp(2j * np.pi * cycles)
+
+
+# Nodal corrections are computed at this spacing and interpolated. The quickest nodal terms take
+# about two years, so that costs under 0.1 mm.
+_NODAL_STEP_DAYS = 16
+# Phasors are computed for this number of rows at a time, which fits in the processor's cache.
+_CHUNK_ROWS = 256
 
 
 def _fill_phasors(
@@ -112,12 +119,12 @@ def _fill_phasors(
     days = nodes * float(_NODAL_STEP_DAYS) + _UTIDE_DAY_OF_1970
     # UTide treats the tropics within 5 degrees as 5 degrees, but divides by zero at the equator.
     factor, shift, argument = FUV(days, days[0], constituents, latitude or 5.0, [False] * 4)
-    nodal, astronomical = factor * _turned(shift), _turned(argument)
+    nodal, astronomical = factor * _unit_phasor(shift), _unit_phasor(argument)
     at_node = nodal[:-1] * astronomical[:-1]
     change = np.diff(nodal, axis=0) * astronomical[:-1]
 
     offsets, offset = np.unique(since_node, return_inverse=True)
-    turns = _turned(np.outer(offsets / 60, CYCLES_PER_HOUR[constituents]))
+    turns = _unit_phasor(np.outer(offsets / 60, CYCLES_PER_HOUR[constituents]))
     before, share = np.searchsorted(nodes, node), (since_node[:, None] + 11.5 * 60) / step
     for first in range(0, len(minutes), _CHUNK_ROWS):
         rows = slice(first, first + _CHUNK_ROWS)

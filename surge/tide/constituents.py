@@ -9,16 +9,18 @@ from surge.tide.astronomy import NAMES, SEPARATION
 ESSENTIAL = ("M2", "K1", "S2", "O1", "N2")
 
 _NEXT_IN_RANK = ("K2", "P1", "Q1", "M4", "SA", "SSA", "NU2", "MU2", "L2", "2N2", "T2", "MS4", "M6")
-# A shade under one full beat, so that a 365-day year resolves the annual constituents.
-_RAYLEIGH = 0.99
-# No blend of waves may be this close to invisible in the readings: an unbroken record gives 1.
-_LEAST_EIGENVALUE = 0.05
+
+
+# The Rayleigh criterion: two constituents are separable if they drift a cycle apart over the
+# record. A shade under 1, so that a 365-day year resolves the annual ones.
+_MIN_RAYLEIGH_CYCLES = 0.99
+# A tide needs this number of hourly readings: a fortnight, about one cycle of springs and neaps.
 FEWEST_READINGS = 14 * 24
 
 
 def candidates(span_hours: float, readings: int) -> np.ndarray:
     """The constituents that the span separates from their neighbours, most important first."""
-    separated = [NAMES[i] for i in np.flatnonzero(SEPARATION * span_hours >= _RAYLEIGH)]
+    separated = [NAMES[i] for i in np.flatnonzero(SEPARATION * span_hours >= _MIN_RAYLEIGH_CYCLES)]
     if readings < FEWEST_READINGS or not set(ESSENTIAL) <= set(separated):
         raise SurgeError(
             f"The record is too short to separate the tide from the surge: it has {readings:,} "
@@ -27,6 +29,11 @@ def candidates(span_hours: float, readings: int) -> np.ndarray:
     ranked = [name for name in ESSENTIAL + _NEXT_IN_RANK if name in separated]
     rest = sorted(set(separated) - set(ranked), key=lambda n: (-SEPARATION[NAMES.index(n)], n))
     return np.array([NAMES.index(name) for name in ranked + rest])
+
+
+# The least eigenvalue of the constituents' correlation matrix must exceed this. It is 1 for an
+# unbroken record, and near 0 where gaps let some constituents mimic others.
+_MIN_EIGENVALUE = 0.05
 
 
 def resolvable(gram: np.ndarray, constituents: np.ndarray) -> np.ndarray:
@@ -41,7 +48,7 @@ def resolvable(gram: np.ndarray, constituents: np.ndarray) -> np.ndarray:
 
     def distinct(positions: list[int]) -> bool:
         chosen = columns_of(np.array(positions))
-        return bool(np.linalg.eigvalsh(correlation[np.ix_(chosen, chosen)])[0] > _LEAST_EIGENVALUE)
+        return bool(np.linalg.eigvalsh(correlation[np.ix_(chosen, chosen)])[0] > _MIN_EIGENVALUE)
 
     everything = list(range(len(constituents)))
     if distinct(everything):
@@ -59,4 +66,5 @@ def resolvable(gram: np.ndarray, constituents: np.ndarray) -> np.ndarray:
 
 
 def columns_of(positions: np.ndarray) -> np.ndarray:
+    """The columns of the mean, the trend, and the cosine and sine of each of these candidates."""
     return np.concatenate([[0, 1], (2 + 2 * positions[:, None] + [0, 1]).ravel()])

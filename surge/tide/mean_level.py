@@ -7,10 +7,6 @@ import numpy as np
 from surge.core.choices import MeanLevelName
 from surge.tide.astronomy import MINUTES_PER_DAY
 
-_LOESS_SPAN = 0.75
-_LOESS_KNOTS, _LOESS_POINTS = 80, 3000
-_FEWEST_DAYS_IN_YEAR = 120
-
 Smoother = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -32,16 +28,23 @@ class Days:
         return np.interp(self._elapsed, np.arange(len(counts)) + 0.5, daily)
 
 
+# Each local fit takes this share of the days, so that it follows decades and not single years.
+_LOESS_SPAN_SHARE = 0.75
+# The curve is fitted at up to this number of days and interpolated between them, for speed.
+_LOESS_KNOTS = 80
+# In a record with more days than this, neighbouring days are averaged first, for speed.
+_MAX_LOESS_POINTS = 3000
+
+
 def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A local linear fit with tricube weights, over the nearest three quarters of the days."""
-    # In a long record a few days are as good as one, and far quicker.
     day = np.arange(len(means))
-    group = day // (1 + np.count_nonzero(weights) // _LOESS_POINTS)
+    group = day // (1 + np.count_nonzero(weights) // _MAX_LOESS_POINTS)
     sums = np.array([np.bincount(group, weights * factor) for factor in (1, day, means)])
     weights_observed = sums[0, sums[0] > 0]
     days, observed = sums[1:, sums[0] > 0] / weights_observed
-    neighbours = int(_LOESS_SPAN * len(days))
-    # Knots evenly in time and evenly through the data, so that neither side of a gap is starved.
+    neighbours = int(_LOESS_SPAN_SHARE * len(days))
+    # Knots evenly in time and evenly through the data, so that both sides of a gap get some.
     shares = np.linspace(0, 1, _LOESS_KNOTS // 2)
     knots = np.union1d(np.quantile(days, shares), shares * (len(means) - 1))
     fitted = []
@@ -58,13 +61,17 @@ def loess(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.interp(day, knots, fitted)
 
 
+# A window with fewer days of readings is made up to this number with the loess.
+_MIN_DAYS_IN_WINDOW = 120
+
+
 def running_year(means: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """A centred 365-day mean.
 
     Where the window holds few days the loess fills in, or a lone storm would be its own mean.
     """
     held, total = _year_sums(weights), _year_sums(weights * means)
-    borrowed = np.maximum(_FEWEST_DAYS_IN_YEAR - held, 0)
+    borrowed = np.maximum(_MIN_DAYS_IN_WINDOW - held, 0)
     return (total + borrowed * loess(means, weights)) / (held + borrowed)
 
 

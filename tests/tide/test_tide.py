@@ -128,7 +128,7 @@ def test_what_cannot_be_resolved_is_refused():
     times = hourly("2010-01-01", 400)
     with pytest.raises(surge.SurgeError, match=r"too sparse.*S2"):
         fit_tide(known_tide(times[times.hour < 2])[0])
-    with pytest.raises(surge.SurgeError, match="--lat"):
+    with pytest.raises(surge.SurgeError, match="with lat="):
         fit_tide(surge.read(pd.Series(1.0, times)))
 
 
