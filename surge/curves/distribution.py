@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 # The Gumbel case is the limit of the general formulas, so the shape is held just off zero.
-_SMALLEST_SHAPE = 1e-6
+_MIN_ABSOLUTE_SHAPE = 1e-6
 
 
 def off_zero(shape: np.ndarray) -> np.ndarray:
-    return np.copysign(np.maximum(np.abs(shape), _SMALLEST_SHAPE), shape)
+    return np.copysign(np.maximum(np.abs(shape), _MIN_ABSOLUTE_SHAPE), shape)
 
 
 def reduced_variate(probability: ArrayLike) -> np.ndarray:

@@ -73,7 +73,7 @@ class ByPeriod(dict[float, Value]):
 
 @dataclass(frozen=True)
 class PriorEffect:
-    """The prior of an estimate, and each period's level had every shape been equally likely."""
+    """The prior of an estimate, and each period's level under a flat prior on the shape."""
 
     shape: ShapePrior
     levels_without: dict[float, float]

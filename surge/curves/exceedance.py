@@ -15,12 +15,14 @@ from surge.core.record import to_minutes
 # No record supports a figure for anything rarer, so the wording stops here.
 RAREST_QUOTED_PERIOD = 10_000
 
-_PERIODS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 25)
-_REFINING_POINTS = 9
-_MOST_YEARS = 0.5
+# The periods at which the 95% band is first searched for a height.
+_SEARCH_PERIODS_YEARS = 1 + np.geomspace(1 / EVERY_YEAR_CHANCE - 1, MAX_PERIOD - 1, 25)
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-# A month that was seen less than this, beside the best-seen one, has too few days to stand for it.
-_LEAST_SEEN = 0.15
+
+
+# A month is weighted as if it had at least this share of the best-observed month's coverage, or a
+# few days would stand for all of it.
+_MIN_MONTH_COVERAGE_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class DailyHighs:
         days = days[2 * days["size"] >= days["size"].median()].sort_values("max")
         months = pd.to_datetime(days.index, unit="D").month - 1
         seen = np.bincount(months, minlength=12) / _MONTH_DAYS
-        weights = 1 / np.maximum(seen, _LEAST_SEEN * seen.max())[months]
+        weights = 1 / np.maximum(seen, _MIN_MONTH_COVERAGE_SHARE * seen.max())[months]
         share = np.cumsum(weights[::-1])[::-1]
         return cls(days["max"].to_numpy(), share / share[0] * _MONTH_DAYS.sum())
 
@@ -120,18 +122,26 @@ class Exceedance:
         return "" if math.isnan(self.days_a_year) else rounded_days(self.days_a_year)
 
 
+# Days a year are counted only above this yearly chance. A rarer height has too few days to count.
+_MIN_CHANCE_TO_COUNT_DAYS = 0.5
+
+
 def exceedance(curve: Curve | None, level: float, highs: DailyHighs | None = None) -> Exceedance:
     """The period's interval is where `level` crosses the edges of the curve's 95% band."""
     if curve is None:
         return Exceedance(level)
     chance = float(curve.yearly_chance([level])[0])
     chance = chance if chance > 1 / np.finfo(float).max else math.nan
-    days = float(highs.days_a_year(level)) if highs and chance > _MOST_YEARS else math.nan
-    lower, upper = _band(curve, _PERIODS)
+    days = (
+        float(highs.days_a_year(level))
+        if highs and chance > _MIN_CHANCE_TO_COUNT_DAYS
+        else math.nan
+    )
+    lower, upper = _band(curve, _SEARCH_PERIODS_YEARS)
     if np.isnan(lower).all():
         return Exceedance(level, chance, 1 / chance, days_a_year=days)
-    most_often = _crossing(curve, level, upper, edge=1)
-    least_often = _crossing(curve, level, lower, edge=0)
+    most_often = _period_at_crossing(curve, level, upper, edge=1)
+    least_often = _period_at_crossing(curve, level, lower, edge=0)
     most_often = MAX_PERIOD if math.isnan(most_often) else most_often
     # Beyond the periods that were searched, the estimate itself bounds its interval.
     most_often = float(np.fmin(most_often, 1 / chance))
@@ -153,14 +163,18 @@ def _band(curve: Curve, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lower, np.where(np.isnan(upper), np.inf, upper)
 
 
-def _crossing(curve: Curve, level: float, heights: np.ndarray, edge: int) -> float:
+# The step in which the band crosses the height is searched again at this number of periods.
+_REFINING_POINTS = 9
+
+
+def _period_at_crossing(curve: Curve, level: float, heights: np.ndarray, edge: int) -> float:
     """The period at which one edge of the band, `heights`, reaches `level`; NaN if never."""
     reached = np.flatnonzero(heights >= level)
     if not len(reached):
         return math.nan
     if reached[0] == 0:
         return 1.0
-    before, after = _PERIODS[reached[0] - 1], _PERIODS[reached[0]]
+    before, after = _SEARCH_PERIODS_YEARS[reached[0] - 1], _SEARCH_PERIODS_YEARS[reached[0]]
     periods = 1 + np.geomspace(before - 1, after - 1, _REFINING_POINTS)
     heights = _band(curve, periods)[edge]
     known = np.isfinite(heights)

@@ -31,13 +31,6 @@ from surge.support.phrases import listed
 LOCAL = "local"
 SHIPPED_TABLE = Path(__file__).with_name("shapes.csv")
 
-# A gauge this close may be the same one under another provider's name and coordinates. If it is
-# not, it still saw the same storms, which would then count twice.
-NEAREST_KM = 100.0
-
-_COAST_KM, _BELT_DEGREES = 1200.0, 10.0
-_NAMED_GAUGES = 10
-
 
 class Variation(NamedTuple):
     """The world's mean shape, and the standard deviations of three ways to differ from it."""
@@ -83,7 +76,7 @@ class ShapeTable:
     def read(cls, source: str, folder: Path = Path()) -> "ShapeTable":
         """A path is from `folder`, or else from the working folder, as earlier releases took it."""
         if source == LOCAL:
-            return cls(source, _shipped())
+            return cls(source, _shipped_readings())
         given = from_folder(Path(), source)
         path = next(filter(Path.exists, (folder / given, given)), folder / given)
         return cls(source, _readings(path))
@@ -92,14 +85,15 @@ class ShapeTable:
         """The general prior where the place is unknown, or the table has no other gauge."""
         if self.failure:
             raise SurgeError(self.failure)
-        return _predicted(self.place, self.readings, variable)
+        return _local_prior(self.place, self.readings, variable)
 
 
 class TablePrior(ShapePrior):
     """The prior that a `table` gives one gauge, as `settings.shape_prior` holds it.
 
-    It serves as its two numbers, and also as the table, and equals the table's name. Given as a
-    setting again it stands for the table, so another gauge gets its own prior.
+    It unpacks as a mean and a deviation, has the table's attributes too, and compares equal to
+    the table's name. Passed as a setting again it means the table, so that another gauge gets its
+    own prior.
     """
 
     table: ShapeTable
@@ -133,7 +127,10 @@ def as_prior_or_table(value: Any) -> ShapePrior | ShapeTable:
 def prior_at(
     station: Station, variable: VariableName, given: ShapePrior | ShapeTable | None, general: bool
 ) -> ShapePrior:
-    """With nothing `given`, the local prior; unless the `general` one is wanted or must serve."""
+    """The prior for a station: the one `given`, or else its local prior.
+
+    With none given, the general prior is used if `general` is set or the latitude is unknown.
+    """
     if given is None and (general or station.latitude is None):
         return DEFAULT_PRIOR
     chosen = as_prior_or_table(given or LOCAL)
@@ -145,8 +142,18 @@ def prior_at(
     return TablePrior(*prior, **vars(prior), skew=skew, table=table)
 
 
+# A gauge informs the prior only from further away than this. A closer one may be the same gauge
+# under another name, and even if not, it saw the same storms, which would then count twice.
+MIN_OTHER_GAUGE_KM = 100.0
+# A result names this number of the gauges behind its prior, those of most weight.
+_MAX_NAMED_GAUGES = 10
+
+
 @functools.lru_cache(maxsize=32)
-def _predicted(place: Station, readings: tuple[Reading, ...], variable: VariableName) -> ShapePrior:
+def _local_prior(
+    place: Station, readings: tuple[Reading, ...], variable: VariableName
+) -> ShapePrior:
+    """The Gaussian process's prediction of the shape at `place`, from the other gauges."""
     rows = [row for row in readings if row.variable == variable]
     if place.latitude is None or not rows:
         return DEFAULT_PRIOR
@@ -157,7 +164,7 @@ def _predicted(place: Station, readings: tuple[Reading, ...], variable: Variable
     by_latitude = place.longitude is None
     east = longitude if place.longitude is None else place.longitude
     distance = distances_km(place.latitude, east, latitude, longitude)
-    others = np.flatnonzero(distance > NEAREST_KM)
+    others = np.flatnonzero(distance > MIN_OTHER_GAUGE_KM)
     if not len(others):
         return DEFAULT_PRIOR
 
@@ -172,23 +179,33 @@ def _predicted(place: Station, readings: tuple[Reading, ...], variable: Variable
 
     gauges = tuple(
         PriorGauge(rows[i].name, None if by_latitude else round(distance[i]), shape[i], weight)
-        for weight, i in sorted(zip(weights, others, strict=True), reverse=True)[:_NAMED_GAUGES]
+        for weight, i in sorted(zip(weights, others, strict=True), reverse=True)[:_MAX_NAMED_GAUGES]
     )
     # Rounded as they are shown, so that the prior that a result states is the one that it used.
     mean, spread = round(float(mean), 2) + 0.0, round(float(variance) ** 0.5, 2)
     return ShapePrior(mean, spread, family=Family.STUDENT_T, gauges=gauges, by_latitude=by_latitude)
 
 
+# Gauges on one coast have like shapes. That correlation falls by a factor of e over this distance.
+_COAST_CORRELATION_KM = 1200.0
+# So do gauges at one latitude. That correlation is a Gaussian curve with this standard deviation.
+_BELT_WIDTH_DEGREES = 10.0
+
+
 def _covariance(
     variation: Variation, km: np.ndarray | float, latitude: np.ndarray | float, others: np.ndarray
 ) -> np.ndarray:
-    same_coast = np.exp(-km / _COAST_KM)
-    same_belt = np.exp(-0.5 * ((np.abs(latitude) - np.abs(others)) / _BELT_DEGREES) ** 2)
+    """The covariance of the shapes at places `km` apart, at `latitude` and at `others`.
+
+    The hemispheres mirror each other: 35° S is taken to have the same kind of storms as 35° N.
+    """
+    same_coast = np.exp(-km / _COAST_CORRELATION_KM)
+    same_belt = np.exp(-0.5 * ((np.abs(latitude) - np.abs(others)) / _BELT_WIDTH_DEGREES) ** 2)
     return variation.coast**2 * same_coast + variation.belt**2 * same_belt
 
 
 @functools.cache
-def _shipped() -> tuple[Reading, ...]:
+def _shipped_readings() -> tuple[Reading, ...]:
     return _readings(SHIPPED_TABLE)
 
 

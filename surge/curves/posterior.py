@@ -10,10 +10,6 @@ from surge.core.curve import Curve, level_array, period_array
 from surge.curves.distribution import Gev, rate_of_period
 
 INTERVAL_QUANTILES = (0.025, 0.975)
-# Enough fits for a mean over the posterior, and few enough to pair with many sea-level paths.
-_PLAUSIBLE_FITS = 1001
-# Stands in for a rate of zero, above the end of a bounded fit, where logarithms are taken.
-_NEVER = 1e-30
 
 
 class PosteriorCurve(Curve):
@@ -27,6 +23,10 @@ class PosteriorCurve(Curve):
     def parameters(self) -> tuple[float, float, float]:
         """The location, scale and shape of the equivalent GEV; NaN if there is none."""
         return np.nan, np.nan, np.nan
+
+
+# Enough fits for a mean over the posterior, and few enough to pair with many sea-level paths.
+_MAX_PLAUSIBLE_FITS = 1001
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class GevPosterior(PosteriorCurve):
         return self._levels(periods).std(axis=0)
 
     def plausible_rates(self, levels: ArrayLike) -> np.ndarray:
-        return self.fits.rows(slice(_PLAUSIBLE_FITS)).rates(levels)
+        return self.fits.rows(slice(_MAX_PLAUSIBLE_FITS)).rates(levels)
 
     @property
     def parameters(self) -> tuple[float, float, float]:
@@ -63,6 +63,10 @@ class GevPosterior(PosteriorCurve):
         return self.fits.return_levels(period_array(periods))
 
 
+# Stands in for a rate of zero, above the end of a bounded fit, where logarithms are taken.
+_MIN_YEARLY_RATE = 1e-30
+
+
 @dataclass(frozen=True, eq=False)
 class TabulatedPosterior(PosteriorCurve):
     """Every fit is a row of `log_rates` above the rising `levels`, with straight lines between."""
@@ -72,7 +76,9 @@ class TabulatedPosterior(PosteriorCurve):
 
     @classmethod
     def of(cls, levels: np.ndarray, rates: np.ndarray) -> "TabulatedPosterior":
-        return cls(levels, np.minimum.accumulate(np.log(np.maximum(rates, _NEVER)), axis=1))
+        return cls(
+            levels, np.minimum.accumulate(np.log(np.maximum(rates, _MIN_YEARLY_RATE)), axis=1)
+        )
 
     def level(self, periods: ArrayLike) -> np.ndarray:
         return self._levels_of(np.median(self.log_rates, axis=0), period_array(periods))
@@ -97,4 +103,4 @@ class TabulatedPosterior(PosteriorCurve):
     def _rates_of(self, log_rates: np.ndarray, levels: ArrayLike) -> np.ndarray:
         heights = np.asarray(levels, dtype=float)
         rates = np.exp(np.interp(heights, self.levels, log_rates, left=np.inf, right=-np.inf))
-        return np.where(rates > 2 * _NEVER, rates, 0.0)
+        return np.where(rates > 2 * _MIN_YEARLY_RATE, rates, 0.0)

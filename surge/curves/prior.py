@@ -10,10 +10,10 @@ import numpy as np
 from surge.core.arguments import as_list, finite_numbers
 from surge.core.errors import SurgeError
 
-# Below -1 the likelihood has no maximum. From 1 on, the yearly maximum has no mean.
-LOWEST_SHAPE, HIGHEST_SHAPE = -1.0, 1.0
-# No data outweigh a normal prior this many deviations from its mean.
-_REACH_DEVIATIONS = 10
+# Below this shape the likelihood has no maximum.
+LOWEST_SHAPE = -1.0
+# From this shape on, the yearly maximum has no mean.
+HIGHEST_SHAPE = 1.0
 
 
 class PriorGauge(NamedTuple):
@@ -41,6 +41,11 @@ class _MeanAndDeviation(NamedTuple):
     sd: float
 
 
+# Shapes are sought within this number of standard deviations of the prior's mean. No data outweigh
+# a normal prior further out.
+_MAX_DEVIATIONS_FROM_MEAN = 10
+
+
 class ShapePrior(_MeanAndDeviation):
     """A distribution for the shape, cut off at -1 and 1. It unpacks as its mean and deviation.
 
@@ -61,7 +66,7 @@ class ShapePrior(_MeanAndDeviation):
 
     @property
     def bounds(self) -> tuple[float, float]:
-        reach = _REACH_DEVIATIONS * self.sd
+        reach = _MAX_DEVIATIONS_FROM_MEAN * self.sd
         return max(self.mean - reach, LOWEST_SHAPE), min(self.mean + reach, HIGHEST_SHAPE)
 
     def log_density(self, shape: np.ndarray) -> np.ndarray:

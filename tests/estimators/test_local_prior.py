@@ -19,7 +19,8 @@ from surge.study.priors import fitted_shape
 from tests.analyses import century, message, quick
 from tests.storms.test_posteriors import storms_above
 
-VANCOUVER, MIAMI = {"lat": 49.3, "lon": -123.2}, {"lat": 25.8, "lon": -80.1}
+VANCOUVER = {"lat": 49.3, "lon": -123.2}
+MIAMI = {"lat": 25.8, "lon": -80.1}
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +47,16 @@ def test_one_gauge_gives_the_textbook_conditional_normal():
     expected = mean + weight * (0.6 - mean), np.sqrt(whole - weight * shared)
     assert prior == pytest.approx(expected, abs=0.005)
     assert prior.gauges == (("A", 556, 0.6, pytest.approx(weight, abs=0.001)),)
+
+
+@pytest.mark.parametrize("latitude", [35, -35])
+def test_a_gauge_informs_the_same_latitude_in_the_other_hemisphere(latitude):
+    mean, coast, belt, own = VARIATIONS["residual"]
+    # On opposite sides of the Earth, two places share their belt of latitude and no coast.
+    weight = belt**2 / (coast**2 + belt**2 + own**2 + 0.05**2)
+    opposite = Reading("A", -latitude, -170, "residual", 0.6, 0.05)
+    prior = prior_at(latitude, 10, readings=[opposite])
+    assert prior.mean == pytest.approx(mean + weight * (0.6 - mean), abs=0.005)
 
 
 @pytest.mark.parametrize(
