@@ -8,10 +8,13 @@ from surge.curves.posterior import GevPosterior
 from surge.curves.prior import ShapePrior
 from surge.gev.sample import Sample
 
-# Odd, so that the median is one of the draws and the curve inverts exactly.
+# The number of draws is odd, so that the median is one of them and the curve inverts exactly.
 _DRAWS = range(4001)
-# Wide enough for any record, once the maxima are standardised.
-_LOG_SCALES, _LOG_RATES = (-7.0, 5.0), (-6.0, 7.0)
+# The range searched for the log of the scale. It holds any record, once its maxima are
+# standardised.
+_LOG_SCALE_BOUNDS = (-7.0, 5.0)
+# The same for the log of the yearly rate of storms above the median maximum.
+_LOG_RATE_BOUNDS = (-6.0, 7.0)
 
 
 def adjusted_posterior(sample: Sample, prior: ShapePrior) -> GevPosterior:
@@ -43,7 +46,7 @@ def adjusted_posterior(sample: Sample, prior: ShapePrior) -> GevPosterior:
         return total + prior.log_density(shape) + log_scale
 
     shape, log_scale, log_rate = posterior_draws(
-        log_density, [prior.bounds, _LOG_SCALES, _LOG_RATES], _DRAWS
+        log_density, [prior.bounds, _LOG_SCALE_BOUNDS, _LOG_RATE_BOUNDS], _DRAWS
     )
     return GevPosterior(Gev.of_peaks(centre, np.exp(log_rate), spread * np.exp(log_scale), shape))
 

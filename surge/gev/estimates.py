@@ -19,11 +19,8 @@ from surge.gev.profile import profile_limits
 from surge.gev.sample import MIN_DISTINCT_MAXIMA, Sample, distinct_maxima
 from surge.support.phrases import counted
 
+# Without a prior, fewer yearly maxima than this are too few to fit a GEV's three parameters.
 MIN_YEARS = 10
-
-_MOST_FAILED_SHARE = 0.2
-# Under this shape the usual likelihood theory, and so the interval, does not hold.
-_IRREGULAR_SHAPE = -0.5
 
 
 def estimate(
@@ -41,7 +38,7 @@ def estimate(
     sample : Sample
         The maxima and their weights, as in ``annual_blocks(series).sample``.
     estimators : iterable of str, optional
-        Their names; all twelve by default. `surge.analyse` adds the three that have a prior.
+        Their names; all twelve by default. `surge.analyse` adds those that have a prior.
     periods : sequence of float, optional
         Return periods in years.
     bootstrap, seed : int, optional
@@ -105,7 +102,7 @@ def estimate_one(
 ) -> Estimate:
     maxima, weights = estimator.weighted_maxima(sample)
     years = int(np.isfinite(maxima).sum())
-    obstacle = obstacle_to_fit(maxima, weights)
+    obstacle = why_unfittable(maxima, weights)
     fitted = None if obstacle else estimator.fit(sample)
     if fitted is None or not fitted.exists[0]:
         reason = obstacle or (
@@ -128,7 +125,7 @@ def estimate_one(
         shape=float(fitted.shape[0]),
         failed_refits=refits.failed,
         interval=IntervalKind.PERCENTILE if estimator.moments else IntervalKind.PROFILE,
-        unreliable=doubt_about(estimator, fitted, refits, weights[0]),
+        unreliable=why_unreliable(estimator, fitted, refits, weights[0]),
         caveat=estimator.caveat,
         description=estimator.description,
         curve=curve,
@@ -136,7 +133,7 @@ def estimate_one(
     )
 
 
-def obstacle_to_fit(maxima: np.ndarray, weights: np.ndarray) -> str | None:
+def why_unfittable(maxima: np.ndarray, weights: np.ndarray) -> str | None:
     if np.isnan(weights).any():
         return "Conditional weights need the hourly record, or a weight_conditional column."
     distinct = int(distinct_maxima(maxima, weights)[0])
@@ -148,7 +145,13 @@ def obstacle_to_fit(maxima: np.ndarray, weights: np.ndarray) -> str | None:
     return None
 
 
-def doubt_about(
+# If a larger share of the bootstrap refits fail, the rest misstate the uncertainty.
+_MAX_FAILED_REFIT_SHARE = 0.2
+# Under this shape the usual likelihood theory, and so the interval, does not hold.
+_MIN_REGULAR_SHAPE = -0.5
+
+
+def why_unreliable(
     estimator: GevEstimator, fitted: Gev, refits: Refits, weights: np.ndarray
 ) -> str | None:
     effective_years = round(weights.sum() ** 2 / (weights**2).sum())
@@ -160,9 +163,9 @@ def doubt_about(
         )
     if shape >= DEGENERATE_SHAPE:
         return f"Its shape of {shape:.2f} is a tail too heavy to be real."
-    if shape < (-1 if estimator.moments else _IRREGULAR_SHAPE):
+    if shape < (-1 if estimator.moments else _MIN_REGULAR_SHAPE):
         return f"Its shape of {shape:.2f} puts a hard ceiling close to the largest maximum."
-    if refits.failed > _MOST_FAILED_SHARE * refits.total:
+    if refits.failed > _MAX_FAILED_REFIT_SHARE * refits.total:
         return f"{refits.failed:,} of {refits.total:,} bootstrap refits failed or degenerated."
     century = np.array([100.0])
     if refits.spread(century)[0, 0] > fitted.return_levels(century)[0, 0] - fitted.location[0]:

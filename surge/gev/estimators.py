@@ -19,23 +19,23 @@ _DATUM_CAVEAT = (
 
 
 def default_headline(sample: Sample) -> str:
-    """A table of maxima with gaps may have no conditional weights."""
+    """The paper's estimator, or `mle-adjusted` for a table that lacks conditional weights."""
     return "mle-adjusted" if np.isnan(sample.conditional_weight).any() else HEADLINE
 
 
-def _equal(sample: Sample) -> np.ndarray:
+def _equal_weights(sample: Sample) -> np.ndarray:
     return np.ones(sample.maxima.shape)
 
 
-def _unconditional(sample: Sample) -> np.ndarray:
+def _unconditional_weights(sample: Sample) -> np.ndarray:
     return sample.observed_share
 
 
-def _conditional(sample: Sample) -> np.ndarray:
+def _conditional_weights(sample: Sample) -> np.ndarray:
     return sample.conditional_weight
 
 
-def _complete(sample: Sample) -> np.ndarray:
+def _is_complete(sample: Sample) -> np.ndarray:
     return sample.observed_share >= 1
 
 
@@ -49,7 +49,7 @@ class GevEstimator:
 
     name: str
     description: str
-    weigh: Callable[[Sample], np.ndarray] = _equal
+    weigh: Callable[[Sample], np.ndarray] = _equal_weights
     select: Callable[[Sample], np.ndarray] | None = None
     moments: Callable[[np.ndarray, np.ndarray], Gev] | None = None
     adjusted: bool = False
@@ -82,25 +82,25 @@ class GevEstimator:
 ESTIMATORS = {
     estimator.name: estimator
     for estimator in (
-        GevEstimator("mle-cond", "Likelihood, conditional weights", _conditional),
-        GevEstimator("mle-uncond", "Likelihood, unconditional weights", _unconditional),
+        GevEstimator("mle-cond", "Likelihood, conditional weights", _conditional_weights),
+        GevEstimator("mle-uncond", "Likelihood, unconditional weights", _unconditional_weights),
         GevEstimator("mle-obs", "Likelihood, gaps ignored"),
         GevEstimator("mle-adjusted", "Likelihood, adjusted for the share observed", adjusted=True),
-        GevEstimator("mle-complete", "Likelihood, complete years", select=_complete),
+        GevEstimator("mle-complete", "Likelihood, complete years", select=_is_complete),
         GevEstimator(
             "mle-complete10", "Likelihood, years under 10% missing", select=_under_tenth_missing
         ),
         GevEstimator(
             "mom-cond",
             "Moments, conditional weights",
-            _conditional,
+            _conditional_weights,
             moments=published_moments,
             caveat=_DATUM_CAVEAT,
         ),
         GevEstimator(
             "mom-uncond",
             "Moments, unconditional weights",
-            _unconditional,
+            _unconditional_weights,
             moments=published_moments,
             caveat=_DATUM_CAVEAT,
         ),
@@ -108,11 +108,14 @@ ESTIMATORS = {
         GevEstimator(
             "mom-cond-invariant",
             "Moments, conditional weights, free of the datum",
-            _conditional,
+            _conditional_weights,
             moments=invariant_moments,
         ),
         GevEstimator(
-            "mom-complete", "Moments, complete years", select=_complete, moments=published_moments
+            "mom-complete",
+            "Moments, complete years",
+            select=_is_complete,
+            moments=published_moments,
         ),
         GevEstimator(
             "mom-complete10",

@@ -3,7 +3,7 @@
 Equation numbers are those of J. H. McVittie and O. A. Murphy, "Weighted Parameter Estimators of
 the Generalized Extreme Value Distribution in the Presence of Missing Observations".
 
-surge itself runs faster forms, which fit a thousand samples at once; `tests/test_formulas.py`
+surge itself runs faster forms, which fit a thousand samples at once; `tests/gev/test_formulas.py`
 holds each of them to its formula here.
 
 ==========================  ========================================================================

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.curves.distribution import Gev, off_zero
-from surge.gev.newton import HIGHEST_SHAPE, LOWEST_SHAPE, Optimum, Surface, maximise
+from surge.gev.newton import MAX_SEARCHED_SHAPE, MIN_SEARCHED_SHAPE, Optimum, Surface, maximise
 
-# Working arrays of this size stay in the processor's cache.
+# Samples are evaluated in chunks of about this number of maxima, to fit the processor's cache.
 _CHUNK_VALUES = 14_000
 
 
@@ -57,7 +57,7 @@ class Likelihood:
         """The best fit of each sample; NaN where the likelihood has no interior maximum."""
         best = self.optimum(start)
         location, log_scale, shape = best.parameters
-        interior = (shape > LOWEST_SHAPE + 1e-9) & (shape < HIGHEST_SHAPE - 1e-9)
+        interior = (shape > MIN_SEARCHED_SHAPE + 1e-9) & (shape < MAX_SEARCHED_SHAPE - 1e-9)
         fitted = Gev(self.centre + self.spread * location, self.spread * np.exp(log_scale), shape)
         return fitted.where(best.converged & interior)
 

@@ -8,12 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-# The shape is always the last parameter. Below -1 the likelihood has no maximum.
-LOWEST_SHAPE, HIGHEST_SHAPE = -0.999, 3.0
-
-_MAX_ITERATIONS = 200
-_TOLERANCE = 1e-7
-_LONGEST_STEP, _LONGEST_SHAPE_STEP = 1.0, 0.25
+# The search stays above this shape, since below -1 the likelihood has no maximum.
+MIN_SEARCHED_SHAPE = -0.999
+# It stays below this one, which is far beyond any real tail.
+MAX_SEARCHED_SHAPE = 3.0
 
 
 class Surface(NamedTuple):
@@ -36,10 +34,17 @@ class Optimum(NamedTuple):
 Objective = Callable[[np.ndarray, np.ndarray], Surface]
 
 
+# A search that takes more steps than this has not converged.
+_MAX_ITERATIONS = 200
+# A search has converged once its next step promises a smaller gain than this.
+_MIN_LOG_LIKELIHOOD_GAIN = 1e-7
+
+
 def maximise(objective: Objective, start: np.ndarray, surface: Surface | None = None) -> Optimum:
     """Search from `start` (k, rows), whose `surface` may be known already.
 
-    `objective(parameters, rows)` evaluates the given rows.
+    The shape is the last of the k parameters. `objective(parameters, rows)` evaluates the given
+    rows.
     """
     parameters = start.copy()
     converged = np.zeros(start.shape[1], dtype=bool)
@@ -48,7 +53,7 @@ def maximise(objective: Objective, start: np.ndarray, surface: Surface | None = 
     step, gain = _newton_step(surface, parameters)
     active = np.flatnonzero(np.isfinite(value))
     for _ in range(_MAX_ITERATIONS):
-        done = active[gain[active] < _TOLERANCE]
+        done = active[gain[active] < _MIN_LOG_LIKELIHOOD_GAIN]
         # So close to the maximum, the quadratic model is exact enough to take the step unchecked.
         parameters[:, done] = _moved(parameters[:, done], step[:, done])
         converged[done] = True
@@ -68,8 +73,14 @@ def maximise(objective: Objective, start: np.ndarray, surface: Surface | None = 
 
 def _moved(parameters: np.ndarray, step: np.ndarray) -> np.ndarray:
     moved = parameters + step
-    moved[-1] = moved[-1].clip(LOWEST_SHAPE, HIGHEST_SHAPE)
+    moved[-1] = moved[-1].clip(MIN_SEARCHED_SHAPE, MAX_SEARCHED_SHAPE)
     return moved
+
+
+# No standardised parameter moves further in one step, since the quadratic model is only local.
+_MAX_STEP = 1.0
+# The shape moves less, since it also moves the end of the distribution.
+_MAX_SHAPE_STEP = 0.25
 
 
 @np.errstate(all="ignore")
@@ -97,12 +108,12 @@ def _newton_step(surface: Surface, parameters: np.ndarray) -> tuple[np.ndarray, 
     wanted = slope[-1] / curvature[-1, -1]
     step = np.empty_like(slope)
     step[-1] = wanted.clip(
-        np.maximum(-_LONGEST_SHAPE_STEP, LOWEST_SHAPE - shape),
-        np.minimum(_LONGEST_SHAPE_STEP, HIGHEST_SHAPE - shape),
+        np.maximum(-_MAX_SHAPE_STEP, MIN_SEARCHED_SHAPE - shape),
+        np.minimum(_MAX_SHAPE_STEP, MAX_SEARCHED_SHAPE - shape),
     )
     for i in reversed(range(size - 1)):
         step[i] = (slope[i] - (curvature[i, i + 1 :] * step[i + 1 :]).sum(axis=0)) / curvature[i, i]
 
     at_bound = np.abs(step[-1]) < 1e-12
     gain = np.where(concave & (shape_concave | at_bound), (step * surface.gradient).sum(0), np.inf)
-    return step / np.maximum(1, np.abs(step).max(axis=0) / _LONGEST_STEP), gain
+    return step / np.maximum(1, np.abs(step).max(axis=0) / _MAX_STEP), gain

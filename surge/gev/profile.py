@@ -8,11 +8,8 @@ from surge.curves.distribution import Gev, off_zero, reduced_variate
 from surge.gev.likelihood import Likelihood
 from surge.gev.newton import Optimum, Surface, maximise
 
+# The 97.5th percentile of the standard normal distribution.
 NORMAL_975 = 1.959964
-
-_MAX_STEPS = 60
-# In standard deviations of the maxima. A limit beyond this is no limit.
-_UNBOUNDED = 1e4
 
 
 def profile_limits(
@@ -99,6 +96,12 @@ def _growth(shape: np.ndarray, variate: np.ndarray) -> tuple[np.ndarray, np.ndar
     return growth, first, (variate**2 * power - 2 * first) / shape
 
 
+# A limit that is not found in this number of steps is reported as unknown.
+_MAX_STEPS = 60
+# A limit further from the estimate than this, in standard deviations of the maxima, is no limit.
+_MAX_LIMIT_DEVIATIONS = 1e4
+
+
 @np.errstate(all="ignore")
 def _search(profile: _Profile, best: Optimum, direction: np.ndarray) -> np.ndarray:
     """Walk each level outwards until the root of the deviance reaches its critical value.
@@ -132,5 +135,5 @@ def _search(profile: _Profile, best: Optimum, direction: np.ndarray) -> np.ndarr
         distance[active] = np.where(usable, proposal, np.minimum((low + high) / 2, 3 * here))
         found = (np.abs(root - NORMAL_975) < 1e-5) | (high - low < 1e-6 * here)
         limits[active[found]] = level[found]
-        active = active[~found & (low < _UNBOUNDED)]
+        active = active[~found & (low < _MAX_LIMIT_DEVIATIONS)]
     return limits

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# A GEV has three parameters, so a fit needs at least one more different maximum than that.
 MIN_DISTINCT_MAXIMA = 4
-
-# A weight this far below the largest changes no sum, yet its year would still bound the support.
-_NEGLIGIBLE_WEIGHT = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +57,16 @@ def conditional_weights(
     return np.where(np.isnan(maxima), 0.0, (1 - above / (count or len(values))) ** missing)
 
 
+# A smaller share of the largest weight counts as 0. It changes no sum, yet its year would still
+# limit where the distribution can end.
+_MIN_RELATIVE_WEIGHT = 1e-10
+
+
 def relative_weights(maxima: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Weights with a largest of 1 in each sample, and 0 for years that do not count."""
     weights = np.where(np.isnan(maxima), 0.0, weights)
     weights /= np.maximum(weights.max(axis=1, keepdims=True), np.finfo(float).tiny)
-    weights[weights < _NEGLIGIBLE_WEIGHT] = 0
+    weights[weights < _MIN_RELATIVE_WEIGHT] = 0
     return weights
 
 
