@@ -13,9 +13,6 @@ from surge.core.record import Span, block_year, to_minutes
 from surge.gev.sample import Sample, conditional_weights
 from surge.read.times.stamps import as_times
 
-# An hourly record has readings an hour apart far more often than this, however gappy it is.
-_LEAST_SHARE_OF_HOURLY_STEPS = 0.25
-
 
 def checked_series(values: pd.Series, due: np.ndarray | None) -> pd.Series:
     """The values that are there, as numbers in UTC time order."""
@@ -39,6 +36,10 @@ def checked_series(values: pd.Series, due: np.ndarray | None) -> pd.Series:
     return values
 
 
+# A series is hourly if this share of its steps is one hour. Even a gappy one has far more.
+_MIN_HOURLY_STEP_SHARE = 0.25
+
+
 def _require_hourly(minutes: np.ndarray) -> None:
     steps = np.diff(minutes // 60)
     if (steps == 0).any():
@@ -46,17 +47,11 @@ def _require_hourly(minutes: np.ndarray) -> None:
             "The series has several values in one hour, but the weights count hours. Pass it "
             "through surge.read, which keeps one value an hour."
         )
-    if len(steps) and (steps == 1).mean() < _LEAST_SHARE_OF_HOURLY_STEPS:
+    if len(steps) and (steps == 1).mean() < _MIN_HOURLY_STEP_SHARE:
         raise SurgeError(
             f"The values are {np.median(steps):g} hours apart, but the weights count hours. Give "
             "the times at which values were due as `due`, or pass yearly maxima to surge.fit."
         )
-
-
-# One week of the longest year: 168 hours, or the same share of tidal cycles or days.
-_LEAST_FITTED_SHARE = 168 / 8784
-# A year with less than this may well lack its true maximum.
-_WELL_OBSERVED_SHARE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +97,12 @@ def sample_of(years: pd.DataFrame) -> Sample:
     return Sample(maxima, share, weights)
 
 
+# A year with a smaller share observed may well lack its true maximum.
+_MIN_WELL_OBSERVED_SHARE = 0.8
+
+
 def well_observed_maxima(years: pd.DataFrame) -> pd.Series:
-    return years.loc[years["weight_unconditional"] >= _WELL_OBSERVED_SHARE, "maximum"]
+    return years.loc[years["weight_unconditional"] >= _MIN_WELL_OBSERVED_SHARE, "maximum"]
 
 
 def block_starts(years: np.ndarray, year_start: int) -> np.ndarray:
@@ -197,6 +196,11 @@ def table_blocks(maxima: pd.DataFrame, *, every_year: bool = False) -> Blocks:
     return _blocks(table, every_year, np.zeros(len(table), dtype=bool))
 
 
+# A year is fitted if this share was observed: one week of a leap year, in hours or tidal cycles.
+# The maximum of less says almost nothing of the year's.
+_MIN_FITTED_SHARE = 168 / 8784
+
+
 def _blocks(table: pd.DataFrame, every_year: bool, incomplete: np.ndarray) -> Blocks:
-    enough = every_year | (table["weight_unconditional"] >= _LEAST_FITTED_SHARE)
+    enough = every_year | (table["weight_unconditional"] >= _MIN_FITTED_SHARE)
     return Blocks(table.assign(fitted=table["maximum"].notna() & enough, incomplete=incomplete))

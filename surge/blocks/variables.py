@@ -12,10 +12,6 @@ from surge.core.record import from_minutes, to_minutes
 from surge.support.arrays import highest_between
 from surge.tide.harmonic import Reference, Tide
 
-# A low water is the lowest tide within this many hours, so that a double low counts once.
-_LOW_WATER_REACH = 4
-# A year beyond each end, so that the first and last blocks know how many cycles they lack.
-_MARGIN_HOURS = 8800
 _WEEK_HOURS = 7 * 24
 _YEAR_MINUTES = 365 * 24 * 60
 
@@ -34,7 +30,7 @@ class Variable:
 
     @property
     def with_high_bounds(self) -> pd.Series:
-        """The values, and the bounds that are high enough to tell of a storm."""
+        """The values, with those lower bounds that are above the median value."""
         if self.lower_bounds is None:
             return self.values
         high = self.lower_bounds[self.lower_bounds > self.values.median()]
@@ -46,7 +42,7 @@ def residual(tide: Tide, used: np.ndarray) -> Variable:
 
 
 def level(tide: Tide, used: np.ndarray) -> Variable:
-    """Total water level on the record's datum, as if the sea had always stood where it ends."""
+    """Total water level on the record's datum, with every year moved to the last mean sea level."""
     return Variable((tide.observed - tide.mean_level + last_mean_level(tide, used))[used])
 
 
@@ -66,7 +62,8 @@ def reference_of(tide: Tide, used: np.ndarray) -> Reference:
 def _last_365_days(tide: Tide, used: np.ndarray) -> np.ndarray:
     """The positions of the used readings in the last 365 days that hold a week of them.
 
-    A gauge that has stopped may still send a few readings years later. Those date nothing.
+    A gauge that has stopped may still send a few readings years later. Those must not set the
+    year of the reference sea level.
     """
     positions = np.flatnonzero(used)
     minutes = to_minutes(tide.observed.index)[positions]
@@ -98,6 +95,11 @@ def skew(tide: Tide, used: np.ndarray) -> Variable:
     )
 
 
+# The tide is predicted a year beyond each end, to count the cycles that the first and last years
+# lack.
+_MARGIN_HOURS = 8800
+
+
 def _on_every_hour(tide: Tide, used: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each hour's minute since 1970, its tide, and its reading above the mean level or -inf."""
     minutes = to_minutes(tide.observed.index)
@@ -116,10 +118,17 @@ def _on_every_hour(tide: Tide, used: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return grid, predicted, observed
 
 
+# A low water is the lowest tide within this time on each side, so that a double low counts once.
+_LOW_WATER_REACH_HOURS = 4
+
+
 def low_waters(predicted: np.ndarray) -> np.ndarray:
     """The positions of the low waters in an hourly tide."""
-    is_lowest = predicted == minimum_filter1d(predicted, 2 * _LOW_WATER_REACH + 1)
-    return np.flatnonzero(is_lowest[_LOW_WATER_REACH:-_LOW_WATER_REACH]) + _LOW_WATER_REACH
+    is_lowest = predicted == minimum_filter1d(predicted, 2 * _LOW_WATER_REACH_HOURS + 1)
+    return (
+        np.flatnonzero(is_lowest[_LOW_WATER_REACH_HOURS:-_LOW_WATER_REACH_HOURS])
+        + _LOW_WATER_REACH_HOURS
+    )
 
 
 VARIABLES: dict[str, Callable[[Tide, np.ndarray], Variable]] = {
