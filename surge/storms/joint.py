@@ -1,9 +1,12 @@
 """`joint`: the water level, from every way in which the record's storms could meet the tides.
 
-A short record has seen few storms fall on a spring tide, but the tide is known for all time. On
-its own, though, that pairing is far too sure of itself: its interval knows nothing of errors in
-the highest tides, or of surges that shrink on them. So its fits are pooled with fits of the
-water levels as they were observed, which assume neither.
+A short record has seen few storms fall on a spring tide, but the tide is known for all time. On its
+own, though, that pairing gives too narrow an interval: it allows neither for errors in the highest
+tides, nor for surges that shrink on them. So its fits are pooled with fits of the water levels as
+they were observed, which include both.
+
+A spell is about a week of weather around one peak of the skew surge; see `pairing`. It is a storm
+if that peak is above the threshold, and ordinary otherwise.
 """
 
 from collections.abc import Sequence
@@ -19,16 +22,19 @@ from surge.storms.pareto import LogLikelihood, share_draws, tail_posterior
 from surge.storms.peaks import Storms
 from surge.storms.watch import HOURS_A_YEAR
 
-# Odd in all, so that the median is one of the draws and the curve inverts exactly.
+# The number of fits in all. It is odd, so that the median is a fit and the curve inverts exactly.
 JOINT_DRAWS = 1001
+# The number of those that pair storms with tides, in the `joint` estimator.
 HALF_DRAWS = 501
 # Edges of bins of a storm's excess, in mean excesses: fine at first, and reaching past any storm.
 _EXCESS_EDGES = np.expm1(np.linspace(0, 7.5, 301))
-_EVEN_LEVELS, _TIDE_BINS = 200, 400
 
 
 def joint_posterior(paired: TabulatedPosterior, observed: PosteriorCurve) -> TabulatedPosterior:
-    """The `observed` fits make up the number, so the interval spans both where they disagree."""
+    """The `paired` fits, made up to `JOINT_DRAWS` with fits of the `observed` water levels.
+
+    Where the two kinds disagree, the interval then spans both.
+    """
     rates = np.exp(paired.log_rates)
     # Far below its threshold, a fit of storms counts more of them than a year has spells.
     others = np.minimum(observed.plausible_rates(paired.levels), rates.max())
@@ -51,13 +57,19 @@ def paired_posterior(
         further = None
         if len(reached):
             ordinary_there = np.interp(reached, levels, ordinary.sum(axis=0))
-            further = _chance_of_reaching(np.array(reached), ordinary_there, tides, storms.rate)
+            further = _log_likelihood_of_reaching(
+                np.array(reached), ordinary_there, tides, storms.rate
+            )
         tails = tail_posterior(storms, prior, draws, further)
         # Rubin's Bayesian bootstrap of whole years gives the uncertainty of the ordinary spells.
         year_weights = len(ordinary) * rng.dirichlet(np.ones(len(ordinary)), len(draws))
         stormy = tails.rate[:, None] * tides.chance_above(levels, tails.scale, tails.shape)
         rates.append(year_weights @ ordinary + stormy)
     return TabulatedPosterior.of(levels, np.vstack(rates))
+
+
+# The tides that storms meet are summed up in a histogram of this number of bins, for speed.
+_TIDE_BINS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +100,17 @@ class StormTides:
         return -np.diff(beyond) @ tide_is_enough + beyond[..., -1:]
 
 
+# Rates are tabulated at this number of evenly spaced levels, and then at ever wider steps.
+_EVENLY_SPACED_LEVELS = 200
+
+
 def _level_grid(pairing: Pairing) -> np.ndarray:
     """Even steps from a level that is reached every week or two, and then ever longer ones."""
     storms = pairing.storms
     last_even = storms.thresholds[0] + (pairing.levels - pairing.peaks[:, None]).max()
-    even = np.linspace(np.median(pairing.levels[:, 0]), last_even, _EVEN_LEVELS, endpoint=False)
+    even = np.linspace(
+        np.median(pairing.levels[:, 0]), last_even, _EVENLY_SPACED_LEVELS, endpoint=False
+    )
     return np.concatenate([even, last_even + storms.excesses.mean() * _EXCESS_EDGES[::2]])
 
 
@@ -107,7 +125,7 @@ def _ordinary_rates(pairing: Pairing, threshold: float, levels: np.ndarray) -> n
     return np.cumsum(within[:, :0:-1], axis=1)[:, ::-1]
 
 
-def _chance_of_reaching(
+def _log_likelihood_of_reaching(
     reached: np.ndarray, ordinary: np.ndarray, tides: StormTides, storm_rate: float
 ) -> LogLikelihood:
     def log_likelihood(scale: np.ndarray, shape: np.ndarray) -> np.ndarray:

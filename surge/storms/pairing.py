@@ -9,19 +9,10 @@ import numpy as np
 from surge.storms.peaks import Storms, find_storms, local_peaks
 from surge.storms.watch import HOURS_A_YEAR, Watch
 
-# Whole years, so that every season has its tides, which hold the tide's 18.61-year cycle.
+# Storms are paired with this number of whole years of tides, to cover the 18.61-year nodal cycle.
 TIDAL_YEARS = 19
 # A spell meets tides up to this far from its own date, which takes in springs and neaps alike.
 SEASON_HOURS = 15 * 24
-
-# High waters are grouped by height at these ranks, more finely among those that matter most.
-_HEIGHT_RANKS = (0.2, 0.5, 0.8, 0.95, 0.99)
-# The mean skew surge of fewer high waters than this is mostly their weather.
-_FEWEST_IN_A_GROUP = 150
-
-_FEWEST_SHIFTS, _MOST_SHIFTS = 3, 30
-# A long record has enough spells that each needs few shifts; this many sums are plenty.
-_ENOUGH_SUMS = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +56,16 @@ class Pairing:
         return Pairing(hours, peaks, rates, levels, storms)
 
 
+# In each year of tides, a spell is moved to at least this number of dates, to meet springs and
+# neaps.
+_MIN_SHIFTS_A_YEAR = 3
+# This number of dates is one for each day of its season, so more would add little.
+_MAX_SHIFTS_A_YEAR = 30
+# Between those limits, the dates are set to give this number of sums of a surge and a tide. A long
+# record has many spells, so each needs few dates.
+_TARGET_SURGE_TIDE_SUMS = 3_000_000
+
+
 def pair(surges: SkewSurges, tides: HighWaters, watch: Watch) -> Pairing | None:
     """None if the storms are too few to fit."""
     surges, tides = without_tidal_bias(surges, tides)
@@ -76,7 +77,11 @@ def pair(surges: SkewSurges, tides: HighWaters, watch: Watch) -> Pairing | None:
     starts = np.searchsorted(spell, np.arange(len(peaks)))
     cycles_from_peak = surges.cycles - surges.cycles[peaks][spell]
 
-    count = np.clip(_ENOUGH_SUMS // (TIDAL_YEARS * len(spell)), _FEWEST_SHIFTS, _MOST_SHIFTS)
+    count = np.clip(
+        _TARGET_SURGE_TIDE_SUMS // (TIDAL_YEARS * len(spell)),
+        _MIN_SHIFTS_A_YEAR,
+        _MAX_SHIFTS_A_YEAR,
+    )
     shifts = ((np.arange(count) + 0.5) / count * 2 - 1) * SEASON_HOURS
     levels = []
     for year in range(tides.first_year, tides.first_year + TIDAL_YEARS):
@@ -88,6 +93,12 @@ def pair(surges: SkewSurges, tides: HighWaters, watch: Watch) -> Pairing | None:
     return Pairing(peak_hours, surges.values[peaks], rates, np.vstack(levels).T, storms)
 
 
+# High waters are split into groups at these quantiles of height, most finely among the highest.
+_HEIGHT_GROUP_QUANTILES = (0.2, 0.5, 0.8, 0.95, 0.99)
+# The mean skew surge of fewer high waters than this is mostly their weather.
+_MIN_HIGH_WATERS_IN_A_GROUP = 150
+
+
 def without_tidal_bias(surges: SkewSurges, tides: HighWaters) -> tuple[SkewSurges, HighWaters]:
     """Move the mean skew surge at each height of tide out of the surges, and into the tides.
 
@@ -95,7 +106,11 @@ def without_tidal_bias(surges: SkewSurges, tides: HighWaters) -> tuple[SkewSurge
     the surges, that shortfall would be added to the very tides that are already too high.
     """
     count = len(surges.tides)
-    splits = [int(r * count) for r in _HEIGHT_RANKS if min(r, 1 - r) * count >= _FEWEST_IN_A_GROUP]
+    splits = [
+        int(r * count)
+        for r in _HEIGHT_GROUP_QUANTILES
+        if min(r, 1 - r) * count >= _MIN_HIGH_WATERS_IN_A_GROUP
+    ]
     groups = np.split(np.argsort(surges.tides), splits)
     heights = [surges.tides[group].mean() for group in groups]
     biases = [surges.values[group].mean() for group in groups]

@@ -12,12 +12,6 @@ from surge.curves.posterior import GevPosterior
 from surge.curves.prior import ShapePrior
 from surge.storms.peaks import Storms
 
-# The scale lies within these logarithms of the mean excess.
-_LOG_SCALES = (-6.0, 4.0)
-
-# Odd, so that the median is one of the draws and the curve inverts exactly.
-_DRAWS = 4005
-
 LogLikelihood = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
@@ -31,11 +25,15 @@ class Tails:
     shape: np.ndarray
 
 
+# The number of draws is odd, so that the median is one of them and the curve inverts exactly.
+_DRAWS = 4005
+
+
 def storms_posterior(storms: Storms, prior: ShapePrior) -> GevPosterior:
     """The fits above every threshold, pooled. Each is a GEV for the yearly maximum."""
     tails = (tail_posterior(part, prior, draws) for part, draws in share_draws(storms, _DRAWS))
     fits = [Gev.of_peaks(tail.threshold, tail.rate, tail.scale, tail.shape) for tail in tails]
-    # Dealt in turn, so that any run of the draws holds every threshold.
+    # Interleaved, so that any run of the draws holds every threshold.
     parameters = np.stack([(fit.location, fit.scale, fit.shape) for fit in fits], axis=-1)
     return GevPosterior(Gev(*parameters.reshape(3, -1)))
 
@@ -57,6 +55,10 @@ def log_likelihood(storms: Storms, scale: np.ndarray, shape: np.ndarray) -> np.n
     return log_chance @ storms.weights + shape * (log_chance @ whole) - whole.sum() * np.log(scale)
 
 
+# The range searched for log(scale / mean excess), wide enough for any record.
+_LOG_SCALE_BOUNDS = (-6.0, 4.0)
+
+
 def tail_posterior(
     storms: Storms, prior: ShapePrior, draws: range, further: LogLikelihood | None = None
 ) -> Tails:
@@ -68,11 +70,11 @@ def tail_posterior(
         total = log_likelihood(storms, scale, shape) + prior.log_density(shape)
         return total + further(scale, shape) if further else total
 
-    shape, log_scale = posterior_draws(log_density, [prior.bounds, _LOG_SCALES], draws)
-    return Tails(storms.threshold, _rates(storms, draws), typical * np.exp(log_scale), shape)
+    shape, log_scale = posterior_draws(log_density, [prior.bounds, _LOG_SCALE_BOUNDS], draws)
+    return Tails(storms.threshold, _rate_draws(storms, draws), typical * np.exp(log_scale), shape)
 
 
-def _rates(storms: Storms, draws: range) -> np.ndarray:
+def _rate_draws(storms: Storms, draws: range) -> np.ndarray:
     """The rate of a Poisson count has a gamma posterior, whatever the tail is."""
     count = storms.weights.sum()
     # Its quantile function is slow and smooth, so a few points of it serve.

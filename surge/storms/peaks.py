@@ -10,10 +10,10 @@ from surge.support.arrays import highest_between
 
 # Peaks closer than this belong to one storm.
 SEPARATION_HOURS = 72
-# A stormy pattern of weather holds for about this long.
-_FAMILY_HOURS = 21 * 24
+
+
 # No real gauge that we measured had a larger factor.
-_MOST_CLUSTERING = 2.0
+_MAX_CLUSTERING_FACTOR = 2.0
 
 
 def clustering_factor(hours: np.ndarray, years: float) -> float:
@@ -22,29 +22,36 @@ def clustering_factor(hours: np.ndarray, years: float) -> float:
     It is 1 plus the number of other storms within three weeks of a storm, beyond those that the
     same weeks hold in an average other year. `years` is how often such weeks were watched.
     """
-    in_same_year = _neighbours(hours, np.sort(hours))
+    in_same_year = _mean_storms_nearby(hours, np.sort(hours))
     dates = np.sort(hours % HOURS_A_YEAR)
     around_the_year = np.concatenate([dates - HOURS_A_YEAR, dates, dates + HOURS_A_YEAR])
-    in_other_years = _neighbours(dates, around_the_year) - in_same_year
+    in_other_years = _mean_storms_nearby(dates, around_the_year) - in_same_year
     surplus = in_same_year - in_other_years / max(years - 1, 1)
     # Chance alone gives a short record some surplus, so two standard errors are taken off.
     standard_error = np.sqrt(2 * in_same_year / len(hours))
-    return float(np.clip(1 + surplus - 2 * standard_error, 1, _MOST_CLUSTERING))
+    return float(np.clip(1 + surplus - 2 * standard_error, 1, _MAX_CLUSTERING_FACTOR))
 
 
-def _neighbours(times: np.ndarray, others: np.ndarray) -> float:
-    """The mean number of `others` that could be of a storm's family, but not the storm itself."""
+# Storms this close in time may be one cluster: a stormy pattern of weather holds for about this
+# long.
+_CLUSTER_HOURS = 21 * 24
+
+
+def _mean_storms_nearby(times: np.ndarray, others: np.ndarray) -> float:
+    """The mean number of `others` close enough to cluster with a storm, but not to be it."""
 
     def within(reach: int) -> np.ndarray:
         return others.searchsorted(times + reach, "right") - others.searchsorted(times - reach)
 
-    return float(np.mean(within(_FAMILY_HOURS) - within(SEPARATION_HOURS)))
+    return float(np.mean(within(_CLUSTER_HOURS) - within(SEPARATION_HOURS)))
 
 
-# Each threshold leaves this many storms for each watched year. No one threshold is right, and the
-# level jumps by several percent from one to the next, so the fits of all three are pooled.
+# The three thresholds are set to leave these numbers of storms for each watched year. No one
+# threshold is right, and the level jumps by several percent from one to the next, so the fits of
+# all three are pooled.
 STORMS_A_YEAR = (3, 4, 6)
-FEWEST_STORMS = 8
+# Each threshold leaves at least this number of storms, since fewer cannot fix a scale and a shape.
+MIN_STORMS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +84,7 @@ class Storms:
     def weights(self) -> np.ndarray:
         """In proportion to `rates`, and summing to the number of independent storms they are worth.
 
-        Unequal weights make that number smaller (Kish's formula), and so do storms in families.
+        Unequal weights make that number smaller (Kish's formula), and so do storms in clusters.
         """
         clustering = clustering_factor(self.hours, years=1 / float(np.median(self.rates)))
         return self.rates * self.rates.sum() / (self.rates**2).sum() / clustering
@@ -98,7 +105,7 @@ class Storms:
         """Lower bounds alone fix no tail, so most of the largest storms must be whole."""
         largest = self.peaks > self.thresholds[0]
         whole = self.peaks[largest & ~self.censored]
-        return len(np.unique(whole)) >= FEWEST_STORMS // 2 and 2 * len(whole) >= largest.sum()
+        return len(np.unique(whole)) >= MIN_STORMS // 2 and 2 * len(whole) >= largest.sum()
 
     def with_largest_censored(self, among: np.ndarray) -> "Storms":
         censored = self.censored.copy()
@@ -120,22 +127,22 @@ class Storms:
 def find_storms(hours: np.ndarray, values: np.ndarray, watch: Watch) -> Storms | None:
     """The storms among `values`, which stand at rising `hours`; None if they are too few to fit."""
     peaks = local_peaks(hours, values)
-    if len(peaks) <= FEWEST_STORMS:
+    if len(peaks) <= MIN_STORMS:
         return None
-    counts = np.clip(np.multiply(STORMS_A_YEAR, watch.years).round(), FEWEST_STORMS, len(peaks) - 1)
+    counts = np.clip(np.multiply(STORMS_A_YEAR, watch.years).round(), MIN_STORMS, len(peaks) - 1)
     thresholds = np.sort(values[peaks])[::-1][counts.astype(int)]
     peaks = peaks[values[peaks] > thresholds[-1]]
     storms = Storms(
         hours[peaks],
         values[peaks],
         watch.yearly_rates(hours[peaks]),
-        _cut_off(hours, values, peaks, watch, thresholds[-1]),
+        _is_cut_off_by_gap(hours, values, peaks, watch, thresholds[-1]),
         tuple(thresholds.tolist()),
     )
     return storms if storms.can_be_fitted else None
 
 
-def _cut_off(
+def _is_cut_off_by_gap(
     hours: np.ndarray, values: np.ndarray, peaks: np.ndarray, watch: Watch, threshold: float
 ) -> np.ndarray:
     """Whether a long gap lies close to each peak, with the water still high at the gap's edge.

@@ -7,13 +7,13 @@ import numpy as np
 
 # A storm lasts longer than this, so a shorter gap hides little of it.
 LONGEST_WATCHED_GAP_HOURS = 6
-# A season that was seen less than this, beside the best-seen one, counts as never observed.
-LEAST_COVERAGE = 0.15
+# A season with under this share of the best-observed season's coverage counts as never observed.
+MIN_SEASON_COVERAGE_SHARE = 0.15
+# The days of a calendar year, and the day on which each month starts.
 DAYS = 365
 MONTH_STARTS = np.array([0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334])
 
 HOURS_A_YEAR = 24 * 365.2425
-_SMOOTHING_DAYS = 31
 
 
 def calendar_day(hours: np.ndarray) -> np.ndarray:
@@ -58,7 +58,7 @@ class Watch:
     def unobserved_months(self) -> list[int]:
         """The months, from 1, that the gauge almost never saw."""
         by_month = self.years_by_month
-        return (np.flatnonzero(by_month < LEAST_COVERAGE * by_month.max()) + 1).tolist()
+        return (np.flatnonzero(by_month < MIN_SEASON_COVERAGE_SHARE * by_month.max()) + 1).tolist()
 
     def yearly_rates(self, hours: np.ndarray) -> np.ndarray:
         """What an event at each of these hours adds to the yearly rate of such events.
@@ -69,13 +69,20 @@ class Watch:
         # take in a season that is never watched, and inflate the storms at its edges.
         watched = self.years_by_day
         smoothed = _monthly_sums(watched**2) / np.maximum(_monthly_sums(watched), 1e-9)
-        return 1 / np.maximum(smoothed, LEAST_COVERAGE * smoothed.max())[calendar_day(hours)]
+        return (
+            1
+            / np.maximum(smoothed, MIN_SEASON_COVERAGE_SHARE * smoothed.max())[calendar_day(hours)]
+        )
 
     def nearest_edges(self, hours: np.ndarray) -> np.ndarray:
         """For each watched hour, the nearer of the first and last hours of its stretch."""
         stretch = np.maximum(np.searchsorted(self.starts, hours, side="right") - 1, 0)
         start, end = self.starts[stretch], self.ends[stretch]
         return np.where(hours - start < end - hours, start, end)
+
+
+# Coverage is smoothed over a month, so that one day's gaps do not set a storm's weight.
+_SMOOTHING_DAYS = 31
 
 
 def _monthly_sums(by_day: np.ndarray) -> np.ndarray:
