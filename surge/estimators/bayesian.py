@@ -21,16 +21,15 @@ from surge.storms.joint import HALF_DRAWS, joint_posterior, paired_posterior
 from surge.storms.pairing import tide_ranks
 from surge.storms.pareto import storms_posterior
 
+# With a prior on the shape, a fit needs this number of years. With fewer, one year would decide it.
 FEWEST_YEARS = 5
 
-# Five summers amount to two and a half years. Much less, and the result is the prior's alone.
-_LEAST_OBSERVED_YEARS = 2.0
-# A refit is slow and a middling year moves nothing, so only the extreme years are left out in turn.
-_HIGHEST_LEFT_OUT = 12
-_LOWEST_LEFT_OUT = 3
-_DEPENDENCE_P_VALUE = 0.01
-# A long record shows even a dependence too slight to matter; this is where it starts to.
-_DEPENDENT_RANK_SHIFT = 0.05
+
+# To see how much one year matters, this number of the highest are left out in turn. A refit is
+# slow, and a middling year moves nothing.
+_HIGHEST_YEARS_LEFT_OUT = 12
+# So is this number of the lowest, since a very low maximum also bends the fit.
+_LOWEST_YEARS_LEFT_OUT = 3
 
 
 class Bayesian(Estimator):
@@ -76,7 +75,7 @@ class Bayesian(Estimator):
         self, evidence: Evidence, settings: Settings, period: float
     ) -> pd.Series:
         rising = evidence.years[np.argsort(evidence.sample.maxima[0])]
-        years = np.union1d(rising[:_LOWEST_LEFT_OUT], rising[-_HIGHEST_LEFT_OUT:])
+        years = np.union1d(rising[:_LOWEST_YEARS_LEFT_OUT], rising[-_HIGHEST_YEARS_LEFT_OUT:])
         curves = (self.posterior(evidence, settings, year) for year in years)
         return pd.Series([curve.level([period])[0] if curve else np.nan for curve in curves], years)
 
@@ -118,7 +117,9 @@ class StormPeaks(Bayesian):
             storms = storms.with_missed_storm(evidence.hours_of(year)[0], bound)
         if without_year is not None:
             storms = storms.only(~evidence.within(without_year, storms.hours))
-            storms = replace(storms, rates=storms.rates * _over_fewer_years(evidence, without_year))
+            storms = replace(
+                storms, rates=storms.rates * _rate_factor_without_year(evidence, without_year)
+            )
         return storms_posterior(storms, settings.prior) if storms.can_be_fitted else None
 
     def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
@@ -128,6 +129,13 @@ class StormPeaks(Bayesian):
     def fit_p_value(self, evidence: Evidence) -> float:
         storms = evidence.readings and evidence.readings.storms
         return pareto_p_value(storms) if storms else np.nan
+
+
+# Dependence between surge and tide is reported only under this p-value, to keep false alarms rare.
+_MAX_DEPENDENCE_P_VALUE = 0.01
+# The mean rank of the storms' tides must also be this far from 0.5, since a long record shows even
+# a dependence too slight to matter.
+_MIN_DEPENDENT_RANK_SHIFT = 0.05
 
 
 class Joint(Bayesian):
@@ -155,7 +163,7 @@ class Joint(Bayesian):
             return None
         if without_year is not None:
             pairing = pairing.only(~evidence.within(without_year, pairing.hours))
-            factor = _over_fewer_years(evidence, without_year)
+            factor = _rate_factor_without_year(evidence, without_year)
             storms = replace(pairing.storms, rates=pairing.storms.rates * factor)
             pairing = replace(pairing, rates=pairing.rates * factor, storms=storms)
         pairing = replace(pairing, storms=evidence.with_cut_off_years(pairing.storms))
@@ -172,13 +180,13 @@ class Joint(Bayesian):
         if not (evidence.water_level and (pairing := evidence.water_level.pairing)):
             return
         rank, p_value = tide_ranks(pairing.storms, evidence.water_level.surges)
-        if p_value < _DEPENDENCE_P_VALUE and abs(rank - 0.5) > _DEPENDENT_RANK_SHIFT:
+        if p_value < _MAX_DEPENDENCE_P_VALUE and abs(rank - 0.5) > _MIN_DEPENDENT_RANK_SHIFT:
             say, tides, error = (
                 (caution, "higher", "low") if rank > 0.5 else (note, "lower", "high")
             )
             yield say(
                 "tide-surge-dependence",
-                f"Large skew surges favour {tides} tides here (p < {_DEPENDENCE_P_VALUE}), but "
+                f"Large skew surges favour {tides} tides here (p < {_MAX_DEPENDENCE_P_VALUE}), but "
                 "the fits that pair storms with every tide take the two to be independent, so the "
                 f"levels may read {error}. Compare them with those of the storms estimator.",
                 mean_rank=rank,
@@ -194,14 +202,19 @@ def storm_table(evidence: Evidence) -> pd.DataFrame | None:
     return pd.DataFrame(columns, pd.to_datetime(storms.hours, unit="h", utc=True))
 
 
-def _over_fewer_years(evidence: Evidence, without_year: int) -> float:
+def _rate_factor_without_year(evidence: Evidence, without_year: int) -> float:
     """The factor on each storm's yearly rate when one year's observations are left out."""
     observed = 1 - evidence.missing
     return float(observed.sum() / observed[evidence.years != without_year].sum())
 
 
+# The readings must add up to this number of whole years, or the result is mostly the prior's. Five
+# summers, which amount to two and a half, pass.
+_MIN_OBSERVED_YEARS = 2.0
+
+
 def _too_little_observed(evidence: Evidence) -> str | None:
     observed = evidence.observed_years
-    if observed >= _LEAST_OBSERVED_YEARS:
+    if observed >= _MIN_OBSERVED_YEARS:
         return None
     return f"Its readings amount to only {observed:.1f} whole years."

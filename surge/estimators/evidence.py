@@ -17,9 +17,6 @@ from surge.storms.watch import HOURS_A_YEAR, Watch
 from surge.support.arrays import highest_between
 from surge.tide import Tide
 
-# Tides are predicted this far beyond their years, for the spells of weather around New Year.
-_TIDE_MARGIN_HOURS = 60 * 24
-
 
 @dataclass(frozen=True, eq=False)
 class Readings:
@@ -36,6 +33,10 @@ class Readings:
     @cached_property
     def storms(self) -> Storms | None:
         return find_storms(self.hours, self.values, self.watch)
+
+
+# Tides are predicted this far beyond their years, for the spells of weather around New Year.
+_TIDE_MARGIN_HOURS = 60 * 24
 
 
 @dataclass(frozen=True, eq=False)

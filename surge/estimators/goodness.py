@@ -8,11 +8,8 @@ from surge.gev.estimators import ESTIMATORS
 from surge.gev.sample import Sample
 from surge.storms.peaks import Storms
 
-# Enough to tell a p-value of 0.01 from one of 0.05.
+# This number of simulated samples is enough to tell a p-value of 0.01 from one of 0.05.
 SIMULATIONS = 999
-
-_SMALLEST_PROBABILITY = 1e-9
-_FEWEST_TO_TEST = 20
 
 
 def gev_p_value(sample: Sample) -> float:
@@ -32,11 +29,15 @@ def gev_p_value(sample: Sample) -> float:
     return p_value(fit.cdf(sample.maxima) ** share, refits.cdf(maxima) ** shares)
 
 
+# With fewer storms, the test could hardly tell a poor fit from a good one.
+_MIN_STORMS_TO_TEST = 20
+
+
 def pareto_p_value(storms: Storms) -> float:
     """Of the whole storms above the highest threshold; NaN where they are too few to test."""
     highest = storms.by_threshold()[0]
     excesses = highest.excesses[~highest.censored][None]
-    if excesses.size < _FEWEST_TO_TEST:
+    if excesses.size < _MIN_STORMS_TO_TEST:
         return np.nan
     scale, shape = _by_moments(excesses)
     exponentials = np.random.default_rng(0).exponential(size=(SIMULATIONS, excesses.size))
@@ -67,9 +68,13 @@ def p_value(observed: np.ndarray, simulated: np.ndarray) -> float:
     return float(((others >= statistic).sum() + 1) / (len(others) + 1))
 
 
+# Probabilities are kept this far from 0 and 1, so that their logarithms are finite.
+_MIN_PROBABILITY = 1e-9
+
+
 def anderson_darling(probabilities: np.ndarray) -> np.ndarray:
     """The statistic of each row of fitted probabilities, which a good fit leaves uniform."""
-    ordered = np.sort(probabilities.clip(_SMALLEST_PROBABILITY, 1 - _SMALLEST_PROBABILITY))
+    ordered = np.sort(probabilities.clip(_MIN_PROBABILITY, 1 - _MIN_PROBABILITY))
     count = ordered.shape[1]
     logs = np.log(ordered) + np.log1p(-ordered[:, ::-1])
     return -count - logs @ (2 * np.arange(count) + 1) / count

@@ -19,12 +19,17 @@ from surge.settings import Settings
 from surge.storms.joint import JOINT_DRAWS, joint_posterior
 from surge.storms.peaks import STORMS_A_YEAR
 
-# A short record has seen few storms meet a spring tide, so pairing them tells it the most.
-_MOST_PAIRED_SHARE = 0.5
-# A long record has seen them meet, and needs no assumption that surge and tide are independent.
-_YEARS_THAT_HALVE_PAIRED_SHARE = 100
+_PEAKS = StormPeaks()
+_MAXIMA = BayesAdjusted()
+_JOINT = Joint()
 
-_PEAKS, _MAXIMA, _JOINT = StormPeaks(), BayesAdjusted(), Joint()
+
+# This share of a short record's fits pair storms with tides, since it has seen few storms meet a
+# spring tide.
+_MAX_PAIRED_SHARE = 0.5
+# The share is halved at this length. A long record has seen them meet, and need not assume that
+# surge and tide are independent.
+_YEARS_THAT_HALVE_PAIRED_SHARE = 100
 
 
 def paired_share(observed_years: float) -> float:
@@ -32,7 +37,7 @@ def paired_share(observed_years: float) -> float:
 
     The fourth power keeps it nearly whole for fifty years, and then lets it fade without a jump.
     """
-    return _MOST_PAIRED_SHARE / (1 + (observed_years / _YEARS_THAT_HALVE_PAIRED_SHARE) ** 4)
+    return _MAX_PAIRED_SHARE / (1 + (observed_years / _YEARS_THAT_HALVE_PAIRED_SHARE) ** 4)
 
 
 class Pooled(Bayesian):
@@ -66,7 +71,7 @@ class Pooled(Bayesian):
         )
 
     def fit_p_value(self, evidence: Evidence) -> float:
-        """The pool fits poorly if either half does. The factor allows for making two tests."""
+        """The smaller p-value of the two halves, doubled for making two tests (Bonferroni)."""
         peaks = _JOINT if evidence.water_level else _PEAKS
         smaller = np.fmin(peaks.fit_p_value(evidence), _MAXIMA.fit_p_value(evidence))
         return float(np.minimum(2 * smaller, 1))

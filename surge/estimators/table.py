@@ -17,7 +17,7 @@ from surge.gev.estimates import MIN_YEARS, estimate_one
 from surge.settings import Settings
 
 # With less missing than this, a year's weight is too near 1 for the datum to matter.
-_NEGLIGIBLE_GAP = 0.01
+_MAX_NEGLIGIBLE_MISSING_SHARE = 0.01
 
 
 class Classical(Estimator):
@@ -41,7 +41,11 @@ class Classical(Estimator):
             method = gev.ESTIMATORS[gev.default_headline(evidence.sample)]
         resampled = resamples(sample, settings.bootstrap, settings.seed)
         found = estimate_one(method, sample, resampled, settings.periods)
-        if found.caveat and evidence.water_level and (evidence.missing > _NEGLIGIBLE_GAP).any():
+        if (
+            found.caveat
+            and evidence.water_level
+            and (evidence.missing > _MAX_NEGLIGIBLE_MISSING_SHARE).any()
+        ):
             reason = "It depends on the datum, and a water level's datum is arbitrary."
             return replace(found, unreliable=reason)
         return found
@@ -70,7 +74,10 @@ ESTIMATORS: dict[str, Estimator] = {
 
 
 def headline_estimator(evidence: Evidence, settings: Settings) -> Estimator:
-    """By default the pool of peaks and maxima; or for a table, which has no peaks, its half."""
+    """The estimator that was asked for, or else the paper's under `--paper`.
+
+    The default is `pooled`. A table of maxima has no storm peaks, so it gets `bayes-adjusted`.
+    """
     if settings.estimator:
         if lacking := ESTIMATORS[settings.estimator].lacks(evidence):
             raise SurgeError(
