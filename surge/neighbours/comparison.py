@@ -13,39 +13,43 @@ from surge.screen.screening import Screening
 from surge.storms.watch import Watch
 from surge.tide.harmonic import Tide
 
-# Gauges farther apart than a storm is wide can agree for a month by chance, and share no storms.
+# A neighbour must be this near. Gauges farther apart than a storm is wide can agree for a month by
+# chance, and share no storms.
 FARTHEST_NEIGHBOUR_KM = 500
-# One cycle of springs and neaps, and of the moon's distance.
+# The gauges must share this number of days: one cycle of the moon's phases and of its distance.
 FEWEST_SHARED_DAYS = 29
-# Swings slower than this lift a whole coast alike, and so hide how its storms differ.
-_LONGEST_STORM = "10D"
-# A short stretch of surges that agree poorly shows their ratio less surely, so it is drawn towards
-# 1. For unrelated surges it would count for half at this many days.
-_DAYS_THAT_HALVE_THE_RATIO = 30
-# The 95% limit on the ratio's error in the largest storms, which no length of deployment removes...
-_LASTING_ERROR = 0.25
-# ...and the further error after 30 days, which falls as the root of the days.
-_ERROR_OF_A_MONTH = 0.2
-# Below this, two surges share under a third of their variance.
-_LEAST_CORRELATION = 0.55
-# With less than this share of the neighbour's usual surge, a stretch shows too little weather...
-_TOO_CALM = 0.25
-# ...and with less than this share, calm weather is the likely cause of a poor correlation.
-_CALM = 0.6
-# A river's flood lasts for days, and a storm's surge does not.
-_FLOOD_DAYS = 5
-# It lifts the site above the neighbour by more than weather does: by this much...
-_LEAST_FLOOD_METRES = 0.3
-# ...and by this many deviations of the neighbour's surge, which is more on a stormy coast.
-_LEAST_FLOOD_DEVIATIONS = 2
-# The tide itself can take two hours from one gauge to the next.
-_LEAST_CLOCK_OFFSET_HOURS = 3
-_M2_HOURS, _K1_HOURS = 12.42, 23.93
-_MAIN_CONSTITUENTS = ["M2", "S2", "N2", "K1", "O1"]
 
 
 class UnusableNeighbourError(SurgeError):
     """A neighbour cannot lengthen this record. The text says why, of the neighbour as "it"."""
+
+
+# Changes slower than this lift a whole coast alike, and so hide how its storms differ.
+_MAX_STORM_DURATION = "10D"
+# A short stretch of surges that agree poorly gives an uncertain ratio, so the ratio is shrunk
+# towards 1. For unrelated surges, its logarithm is halved at this length.
+_RATIO_SHRINKAGE_DAYS = 30
+# The surges must have this correlation. Below it, they share under a third of their variance.
+_MIN_CORRELATION = 0.55
+# With less than this share of the neighbour's usual surge, a stretch shows too little weather.
+_MIN_STORMINESS_SHARE = 0.25
+# With less than this share, a poor correlation is blamed on calm weather and not on the neighbour.
+_MIN_STORMINESS_SHARE_IF_UNCORRELATED = 0.6
+# A flood lifts the site above the neighbour by more than this, which weather seldom does.
+_MIN_FLOOD_METRES = 0.3
+# It must also exceed this multiple of the standard deviation of the neighbour's surge, which raises
+# the limit on a stormy coast.
+_MIN_FLOOD_DEVIATIONS = 2
+# A smaller lag is no clock error: the tide itself can take two hours from one gauge to the next.
+_MIN_CLOCK_OFFSET_HOURS = 3
+# A clock delays every wave alike, so the lags of K1 and M2 must agree within this.
+_MAX_TIDE_LAG_DIFFERENCE_HOURS = 1.5
+# The surge's lag must agree with M2's within this. It is known less sharply than a tide's.
+_MAX_SURGE_LAG_DIFFERENCE_HOURS = 3.5
+# The period of the main semidiurnal tide.
+_M2_PERIOD_HOURS = 12.42
+# The period of the main diurnal tide.
+_K1_PERIOD_HOURS = 23.93
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ class Comparison:
         there = surge_at(neighbour.surge, to_minutes(site.surge.index) - 60 * lag_hours)
         surges = pd.DataFrame({"here": site.surge, "there": there}).dropna()
         storminess = surges["there"].std() / neighbour.surge.to_numpy().std()
-        return cls(surges, lag_hours, float(storminess), _tides(site.tide, neighbour.tide))
+        return cls(surges, lag_hours, float(storminess), _compare_tides(site.tide, neighbour.tide))
 
     @cached_property
     def days(self) -> float:
@@ -84,10 +88,10 @@ class Comparison:
         The ratio is that of their standard deviations: the geometric mean of the ratios with and
         without the slow swings.
         """
-        quick = self.surges - self.surges.rolling(_LONGEST_STORM, center=True).mean()
-        here, there = np.sqrt(self.surges.std() * quick.std())
-        doubt_in_days = _DAYS_THAT_HALVE_THE_RATIO * (1 - self.correlation**2)
-        ratio = (here / there) ** (self.days / (self.days + doubt_in_days))
+        fast = self.surges - self.surges.rolling(_MAX_STORM_DURATION, center=True).mean()
+        here, there = np.sqrt(self.surges.std() * fast.std())
+        shrinkage_days = _RATIO_SHRINKAGE_DAYS * (1 - self.correlation**2)
+        ratio = (here / there) ** (self.days / (self.days + shrinkage_days))
         return Link(None, float(ratio), transfer_error(self.days))
 
     @property
@@ -97,22 +101,29 @@ class Comparison:
         The sea delays each kind of wave by its own time, and a clock delays all of them alike.
         """
         lags = self.tides["lag_hours"]
-        daily = lags["K1"] + _K1_HOURS * round((self.lag_hours - lags["K1"]) / _K1_HOURS)
-        twice_daily = lags["M2"] + _M2_HOURS * round((daily - lags["M2"]) / _M2_HOURS)
-        are_alike = abs(daily - twice_daily) < 1.5 and abs(self.lag_hours - twice_daily) < 3.5
+        # A tide's lag is known only up to whole periods. Take K1's nearest to the surge's, and
+        # M2's nearest to that.
+        k1_periods = round((self.lag_hours - lags["K1"]) / _K1_PERIOD_HOURS)
+        daily = lags["K1"] + _K1_PERIOD_HOURS * k1_periods
+        twice_daily = lags["M2"] + _M2_PERIOD_HOURS * round((daily - lags["M2"]) / _M2_PERIOD_HOURS)
+        are_alike = (
+            abs(daily - twice_daily) < _MAX_TIDE_LAG_DIFFERENCE_HOURS
+            and abs(self.lag_hours - twice_daily) < _MAX_SURGE_LAG_DIFFERENCE_HOURS
+        )
         offset = round(twice_daily)
-        return offset if are_alike and abs(offset) >= _LEAST_CLOCK_OFFSET_HOURS else 0
+        return offset if are_alike and abs(offset) >= _MIN_CLOCK_OFFSET_HOURS else 0
 
     def require_no_flood(self) -> None:
+        """Refuse a site that stands above its neighbour for days on end, as in a river's flood."""
         # A flood widens the surge's spread here, so only the shared weather may set the scale.
         here, there = self.surges["here"], self.surges["there"]
         there = there * min(self.link.ratio, max(here.cov(there) / there.var(), 1))
         above = _lasting_rise(here - there)
         usual_deviation = self.surges["there"].std() / self.storminess
-        least = max(_LEAST_FLOOD_METRES, _LEAST_FLOOD_DEVIATIONS * usual_deviation)
+        flood_limit = max(_MIN_FLOOD_METRES, _MIN_FLOOD_DEVIATIONS * usual_deviation)
         # Unrelated weather also parts two gauges for days, but it lifts each about as far.
-        is_lifted_alone = _lasting_rise(here).max() > _lasting_rise(there).max() + least / 2
-        if above.max() > least and (is_lifted_alone or self.correlation >= _LEAST_CORRELATION):
+        is_lifted_alone = _lasting_rise(here).max() > _lasting_rise(there).max() + flood_limit / 2
+        if above.max() > flood_limit and (is_lifted_alone or self.correlation >= _MIN_CORRELATION):
             days = above.index[above > above.max() / 2]
             raise UnusableNeighbourError(
                 f"For days on end ({days_text(Span(days[0], days[-1]))}) the water here stands up "
@@ -121,8 +132,10 @@ class Comparison:
             )
 
     def require_agreement(self) -> None:
-        agrees = self.correlation >= _LEAST_CORRELATION
-        if self.storminess < (_TOO_CALM if agrees else _CALM):
+        """Refuse surges that correlate poorly, or shared days that are too calm to tell."""
+        agrees = self.correlation >= _MIN_CORRELATION
+        needed = _MIN_STORMINESS_SHARE if agrees else _MIN_STORMINESS_SHARE_IF_UNCORRELATED
+        if self.storminess < needed:
             raise UnusableNeighbourError(
                 f"The shared days are too calm to compare: its surge was {self.storminess:.0%} of "
                 f"its usual size, and the two have a correlation of {self.correlation:.2f}. Leave "
@@ -131,27 +144,42 @@ class Comparison:
         if not agrees:
             raise UnusableNeighbourError(
                 "Its surges do not agree with those here: their correlation is "
-                f"{np.floor(100 * self.correlation) / 100:.2f}, and must be {_LEAST_CORRELATION}. "
+                f"{np.floor(100 * self.correlation) / 100:.2f}, and must be {_MIN_CORRELATION}. "
                 "Try a gauge that is nearer, or on the same shore."
             )
 
 
+# The 95% limit on the ratio's error in the largest storms, which no length of deployment removes.
+_LASTING_RATIO_ERROR_SHARE = 0.25
+# The further error after 30 days of comparison. It falls as the square root of the days.
+_ONE_MONTH_RATIO_ERROR_SHARE = 0.2
+
+
 def transfer_error(days: float) -> float:
     """The 95% limit, as a share of the surge, on a large storm built from `days` of comparison."""
-    return float(np.hypot(_LASTING_ERROR, _ERROR_OF_A_MONTH * np.sqrt(30 / days)))
+    return float(
+        np.hypot(_LASTING_RATIO_ERROR_SHARE, _ONE_MONTH_RATIO_ERROR_SHARE * np.sqrt(30 / days))
+    )
 
 
 def watched_days(minutes: np.ndarray) -> float:
     return 365.2425 * Watch.of(minutes // 60).years if len(minutes) else 0.0
 
 
+# A running median over this span keeps a river's flood, which lasts for days, and removes storms.
+_FLOOD_MEDIAN_DAYS = 5
+
+
 def _lasting_rise(surge: pd.Series) -> pd.Series:
     """By day, how far the water stands above its lowest days once storms are smoothed away."""
-    lasting = surge.resample("D").mean().rolling(_FLOOD_DAYS, center=True).median()
+    lasting = surge.resample("D").mean().rolling(_FLOOD_MEDIAN_DAYS, center=True).median()
     return lasting - lasting.quantile(0.1)
 
 
-def _tides(here: Tide, there: Tide) -> pd.DataFrame:
+_MAIN_CONSTITUENTS = ["M2", "S2", "N2", "K1", "O1"]
+
+
+def _compare_tides(here: Tide, there: Tide) -> pd.DataFrame:
     ours, theirs = (tide.constituents.loc[_MAIN_CONSTITUENTS] for tide in (here, there))
     degrees = (ours["phase"] - theirs["phase"] + 180) % 360 - 180
     return pd.DataFrame(

@@ -14,13 +14,16 @@ from surge.neighbours.neighbourhood import Neighbour
 from surge.screen.screening import Screening
 from surge.tide.harmonic import Tide, predict
 
-# A storm's surge peaks within this many hours of its highest water, or of a lagging gauge's peak.
-_STORM_HOURS = 12
+# A storm's surge peaks within this time of its highest water, or of a lagging gauge's peak.
+_STORM_HALF_WIDTH_HOURS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Fill:
-    """The `surge` to expect at rising `minutes` in the gaps, and each one's link and neighbour."""
+    """The `surge` to expect at rising `minutes` in the gaps.
+
+    For each, `source` numbers the neighbour that gave it, and `scatter` is that of its `Link`.
+    """
 
     minutes: np.ndarray
     surge: np.ndarray
@@ -45,21 +48,23 @@ def fill_from(
 
     `cut_off_hours` are the peaks of the gauge's own storms that a gap cut off.
     """
-    left, parts = gauge.gaps.copy(), []
+    unfilled, parts = gauge.gaps.copy(), []
     for neighbour in sorted(neighbours, key=lambda neighbour: -neighbour.likeness):
         if neighbour.used and (link := neighbour.link) and neighbour.surge is not None:
             minutes = to_minutes(neighbour.surge.index) + 60 * neighbour.lag_hours
             places = minutes // 60 - gauge.first_hour
-            new = left[places]
-            left[places] = False
+            new = unfilled[places]
+            unfilled[places] = False
             surge = link.ratio * neighbour.surge.to_numpy()[new]
             if is_level:
-                surge += _borrowed_season(gauge, neighbour.annual_tide, minutes[new])
+                surge += _neighbours_annual_tide(gauge, neighbour.annual_tide, minutes[new])
             number = neighbours.index(neighbour)
             parts.append(np.broadcast_arrays(minutes[new], surge, link.scatter, number))
     minutes, surge, *others = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = np.argsort(minutes, kind="stable")
-    order = order[~_beside_cut_off(gauge, cut_off_hours, minutes[order] // 60, surge[order])]
+    order = order[
+        ~_hours_to_leave_unfilled(gauge, cut_off_hours, minutes[order] // 60, surge[order])
+    ]
     return Fill(*(column[order] for column in (minutes, surge, *others)))
 
 
@@ -88,11 +93,18 @@ def built_record(gauge: Gauge, fill: Fill) -> tuple[Record, Screening]:
 
 
 def around_a_peak(hours: np.ndarray, hour: int) -> slice:
-    return slice(*np.searchsorted(hours, [hour - _STORM_HOURS, hour + _STORM_HOURS + 1]))
+    """The positions in `hours` that belong to the storm that peaks at `hour`."""
+    return slice(
+        *np.searchsorted(
+            hours, [hour - _STORM_HALF_WIDTH_HOURS, hour + _STORM_HALF_WIDTH_HOURS + 1]
+        )
+    )
 
 
-def _borrowed_season(gauge: Gauge, annual: pd.DataFrame, minutes: np.ndarray) -> np.ndarray | float:
-    """A gauge that saw under half of the year cannot tell how high the sea is in the rest."""
+def _neighbours_annual_tide(
+    gauge: Gauge, annual: pd.DataFrame, minutes: np.ndarray
+) -> np.ndarray | float:
+    """The neighbour's annual tide (SA), for a gauge too short to resolve its own; else 0."""
     tide = gauge.screening.tide
     if annual.empty or "SA" in tide.constituents.index:
         return 0.0
@@ -100,16 +112,19 @@ def _borrowed_season(gauge: Gauge, annual: pd.DataFrame, minutes: np.ndarray) ->
     return predict(annual, minutes, tide.latitude) - predict(annual, own, tide.latitude).mean()
 
 
-def _beside_cut_off(
+def _hours_to_leave_unfilled(
     gauge: Gauge, cut_off_hours: Sequence[int], hours: np.ndarray, surge: np.ndarray
 ) -> np.ndarray:
-    """Where a gap cut a storm off above what the neighbours imply, its peak stays unknown.
+    """The hours around a storm that a gap cut off above the level that the neighbours imply.
 
-    Filling those hours would turn the last reading of a local hurricane into its peak.
+    Its peak must stay unknown. Filling those hours would turn the last reading of a local hurricane
+    into its peak.
     """
     beside = np.zeros(len(hours), dtype=bool)
     for hour in cut_off_hours:
         near, place = around_a_peak(hours, hour), hour - gauge.first_hour
-        own = gauge.surge[max(place - _STORM_HOURS, 0) : place + _STORM_HOURS + 1]
+        own = gauge.surge[
+            max(place - _STORM_HALF_WIDTH_HOURS, 0) : place + _STORM_HALF_WIDTH_HOURS + 1
+        ]
         beside[near] |= surge[near].max(initial=-np.inf) < np.nanmax(own)
     return beside

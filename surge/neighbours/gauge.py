@@ -15,14 +15,19 @@ from surge.screen.screening import Screening, screen
 from surge.storms.watch import HOURS_A_YEAR
 from surge.tide.harmonic import Tide
 
-# It takes this long to see enough storms at both gauges to compare them.
+# To fill gaps, a neighbour must share this number of years, which hold enough storms to compare.
 FEWEST_SHARED_YEARS = 3
-# Below this, a neighbour says little of the gauge's storms.
-_LEAST_AGREEMENT = 0.5
-# Two copies of one gauge differ by less than these shares in their storms and their tide's size.
-_SAME_STORMS, _SAME_TIDE = 0.07, 0.02
+
+
+# This share of the gauge's largest storms must be the neighbour's too, or it says little of them.
+_MIN_AGREEMENT_SHARE = 0.5
+# A neighbour is a copy of the gauge itself if their storms differ by less than this share, and
+# their tides are the same too.
+_MAX_SAME_GAUGE_STORM_DIFFERENCE_SHARE = 0.07
+# Their tides are the same if they differ in size by less than this share.
+_MAX_SAME_GAUGE_TIDE_DIFFERENCE_SHARE = 0.02
 # A neighbour that saw less of the gaps than this, and no storm in them, has the same gaps.
-_LEAST_SHARE_OF_GAPS = 0.1
+_MIN_SHARE_OF_GAPS_SEEN = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,7 @@ class Gauge:
             return replace(neighbour, reason=why_not_analysed(error))
         there = self.on_grid(screening.surge)
         link = Link.between(self.surge, there)
-        reason = self._objection(link, there, screening.tide)
+        reason = self._why_unusable(link, there, screening.tide)
         return replace(
             neighbour,
             link=link,
@@ -83,41 +88,47 @@ class Gauge:
         grid[places[inside]] = series.to_numpy()[inside]
         return grid
 
-    def _objection(self, link: Link | None, there: np.ndarray, tide: Tide) -> str | None:
+    def _why_unusable(self, link: Link | None, there: np.ndarray, tide: Tide) -> str | None:
         if link is None or link.agreement is None:
             return "Once it is screened, it shares too few days with this gauge to compare storms."
-        ours, theirs = (_daily_tide(t) for t in (self.screening.tide, tide))
-        same_storms = np.hypot(link.ratio - 1, link.scatter) < _SAME_STORMS
-        if same_storms and abs(theirs - ours) < _SAME_TIDE * ours:
+        ours, theirs = (_tidal_amplitude(t) for t in (self.screening.tide, tide))
+        same_storms = (
+            np.hypot(link.ratio - 1, link.scatter) < _MAX_SAME_GAUGE_STORM_DIFFERENCE_SHARE
+        )
+        if same_storms and abs(theirs - ours) < _MAX_SAME_GAUGE_TIDE_DIFFERENCE_SHARE * ours:
             return "It is this gauge itself."
-        if link.agreement < _LEAST_AGREEMENT:
+        if link.agreement < _MIN_AGREEMENT_SHARE:
             return (
                 f"Its storms agree badly with this gauge's: {np.floor(100 * link.agreement):.0f}% "
-                f"of the largest are the same, and {_LEAST_AGREEMENT:.0%} must be."
+                f"of the largest are the same, and {_MIN_AGREEMENT_SHARE:.0%} must be."
             )
         if self.gaps.sum() < 24 * LONG_OUTAGE_DAYS:
             return None
         seen = there[self.gaps & np.isfinite(there)]
         first, last = np.flatnonzero(np.isfinite(there))[[0, -1]]
-        saw_a_storm = (link.ratio * seen >= self._typical_maximum()).any()
-        if saw_a_storm or len(seen) > _LEAST_SHARE_OF_GAPS * self.gaps[first:last].sum():
+        saw_a_storm = (link.ratio * seen >= self._median_maximum_of_all_years()).any()
+        if saw_a_storm or len(seen) > _MIN_SHARE_OF_GAPS_SEEN * self.gaps[first:last].sum():
             return None
         return f"It has the same gaps: it saw {len(seen) / self.gaps.sum():.0%} of this gauge's."
 
-    def _typical_maximum(self) -> float:
+    def _median_maximum_of_all_years(self) -> float:
+        """The median of the highest surges of the years from `first_hour`, however few readings."""
         years = np.arange(0, len(self.surge), int(HOURS_A_YEAR))
         return float(np.nanmedian(np.fmax.reduceat(self.surge, years)))
 
 
 def with_a_latitude(record: Record, latitude: float | None) -> Record:
-    """Only the tide's nodal corrections need one, and they change slowly along a coast."""
+    """The record, with `latitude` if it has none of its own.
+
+    Only the tide's nodal corrections need one, and they change slowly along a coast.
+    """
     if record.station.latitude is not None:
         return record
     return replace(record, station=replace(record.station, latitude=latitude))
 
 
 def why_not_analysed(error: SurgeError) -> str:
-    """A dead gauge's error advises options, which would apply to the wrong gauge."""
+    """Why a neighbour failed, without advice on options that would apply to the wrong gauge."""
     if isinstance(error, NoSoundReadingsError):
         return error.cause
     return f"It cannot be analysed. {error}"
@@ -127,6 +138,6 @@ def annual_tide(tide: Tide) -> pd.DataFrame:
     return tide.constituents.filter(["SA"], axis="index")
 
 
-def _daily_tide(tide: Tide) -> float:
+def _tidal_amplitude(tide: Tide) -> float:
     """The size of the tide without its seasonal part, which depends on the months seen."""
     return float(np.linalg.norm(tide.constituents.query("period < 48")["amplitude"]))

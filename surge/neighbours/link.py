@@ -8,13 +8,12 @@ import pandas as pd
 from surge.core.record import to_minutes
 from surge.storms.watch import LONGEST_WATCHED_GAP_HOURS, Watch
 
-# Long enough to hold one storm at both gauges, whichever it reaches first.
+# Gauges are compared by their highest surge in spells of this length, which hold one storm at both,
+# whichever it reaches first.
 _SPELL_HOURS = 5 * 24
-_STORMY_SHARE = 0.05
-# A peak this many times the other gauge's is a fault or a local hurricane, and no part of the link.
-_MOST_UNLIKE = 3
-# A surge crosses a coast in a few hours, and a clock on local time adds up to 14.
-_LONGEST_LAG_HOURS = 18
+# A storm is left out of the link if one gauge's peak is this multiple of the other's, once both are
+# scaled to their usual storm. It is then a fault or a local hurricane.
+_MAX_PEAK_RATIO = 3
 
 
 @dataclass(frozen=True)
@@ -35,25 +34,29 @@ class Link:
         shared = np.isfinite(here + there)
         starts = np.arange(0, len(shared), _SPELL_HOURS)
         seen = np.add.reduceat(~long_gaps(shared), starts, dtype=int) >= _SPELL_HOURS / 2
-        x, y = (np.maximum.reduceat(np.where(shared, s, 0), starts)[seen] for s in (here, there))
-        if not len(x):
+        peaks_here, peaks_there = (
+            np.maximum.reduceat(np.where(shared, s, 0), starts)[seen] for s in (here, there)
+        )
+        if not len(peaks_here):
             return None
-        ours, theirs = _stormiest(x), _stormiest(y)
-        size, other_size = np.median(x[ours]), np.median(y[theirs])
+        ours, theirs = _stormiest(peaks_here), _stormiest(peaks_there)
+        size, other_size = np.median(peaks_here[ours]), np.median(peaks_there[theirs])
         # Storms picked at one gauge alone would look small at the other, and flatten the tail.
-        a, b = x * other_size, y * size
-        storms = _stormiest(a + b)
-        storms = storms[(np.maximum(a, b) < _MOST_UNLIKE * np.minimum(a, b))[storms]]
+        scaled_here, scaled_there = peaks_here * other_size, peaks_there * size
+        storms = _stormiest(scaled_here + scaled_there)
+        lower, higher = np.minimum(scaled_here, scaled_there), np.maximum(scaled_here, scaled_there)
+        storms = storms[(higher < _MAX_PEAK_RATIO * lower)[storms]]
         if not len(storms):
             return cls(0.0, np.nan, np.nan)
-        x, y = x[storms], y[storms]
-        ratio = x.sum() / y.sum()
-        scatter = np.linalg.norm(x - ratio * y) / np.linalg.norm(ratio * y)
+        peaks_here, peaks_there = peaks_here[storms], peaks_there[storms]
+        ratio = peaks_here.sum() / peaks_there.sum()
+        expected = ratio * peaks_there
+        scatter = np.linalg.norm(peaks_here - expected) / np.linalg.norm(expected)
         return cls(float(np.isin(ours, theirs).mean()), float(ratio), float(scatter))
 
 
 def long_gaps(seen: np.ndarray) -> np.ndarray:
-    """The unwatched hours. A gap of a few hides little that the readings around it do not show."""
+    """The hours in gaps long enough to hide a storm. Shorter gaps count as watched."""
     gaps = np.ones(len(seen), dtype=bool)
     if not seen.any():
         return gaps
@@ -77,13 +80,17 @@ def surge_at(surge: pd.Series, minutes: np.ndarray) -> np.ndarray:
     return np.where(watched, np.interp(minutes, own, near.to_numpy()), np.nan)
 
 
+# Lags are tried up to this. A surge crosses a coast in a few hours, and local time adds up to 14.
+_MAX_LAG_HOURS = 18
+
+
 def best_lag(here: pd.Series, there: pd.Series) -> int:
     """The hours after the surge `there` at which the surge `here` is most like it."""
     minutes, ours = to_minutes(here.index), here.to_numpy()
-    hours = minutes // 60 - minutes[0] // 60 + _LONGEST_LAG_HOURS
-    every_hour = np.arange(hours[-1] + _LONGEST_LAG_HOURS + 1) - _LONGEST_LAG_HOURS
+    hours = minutes // 60 - minutes[0] // 60 + _MAX_LAG_HOURS
+    every_hour = np.arange(hours[-1] + _MAX_LAG_HOURS + 1) - _MAX_LAG_HOURS
     theirs = surge_at(there, minutes[0] + 60 * every_hour)
-    lags = sorted(range(-_LONGEST_LAG_HOURS, _LONGEST_LAG_HOURS + 1), key=abs)
+    lags = sorted(range(-_MAX_LAG_HOURS, _MAX_LAG_HOURS + 1), key=abs)
     return max(lags, key=lambda lag: correlation(ours, theirs[hours - lag]))
 
 
@@ -97,5 +104,9 @@ def correlation(here: np.ndarray, there: np.ndarray) -> float:
     return float(ours @ theirs / scale) if scale else 0.0
 
 
+# This share of the spells, the highest, count as storms: three or four a year.
+_STORMY_SPELL_SHARE = 0.05
+
+
 def _stormiest(maxima: np.ndarray) -> np.ndarray:
-    return np.argsort(-maxima, kind="stable")[: int(np.ceil(_STORMY_SHARE * len(maxima)))]
+    return np.argsort(-maxima, kind="stable")[: int(np.ceil(_STORMY_SPELL_SHARE * len(maxima)))]

@@ -1,7 +1,7 @@
-"""The faults of a logger, found by setting its readings against those that the neighbour implies.
+"""The faults of a logger: a gauge set out for weeks or months, beside a long gauge.
 
-The difference between the two has neither tide nor much weather in it, so a fault stands out there
-long before a month's record could show it alone.
+Its readings are compared with those that the neighbour implies. The difference has neither tide nor
+much weather in it, so a fault stands out that a month's record could not show alone.
 """
 
 from dataclasses import dataclass, replace
@@ -17,26 +17,40 @@ from surge.screen.grid import DAY, runs, spread
 from surge.support.phrases import counted, listed
 
 # The first fit leaves out this share of the readings at each end, where the logger may be in air.
-_DOUBTED_SHARE_AT_ENDS = 0.2
-# A reading this close to the lowest may be of a sensor that the tide has left.
-_FLOOR_METRES = 0.03
-# The site dries if the sea should be below that floor on this many tides.
-_FEWEST_DRY_TIDES = 3
-# The difference jumps if it changes in an hour by this many times its usual change...
-_JUMP_SPREADS = 8
-# ...and by this much, which is less than any sensor's depth.
-_LEAST_JUMP_METRES = 0.15
-# A logger is in the sea once it has followed the tide for this many readings without a jump.
-_READINGS_TO_SHOW_A_TIDE = 12
-# A clock has changed if moving part of the record by an hour leaves this share of the variance.
-_VARIANCE_LEFT_BY_A_CLOCK_CHANGE = 0.6
-# A slip shows in the mean difference over each of these spans: it is sudden, and it lasts.
+_SHARE_LEFT_OUT_AT_ENDS = 0.2
+# The sensor's floor is this quantile of its readings, so that a few low spikes do not set it.
+_FLOOR_QUANTILE = 0.005
+# A reading this close to the floor may be of a sensor that the tide has left dry.
+_MAX_ABOVE_FLOOR_METRES = 0.03
+# It was dry if the sea should have been lower still, by this multiple of the difference's spread.
+_MIN_DRY_SPREADS = 3
+# The site dries if that happens on this number of tides. One or two could be weather.
+_MIN_DRY_TIDES = 3
+# Entering or leaving the water makes the difference jump, by over this multiple of its usual hourly
+# change.
+_MIN_JUMP_SPREADS = 8
+# A jump must also exceed this, which is less than any sensor's depth.
+_MIN_JUMP_METRES = 0.15
+# A logger is in the sea once it has followed the tide without a jump for this number of readings,
+# about one tidal cycle.
+_MIN_READINGS_TO_SHOW_A_TIDE = 12
+# The tide's daily lag is smoothed by a median over this span, so that one storm is no clock change.
+_LATENESS_MEDIAN_DAYS = 5
+# The lag must vary by more than this, half of the hour that daylight saving adds.
+_MIN_CLOCK_CHANGE_HOURS = 0.5
+# The clock has changed only if moving the late days by an hour cuts the variance to this share.
+_MAX_VARIANCE_SHARE_AFTER_CLOCK_FIX = 0.6
+# A slip is a step in the logger's zero, as when its mooring moves. It is sudden and it lasts, so it
+# shows in the mean difference over each of these spans.
 _SLIP_WINDOW_HOURS = (4, 3 * DAY, 15 * DAY)
 # A smaller step is within what weather does between two gauges, and moves a design little.
-_LEAST_SLIP_METRES = 0.08
-# A slip is also this many times the spread of the difference, once it is taken out.
-_SLIP_SPREADS = 3
-_MOST_SLIPS = 3
+_MIN_SLIP_METRES = 0.08
+# A slip must also be this multiple of the spread of the difference, once the slip is taken out.
+_MIN_SLIP_SPREADS = 3
+# The fit absorbs part of a slip, so its size is measured and corrected this number of times.
+_SLIP_SIZE_ITERATIONS = 3
+# At most this number of slips is corrected, so that a drifting sensor is not mended step by step.
+_MAX_SLIPS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +68,20 @@ class Logger:
 
     def repaired(self) -> "Logger":
         """Without its hours out of the water, on one clock and on the zero it began with."""
-        logger = self._in_the_water()._on_one_clock()
-        for _ in range(_MOST_SLIPS):
-            if (steadied := logger._without_a_slip()) is None:
+        logger = self._without_readings_in_air()._without_daylight_saving()
+        for _ in range(_MAX_SLIPS):
+            if (steadied := logger._with_slip_corrected()) is None:
                 break
             logger = steadied
         return logger
 
-    def _in_the_water(self) -> "Logger":
+    def _without_readings_in_air(self) -> "Logger":
+        """Without the readings made in air: at low water, or before and after the deployment."""
         rank = np.cumsum(self.used & self.response.shared)
-        margin = _DOUBTED_SHARE_AT_ENDS * rank[-1]
+        margin = _SHARE_LEFT_OUT_AT_ENDS * rank[-1]
         middle = self.used & (rank > margin) & (rank <= rank[-1] - margin)
         logger = replace(self, response=self.response.at_best_lag(middle))
-        dry = logger._dry(middle)
+        dry = logger._dry_at_low_water(middle)
         in_air = logger._in_air_at_ends(middle & ~dry, self.used & ~dry)
         if dry.any():
             # Hours in air read as low as those of a site that dries.
@@ -75,22 +90,26 @@ class Logger:
             dry &= ~in_air
             logger = logger._without(dry, FlagKind.DRY, "The tide fell below the sensor.")
             share = float(dry.sum() / (self.used & ~in_air).sum())
-            logger = replace(logger._noting(_dries(share)), dry_share=share)
+            logger = replace(logger._with_message(_dries_message(share)), dry_share=share)
         if in_air.any():
             logger = logger._without(in_air, FlagKind.DRY, "The logger was not in the sea.")
-            logger = logger._noting(_was_in_air(int(in_air.sum())))
+            logger = logger._with_message(_in_air_message(int(in_air.sum())))
         return logger
 
-    def _dry(self, middle: np.ndarray) -> np.ndarray:
+    def _dry_at_low_water(self, middle: np.ndarray) -> np.ndarray:
         """The readings at the sensor's floor, if the sea should often have been well below it."""
         levels = self.record.levels.to_numpy()
-        at_floor = levels <= np.quantile(levels[middle], 0.005) + _FLOOR_METRES
+        at_floor = levels <= np.quantile(levels[middle], _FLOOR_QUANTILE) + _MAX_ABOVE_FLOOR_METRES
         wet = middle & ~at_floor
         if wet.sum() < middle.sum() / 10:
             return at_floor & self.used
         too_high = levels - self.response.expected(wet)
-        stranded = middle & at_floor & (too_high > _FLOOR_METRES + 3 * spread(too_high[wet]))
-        return at_floor & self.used & (len(runs(stranded)) >= _FEWEST_DRY_TIDES)
+        stranded = (
+            middle
+            & at_floor
+            & (too_high > _MAX_ABOVE_FLOOR_METRES + _MIN_DRY_SPREADS * spread(too_high[wet]))
+        )
+        return at_floor & self.used & (len(runs(stranded)) >= _MIN_DRY_TIDES)
 
     def _in_air_at_ends(self, fitted_to: np.ndarray, among: np.ndarray) -> np.ndarray:
         """The readings before the logger first follows the tide, and after it last does."""
@@ -100,19 +119,19 @@ class Logger:
         levels = self.record.levels.to_numpy()[places]
         expected = self.response.expected(fitted_to)[places]
         changes = np.diff(levels - expected)
-        limit = max(_JUMP_SPREADS * spread(changes[fitted_to[places][1:]]), _LEAST_JUMP_METRES)
+        limit = max(_MIN_JUMP_SPREADS * spread(changes[fitted_to[places][1:]]), _MIN_JUMP_METRES)
         stretches = np.split(np.arange(len(places)), np.flatnonzero(np.abs(changes) > limit) + 1)
         tidal = [
             stretch
             for stretch in stretches
-            if len(stretch) >= _READINGS_TO_SHOW_A_TIDE
+            if len(stretch) >= _MIN_READINGS_TO_SHOW_A_TIDE
             and levels[stretch].std() > expected[stretch].std() / 2
         ]
         if tidal:
             in_air[places[: tidal[0][0]]] = in_air[places[tidal[-1][-1] + 1 :]] = True
         return in_air
 
-    def _on_one_clock(self) -> "Logger":
+    def _without_daylight_saving(self) -> "Logger":
         """With the days of daylight saving moved back an hour, if the tide shows any."""
         minutes = to_minutes(self.record.levels.index)
         days = (minutes - minutes[0]) // (60 * DAY)
@@ -128,9 +147,11 @@ class Logger:
         logger = self._with_levels(levels, self.used[distinct])._without(
             unsure[distinct] & self.used[distinct], FlagKind.CLOCK, "The clock changed by an hour."
         )
-        if logger._variance() > _VARIANCE_LEFT_BY_A_CLOCK_CHANGE * self._variance():
+        if logger._variance() > _MAX_VARIANCE_SHARE_AFTER_CLOCK_FIX * self._variance():
             return self
-        return logger._noting(_clock_changed([at_minute(minutes[0] + 1440 * d) for d in changes]))
+        return logger._with_message(
+            _clock_change_message([at_minute(minutes[0] + 1440 * d) for d in changes])
+        )
 
     def _late_days(self, days: np.ndarray) -> np.ndarray:
         """For each day, whether its tide is about an hour later than on the earliest days."""
@@ -139,30 +160,36 @@ class Logger:
         difference = self.record.levels.to_numpy() - expected
         products, squares = (np.bincount(days, hourly_rise * x) for x in (difference, hourly_rise))
         lateness = pd.Series(-products / np.where(squares > 0, squares, np.nan))
-        lateness = lateness.rolling(5, center=True, min_periods=1).median().ffill().bfill()
+        lateness = (
+            lateness.rolling(_LATENESS_MEDIAN_DAYS, center=True, min_periods=1)
+            .median()
+            .ffill()
+            .bfill()
+        )
         earliest, latest = lateness.quantile([0.05, 0.95])
-        return np.asarray((lateness > (earliest + latest) / 2) & (latest - earliest > 0.5))
+        has_changed = latest - earliest > _MIN_CLOCK_CHANGE_HOURS
+        return np.asarray((lateness > (earliest + latest) / 2) & has_changed)
 
-    def _without_a_slip(self) -> "Logger | None":
+    def _with_slip_corrected(self) -> "Logger | None":
         """With the readings after the clearest step moved back by its size; None if it has none."""
         compared = np.flatnonzero(self._compared)
         difference = self._difference()[compared]
-        sudden, *lasting = (_steps(difference, hours) for hours in _SLIP_WINDOW_HOURS)
-        clarity = np.min(np.sign(sudden) * [sudden, *lasting], axis=0)
-        clarity[:DAY] = clarity[-DAY:] = 0
-        if clarity.max() < _LEAST_SLIP_METRES / 2:
+        sudden, *lasting = (_step_sizes(difference, hours) for hours in _SLIP_WINDOW_HOURS)
+        least_step = np.min(np.sign(sudden) * [sudden, *lasting], axis=0)
+        least_step[:DAY] = least_step[-DAY:] = 0
+        if least_step.max() < _MIN_SLIP_METRES / 2:
             return None
-        near = np.arange(-3, 4) + clarity.argmax()
+        near = np.arange(-3, 4) + least_step.argmax()
         place = near[(np.sign(sudden[near[3]]) * np.diff(difference)[near - 1]).argmax()]
         time, size, logger = self.record.levels.index[compared[place]], 0.0, self
-        for _ in range(3):  # The fit had taken up part of the step, and gives it back by degrees.
-            size += _steps(logger._difference()[compared], _SLIP_WINDOW_HOURS[1])[place]
+        for _ in range(_SLIP_SIZE_ITERATIONS):
+            size += _step_sizes(logger._difference()[compared], _SLIP_WINDOW_HOURS[1])[place]
             levels = self.record.levels - size * (self.record.levels.index >= time)
             logger = self._with_levels(levels, self.used)
-        least = max(_LEAST_SLIP_METRES, _SLIP_SPREADS * spread(logger._difference()[compared]))
-        if min(abs(size), 1.5 * abs(sudden[place]), 2 * clarity.max()) < least:
+        limit = max(_MIN_SLIP_METRES, _MIN_SLIP_SPREADS * spread(logger._difference()[compared]))
+        if min(abs(size), 1.5 * abs(sudden[place]), 2 * least_step.max()) < limit:
             return None
-        return logger._noting(_slipped(time, size))
+        return logger._with_message(_slip_message(time, size))
 
     @property
     def _compared(self) -> np.ndarray:
@@ -185,13 +212,13 @@ class Logger:
         )
         return replace(self, used=self.used & ~faulty, flags=(*self.flags, *flags))
 
-    def _noting(self, message: Message) -> "Logger":
+    def _with_message(self, message: Message) -> "Logger":
         return replace(
             self, response=replace(self.response, record=with_note(self.record, message))
         )
 
 
-def _steps(values: np.ndarray, window: int) -> np.ndarray:
+def _step_sizes(values: np.ndarray, window: int) -> np.ndarray:
     """At each place, the mean of `window` values from it on, less that of as many before it."""
     totals, places = np.concatenate([[0], np.cumsum(values)]), np.arange(len(values))
     start, end = np.maximum(places - window, 0), np.minimum(places + window, len(values))
@@ -199,17 +226,17 @@ def _steps(values: np.ndarray, window: int) -> np.ndarray:
     return np.asarray((totals[end] - totals[places]) / (end - places) - before)
 
 
-def _dries(share: float) -> Message:
+def _dries_message(share: float) -> Message:
     text = f"The sensor is dry at low water, for {share:.0%} of the time. Those readings were "
     return note("logger-dries", text + "left out.", share=share)
 
 
-def _was_in_air(readings: int) -> Message:
+def _in_air_message(readings: int) -> Message:
     text = f"The logger was not in the sea for {counted(readings, 'reading')} at the ends of its "
     return note("logger-in-air", text + "record. They were left out.", readings=readings)
 
 
-def _clock_changed(times: list[pd.Timestamp]) -> Message:
+def _clock_change_message(times: list[pd.Timestamp]) -> Message:
     return caution(
         "logger-clock-changed",
         f"The clock changes by an hour near {listed(f'{time:%Y-%m-%d}' for time in times)}, as one "
@@ -219,7 +246,7 @@ def _clock_changed(times: list[pd.Timestamp]) -> Message:
     )
 
 
-def _slipped(time: pd.Timestamp, size: float) -> Message:
+def _slip_message(time: pd.Timestamp, size: float) -> Message:
     return caution(
         "logger-slipped",
         f"From {time:%Y-%m-%d %H:%M} UTC the logger reads {abs(size):.2f} m "

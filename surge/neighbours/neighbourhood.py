@@ -1,4 +1,4 @@
-"""What the neighbours showed."""
+"""The results of comparing a gauge with its neighbours, and of filling its gaps from them."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -24,7 +24,7 @@ class MissedStorm(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Neighbour:
-    """A gauge that was asked what this one missed.
+    """A nearby gauge, assessed for filling this one's gaps or lengthening its record.
 
     Attributes
     ----------
@@ -32,8 +32,8 @@ class Neighbour:
     distance_km : float or None
         None unless both positions are known.
     agreement : float or None
-        The share of this gauge's stormiest days that were the neighbour's too, from 0 to 1. None
-        if they share under 3 years.
+        The share of this gauge's stormiest five-day spells that were the neighbour's too, from 0
+        to 1. None if they share under 3 years.
     used : bool
     reason : str or None
         Why it is not used.
@@ -74,7 +74,7 @@ class Neighbour:
 
     @property
     def likeness(self) -> float:
-        """Of several neighbours, the most like the gauge is asked first."""
+        """Of several neighbours, the most like the gauge fills each hour first."""
         return self.comparison.correlation if self.comparison else self.agreement or 0.0
 
     @property

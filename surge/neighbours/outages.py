@@ -1,4 +1,4 @@
-"""What the built record says of the gauge's outages: the storms in them, and which were calm."""
+"""What the filled record says of the gauge's outages: the storms in them, and which were calm."""
 
 from collections.abc import Sequence
 
@@ -39,7 +39,7 @@ def missed_storms(
 def calm_and_unseen(
     outages: Sequence[Span], watch: Watch, storms: Sequence[pd.Timestamp]
 ) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
-    """The outages that were watched throughout and held no storm, and the parts that were not.
+    """The outages that neighbours show to have had no storm, and the parts that no gauge saw.
 
     Neighbours can fail together, so even half a day that none saw may hide the storm.
     """

@@ -22,15 +22,17 @@ from surge.tide.astronomy import NAMES, Waves
 from surge.tide.harmonic import Reference, Tide, TideModel, predict
 
 # The bands of the tide, in cycles a day.
-_SLOW, _DAILY, _TWICE_DAILY = 0, 1, 2
-# The tide at these lags spans any gain and phase that vary smoothly across a band.
-_TIDE_LAG_HOURS = (0, -48, 48)
+_LONG_PERIOD = 0
+_DIURNAL = 1
+_SEMIDIURNAL = 2
+
+
 # The neighbour's surge at these lags, around the best one, takes the shared weather out of the fit.
 _SURGE_LAG_HOURS = (0, -3, 3)
-# The fitted response becomes constituents by a harmonic analysis of this much of it.
+# The fitted response is turned into constituents by harmonic analysis of a prediction this long.
 _SYNTHESIS_HOURS = round(2 * HOURS_A_YEAR)
 # With this much of a year, the site shows what the response misses, such as its own seasons.
-_YEARS_FOR_OWN_CONSTITUENTS = 0.9
+_MIN_YEARS_FOR_OWN_CONSTITUENTS = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,7 @@ class Response:
     def _constituents(self, used: np.ndarray) -> pd.DataFrame:
         minutes, columns, tide = self._synthesis
         tide = tide + columns @ self._coefficients(used)[: columns.shape[1]]
-        if Watch.of(self._minutes[used] // 60).years >= _YEARS_FOR_OWN_CONSTITUENTS:
+        if Watch.of(self._minutes[used] // 60).years >= _MIN_YEARS_FOR_OWN_CONSTITUENTS:
             leftover = self.record.levels.to_numpy() - self.expected(used)
             own = self._harmonic_analysis(self._minutes[used], leftover[used])
             tide += predict(own, minutes, self._latitude)
@@ -133,7 +135,7 @@ class Response:
         return np.asarray(self._mean_level + self._slow_tide(self._minutes))
 
     def _slow_tide(self, minutes: np.ndarray) -> np.ndarray:
-        return _band(self.neighbour.tide, minutes, _SLOW, [0])[0].real
+        return _band(self.neighbour.tide, minutes, _LONG_PERIOD, [0])[0].real
 
     @cached_property
     def _minutes(self) -> np.ndarray:
@@ -145,10 +147,14 @@ class Response:
         return self.neighbour.tide.latitude
 
 
+# The tide at these lags spans any gain and phase that vary smoothly across a band.
+_TIDE_LAG_HOURS = (0, -48, 48)
+
+
 def _tidal_columns(tide: Tide, minutes: np.ndarray) -> np.ndarray:
     """Each complex signal gives two columns, which together fit any gain and phase."""
-    daily = _band(tide, minutes, _DAILY, _TIDE_LAG_HOURS)
-    twice_daily = _band(tide, minutes, _TWICE_DAILY, _TIDE_LAG_HOURS)
+    daily = _band(tide, minutes, _DIURNAL, _TIDE_LAG_HOURS)
+    twice_daily = _band(tide, minutes, _SEMIDIURNAL, _TIDE_LAG_HOURS)
     # Shallow water makes its overtides from products of the main tides.
     overtides = [twice_daily[0] ** 2, twice_daily[0] ** 3, daily[0] * twice_daily[0]]
     signals = np.column_stack([*daily, *twice_daily, *overtides])
@@ -158,7 +164,10 @@ def _tidal_columns(tide: Tide, minutes: np.ndarray) -> np.ndarray:
 def _band(
     tide: Tide, minutes: np.ndarray, cycles_a_day: int, lag_hours: Sequence[int]
 ) -> list[np.ndarray]:
-    """The constituents near one frequency at each lag, as complex signals. Their tide is real."""
+    """The constituents near one frequency, as a complex signal for each lag.
+
+    The real part of a signal is that band's tide.
+    """
     band = tide.constituents[np.round(24 / tide.constituents["period"]) == cycles_a_day]
     if band.empty:
         return [np.zeros(len(minutes), dtype=complex) for _ in lag_hours]

@@ -19,11 +19,6 @@ from surge.neighbours.logger import Logger
 from surge.neighbours.response import Response
 from surge.screen.screening import Screening, screened, unscreened, within
 
-# Screening may take a few of the days that were shared, and the tide is still known well enough.
-_FEWEST_SOUND_DAYS = 24
-# A sensor that is dry for longer sees too little of the tide to fix its shape and its mean.
-_MOST_DRY_SHARE = 0.35
-
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -52,6 +47,7 @@ class Site:
         exclude: Sequence[Span],
         keep: Sequence[Span],
     ) -> "Site":
+        """For a record too short for that: its tide is derived from the neighbour's."""
         used = ~within(record.levels.index, exclude)
         _require_shared_days(record.levels.index[used], neighbour)
         logger = Logger(Response(record, neighbour), used)
@@ -69,7 +65,7 @@ class Site:
 
 
 def _screened(logger: Logger, before: Screening, keep: Sequence[Span]) -> Screening:
-    """A logger can also have the faults of any gauge."""
+    """Apply the ordinary screening too, since a logger can have the faults of any gauge."""
     times = logger.record.levels.index
     used = logger.used | (before.used & within(times, keep))
     flags = tuple(flag for flag in logger.flags if not used[times.get_loc(flag.start)])
@@ -94,14 +90,21 @@ def _require_shared_days(times: pd.DatetimeIndex, neighbour: Screening) -> None:
         )
 
 
+# This number of shared days must be left once the logger's faults are out. Losing a few of them
+# still leaves the tide known well enough.
+_MIN_SOUND_DAYS = 24
+# A sensor that is dry for more of the time sees too little of the tide to fix its shape and mean.
+_MAX_DRY_SHARE = 0.35
+
+
 def _require_enough_left(logger: Logger) -> None:
-    if logger.dry_share > _MOST_DRY_SHARE:
+    if logger.dry_share > _MAX_DRY_SHARE:
         raise UnusableNeighbourError(
             f"The sensor here is dry at low water, for {logger.dry_share:.0%} of the time, which "
             "leaves too little of the tide to compare. Set the logger lower."
         )
     minutes = to_minutes(logger.record.levels.index)[logger.used & logger.response.shared]
-    if (days := watched_days(minutes)) < _FEWEST_SOUND_DAYS:
+    if (days := watched_days(minutes)) < _MIN_SOUND_DAYS:
         raise UnusableNeighbourError(
             f"Without the logger's faults, it shares only {np.floor(days):.0f} days of readings "
             f"with this record, and needs {FEWEST_SHARED_DAYS}."

@@ -1,4 +1,4 @@
-"""What the errors of a built record add to the uncertainty of its levels."""
+"""What the errors of a record filled from neighbours add to the uncertainty of its levels."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,19 +16,16 @@ from surge.storms.pareto import storms_posterior
 
 # A normal variable's 95% limits, in standard deviations.
 Z_95 = 1.96
+# The return periods in years at which margins are tabulated. Others are interpolated.
 PERIODS = 1 + np.geomspace(0.1, 1e5, 19)
-# The 95% limit in metres on the error of a high tide and its mean level, when both are taken from
-# a neighbour: the part that lasts, and the further part after 30 days, which falls as their root.
-_LASTING_TIDE_ERROR, _TIDE_ERROR_OF_A_MONTH = 0.06, 0.12
-# The 95% limit on how fast the land at one gauge moves against that at the next, in metres a year.
-_LAND_MOTION = 0.003
 
 
 def link_margins(readings: Readings, fill: Fill, prior: ShapePrior) -> np.ndarray:
     """How far the link's errors could move the levels of `PERIODS`, with 95% confidence.
 
-    A level rests on about four large storms, whose errors average to half of one's. So its limit,
-    of two deviations, is one deviation of every storm at once. A fit of the peaks is quick to say.
+    A level rests on about four large storms, so its standard error is half of one storm's. Its 95%
+    limit, of two standard errors, is therefore what raising every filled storm by one standard
+    deviation does. That is measured with the `storms` estimator, which is quick.
     """
     values, (filled, places) = readings.values.copy(), fill.find(readings.hours)
     values[filled] += (np.abs(fill.surge) * fill.scatter)[places]
@@ -41,10 +38,21 @@ def link_margins(readings: Readings, fill: Fill, prior: ShapePrior) -> np.ndarra
     return np.abs(high - low)
 
 
+# The 95% limit on the error of a high tide and its mean level, when both are derived from a
+# neighbour's. No length of deployment removes this part.
+_LASTING_TIDE_ERROR_METRES = 0.06
+# The further error after 30 days of readings. It falls as the square root of the days.
+_ONE_MONTH_TIDE_ERROR_METRES = 0.12
+# The 95% limit on how fast the land at one gauge moves against that at the next.
+_LAND_MOTION_METRES_A_YEAR = 0.003
+
+
 def tide_margin(days: float, years_since: float) -> float:
     """The 95% limit in metres on a borrowed tide and mean level, years after `days` of readings."""
-    of_the_days = _TIDE_ERROR_OF_A_MONTH * math.sqrt(30 / days)
-    return math.hypot(_LASTING_TIDE_ERROR, of_the_days, _LAND_MOTION * years_since)
+    of_the_days = _ONE_MONTH_TIDE_ERROR_METRES * math.sqrt(30 / days)
+    return math.hypot(
+        _LASTING_TIDE_ERROR_METRES, of_the_days, _LAND_MOTION_METRES_A_YEAR * years_since
+    )
 
 
 def margin_at(periods: ArrayLike, margins: np.ndarray) -> np.ndarray:
@@ -94,7 +102,8 @@ class LinkedCurve(Curve):
         levels = np.atleast_1d(np.asarray(levels, dtype=float))
         shift = np.interp(levels, self.level(PERIODS), self.margins) * np.sqrt(3) / Z_95
         rates = np.array(self.filled.plausible_rates(levels))
-        # The fits may come in a regular pattern, so they are dealt at random.
+        # The outer two points have a weight of 1/6 each. Fits are assigned to them at random,
+        # since they may come in a regular pattern.
         sixth = np.random.default_rng(0).permutation(len(rates)) % 6
         for moved, sign in ((sixth == 1, -1), (sixth == 2, 1)):
             rates[moved] = self.filled.plausible_rates(levels + sign * shift)[moved]
@@ -112,6 +121,7 @@ class LinkedCurve(Curve):
 
 
 def linked(estimate: Estimate, margins: np.ndarray) -> Estimate:
+    """The estimate, with its intervals widened by the link's `margins`."""
     if estimate.curve is None:
         return estimate
     if np.isnan(margins).any():
