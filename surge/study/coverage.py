@@ -27,20 +27,28 @@ from surge.study.trials import DEFAULT, HighHours, batches, curve_of, stacked
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
-STORMIEST_HOUR, CALMEST_HOUR = 0, HOURS // 2
-
-_STORMS_A_YEAR = 24
-# Storms are 20 times as frequent in the worst season as in the calmest.
-_SEASONAL_CONCENTRATION = 1.5
-# A storm rises and falls as a bell with this standard deviation, and is followed for twice that.
-_WIDTH_HOURS = 3
-_FOLLOWERS, _FOLLOWING_HOURS = 0.7, (4 * 24, 20 * 24)
+# The hours of the year at which the simulated seasons peak.
+STORMIEST_HOUR = 0
+CALMEST_HOUR = HOURS // 2
 
 
 class Weather(StrEnum):
     STEADY = "steady"  # Storms come at any time of year.
     SEASONAL = "seasonal"
     CLUSTERED = "clustered"  # Seasonal, and a storm often brings weaker ones in the next weeks.
+
+
+# The mean rate of storms: enough that a year almost never has none.
+_STORMS_A_YEAR = 24
+# The von Mises concentration of their dates. It makes storms 20 times as frequent in the worst
+# season as in the calmest.
+_SEASONAL_CONCENTRATION = 1.5
+# A storm rises and falls as a bell with this standard deviation, and is followed for twice that.
+_STORM_WIDTH_HOURS = 3
+# In clustered weather, a storm brings this number of weaker ones on average.
+_MEAN_FOLLOWERS_PER_STORM = 0.7
+# The range of their delay: late enough to count as separate storms, and within three weeks.
+_FOLLOWER_DELAY_HOURS = (4 * 24, 20 * 24)
 
 
 def simulate_storms(
@@ -55,26 +63,29 @@ def simulate_storms(
     year = rng.integers(years, size=count)
     if weather == Weather.CLUSTERED:
         # A follower is lower than its leader and in the same year, so no maximum changes.
-        leader = np.repeat(np.arange(count), rng.poisson(_FOLLOWERS, count))
+        leader = np.repeat(np.arange(count), rng.poisson(_MEAN_FOLLOWERS_PER_STORM, count))
         strength = rng.uniform(0.4, 1, len(leader))
         peaks = np.append(peaks, calm + strength * (peaks[leader] - calm))
-        hour = np.append(hour, hour[leader] + rng.integers(*_FOLLOWING_HOURS, len(leader)))
+        hour = np.append(hour, hour[leader] + rng.integers(*_FOLLOWER_DELAY_HOURS, len(leader)))
         year = np.append(year, year[leader])
 
-    offsets = np.arange(-2 * _WIDTH_HOURS, 2 * _WIDTH_HOURS + 1)
+    offsets = np.arange(-2 * _STORM_WIDTH_HOURS, 2 * _STORM_WIDTH_HOURS + 1)
     places = (HOURS * year[:, None] + (hour[:, None] + offsets) % HOURS).ravel()
-    values = (calm + np.outer(peaks - calm, np.exp(-0.5 * (offsets / _WIDTH_HOURS) ** 2))).ravel()
+    values = (
+        calm + np.outer(peaks - calm, np.exp(-0.5 * (offsets / _STORM_WIDTH_HOURS) ** 2))
+    ).ravel()
     order = np.argsort(places)
     starts = np.flatnonzero(np.diff(places[order], prepend=-1))
     return HighHours(places[order][starts], np.maximum.reduceat(values[order], starts))
 
 
-NORMAL, REPORTED = "bootstrap-normal", "reported"
+NORMAL = "bootstrap-normal"
+REPORTED = "reported"
+# A 95% interval passes if it holds the truth in this share of simulations.
 LEAST_ACCEPTABLE = 0.9
 SCORABLE = (DEFAULT, *CLASSICAL, "bayes-adjusted", "storms", "pooled")
 
 _CENTURY = np.array([100.0])
-_REPLICATES_A_JOB = 100
 
 Limits = dict[str, tuple[np.ndarray, np.ndarray]]
 
@@ -114,6 +125,11 @@ CELLS = [
         (5, 10, 20, 30, 60, 100), (-0.1, 0.1, 0.3), _SCENARIOS
     )
 ]
+
+
+# Replicates go to the workers in batches of this size. Each has its own seed, so results depend on
+# it.
+_REPLICATES_A_JOB = 100
 
 
 def coverage_study(

@@ -30,8 +30,9 @@ CENSORED = "if the gauge missed the peak"
 WITH_NEIGHBOUR = "storms, with the neighbour"
 PERIODS = (20, 100)
 
-_NEARLY_COMPLETE = 0.98
-_REPLICATES_A_JOB = 50
+
+# A year with this share of its hours stands for a complete one, since few years lack none.
+_MIN_COMPLETE_SHARE = 0.98
 # The hours below this quantile are left out, as no storm or yearly maximum is among them.
 _CALM_QUANTILE = 0.85
 
@@ -61,12 +62,12 @@ class Years:
         nearby = _by_year(_surge_of(neighbour, analysis), starts) if neighbour else None
         gaps = np.isinf(grid)
         lacking = gaps if nearby is None else gaps | np.isinf(nearby)
-        chosen = lacking.mean(axis=1) <= 1 - _NEARLY_COMPLETE
+        chosen = lacking.mean(axis=1) <= 1 - _MIN_COMPLETE_SHARE
         complete = grid[chosen]
         if len(complete) < MIN_YEARS:
             whose = "this record shares with its neighbour" if neighbour else "this record has"
             raise SurgeError(
-                f"The study needs {MIN_YEARS} years that are at least {_NEARLY_COMPLETE:.0%} "
+                f"The study needs {MIN_YEARS} years that are at least {_MIN_COMPLETE_SHARE:.0%} "
                 f"complete, and {whose} {len(complete)}. Use a longer record."
             )
         # The seasons are the quarters with the most and the fewest hours of storm.
@@ -98,6 +99,11 @@ def _surge_of(record: Record, analysis: Findings) -> pd.Series:
     return neighbour.surge
 
 
+# Replicates go to the workers in batches of this size. Each has its own seed, so results depend on
+# it.
+_REPLICATES_A_JOB = 50
+
+
 def gaps_study(
     years: Years,
     *,
@@ -114,7 +120,7 @@ def gaps_study(
     jobs = [
         (kind, *batch) for kind in GAP_KINDS for batch in batches(replicates, _REPLICATES_A_JOB)
     ]
-    work = functools.partial(_errors, years, length, seed)
+    work = functools.partial(_relative_errors, years, length, seed)
     errors = pd.concat(run_all(work, jobs, executor, progress, "Simulations"))
     summary = errors.assign(size=errors["error"].abs(), failed=errors["error"].isna())
     return (
@@ -129,7 +135,9 @@ def gaps_study(
     )
 
 
-def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> pd.DataFrame:
+def _relative_errors(
+    years: Years, length: int, seed: int, job: tuple[str, int, int]
+) -> pd.DataFrame:
     kind, first, replicates = job
     rng = np.random.default_rng([seed, list(GAP_KINDS).index(kind), first])
     whole, gappy, stopped = [], [], np.empty((replicates, length), dtype=bool)
@@ -143,7 +151,7 @@ def _errors(years: Years, length: int, seed: int, job: tuple[str, int, int]) -> 
         whole.append(high_hours.evidence(np.zeros_like(lost)))
         gappy.append(high_hours.evidence(lost))
         if years.nearby is not None:
-            filled.append(_filled(values, years.nearby[drawn], lost, years.calm))
+            filled.append(_filled_from_neighbour(values, years.nearby[drawn], lost, years.calm))
 
     ratios = _ratios_with_a_prior(whole, gappy, (DEFAULT, "storms", "bayes-adjusted"))
     if filled:
@@ -172,7 +180,9 @@ def _high_hours(values: np.ndarray, calm: float) -> HighHours:
     return HighHours(places, values.ravel()[places].astype(float))
 
 
-def _filled(values: np.ndarray, nearby: np.ndarray, lost: np.ndarray, calm: float) -> Evidence:
+def _filled_from_neighbour(
+    values: np.ndarray, nearby: np.ndarray, lost: np.ndarray, calm: float
+) -> Evidence:
     """The record with its gaps filled, by a link that knows only the hours that are left."""
     link = Link.between(np.where(lost, np.nan, values).ravel(), nearby.ravel())
     assert link, "no kind of gap takes every day"

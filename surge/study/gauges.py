@@ -31,10 +31,12 @@ from surge.support.phrases import listed
 from surge.support.progress import Progress, silent
 
 LABELS = ("fault", "tsunami", "weather")
-KEPT_SHOWN, EXCLUDED_SHOWN, GAUGES_A_SHEET = 4, 3, 10
-_AROUND = pd.Timedelta(hours=36)
-# An event's time may be rounded, as for a gauge that reads on the half hour.
-_SAME_READING = pd.Timedelta(hours=1)
+# A gauge's row of plots shows this number of its largest peaks that screening kept.
+KEPT_SHOWN = 4
+# It then shows this number of the largest that screening excluded.
+EXCLUDED_SHOWN = 3
+# One image holds this number of rows, which keeps it legible.
+GAUGES_A_SHEET = 10
 
 
 class Peak(NamedTuple):
@@ -47,7 +49,11 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """One record's `row`, largest peaks, `events` with their fate, `windows` and `replay`."""
+    """One record's results: a summary `row`, and its largest peaks `kept` and `excluded`.
+
+    `events` says what screening did with each known event. `windows` and `replay` are the rows of
+    those two studies.
+    """
 
     row: dict[str, Any]
     kept: list[Peak]
@@ -67,7 +73,7 @@ def gauges_study(
     progress: Progress = silent,
 ) -> tuple[list[Gauge], dict[str, str]]:
     """The gauges, and why each of the other files failed."""
-    work = functools.partial(_gauge, events=events, windows=windows, replay=replay)
+    work = functools.partial(_study_gauge, events=events, windows=windows, replay=replay)
     return run_on_folder(work, folder, executor, progress)
 
 
@@ -94,26 +100,28 @@ def score(events: pd.DataFrame) -> pd.DataFrame:
     return counts.assign(events=counts.sum(axis=1)).reset_index()
 
 
-def _gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) -> Gauge:
+def _study_gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) -> Gauge:
     name, record = legible(path.name), read_record(path, ReadOptions())
     analysis = Analysis.of(analyse_record(record, Settings.of()))
     assert analysis.tide
     readings = pd.DataFrame(
         {"surge": analysis.tide.residual, "tide": analysis.tide.predicted, "used": analysis.used}
     )
-    kept = _largest(analysis, readings, readings[readings["used"]], KEPT_SHOWN)
+    kept = _largest_peaks(analysis, readings, readings[readings["used"]], KEPT_SHOWN)
     events = events[events["file"] == name]
     return Gauge(
-        {"file": name} | _row(analysis),
+        {"file": name} | _summary_row(analysis),
         kept,
-        _largest(analysis, readings, readings[~readings["used"]], EXCLUDED_SHOWN),
-        events.assign(fate=[_fate(analysis, readings, time) for time in events["time"]]),
+        _largest_peaks(analysis, readings, readings[~readings["used"]], EXCLUDED_SHOWN),
+        events.assign(
+            fate=[_screening_outcome(analysis, readings, time) for time in events["time"]]
+        ),
         window_rows(record).assign(file=name) if windows else pd.DataFrame(),
         replay_rows(record, analysis).assign(file=name) if replay else pd.DataFrame(),
     )
 
 
-def _row(analysis: Analysis) -> dict[str, Any]:
+def _summary_row(analysis: Analysis) -> dict[str, Any]:
     headline, maxima = analysis.headline, analysis.years["maximum"]
     level = vars(headline.return_levels[100]) if headline else {}
     return {
@@ -130,7 +138,11 @@ def _row(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _largest(
+# A peak is plotted with this much time on each side, to show the whole storm.
+_PLOT_HALF_WIDTH = pd.Timedelta(hours=36)
+
+
+def _largest_peaks(
     analysis: Analysis, readings: pd.DataFrame, among: pd.DataFrame, most: int
 ) -> list[Peak]:
     if among.empty:
@@ -138,7 +150,7 @@ def _largest(
     places = local_peaks(to_minutes(among.index) // 60, among["surge"].to_numpy())
     peaks = []
     for time in among["surge"].iloc[places].nlargest(most).index:
-        around = readings[time - _AROUND : time + _AROUND]
+        around = readings[time - _PLOT_HALF_WIDTH : time + _PLOT_HALF_WIDTH]
         hours = np.round((around.index - time) / pd.Timedelta(hours=1))
         kinds = {flag.kind for flag in analysis.flags if flag.start <= time <= flag.end}
         around = around.groupby(hours).first().reindex(np.arange(-36, 37))
@@ -146,8 +158,12 @@ def _largest(
     return peaks
 
 
-def _fate(analysis: Analysis, readings: pd.DataFrame, time: pd.Timestamp) -> str:
-    near = readings[time - _SAME_READING : time + _SAME_READING]
+# An event is matched to a reading this near, since its time may be rounded.
+_MAX_EVENT_TIME_ERROR = pd.Timedelta(hours=1)
+
+
+def _screening_outcome(analysis: Analysis, readings: pd.DataFrame, time: pd.Timestamp) -> str:
+    near = readings[time - _MAX_EVENT_TIME_ERROR : time + _MAX_EVENT_TIME_ERROR]
     if near.empty:
         return "no reading"
     time = near.index[np.abs(near.index - time).argmin()]

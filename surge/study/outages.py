@@ -2,9 +2,8 @@
 
 import numpy as np
 
+# The hours of a simulated year, which has no leap day.
 HOURS = 8760
-# Long outages wander this far either side of the season that they are centred on.
-_WANDER_HOURS = 30 * 24
 
 
 def outages(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
@@ -19,9 +18,13 @@ def long_at_random(years: int, rng: np.random.Generator) -> np.ndarray:
     return outages(rng.integers(HOURS, size=years), _long_lengths(years, rng))
 
 
+# The middle of a long outage falls at random within this time of the middle of its season.
+_MAX_SEASON_OFFSET_HOURS = 30 * 24
+
+
 def long_around(hour: int, years: int, rng: np.random.Generator) -> np.ndarray:
     lengths = _long_lengths(years, rng)
-    middles = hour + rng.integers(-_WANDER_HOURS, _WANDER_HOURS, years)
+    middles = hour + rng.integers(-_MAX_SEASON_OFFSET_HOURS, _MAX_SEASON_OFFSET_HOURS, years)
     return outages(middles - lengths // 2, lengths)
 
 

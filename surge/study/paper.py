@@ -22,6 +22,7 @@ PARENTS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "exponential": lambda u: -np.log1p(-u) / 0.2,
     "beta": lambda u: special.betaincinv(2, 5, u),
 }
+# Our distance counts as reproducing the printed one if it is within this share of it.
 TOLERANCE = 0.2
 
 _PERCENTILES = np.arange(2, 99) / 100
@@ -112,19 +113,23 @@ def _loss_chance(scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
     return scenario.share_missing * affected
 
 
-def _completely_at_random(
+def _lost_completely_at_random(
     values: np.ndarray, scenario: Scenario, rng: np.random.Generator
 ) -> np.ndarray:
     return rng.random(values.shape) < _loss_chance(scenario, rng)[:, None]
 
 
-def _largest(values: np.ndarray, scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
+def _largest_values_lost(
+    values: np.ndarray, scenario: Scenario, rng: np.random.Generator
+) -> np.ndarray:
     kept = scenario.block_size - rng.binomial(scenario.block_size, _loss_chance(scenario, rng))
     values.sort(axis=1)
     return np.arange(scenario.block_size) >= kept[:, None]
 
 
-def _more_with_time(values: np.ndarray, scenario: Scenario, rng: np.random.Generator) -> np.ndarray:
+def _lost_more_with_time(
+    values: np.ndarray, scenario: Scenario, rng: np.random.Generator
+) -> np.ndarray:
     chance = _rising_chance(values.size, scenario.share_missing)
     return rng.random(values.shape) < chance.reshape(values.shape)
 
@@ -138,4 +143,8 @@ def _rising_chance(count: int, mean: float) -> np.ndarray:
     return special.ndtr(z - shift)
 
 
-_MECHANISMS = {"MCAR": _completely_at_random, "MNAR": _largest, "MAR": _more_with_time}
+_MECHANISMS = {
+    "MCAR": _lost_completely_at_random,
+    "MNAR": _largest_values_lost,
+    "MAR": _lost_more_with_time,
+}

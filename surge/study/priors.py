@@ -20,10 +20,6 @@ from surge.storms.peaks import Storms
 from surge.support.parallel import run_on_folder
 from surge.support.progress import Progress, silent
 
-# With fewer, a shape's posterior is so lopsided that a mean and a deviation misstate it.
-LEAST_YEARS = 10
-_DRAWS = range(2001)
-
 
 def shape_table(
     folder: Path, *, executor: Executor | None = None, progress: Progress = silent
@@ -40,6 +36,10 @@ def _rows_of(path: Path) -> pd.DataFrame:
     return shape_rows(read_record(path, ReadOptions()))
 
 
+# With fewer years, a shape's posterior is too skewed for a mean and a deviation to describe it.
+MIN_WATCHED_YEARS = 10
+
+
 def shape_rows(record: Record) -> pd.DataFrame:
     """A screened record's shape for each variable, with its years and its provider's credit."""
     station = record.station
@@ -51,14 +51,20 @@ def shape_rows(record: Record) -> pd.DataFrame:
         readings = before_fitting(
             record, screening, Settings.of(variable=variable)
         ).evidence.readings
-        if not (readings and readings.storms) or readings.watch.years < LEAST_YEARS:
-            raise SurgeError(f"A shape needs readings that amount to {LEAST_YEARS} whole years.")
+        if not (readings and readings.storms) or readings.watch.years < MIN_WATCHED_YEARS:
+            raise SurgeError(
+                f"A shape needs readings that amount to {MIN_WATCHED_YEARS} whole years."
+            )
         position = station.latitude, station.longitude
         shape = fitted_shape(readings.storms)
         rows.append(Reading(station.name or record.label, *position, str(variable), *shape))
         years = round(readings.watch.years)
     credits = dict.fromkeys(source.credit for source in record.sources if source.credit)
     return pd.DataFrame(rows).assign(years=years, credit="; ".join(credits))
+
+
+# The posterior draws from which a shape's mean and deviation are taken.
+_DRAWS = range(2001)
 
 
 def fitted_shape(storms: Storms) -> tuple[float, float]:

@@ -14,14 +14,16 @@ from surge.core.record import Record
 from surge.settings import Settings
 from surge.study.windows import century_level, unfitted
 
-# A shorter record is known to move with each new storm.
+# The replay starts at this length of record. A shorter one is known to move with each new storm.
 FIRST_REPLAYED_YEARS = 20
 # A fall of this share of the level would make a user doubt the earlier report.
 LARGE_FALL = 0.05
-# More readings may move a step's date by this much, and it is still the same step.
-_SAME_STEP = pd.Timedelta(days=60)
 
 _CASES = [Settings.of(variable=name) for name in (VariableName.RESIDUAL, VariableName.LEVEL)]
+
+
+# More readings may move a step's date by this much, and it is still the same step.
+_MAX_STEP_DATE_SHIFT = pd.Timedelta(days=60)
 
 
 class _Year(NamedTuple):
@@ -44,7 +46,7 @@ class _Year(NamedTuple):
         )
 
     def lacks(self, step: pd.Timestamp) -> bool:
-        return not any(abs(step - other) <= _SAME_STEP for other in self.steps)
+        return not any(abs(step - other) <= _MAX_STEP_DATE_SHIFT for other in self.steps)
 
 
 def replay_rows(record: Record, whole: Findings) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from surge.tide.harmonic import predict
 
 STATION = Station("demo", "Synthetic Bay of Fundy station", 45.25, -66.06)
 NEIGHBOUR = Station("demo-neighbour", "Synthetic neighbour", 44.66, -65.76)
+# The neighbour's surge as a share of the station's.
 NEIGHBOUR_SIZE = 0.8
 CONSTITUENTS = pd.DataFrame(
     {"amplitude": [3.03, 0.62, 0.49, 0.15, 0.12], "phase": [98.0, 69.0, 138.0, 195.0, 176.0]},
@@ -25,11 +26,19 @@ CONSTITUENTS = pd.DataFrame(
 LAST_YEAR = 2024
 SEA_LEVEL_RISE = 0.0028  # metres a year
 
-# Storms arrive at random with generalised Pareto peaks, which makes the yearly maximum GEV.
-_STORMS_A_YEAR, _STORM_FLOOR, _STORM_SCALE, _STORM_SHAPE = 14, 0.33, 0.12, 0.05
+# Storms arrive at random at this rate. With generalised Pareto peaks, the yearly maximum is GEV.
+_STORMS_A_YEAR = 14
+# The threshold of that Pareto distribution: the lowest peak.
+_STORM_THRESHOLD_METRES = 0.33
+# Its scale: about the mean height of a peak above the threshold.
+_STORM_SCALE_METRES = 0.12
+# Its shape: a slightly heavy tail.
+_STORM_SHAPE = 0.05
 _GROWTH = _STORMS_A_YEAR**_STORM_SHAPE
 TRUE_MAXIMA = Gev.of(
-    _STORM_FLOOR + _STORM_SCALE * (_GROWTH - 1) / _STORM_SHAPE, _STORM_SCALE * _GROWTH, _STORM_SHAPE
+    _STORM_THRESHOLD_METRES + _STORM_SCALE_METRES * (_GROWTH - 1) / _STORM_SHAPE,
+    _STORM_SCALE_METRES * _GROWTH,
+    _STORM_SHAPE,
 )
 
 _YEAR_HOURS = 8766
@@ -123,8 +132,8 @@ def _surge(hours: int, years: int, rng: np.random.Generator) -> np.ndarray:
     count = rng.poisson(_STORMS_A_YEAR * years)
     chance = np.exp(1.2 * winter)
     peaks = (
-        _STORM_FLOOR
-        + _STORM_SCALE * np.expm1(_STORM_SHAPE * rng.exponential(size=count)) / _STORM_SHAPE
+        _STORM_THRESHOLD_METRES
+        + _STORM_SCALE_METRES * np.expm1(_STORM_SHAPE * rng.exponential(size=count)) / _STORM_SHAPE
     )
     times = rng.choice(hours, count, p=chance / chance.sum())
     for time, peak, width in zip(times, np.sort(peaks), rng.uniform(3, 9, count), strict=True):

@@ -25,34 +25,32 @@ from surge.study.trials import DEFAULT, curve_of
 from surge.support.parallel import run_all
 from surge.support.progress import Progress, silent
 
+# The return period, in years, whose level is scored.
 PERIOD = 100
+# A rarer one, whose exceedances are also counted, to test the far tail.
 RARE_PERIOD = 500
 # Polewards of this latitude, tropical cyclones are rare.
 MILD_LATITUDE = 37
 
 # The other likelihood and moment estimators differ from these two only in years with gaps.
 _SCORED = (DEFAULT, "joint", "storms", "bayes-adjusted", "mle-cond", "mom-cond-invariant")
-_FEWEST_OTHER_YEARS = 5
 _GAUGE_COLUMNS = ("gauge", "station")
 _FOR_SCORING: dict[str, Any] = {"periods": (PERIOD,), "bootstrap": 200}
-_WINDOW_YEARS = (10, 15, 30, 55)
-# A gauge's windows are scored only if this many years are left to judge them by.
-_FEWEST_JUDGING_YEARS = 15
 _SCORES = ("no_fit", "loss", "exceeded", "exceeded_500", "width", "holds")
 
 Data: TypeAlias = Record | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
-class _Whole:
-    """What a long record knows: its yearly maxima and its headline's level, both above `_zero`."""
+class _WholeRecord:
+    """A long record's yearly maxima and its 100-year level, both above `_reference_level`."""
 
     maxima: pd.Series
     level: float
 
     @classmethod
-    def of(cls, analysis: Findings) -> "_Whole":
-        maxima = well_observed_maxima(analysis.fitted_years) - _zero(analysis)
+    def of(cls, analysis: Findings) -> "_WholeRecord":
+        maxima = well_observed_maxima(analysis.fitted_years) - _reference_level(analysis)
         return cls(maxima, century_level(analysis))
 
     def score(self, window: Findings, curve: Curve | None) -> dict[str, float]:
@@ -60,14 +58,14 @@ class _Whole:
         if curve is None or not len(others):
             return {"no_fit": curve is None}
         heights = np.concatenate([curve.level(PERIOD), *curve.interval(PERIOD)])
-        level, lower, upper = heights - _zero(window)
+        level, lower, upper = heights - _reference_level(window)
         upper, above = np.inf if np.isnan(upper) else upper, others - level
         loss = np.maximum((1 - 1 / PERIOD) * above, -above / PERIOD).mean()
         return {
             "no_fit": False,
             "loss": loss / self.maxima.std(),
             "exceeded": (above > 0).mean(),
-            "exceeded_500": (others > curve.level(RARE_PERIOD) - _zero(window)).mean(),
+            "exceeded_500": (others > curve.level(RARE_PERIOD) - _reference_level(window)).mean(),
             "width": upper - lower,
             "holds": np.nan if np.isnan(self.level) else float(lower <= self.level <= upper),
         }
@@ -82,6 +80,10 @@ def read_gauges(path: str | os.PathLike[str], column: str | None) -> list[pd.Dat
     for name in table.columns.intersection(_GAUGE_COLUMNS):
         return [read_maxima(rows.drop(columns=name), column) for _, rows in table.groupby(name)]
     return [read_maxima(path, column)]
+
+
+# A record must be this number of years longer than a window, to leave some to score it on.
+_MIN_OTHER_YEARS = 5
 
 
 def windows_study(
@@ -102,13 +104,13 @@ def windows_study(
     is the share without one.
     """
     settings = replace(settings, **_FOR_SCORING)
-    least_years = max(least_years, length + _FEWEST_OTHER_YEARS)
+    least_years = max(least_years, length + _MIN_OTHER_YEARS)
     windows = []
     for data in gauges:
         (analysis,) = unfitted(data, [settings])
         if len(analysis.fitted_years) >= least_years:
-            whole = _Whole.of(analysis)
-            windows += [(whole, part) for part in _cut(data, analysis, length)]
+            whole = _WholeRecord.of(analysis)
+            windows += [(whole, part) for part in _cut_into_windows(data, analysis, length)]
     if not windows:
         raise SurgeError(
             f"The study needs a record with {least_years} years of data or more. Use a longer "
@@ -118,6 +120,12 @@ def windows_study(
     scores = pd.concat(run_all(work, windows, executor, progress, "Windows"))
     summary = _summary(scores, ["estimator"])
     return summary[summary["no_fit"] < 1].reset_index()
+
+
+# The lengths of window, from a short record's to a long one's.
+_WINDOW_YEARS = (10, 15, 30, 55)
+# A length is used only if this number of years is left to score each window on.
+_MIN_SCORING_YEARS = 15
 
 
 def window_rows(record: Record) -> pd.DataFrame:
@@ -134,12 +142,10 @@ def window_rows(record: Record) -> pd.DataFrame:
     ]
     analyses, rows = unfitted(record, cases), []
     years = len(analyses[0].fitted_years)
-    lengths = [
-        n for n in _WINDOW_YEARS if years >= max(n + _FEWEST_JUDGING_YEARS, LONG_RECORD_YEARS)
-    ]
-    wholes = [_Whole.of(analysis) for analysis in analyses if lengths]
+    lengths = [n for n in _WINDOW_YEARS if years >= max(n + _MIN_SCORING_YEARS, LONG_RECORD_YEARS)]
+    wholes = [_WholeRecord.of(analysis) for analysis in analyses if lengths]
     for length in lengths:
-        for part in _cut(record, analyses[0], length):
+        for part in _cut_into_windows(record, analyses[0], length):
             for whole, window in zip(wholes, unfitted(part, cases), strict=True):
                 labels = {
                     "variable": str(window.settings.variable),
@@ -167,7 +173,7 @@ def summarise_windows(rows: pd.DataFrame) -> pd.DataFrame:
     return _summary(rows, keys).assign(**widths).reset_index()
 
 
-def _every_estimator(settings: Settings, job: tuple[_Whole, Data]) -> pd.DataFrame:
+def _every_estimator(settings: Settings, job: tuple[_WholeRecord, Data]) -> pd.DataFrame:
     whole, part = job
     (window,) = unfitted(part, [settings])
     rows = [{"estimator": name} | whole.score(window, _curve(name, window)) for name in _SCORED]
@@ -180,7 +186,7 @@ def _summary(scores: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return numbers.groupby(keys, sort=False).agg(windows=("no_fit", "size"), **averages)
 
 
-def _cut(data: Data, whole: Findings, length: int) -> Iterator[Data]:
+def _cut_into_windows(data: Data, whole: Findings, length: int) -> Iterator[Data]:
     years = whole.fitted_years.index.tolist()
     for first, last in zip(years[::length], years[length - 1 :: length], strict=False):
         if isinstance(data, Record):
@@ -190,7 +196,10 @@ def _cut(data: Data, whole: Findings, length: int) -> Iterator[Data]:
 
 
 def unfitted(data: Data, cases: Sequence[Settings]) -> list[Findings]:
-    """The cases may differ only in variable and prior, so that one screening serves them all."""
+    """The findings before any fit, for each case of settings.
+
+    The cases may differ only in variable and prior, so that one screening serves them all.
+    """
     if not isinstance(data, Record):
         return [table_before_fitting(data, Station(), settings) for settings in cases]
     record, _, screening = screenings(data, cases[0])
@@ -200,16 +209,19 @@ def unfitted(data: Data, cases: Sequence[Settings]) -> list[Findings]:
 
 
 def century_level(analysis: Findings) -> float:
-    """The headline's 100-year level above `_zero`; NaN if there is no fit."""
+    """The headline's 100-year level above `_reference_level`; NaN if there is no fit."""
     curve = _curve(DEFAULT, analysis)
-    return float(curve.level(PERIOD)[0]) - _zero(analysis) if curve else np.nan
+    return float(curve.level(PERIOD)[0]) - _reference_level(analysis) if curve else np.nan
 
 
 def _curve(name: str, analysis: Findings) -> Curve | None:
     return curve_of(name, analysis.evidence, analysis.settings)
 
 
-def _zero(analysis: Findings) -> float:
-    """Each window's water levels stand at its own last sea level."""
+def _reference_level(analysis: Findings) -> float:
+    """The mean level to subtract from water levels, so that windows can be compared; else 0.
+
+    Each window's water levels stand at its own last sea level.
+    """
     is_level = analysis.settings.variable == VariableName.LEVEL
     return analysis.reference.mean_level if is_level and analysis.reference else 0.0

@@ -10,9 +10,12 @@ import pytest
 from surge.study.gauges import gauges_study, read_events
 from surge.study.synthetic import synthetic_record
 
-HILO, BROOME, HALIFAX, PRINCE_RUPERT, TREGDE, CUXHAVEN = (
-    f"h{number}.nc" for number in ("060", "166", "275", "540", "804", "825")
-)
+HILO = "h060.nc"
+BROOME = "h166.nc"
+HALIFAX = "h275.nc"
+PRINCE_RUPERT = "h540.nc"
+TREGDE = "h804.nc"
+CUXHAVEN = "h825.nc"
 
 
 @pytest.fixture(scope="module")

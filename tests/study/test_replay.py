@@ -45,7 +45,7 @@ def test_a_critical_step_is_withdrawn_only_if_a_later_year_lacks_it(
 
 def test_a_length_of_window_needs_other_years_to_judge_it(twelve_years, monkeypatch):
     monkeypatch.setattr(windows, "_WINDOW_YEARS", (6, 10))
-    monkeypatch.setattr(windows, "_FEWEST_JUDGING_YEARS", 5)
+    monkeypatch.setattr(windows, "_MIN_SCORING_YEARS", 5)
     monkeypatch.setattr(windows, "LONG_RECORD_YEARS", 12)
     rows = windows.window_rows(twelve_years)
     assert rows.groupby(["years", "first_year"]).size().to_dict() == {(6, 2013): 4, (6, 2019): 4}
