@@ -14,7 +14,7 @@ import surge
 from benchmarks import SHARED
 from benchmarks.measure import process, run
 from benchmarks.peer import utide_residual
-from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.pipeline import before_fitting, screen_record
 from surge.estimators.table import ESTIMATORS as ALL_ESTIMATORS
 from surge.gev import ESTIMATORS
 from surge.gev.bootstrap import refit, resamples
@@ -59,7 +59,7 @@ def bootstrap(record):
 def estimators_with_a_prior(record):
     """All three, for the water level, from finding the storms to the levels without the prior."""
     settings = Settings.of(variable="level")
-    record, _, screening = screenings(record, settings)
+    record, _, screening = screen_record(record, settings)
     evidences = [before_fitting(record, screening, settings).evidence for _ in range(6)]
 
     def fit():

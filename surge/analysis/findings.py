@@ -16,8 +16,9 @@ from surge.estimators.base import Estimator
 from surge.estimators.evidence import Evidence
 from surge.hurricanes.history import History, Hurricane
 from surge.neighbours.neighbourhood import Neighbour, Neighbourhood
-from surge.neighbours.uncertainty import linked
+from surge.neighbours.uncertainty import with_link_uncertainty
 from surge.screen import Flag
+from surge.screen.screening import Screening
 from surge.settings import Settings
 from surge.support.phrases import listed
 from surge.support.precision import Precision
@@ -105,7 +106,7 @@ class Findings:
         if estimator is None:
             return None
         if marks and self.with_neighbours:
-            answer: Estimate | None = self.fit_with_all_supplied(estimator)
+            answer: Estimate | None = self.fit_with_marks_and_neighbours(estimator)
         else:
             answer = (self.sensitivity if marks else None) or self.with_neighbours or headline
         if answer is None or answer.fitted:
@@ -115,11 +116,11 @@ class Findings:
         return replace(headline, unreliable=reason) if headline and headline.fitted else None
 
     @property
-    def behind_the_answer(self) -> "Findings":
+    def fitted_record(self) -> "Findings":
         """The record whose years the answer fits: the gauge's own, unless that was lengthened."""
         return self.extension.built if self.extension else self
 
-    def fit_with_all_supplied(self, estimator: Estimator) -> Estimate:
+    def fit_with_marks_and_neighbours(self, estimator: Estimator) -> Estimate:
         """The fit of the record with its gaps filled, and its lower bounds if any was given."""
         filled, rests_on = self.nearby.filled, [Support.RECORD]
         evidence = filled.evidence if filled else self.evidence
@@ -130,7 +131,7 @@ class Findings:
             rests_on.append(Support.NEIGHBOURS)
         estimate = estimator.estimate(evidence, self.settings)
         estimate = replace(estimate, rests_on=tuple(rests_on), lower_bounds=evidence.lower_bounds)
-        return linked(estimate, filled.margins) if filled else estimate
+        return with_link_uncertainty(estimate, filled.margins) if filled else estimate
 
     @property
     def excluded_hours(self) -> int:
@@ -155,7 +156,7 @@ class Findings:
     @cached_property
     def exceedances(self) -> tuple[Exceedance, ...]:
         curve = self.answer.curve if self.answer else None
-        values = self.behind_the_answer.surge
+        values = self.fitted_record.surge
         counted = curve and self.settings.exceed and values is not None
         highs = DailyHighs.of(values) if counted else None
         return tuple(exceedance(curve, level, highs) for level in self.settings.exceed)
@@ -197,7 +198,9 @@ class Findings:
         differs = any(shown(one.level) != shown(other.level) for one, other in pairs)
         return headline if differs else None
 
-    def moved_by(self, other: Estimate | float | None, since: Estimate | None = None) -> float:
+    def relative_change(
+        self, other: Estimate | float | None, since: Estimate | None = None
+    ) -> float:
         """By what share another estimate, or its level, differs at the longest period.
 
         The share is of the level of `since`, by default the headline or else the answer. A water
@@ -213,8 +216,8 @@ class Findings:
         zero = self.reference.mean_level if is_level and self.reference else 0
         return (other - own) / abs(own - zero)
 
-    def matters(self, other: Estimate | float | None) -> bool:
-        return abs(self.moved_by(other)) > HARMFUL_SHARE
+    def differs_materially(self, other: Estimate | float | None) -> bool:
+        return abs(self.relative_change(other)) > HARMFUL_SHARE
 
     @property
     def longest_period(self) -> float:
@@ -234,3 +237,8 @@ def highest_reading(findings: Findings) -> tuple[pd.Timestamp, float]:
     assert findings.tide
     readings = findings.tide.observed[findings.used]
     return readings.idxmax(), float(readings.max())
+
+
+def screening_of(analysis: Findings) -> Screening:
+    assert analysis.tide
+    return Screening(analysis.tide, analysis.used, analysis.flags)

@@ -33,7 +33,7 @@ def explaining_storm(history: History | None, time: pd.Timestamp) -> Hurricane |
     return history.storm_at(time, _MIN_SCORE_TO_EXPLAIN_A_PEAK) if history else None
 
 
-def without_doubt_of_hurricanes(screening: Screening, history: History | None) -> Screening:
+def with_hurricanes_explained(screening: Screening, history: History | None) -> Screening:
     """The same readings. A storm explains a peak, but not a lasting step of the datum."""
 
     def reviewed(flag: Flag) -> Flag:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from surge.analysis.censoring import censored_estimate, lower_bounds
 from surge.analysis.findings import Doubt, Findings
-from surge.analysis.hurricane_peaks import explaining_storm, without_doubt_of_hurricanes
+from surge.analysis.hurricane_peaks import explaining_storm, with_hurricanes_explained
 from surge.blocks.annual import blocks_of, table_blocks
 from surge.blocks.variables import VARIABLES, reference_of
 from surge.core.choices import VariableName
@@ -37,7 +37,7 @@ def table_before_fitting(maxima: pd.DataFrame, station: Station, settings: Setti
 
 
 def analyse_record(record: Record, settings: Settings, tracks: Tracks | None = None) -> Findings:
-    return analyse_screened(*screenings(record, settings), settings, tracks=tracks)
+    return analyse_screened(*screen_record(record, settings), settings, tracks=tracks)
 
 
 def analyse_screened(
@@ -50,7 +50,7 @@ def analyse_screened(
 ) -> Findings:
     """`beside` names the estimators to fit beside the headline's."""
     history = history_at(tracks, record.station, after.surge)
-    after = without_doubt_of_hurricanes(after, history)
+    after = with_hurricanes_explained(after, history)
     analysis = with_estimates(before_fitting(record, after, settings), beside)
     if history and not analysis.headline:
         # Later storms could only make a level too low, and there is no level.
@@ -90,7 +90,7 @@ def _doubtful_peaks(analysis: Findings, record: Record, screening: Screening) ->
             continue  # With the step taken off, it would still be a storm.
         used = screening.used & ((times < flag.start) | (times > flag.end))
         level = _levels(_refitted(analysis, record, replace(screening, used=used), settings))[-1]
-        if analysis.matters(level):
+        if analysis.differs_materially(level):
             yield Doubt(time, value, flag, level)
 
 
@@ -103,9 +103,9 @@ def _refitted(
     return analysis.headline_estimator.estimate(evidence, settings)
 
 
-def screenings(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
+def screen_record(record: Record, settings: Settings) -> tuple[Record, Screening, Screening]:
     """The record as the settings amend it, and its tide before and after screening."""
-    record = amended(record, settings)
+    record = with_stated_corrections(record, settings)
     model = TideModel(record, settings.mean_level)
     before = unscreened(record, model, settings.exclude)
     after = screened(record, model, before, settings.keep) if settings.screen else before
@@ -181,7 +181,7 @@ def _why_it_leads(evidence: Evidence, settings: Settings) -> str:
     return "it joins the fits of storm peaks and of yearly maxima, which fail in different places"
 
 
-def acknowledged(record: Record, settings: Settings) -> Record:
+def with_confirmed_gaps(record: Record, settings: Settings) -> Record:
     """By excluding a span that was never fetched, the user says that it is a real gap."""
     if not record.not_fetched:
         return record
@@ -189,9 +189,9 @@ def acknowledged(record: Record, settings: Settings) -> Record:
     return replace(record, not_fetched=unknown.spans())
 
 
-def amended(record: Record, settings: Settings) -> Record:
+def with_stated_corrections(record: Record, settings: Settings) -> Record:
     """With the readings before each datum step moved by its size, onto the latest datum."""
-    record = acknowledged(record, settings)
+    record = with_confirmed_gaps(record, settings)
     for time, size in settings.datum_steps.items():
         earlier = record.levels.index < pd.Timestamp(time)
         record = replace(record, levels=record.levels + size * earlier)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from surge.analysis.checks.data import not_fetched_message
-from surge.analysis.pipeline import acknowledged, table_before_fitting, with_estimates
+from surge.analysis.pipeline import table_before_fitting, with_confirmed_gaps, with_estimates
 from surge.core.arguments import Options, require_keywords
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError, SurgeWarning
@@ -91,7 +91,7 @@ def job_for(record: Record | pd.Series, **keywords: Any) -> Job:
         raise SurgeError("analyse takes a record or a Series. For a file, pass surge.read(path).")
     elif tz or units:
         raise SurgeError("A record is already in UTC and metres. Give tz and units to surge.read.")
-    record = acknowledged(record, settings)
+    record = with_confirmed_gaps(record, settings)
     if record.not_fetched:
         warnings.warn(in_python_terms(not_fetched_message(record).text), SurgeWarning, stacklevel=4)
     record = replace(record, station=at_position(record.station, lat, lon))

@@ -12,7 +12,7 @@ from surge.hurricanes.reach import is_within_reach
 from surge.jobs.stations_toml import StationsFile
 from surge.read.options import at_position
 from surge.store.assemble import assemble, years_by_source
-from surge.store.coverage import came_back_empty, held_by_nobody
+from surge.store.coverage import came_back_empty, gaps_between_sources
 from surge.store.folder import Store
 from surge.store.history import ImportSummary
 from surge.store.services import Services
@@ -119,7 +119,7 @@ def show_holdings(
                 days = listed(map(days_text, spans), _MAX_SPANS)
                 say(f"  {PROVIDERS[name].label} came back empty for {days}")
             # Where the services do not meet, their silence is expected, and a message explains it.
-            if empty and not held_by_nobody(holding):
+            if empty and not gaps_between_sources(holding):
                 say(f"  An empty reply can be false. `surge fetch {code}` asks for these again.")
         tell(messages)
     if as_json:

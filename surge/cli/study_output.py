@@ -12,7 +12,7 @@ import pandas as pd
 from surge.cli.terminal import print_json, print_table, progress_bars, say, warn
 from surge.curves.local import SHIPPED_TABLE
 from surge.plots.style import svg_of
-from surge.study.coverage import LEAST_ACCEPTABLE
+from surge.study.coverage import MIN_COVERAGE_SHARE
 from surge.study.gaps import PERIODS
 from surge.study.gauges import GAUGES_A_SHEET, Gauge, score, sheet
 from surge.study.paper import PRINTED, TOLERANCE, Scenario, ratios_to_printed
@@ -175,8 +175,8 @@ def show_coverage(results: pd.DataFrame, estimator: str) -> None:
     for kind in kinds:
         held = results.loc[results["interval"] == kind, "coverage"]
         say(
-            f"{kind}: {held.min():.1%} to {held.max():.1%}; {(held >= LEAST_ACCEPTABLE).sum()} of "
-            f"{len(held)} cells at {LEAST_ACCEPTABLE:.0%} or more."
+            f"{kind}: {held.min():.1%} to {held.max():.1%}; {(held >= MIN_COVERAGE_SHARE).sum()} "
+            f"of {len(held)} cells at {MIN_COVERAGE_SHARE:.0%} or more."
         )
 
 

@@ -103,6 +103,9 @@ class TablePrior(ShapePrior):
             raise AttributeError(name)
         return getattr(self.table, name)
 
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *dir(self.table)})
+
     def __eq__(self, other: object) -> bool:
         return self.table.source == other if isinstance(other, str) else super().__eq__(other)
 

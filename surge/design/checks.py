@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from surge.analysis.checks.wording import supplied
+from surge.analysis.checks.wording import marks_and_neighbours_text
 from surge.analysis.findings import Findings
 from surge.core.messages import Message, caution, note
 from surge.curves.estimate import Estimate
@@ -47,7 +47,7 @@ def _marks_and_neighbours(design: DesignFindings) -> Iterator[Message]:
     if not (design.estimate.lower_bounds or analysis.gauge_alone):
         return
     change = _above_the_headline(analysis, design.estimate)
-    text = f"The design rests on the record with {supplied(analysis)}."
+    text = f"The design rests on the record with {marks_and_neighbours_text(analysis)}."
     if math.isfinite(change):
         text += (
             f" That moves the {period_text(period)}-year level by {change:+z.2f} m from that of "

@@ -41,7 +41,7 @@ def design_levels(
 ) -> DesignFindings:
     """`analysis` is of the total water level. The result has only the design's own messages."""
     record, reference, estimate = analysis.record, analysis.reference, analysis.answer
-    readings = analysis.behind_the_answer.surge
+    readings = analysis.fitted_record.surge
     if not (record and estimate and estimate.curve and reference) or readings is None:
         raise _no_fit(analysis)
     if brief.life and brief.life[1] < int(reference.year):
@@ -104,7 +104,7 @@ def _posterior(analysis: Findings, estimate: Estimate) -> Estimate:
         return estimate
     if estimate is analysis.headline:
         return analysis.estimates[BayesAdjusted.name]
-    return analysis.fit_with_all_supplied(BayesAdjusted())
+    return analysis.fit_with_marks_and_neighbours(BayesAdjusted())
 
 
 def _years(

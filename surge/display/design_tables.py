@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from surge.analysis.checks.wording import supplied
+from surge.analysis.checks.wording import marks_and_neighbours_text
 from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
 from surge.curves.exceedance import Exceedance, rounded_days
@@ -269,7 +269,7 @@ def _rise_note(design: DesignFindings) -> str:
 def _basis_notes(design: DesignFindings) -> list[str]:
     analysis, estimate, offset = design.analysis, design.estimate, design.datum.offset
     record = f"Record: {title(analysis)}, {basis(analysis)}"
-    if beyond := supplied(analysis):
+    if beyond := marks_and_neighbours_text(analysis):
         record += f", with {beyond}"
     estimator = f"Estimator: {estimate.name}"
     if design.raised_levels is not None and design.posterior is not estimate:

@@ -132,7 +132,7 @@ def diagnose(findings: Findings) -> Diagnostics:
 
 
 def _band(findings: Findings, curve: Curve) -> pd.DataFrame:
-    longest = max(2 * findings.longest_period, 2.5 * len(findings.behind_the_answer.fitted_years))
+    longest = max(2 * findings.longest_period, 2.5 * len(findings.fitted_record.fitted_years))
     periods = np.union1d(1 + np.geomspace(0.05, longest - 1, 28), findings.settings.periods)
     lower, upper = curve.interval(periods)
     return pd.DataFrame({"level": curve.level(periods), "lower": lower, "upper": upper}, periods)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from surge.analysis.checks.papers_estimate import about_the_papers_estimate, papers_estimate
-from surge.analysis.checks.wording import supplied
+from surge.analysis.checks.wording import marks_and_neighbours_text
 from surge.analysis.findings import Findings, highest_reading
 from surge.core.choices import PAPERS_ESTIMATOR, VariableName
 from surge.core.record import Source, Span, days_text, to_minutes
@@ -47,7 +47,8 @@ def answer_in_brief(findings: Findings) -> str:
         f"(95% interval {numbers.interval(entry)}){', UNRELIABLE,' if answer.unreliable else ''} "
         f"from {basis(findings)}"
     )
-    text += f", with {supplied(findings)}" if supplied(findings) else ""
+    if beyond := marks_and_neighbours_text(findings):
+        text += f", with {beyond}"
     if alone := findings.gauge_alone:
         text += f" (the gauge alone gives {numbers.amount(alone.return_levels[period].level)})"
     return text
@@ -55,7 +56,7 @@ def answer_in_brief(findings: Findings) -> str:
 
 def supplied_sentences(findings: Findings) -> str:
     """What the answer includes, and what the gauge alone gives; empty if it is the headline."""
-    if not (phrase := supplied(findings)):
+    if not (phrase := marks_and_neighbours_text(findings)):
         return ""
     text = f"That is with {phrase}."
     bounded = findings.answer.lower_bounds.keys() if findings.answer else set()
@@ -75,10 +76,10 @@ def largest_sentence(findings: Findings) -> str:
         largest += f" ({storm.title_within_sentence})"
     if findings.extension and not findings.headline:
         time, value = highest_reading(findings)
-        if not moved_to(findings) and findings.surge is not None:
+        if not reference_sea_level(findings) and findings.surge is not None:
             time, value = findings.surge.idxmax(), findings.surge.max()
         return f"The largest that was observed here is {numbers.amount(value)}, on {time:%Y-%m-%d}."
-    if not (sea := moved_to(findings)):
+    if not (sea := reference_sea_level(findings)):
         return f"The largest on record is {largest}."
     time, reading = highest_reading(findings)
     return (
@@ -87,7 +88,7 @@ def largest_sentence(findings: Findings) -> str:
     )
 
 
-def moved_to(findings: Findings) -> str:
+def reference_sea_level(findings: Findings) -> str:
     """`the mean sea level of 2020` for a water level, and empty for anything else."""
     if findings.reference and findings.settings.variable == VariableName.LEVEL:
         return f"the mean sea level of {int(findings.reference.year)}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from surge.analysis.checks.wording import supplied
+from surge.analysis.checks.wording import marks_and_neighbours_text
 from surge.analysis.findings import Findings
 from surge.core.choices import PAPERS_ESTIMATOR
 from surge.core.record import Span, days_text
@@ -13,7 +13,7 @@ from surge.curves.estimate import IntervalKind
 from surge.curves.exceedance import rounded_period
 from surge.display.diagnostics import Event
 from surge.display.layout import Section
-from surge.display.sentences import moved_to
+from surge.display.sentences import reference_sea_level
 from surge.display.storm_names import label_at
 from surge.gev import Estimate
 from surge.support.phrases import counted, duration, period_text
@@ -65,7 +65,7 @@ def level_table(findings: Findings) -> pd.DataFrame:
     numbers = ["level", "se", "lower", "upper"]
     columns = ["estimator", "period", *numbers, "interval", "unreliable", "caveat"]
     estimates = dict(findings.estimates)
-    if findings.answer and supplied(findings):
+    if findings.answer and marks_and_neighbours_text(findings):
         estimates["answer"] = findings.answer
     rows = [
         vars(estimate)
@@ -128,7 +128,9 @@ def variant_section(findings: Findings) -> Section:
 
 def estimator_section(findings: Findings) -> Section:
     estimates = shown_estimates(findings)
-    caption = "Every estimator" + (", on the gauge alone" if supplied(findings) else "")
+    caption = "Every estimator" + (
+        ", on the gauge alone" if marks_and_neighbours_text(findings) else ""
+    )
     return _comparison(caption, "Estimator", estimates, findings.numbers)
 
 
@@ -212,7 +214,9 @@ def year_table(findings: Findings) -> pd.DataFrame:
 
 
 def event_table(analysis: Findings, events: Sequence[Event]) -> pd.DataFrame:
-    value = "At today's sea level" if moved_to(analysis) else analysis.quantity.capitalize()
+    value = (
+        "At today's sea level" if reference_sea_level(analysis) else analysis.quantity.capitalize()
+    )
     return pd.DataFrame(
         {
             "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",

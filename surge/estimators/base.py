@@ -17,7 +17,7 @@ class Estimator(ABC):
 
     name: str
     description: str
-    fewest_years: int
+    min_years: int
 
     def lacks(self, evidence: Evidence) -> str | None:
         """What this estimator needs that such evidence never has, however long the record."""
@@ -46,6 +46,6 @@ class Estimator(ABC):
         yield from ()
 
     def too_short(self, evidence: Evidence) -> str | None:
-        if evidence.length >= self.fewest_years:
+        if evidence.length >= self.min_years:
             return None
-        return f"It needs {self.fewest_years} years of data."
+        return f"It needs {self.min_years} years of data."

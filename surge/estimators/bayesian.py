@@ -22,7 +22,7 @@ from surge.storms.pairing import tide_ranks
 from surge.storms.pareto import storms_posterior
 
 # With a prior on the shape, a fit needs this number of years. With fewer, one year would decide it.
-FEWEST_YEARS = 5
+MIN_YEARS_WITH_PRIOR = 5
 
 
 # To see how much one year matters, this number of the highest are left out in turn. A refit is
@@ -33,7 +33,7 @@ _LOWEST_YEARS_LEFT_OUT = 3
 
 
 class Bayesian(Estimator):
-    fewest_years = FEWEST_YEARS
+    min_years = MIN_YEARS_WITH_PRIOR
     why_no_fit = "The record has too few storms that were seen whole."
 
     @abstractmethod

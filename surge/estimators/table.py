@@ -21,7 +21,7 @@ _MAX_NEGLIGIBLE_MISSING_SHARE = 0.01
 
 
 class Classical(Estimator):
-    fewest_years = MIN_YEARS
+    min_years = MIN_YEARS
 
     def __init__(self, method: gev.GevEstimator) -> None:
         self.method, self.name, self.description = method, method.name, method.description

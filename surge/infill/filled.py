@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from surge.analysis.findings import Findings
+from surge.analysis.findings import Findings, screening_of
 from surge.analysis.pipeline import before_fitting
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
@@ -16,8 +16,7 @@ from surge.neighbours.filling import Fill, built_record, fill_from
 from surge.neighbours.gauge import Gauge
 from surge.neighbours.neighbourhood import FilledRecord, Neighbour, Neighbourhood
 from surge.neighbours.outages import calm_and_unseen, missed_storms
-from surge.neighbours.uncertainty import link_margins, linked
-from surge.screen.screening import Screening
+from surge.neighbours.uncertainty import link_margins, with_link_uncertainty
 
 
 def fill_from_neighbours(analysis: Findings, records: Sequence[Record]) -> Neighbourhood:
@@ -36,11 +35,6 @@ def gauge_of(analysis: Findings, over: Sequence[Neighbour] = ()) -> Gauge:
     if analysis.record is None:
         raise SurgeError("A neighbour needs the gauge's hourly record, not a table of maxima.")
     return Gauge.of(analysis.record, screening_of(analysis), over)
-
-
-def screening_of(analysis: Findings) -> Screening:
-    assert analysis.tide
-    return Screening(analysis.tide, analysis.used, analysis.flags)
 
 
 def build(
@@ -70,7 +64,7 @@ def neighbourhood(
     if len(fill.minutes) and estimator:
         margins = np.hypot(link_margins(readings, fill, settings.prior), further_margin)
         filled = FilledRecord(built.evidence, margins)
-        estimate = linked(estimator.estimate(built.evidence, settings), margins)
+        estimate = with_link_uncertainty(estimator.estimate(built.evidence, settings), margins)
     start, end = record.span
     storms = [
         (n, s) for n, s in missed_storms(built.years, readings, fill) if start <= s.time <= end

@@ -8,8 +8,13 @@ import pandas as pd
 
 from surge.analysis.censoring import lower_bounds
 from surge.analysis.checks import messages_about
-from surge.analysis.findings import Extension, Findings
-from surge.analysis.pipeline import amended, analyse_record, analyse_screened, screenings
+from surge.analysis.findings import Extension, Findings, screening_of
+from surge.analysis.pipeline import (
+    analyse_record,
+    analyse_screened,
+    screen_record,
+    with_stated_corrections,
+)
 from surge.core.choices import PAPERS_ESTIMATOR, VariableName
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, Severity
@@ -18,10 +23,10 @@ from surge.curves.estimate import Estimate
 from surge.estimators.table import ESTIMATORS, headline_estimator
 from surge.hurricanes.history import history_at
 from surge.hurricanes.tracks import Tracks
-from surge.infill.filled import build, gauge_of, neighbourhood, screening_of
-from surge.neighbours.comparison import FARTHEST_NEIGHBOUR_KM, UnusableNeighbourError
+from surge.infill.filled import build, gauge_of, neighbourhood
+from surge.neighbours.comparison import MAX_NEIGHBOUR_KM, UnusableNeighbourError
 from surge.neighbours.gauge import (
-    FEWEST_SHARED_YEARS,
+    MIN_SHARED_YEARS,
     Gauge,
     annual_tide,
     why_not_analysed,
@@ -93,10 +98,10 @@ def _candidate(
     record: Record, settings: Settings, other: Record, own: Findings | None, tracks: Tracks | None
 ) -> _Candidate:
     neighbour = Neighbour(other.label, record.station.distance_km(other.station), other.sources)
-    if (neighbour.distance_km or 0) > FARTHEST_NEIGHBOUR_KM:
+    if (neighbour.distance_km or 0) > MAX_NEIGHBOUR_KM:
         reason = (
             f"It is {neighbour.distance_km:,.0f} km away. Surges do not agree over more than "
-            f"{FARTHEST_NEIGHBOUR_KM} km, except by chance."
+            f"{MAX_NEIGHBOUR_KM} km, except by chance."
         )
         return _Candidate(replace(neighbour, reason=reason))
     try:
@@ -134,7 +139,7 @@ def _long_gauges_analysis(record: Record, settings: Settings, tracks: Tracks | N
     settings = replace(
         settings, screen=True, exclude=(), keep=(), datum_steps={}, lower_bounds={}, exceed=()
     )
-    return analyse_screened(*screenings(record, settings), settings, beside=(), tracks=tracks)
+    return analyse_screened(*screen_record(record, settings), settings, beside=(), tracks=tracks)
 
 
 def _warnings_of(long_gauge: Findings) -> tuple[Message, ...]:
@@ -150,7 +155,7 @@ def _site(record: Record, settings: Settings, neighbour: Screening, own: Finding
     if own and own.record:
         return Site.with_own_tide(own.record, screening_of(own), neighbour)
     return Site.with_borrowed_tide(
-        amended(record, settings),
+        with_stated_corrections(record, settings),
         neighbour,
         screen=settings.screen,
         exclude=settings.exclude,
@@ -161,7 +166,7 @@ def _site(record: Record, settings: Settings, neighbour: Screening, own: Finding
 def _link(site: Site, neighbour: Screening) -> Link:
     """Years of shared storms give the ratio that matters, and a month only that of all hours."""
     gauge, by_hours = Gauge.of(site.record, site.after), site.comparison.link
-    if gauge.shared_years(neighbour.surge) < FEWEST_SHARED_YEARS:
+    if gauge.shared_years(neighbour.surge) < MIN_SHARED_YEARS:
         return by_hours
     by_storms = Link.between(gauge.surge, gauge.on_grid(neighbour.surge))
     if by_storms is None or math.isnan(by_storms.ratio):
@@ -180,7 +185,7 @@ def _extended(best: _Candidate, neighbours: Sequence[Neighbour]) -> Findings:
         reason = "It has no readings beyond this record's."
         if len(fill.minutes):
             reason = f"With it, the record has only {built.evidence.length} years, and needs "
-            reason += f"{estimator.fewest_years}."
+            reason += f"{estimator.min_years}."
         refused = (replace(each, reason=each.reason or reason) for each in neighbours)
         return replace(analysis, nearby=Neighbourhood(tuple(refused)))
     further = _tide_margin(analysis, comparison.days) if best.mean_level is not None else 0.0

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from surge.analysis.pipeline import amended
+from surge.analysis.pipeline import with_stated_corrections
 from surge.core.arguments import Options, require_known
 from surge.core.errors import SurgeError
 from surge.core.messages import Message, caution, note
@@ -262,7 +262,7 @@ def configured(record: Record, entry: Options, options: Options) -> tuple[Record
 
 def _as_a_neighbour(record: Record, own: Settings) -> Record:
     """Without the spans that its own settings exclude, and on its latest datum."""
-    record = amended(record, own)
+    record = with_stated_corrections(record, own)
     levels = record.levels[~within(record.levels.index, own.exclude)]
     if levels.empty:
         raise SurgeError("Its entry in stations.toml excludes every reading.")

@@ -8,7 +8,7 @@ from surge.analysis.checks.gaps import needs_a_neighbour
 from surge.analysis.findings import Findings
 from surge.analysis.pipeline import analyse_record
 from surge.core.record import Record, Station
-from surge.estimators.bayesian import FEWEST_YEARS
+from surge.estimators.bayesian import MIN_YEARS_WITH_PRIOR
 from surge.hurricanes.tracks import Tracks
 from surge.infill.filled import fill_from_neighbours
 from surge.infill.lengthened import lengthened
@@ -53,7 +53,7 @@ class Job:
     def _with_neighbours(self, record: Record, tracks: Tracks | None) -> Findings:
         extend = self.settings.extend
         # A logger's faults can defeat an analysis of it alone, and it could give no level anyway.
-        is_short = record.span.hours < (FEWEST_YEARS - 1) * HOURS_A_YEAR
+        is_short = record.span.hours < (MIN_YEARS_WITH_PRIOR - 1) * HOURS_A_YEAR
         if is_short and extend is not False:
             return lengthened(record, self.settings, self.neighbours, tracks=tracks)
         analysis = analyse_record(record, self.settings, tracks)

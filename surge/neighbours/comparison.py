@@ -15,9 +15,9 @@ from surge.tide.harmonic import Tide
 
 # A neighbour must be this near. Gauges farther apart than a storm is wide can agree for a month by
 # chance, and share no storms.
-FARTHEST_NEIGHBOUR_KM = 500
+MAX_NEIGHBOUR_KM = 500
 # The gauges must share this number of days: one cycle of the moon's phases and of its distance.
-FEWEST_SHARED_DAYS = 29
+MIN_SHARED_DAYS = 29
 
 
 class UnusableNeighbourError(SurgeError):

@@ -16,7 +16,7 @@ from surge.storms.watch import HOURS_A_YEAR
 from surge.tide.harmonic import Tide
 
 # To fill gaps, a neighbour must share this number of years, which hold enough storms to compare.
-FEWEST_SHARED_YEARS = 3
+MIN_SHARED_YEARS = 3
 
 
 # This share of the gauge's largest storms must be the neighbour's too, or it says little of them.
@@ -57,9 +57,9 @@ class Gauge:
         distance = self.record.station.distance_km(record.station)
         neighbour = Neighbour(record.label, distance, record.sources)
         levels = record.levels.loc[self.record.span.start : self.record.span.end]
-        if (years := self.shared_years(levels)) < FEWEST_SHARED_YEARS:
+        if (years := self.shared_years(levels)) < MIN_SHARED_YEARS:
             text = f"It shares {np.floor(10 * years) / 10:g} years with this gauge, and needs "
-            text += f"{FEWEST_SHARED_YEARS} to fill its gaps. With --extend, a month is enough."
+            text += f"{MIN_SHARED_YEARS} to fill its gaps. With --extend, a month is enough."
             return replace(neighbour, reason=text)
         try:
             record = with_a_latitude(replace(record, levels=levels), self.screening.tide.latitude)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from surge.core.record import to_minutes
-from surge.storms.watch import LONGEST_WATCHED_GAP_HOURS, Watch
+from surge.storms.watch import MAX_WATCHED_GAP_HOURS, Watch
 
 # Gauges are compared by their highest surge in spells of this length, which hold one storm at both,
 # whichever it reaches first.
@@ -68,7 +68,7 @@ def long_gaps(seen: np.ndarray) -> np.ndarray:
 
 def surge_at(surge: pd.Series, minutes: np.ndarray) -> np.ndarray:
     """A gauge's surge at any rising `minutes`, interpolated; NaN where it was not watching."""
-    reach = 60 * (LONGEST_WATCHED_GAP_HOURS + 1)
+    reach = 60 * (MAX_WATCHED_GAP_HOURS + 1)
     start, end = pd.to_datetime([minutes[0] - reach, minutes[-1] + reach], unit="m", utc=True)
     near = surge.iloc[slice(*surge.index.searchsorted([start, end], side="right"))]
     if near.empty:

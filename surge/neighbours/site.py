@@ -9,7 +9,7 @@ import pandas as pd
 from surge.core.errors import SurgeError
 from surge.core.record import Record, Span, to_minutes
 from surge.neighbours.comparison import (
-    FEWEST_SHARED_DAYS,
+    MIN_SHARED_DAYS,
     Comparison,
     UnusableNeighbourError,
     watched_days,
@@ -83,10 +83,10 @@ def _screened(logger: Logger, before: Screening, keep: Sequence[Span]) -> Screen
 def _require_shared_days(times: pd.DatetimeIndex, neighbour: Screening) -> None:
     minutes = to_minutes(times)
     shared = minutes[np.isfinite(surge_at(neighbour.surge, minutes))] if len(minutes) else minutes
-    if (days := watched_days(shared)) < FEWEST_SHARED_DAYS - 1 / 24:
+    if (days := watched_days(shared)) < MIN_SHARED_DAYS - 1 / 24:
         raise UnusableNeighbourError(
             f"It shares {np.floor(days):.0f} days of readings with this record, and needs "
-            f"{FEWEST_SHARED_DAYS}."
+            f"{MIN_SHARED_DAYS}."
         )
 
 
@@ -107,5 +107,5 @@ def _require_enough_left(logger: Logger) -> None:
     if (days := watched_days(minutes)) < _MIN_SOUND_DAYS:
         raise UnusableNeighbourError(
             f"Without the logger's faults, it shares only {np.floor(days):.0f} days of readings "
-            f"with this record, and needs {FEWEST_SHARED_DAYS}."
+            f"with this record, and needs {_MIN_SOUND_DAYS}."
         )

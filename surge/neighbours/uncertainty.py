@@ -120,7 +120,7 @@ class LinkedCurve(Curve):
         return ReturnLevel(level, *map(float, limits))
 
 
-def linked(estimate: Estimate, margins: np.ndarray) -> Estimate:
+def with_link_uncertainty(estimate: Estimate, margins: np.ndarray) -> Estimate:
     """The estimate, with its intervals widened by the link's `margins`."""
     if estimate.curve is None:
         return estimate

@@ -60,7 +60,7 @@ def draw_return_levels(analysis: Analysis, ax: Axes | None, *, label: str, offse
             annotate(ax, numbers.plain(level), (period, level), (3, -13))
     labels = Labels(ax, points["period"], points["maximum"])
     labels.avoid(curve["level"])
-    labels.name_points(named_maxima(analysis, analysis.behind_the_answer.fitted_years))
+    labels.name_points(named_maxima(analysis, analysis.fitted_record.fitted_years))
     legend_above(ax, columns=3 if built else None)
     return ax
 

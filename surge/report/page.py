@@ -18,8 +18,8 @@ from surge.display.published import published_heights
 from surge.display.sentences import (
     basis,
     largest_sentence,
-    moved_to,
     paper_sentences,
+    reference_sea_level,
     spans_by_source,
     supplied_sentences,
     title,
@@ -129,7 +129,7 @@ def _about_the_analysis(analysis: Analysis) -> dict[str, object]:
         "gauge_alone": analysis.gauge_alone,
         "paper": paper_sentences(analysis),
         "largest": largest_sentence(analysis),
-        "moved_to": moved_to(analysis),
+        "moved_to": reference_sea_level(analysis),
         "interval": answer and INTERVAL_NAMES.get(answer.interval or ""),
         "design_life": _DESIGN_LIFE_YEARS,
         "design_life_risk": 1 - (1 - 1 / period) ** _DESIGN_LIFE_YEARS,

@@ -25,7 +25,7 @@ from surge.core.record import (
 from surge.fetch.providers import PROVIDERS
 from surge.read.datums import on_chart_datum
 from surge.read.hourly import without_strays
-from surge.store.coverage import held_by_nobody, may_hold_earlier_years, not_fetched
+from surge.store.coverage import gaps_between_sources, may_hold_earlier_years, not_fetched
 from surge.store.folder import Store
 from surge.store.holding import IMPORT, Holding, State
 from surge.store.layers import Layer, imported_name, layers_of, reconciled
@@ -178,7 +178,7 @@ def _missing_data_messages(holding: Holding, record: Record) -> Iterator[Message
             f"may exist. `surge fetch {code}` looks for them. {provider.advice(code)}",
             first_year=first_year,
         )
-    if holes := held_by_nobody(holding).spans():
+    if holes := gaps_between_sources(holding).spans():
         yield caution(
             "between-sources",
             f"Neither the archive's copy nor the service of recent years reaches "

@@ -52,7 +52,7 @@ def may_hold_earlier_years(holding: Holding) -> list[Provider]:
     ]
 
 
-def held_by_nobody(holding: Holding) -> Intervals:
+def gaps_between_sources(holding: Holding) -> Intervals:
     """Holes that fetching again will not fill: an archive has ended, and no service has begun."""
     holes = not_fetched(holding)
     for provider in in_roles(Role.ARCHIVE, Role.RECENT):

@@ -13,7 +13,7 @@ from surge.core.errors import SurgeError
 from surge.core.names import from_portable, portable
 from surge.core.record import Station
 from surge.read.observations import station_code
-from surge.store.coverage import held_by_nobody, may_hold_earlier_years, not_fetched
+from surge.store.coverage import gaps_between_sources, may_hold_earlier_years, not_fetched
 from surge.store.holding import IMPORT, Holding, State
 from surge.store.parquet import (
     Length,
@@ -92,7 +92,7 @@ class Store:
             return hashlib.sha256(path.read_bytes()).hexdigest()
         content, holding = self._read(path)
         imported = holding.ledger.of(IMPORT, State.DATA)
-        lacking = not_fetched(holding), held_by_nobody(holding)
+        lacking = not_fetched(holding), gaps_between_sources(holding)
         earlier = [provider.name for provider in may_hold_earlier_years(holding)]
         known = (
             holding.station,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from surge.storms.watch import HOURS_A_YEAR, LONGEST_WATCHED_GAP_HOURS, Watch
+from surge.storms.watch import HOURS_A_YEAR, MAX_WATCHED_GAP_HOURS, Watch
 from surge.support.arrays import highest_between
 
 # Peaks closer than this belong to one storm.
@@ -152,7 +152,7 @@ def _is_cut_off_by_gap(
     edges = watch.nearest_edges(hours[peaks])
     after = np.searchsorted(hours, edges, side="right") - 1
     last_seen = np.where(edges > hours[peaks], after, np.searchsorted(hours, edges))
-    is_close = np.abs(edges - hours[peaks]) < LONGEST_WATCHED_GAP_HOURS
+    is_close = np.abs(edges - hours[peaks]) < MAX_WATCHED_GAP_HOURS
     return is_close & (values[last_seen] > threshold)
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 # A storm lasts longer than this, so a shorter gap hides little of it.
-LONGEST_WATCHED_GAP_HOURS = 6
+MAX_WATCHED_GAP_HOURS = 6
 # A season with under this share of the best-observed season's coverage counts as never observed.
 MIN_SEASON_COVERAGE_SHARE = 0.15
 # The days of a calendar year, and the day on which each month starts.
@@ -31,7 +31,7 @@ class Watch:
     @classmethod
     def of(cls, hours: np.ndarray) -> "Watch":
         """From the hours, in order, that have a reading."""
-        breaks = np.flatnonzero(np.diff(hours) > LONGEST_WATCHED_GAP_HOURS + 1)
+        breaks = np.flatnonzero(np.diff(hours) > MAX_WATCHED_GAP_HOURS + 1)
         return cls(hours[np.r_[0, breaks + 1]], hours[np.r_[breaks, -1]])
 
     @property

@@ -82,7 +82,7 @@ def simulate_storms(
 NORMAL = "bootstrap-normal"
 REPORTED = "reported"
 # A 95% interval passes if it holds the truth in this share of simulations.
-LEAST_ACCEPTABLE = 0.9
+MIN_COVERAGE_SHARE = 0.9
 SCORABLE = (DEFAULT, *CLASSICAL, "bayes-adjusted", "storms", "pooled")
 
 _CENTURY = np.array([100.0])

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from surge.analysis.findings import screening_of
 from surge.analysis.pipeline import analyse_record
 from surge.core.errors import SurgeError
 from surge.core.messages import Severity
@@ -116,7 +117,9 @@ def _study_gauge(path: Path, events: pd.DataFrame, windows: bool, replay: bool) 
         events.assign(
             fate=[_screening_outcome(analysis, readings, time) for time in events["time"]]
         ),
-        window_rows(record).assign(file=name) if windows else pd.DataFrame(),
+        window_rows(record, screening_of(analysis)).assign(file=name)
+        if windows
+        else pd.DataFrame(),
         replay_rows(record, analysis).assign(file=name) if replay else pd.DataFrame(),
     )
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from surge.plots.style import BLUE, GREY, INK, ORANGE, PALE_BLUE, legend_above, styled
-from surge.study.coverage import LEAST_ACCEPTABLE
+from surge.study.coverage import MIN_COVERAGE_SHARE
 from surge.study.gaps import GAP_KINDS
 from surge.study.paper import PRINTED, TOLERANCE
 from surge.study.printed import PAPER_ESTIMATORS
@@ -37,7 +37,7 @@ def plot_coverage(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """A dot for each cell. Within a record length, the shapes run from left to right."""
     ax = styled(ax, "Years and shape; open symbols have gaps", "Intervals that hold the truth (%)")
     ax.axhline(95, color=GREY, linewidth=1)
-    ax.axhspan(100 * LEAST_ACCEPTABLE, 100, color=PALE_BLUE, label="90% or more")
+    ax.axhspan(100 * MIN_COVERAGE_SHARE, 100, color=PALE_BLUE, label="90% or more")
     cells = list(dict.fromkeys(zip(results["years"], results["shape"], strict=True)))
     kinds = results["interval"].unique()
     for kind, colour, marker in zip(kinds, (BLUE, ORANGE, GREY), "osD", strict=False):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from surge.analysis.pipeline import before_fitting, screenings
+from surge.analysis.pipeline import before_fitting, screen_record
 from surge.core.choices import VariableName
 from surge.core.errors import SurgeError
 from surge.core.record import Record
@@ -45,7 +45,7 @@ def shape_rows(record: Record) -> pd.DataFrame:
     station = record.station
     if station.latitude is None or station.longitude is None:
         raise SurgeError("It does not state both its latitude and its longitude.")
-    record, _, screening = screenings(record, Settings.of())
+    record, _, screening = screen_record(record, Settings.of())
     rows = []
     for variable in VariableName:
         readings = before_fitting(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
-from surge.analysis.pipeline import before_fitting, screenings, table_before_fitting
+from surge.analysis.pipeline import before_fitting, screen_record, table_before_fitting
 from surge.blocks.annual import well_observed_maxima
 from surge.core.choices import VariableName
 from surge.core.curve import Curve
@@ -20,6 +20,7 @@ from surge.core.record import Record, Station
 from surge.curves.local import LOCAL
 from surge.curves.prior import DEFAULT_PRIOR
 from surge.read.maxima import read_maxima
+from surge.screen.screening import Screening
 from surge.settings import Settings
 from surge.study.trials import DEFAULT, curve_of
 from surge.support.parallel import run_all
@@ -128,19 +129,19 @@ _WINDOW_YEARS = (10, 15, 30, 55)
 _MIN_SCORING_YEARS = 15
 
 
-def window_rows(record: Record) -> pd.DataFrame:
+def window_rows(record: Record, screening: Screening | None = None) -> pd.DataFrame:
     """The headline's scores on each window of 10, 15, 30 and 55 years; none for a short record.
 
     A window has a row for the surge and for the water level, with the local and the general prior.
     It is screened and has its tide fitted as if it were all there is. The local prior never uses
-    the gauge itself or one within 100 km.
+    the gauge itself or one within 100 km. `screening` is the whole record's, if it is already done.
     """
     cases = [
         Settings.of(variable=variable, shape_prior=prior, **_FOR_SCORING)
         for variable in (VariableName.RESIDUAL, VariableName.LEVEL)
         for prior in (LOCAL, DEFAULT_PRIOR)
     ]
-    analyses, rows = unfitted(record, cases), []
+    analyses, rows = unfitted(record, cases, screening), []
     years = len(analyses[0].fitted_years)
     lengths = [n for n in _WINDOW_YEARS if years >= max(n + _MIN_SCORING_YEARS, LONG_RECORD_YEARS)]
     wholes = [_WholeRecord.of(analysis) for analysis in analyses if lengths]
@@ -150,7 +151,7 @@ def window_rows(record: Record) -> pd.DataFrame:
                 labels = {
                     "variable": str(window.settings.variable),
                     "years": length,
-                    "prior": "general" if window.settings.shape_prior == DEFAULT_PRIOR else LOCAL,
+                    "prior": LOCAL if window.settings.shape_prior == LOCAL else "general",
                     "first_year": window.years.index[0],
                 }
                 rows.append(labels | whole.score(window, _curve(DEFAULT, window)))
@@ -195,14 +196,18 @@ def _cut_into_windows(data: Data, whole: Findings, length: int) -> Iterator[Data
             yield data.loc[first:last]
 
 
-def unfitted(data: Data, cases: Sequence[Settings]) -> list[Findings]:
+def unfitted(
+    data: Data, cases: Sequence[Settings], screening: Screening | None = None
+) -> list[Findings]:
     """The findings before any fit, for each case of settings.
 
     The cases may differ only in variable and prior, so that one screening serves them all.
     """
     if not isinstance(data, Record):
         return [table_before_fitting(data, Station(), settings) for settings in cases]
-    record, _, screening = screenings(data, cases[0])
+    record = data
+    if screening is None:
+        record, _, screening = screen_record(data, cases[0])
     by_variable = {case.variable: case for case in cases}
     found = {name: before_fitting(record, screening, case) for name, case in by_variable.items()}
     return [replace(found[case.variable], settings=case.at(record.station)) for case in cases]

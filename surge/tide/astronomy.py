@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from utide import ut_constants
-from utide.harmonics import FUV
+
+from surge.tide.utide_tables import FUV, ut_constants
 
 MINUTES_PER_DAY = 1440
 

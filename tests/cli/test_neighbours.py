@@ -112,7 +112,7 @@ def test_listed_paths_start_at_the_data_folder_and_add_to_the_options(stored, ru
 @pytest.mark.parametrize("command", ["analyse", "design", "report", "study gaps"])
 def test_an_unreadable_neighbour_is_told_before_any_fit(run, command, monkeypatch):
     run("import", write_gauge("a.csv", 1), "--station", "pier", "--lat", 45)
-    monkeypatch.setattr("surge.analysis.pipeline.screenings", None)
+    monkeypatch.setattr("surge.analysis.pipeline.screen_record", None)
     for source, cause in (
         ("absent.csv", "absent.csv"),
         (77, "00077 is not in data"),

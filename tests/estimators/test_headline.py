@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import surge
-from surge.analysis.checks.papers_estimate import harm_of_gaps
+from surge.analysis.checks.papers_estimate import bias_from_gaps
 from surge.study.synthetic import synthetic_record
 from tests.analyses import century, codes, message, quick, without_months
 
@@ -37,7 +37,7 @@ def test_the_headline_is_pooled_whatever_gaps_harm_the_papers_estimator(forty_ye
     peaks = quick(forty_years).years.nlargest(4, "maximum")["time"]
     hours_after = pd.to_timedelta(np.arange(100), "h")
     dying = replace(forty_years, levels=levels.drop([p + h for p in peaks for h in hours_after]))
-    assert harm_of_gaps(quick(forty_years).evidence) is None
+    assert bias_from_gaps(quick(forty_years).evidence) is None
     for record, harm in (
         (dying, "cut off 4 of the 40"),
         (without_months(forty_years, 7), "typical year lacks 8%"),
@@ -46,7 +46,7 @@ def test_the_headline_is_pooled_whatever_gaps_harm_the_papers_estimator(forty_ye
     ):
         analysis = quick(record)
         assert (analysis.headline.name, next(iter(analysis.estimates))) == ("pooled", "pooled")
-        assert harm in harm_of_gaps(analysis.evidence)
+        assert harm in bias_from_gaps(analysis.evidence)
         assert analysis.estimates["mle-cond"].fitted
 
 

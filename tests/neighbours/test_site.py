@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from surge.analysis.findings import screening_of
 from surge.core.record import Span, to_minutes
-from surge.infill.filled import screening_of
 from surge.neighbours.comparison import UnusableNeighbourError, transfer_error
 from surge.neighbours.site import Site
 from surge.screen import screen

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -149,3 +151,12 @@ def test_the_tide_between_the_hours_follows_on_from_the_hours(twelve_years):
     minutes = np.arange(hours[20], hours[-20], 7)
     spline = CubicSpline(hours, tide.predicted[:200])
     np.testing.assert_allclose(tide.predict(minutes), spline(minutes), atol=0.002)
+
+
+def test_an_analysis_loads_neither_utides_solver_nor_scipys_statistics():
+    program = (
+        "import sys, surge; str(surge.analyse(surge.demo_record().between(2012), bootstrap=5)); "
+        "assert not {'utide', 'scipy.signal', 'scipy.stats'} & sys.modules.keys(); "
+        "import utide; assert callable(utide.solve)"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -150,7 +150,7 @@ def about_filled_gaps(findings: Findings) -> Iterator[Message]:
     used_ways = " or ".join(ways[kind] for kind in sorted({flag.kind for flag in flags}))
     longest = max(flags, key=lambda flag: flag.end - flag.start)
     matters = is_filled.mean() > _MAX_HARMLESS_FILLED_SHARE or (
-        findings.matters(findings.unscreened) and _tops_its_year(findings, is_filled)
+        findings.differs_materially(findings.unscreened) and _tops_its_year(findings, is_filled)
     )
     yield (caution if matters else note)(
         "filled-gaps",

@@ -192,7 +192,7 @@ def about_the_variable(findings: Findings) -> Iterator[Message]:
     predicted = findings.tide.predicted
     hourly = np.diff(to_minutes(predicted.index)) == 60
     changes = np.abs(np.diff(predicted.to_numpy()))[hourly]
-    usual_maximum = findings.behind_the_answer.years["maximum"].median()
+    usual_maximum = findings.fitted_record.years["maximum"].median()
     if len(changes) and (fast := quantile(changes, 0.95)) > usual_maximum:
         # Screening has already set each large peak against a tide that is out of time.
         yield (note if findings.settings.screen else caution)(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from surge.analysis.checks.wording import own_level
+from surge.analysis.checks.wording import headline_level_name
 from surge.analysis.findings import Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
@@ -169,7 +169,7 @@ def about_doubtful_peaks(findings: Findings) -> Iterator[Message]:
         yield caution(
             "doubtful-peak",
             f"The peak of {height(doubt.value)} at {doubt.time:%Y-%m-%d %H:%M} UTC may be a "
-            f"fault. Without it {own_level(findings)} is {height(doubt.level_without)}. "
+            f"fault. Without it {headline_level_name(findings)} is {height(doubt.level_without)}. "
             f"If it was no storm, give --exclude {doubt.flag.span_text}",
             time=doubt.time,
             value=doubt.value,
@@ -218,13 +218,13 @@ def _exclusions(findings: Findings, share: float) -> Message:
             findings.numbers.height(estimate.return_levels[period].level)
             for estimate in (findings.headline, findings.unscreened)
         )
-        text += f" {own_level(findings).capitalize()} is {with_it} with screening and {without} "
-        text += "without."
+        name = headline_level_name(findings).capitalize()
+        text += f" {name} is {with_it} with screening and {without} without."
     explained = sum(Span(f.start, f.end).hours for f in excluded if f.kind in _WITH_OWN_MESSAGE)
     is_much = share - explained / len(findings.used) > _MAX_HARMLESS_EXCLUDED_SHARE
     if is_much:
         text += " That is a lot: check the flags, and the time zone and datum of each file."
-    judged = findings.matters(findings.unscreened) and _highest_peak_excluded_by_shape(
+    judged = findings.differs_materially(findings.unscreened) and _highest_peak_excluded_by_shape(
         findings, excluded
     )
     if judged:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from surge.analysis.censoring import sea_level_rise_since, storm_gap_years, storm_stops
 from surge.analysis.checks.neighbours import neighbour_advice, season_sentence
-from surge.analysis.checks.papers_estimate import harm_of_gaps
+from surge.analysis.checks.papers_estimate import bias_from_gaps
 from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
@@ -19,7 +19,9 @@ def needs_a_neighbour(findings: Findings) -> bool:
     if findings.headline is None:
         return True
     return bool(
-        _unobserved_months(findings) or _missed_peak_matters(findings) or _bias_from_gaps(findings)
+        _unobserved_months(findings)
+        or _missed_peak_matters(findings)
+        or _bias_that_a_neighbour_could_mend(findings)
     )
 
 
@@ -38,7 +40,7 @@ def about_the_seasons(findings: Findings) -> Iterator[Message]:
 
 
 def _unobserved_months(findings: Findings) -> list[int]:
-    readings = findings.behind_the_answer.evidence.readings
+    readings = findings.fitted_record.evidence.readings
     has_levels = findings.headline or findings.extension
     return readings.watch.unobserved_months if has_levels and readings else []
 
@@ -66,14 +68,14 @@ def about_missed_peaks(findings: Findings) -> Iterator[Message]:
         text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
         text += "those years are lower bounds."
         if matters := _missed_peak_matters(findings):
-            raised = findings.moved_by(findings.sensitivity)
+            raised = findings.relative_change(findings.sensitivity)
             text += f" Allowing for that raises the level by {raised:.0%}."
             text += "" if _unobserved_months(findings) else neighbour_advice(findings)
         yield (caution if matters else note)("missed-peak", text, years=years)
 
 
 def _missed_peak_matters(findings: Findings) -> bool:
-    raised = findings.moved_by(findings.sensitivity)
+    raised = findings.relative_change(findings.sensitivity)
     return (
         raised > HARMFUL_SHARE
         and bool(storm_gap_years(findings))
@@ -81,10 +83,10 @@ def _missed_peak_matters(findings: Findings) -> bool:
     )
 
 
-def _bias_from_gaps(findings: Findings) -> str | None:
+def _bias_that_a_neighbour_could_mend(findings: Findings) -> str | None:
     """A short record's first and last years lack readings too, but not for a neighbour to fill."""
     has_gaps = findings.outages or findings.evidence.length >= LONG_RECORD_YEARS
-    return harm_of_gaps(findings.evidence) if findings.headline and has_gaps else None
+    return bias_from_gaps(findings.evidence) if findings.headline and has_gaps else None
 
 
 # A surge may still be rising while it is at least this share of the last day's highest.
@@ -104,7 +106,7 @@ def _stops_before_a_peak(findings: Findings) -> bool:
 
 
 def about_lower_bounds(findings: Findings) -> Iterator[Message]:
-    maxima = findings.behind_the_answer.years["maximum"]
+    maxima = findings.fitted_record.years["maximum"]
     ceiling = maxima.max() + 2 * (maxima.max() - maxima.median())
     if high := [year for year, bound in findings.lower_bounds.items() if bound > ceiling]:
         yield caution(
@@ -123,7 +125,7 @@ def about_outages(findings: Findings) -> Iterator[Message]:
     advice = neighbour_advice(findings)
     if (
         advice
-        and _bias_from_gaps(findings)
+        and _bias_that_a_neighbour_could_mend(findings)
         and not (_unobserved_months(findings) or _missed_peak_matters(findings))
     ):
         yield note("neighbour-would-help", f"This record's gaps may hide large storms.{advice}")
@@ -146,7 +148,7 @@ def about_outages(findings: Findings) -> Iterator[Message]:
 
 
 def _outside_text(year: int, findings: Findings) -> str:
-    first, last = findings.behind_the_answer.years.index[[0, -1]]
+    first, last = findings.fitted_record.years.index[[0, -1]]
     side, nearest = ("before", first) if year < first else ("after", last)
     text = (
         f"The lower bound for {year} lies {side} the record of {first}-{last}. It counts as one "

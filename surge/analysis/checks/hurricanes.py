@@ -40,7 +40,7 @@ def _why_unchecked(findings: Findings) -> Iterator[Message]:
             "The hurricane tracks were not used, because the gauge's longitude is unknown. If it "
             "is on an Atlantic hurricane coast, give --lon to learn which storms it missed.",
         )
-    elif findings.behind_the_answer.outages and is_within_reach(station) and not station.synthetic:
+    elif findings.fitted_record.outages and is_within_reach(station) and not station.synthetic:
         yield note(
             "no-hurricane-tracks",
             "Hurricanes reach this coast, and one may have passed during an outage. To find out, "
@@ -123,7 +123,7 @@ def _was_seen(findings: Findings, storm: Hurricane) -> bool:
 
 
 def _is_after_record(findings: Findings, storm: Hurricane) -> bool:
-    record = findings.behind_the_answer.record
+    record = findings.fitted_record.record
     assert record
     return bool(storm.peak_day.start > record.span.end)
 
@@ -170,7 +170,7 @@ def _excluded(peak: ExcludedPeak) -> Message:
 
 
 def _what_was_checked(findings: Findings, history: History) -> Message:
-    record = findings.behind_the_answer.record
+    record = findings.fitted_record.record
     assert record
     (first, last), large, (start, end) = history.seasons, history.large, record.span
     unchecked = []

@@ -67,7 +67,7 @@ def _disagreement(findings: Findings, extension: Extension) -> Iterator[Message]
         f"{period_text(findings.longest_period)}-year {findings.quantity} is {each}. The answer "
         f"takes each hour from {extension.neighbour.name} where it can, as the most like this site."
     )
-    is_higher = findings.moved_by(max(levels), since=findings.answer) > 2 * HARMFUL_SHARE
+    is_higher = findings.relative_change(max(levels), since=findings.answer) > 2 * HARMFUL_SHARE
     is_wide = difference > max(extension.margins_by_days.values())
     yield (caution if is_higher or is_wide else note)(
         "neighbours-differ", text, difference=difference

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from surge.analysis.checks.neighbours import lengthening_advice
-from surge.analysis.checks.papers_estimate import harm_of_gaps
+from surge.analysis.checks.papers_estimate import bias_from_gaps
 from surge.analysis.checks.wording import prior_sentence
 from surge.analysis.findings import LONG_RECORD_YEARS, Findings
 from surge.analysis.hurricane_peaks import explaining_storm
@@ -14,7 +14,7 @@ from surge.core.choices import PAPERS_ESTIMATOR
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import to_minutes
 from surge.curves.estimate import Estimate, IntervalKind
-from surge.estimators.bayesian import FEWEST_YEARS
+from surge.estimators.bayesian import MIN_YEARS_WITH_PRIOR
 from surge.estimators.table import headline_estimator
 from surge.storms.watch import DAYS
 from surge.support.phrases import counted, listed, period_text
@@ -33,7 +33,7 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
     if findings.headline is None and findings.extension is None:
         yield _too_short(findings)
         return
-    years, period = round(findings.behind_the_answer.years_of_data), findings.longest_period
+    years, period = round(findings.fitted_record.years_of_data), findings.longest_period
     if years < LONG_RECORD_YEARS:
         yield caution(
             "short-record",
@@ -54,12 +54,12 @@ def about_the_length(findings: Findings) -> Iterator[Message]:
 
 def _too_short(findings: Findings) -> Message:
     years = findings.evidence.length
-    needed = headline_estimator(findings.evidence, findings.settings).fewest_years
+    needed = headline_estimator(findings.evidence, findings.settings).min_years
     text = f"There are no return levels: they need {needed} years of data, and this record has "
     days = round(DAYS * findings.years_of_data)
     text += f"{counted(days, 'day')}." if days < DAYS / 2 and findings.record else f"{years}."
-    if years >= FEWEST_YEARS:
-        text += f" Without --paper and --estimator, {FEWEST_YEARS} years are enough."
+    if years >= MIN_YEARS_WITH_PRIOR:
+        text += f" Without --paper and --estimator, {MIN_YEARS_WITH_PRIOR} years are enough."
     return critical("too-short", text + lengthening_advice(findings), years=years, needed=needed)
 
 
@@ -71,7 +71,7 @@ def about_the_headline(findings: Findings) -> Iterator[Message]:
         yield critical("unreliable", text + leading.unreliable + _steadier_alternative(findings))
     if headline is None or estimator is None:
         return
-    if headline.name == PAPERS_ESTIMATOR and (harm := harm_of_gaps(findings.evidence)):
+    if headline.name == PAPERS_ESTIMATOR and (harm := bias_from_gaps(findings.evidence)):
         text = (
             f"This record's gaps do not suit the headline: {harm}.{_steadier_alternative(findings)}"
         )
@@ -197,13 +197,15 @@ def about_the_mean_level(findings: Findings) -> Iterator[Message]:
     if not (findings.headline and findings.tide) or findings.settings.mean_level == "annual":
         return
     offsets = _yearly_offsets(findings)
-    if len(offsets) < FEWEST_YEARS:
+    if len(offsets) < MIN_YEARS_WITH_PRIOR:
         return
     usual = np.median(np.abs(np.diff(offsets)))
     for years, ratio in _LASTING_CHANGE_RATIO_BY_YEARS.items():
         last = offsets[:years]
         size, level = float(last.mean()), findings.headline.return_levels[findings.longest_period]
-        if (last * np.sign(size) > ratio * usual).all() and findings.matters(level.level + size):
+        if (last * np.sign(size) > ratio * usual).all() and findings.differs_materially(
+            level.level + size
+        ):
             yield caution(
                 "mean-level-changed",
                 f"For the last {years} years or more the sea has stood {abs(size):.2f} m "

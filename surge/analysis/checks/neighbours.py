@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from surge.analysis.findings import HARMFUL_SHARE, Findings
 from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span, to_minutes
-from surge.neighbours.comparison import FARTHEST_NEIGHBOUR_KM, FEWEST_SHARED_DAYS
+from surge.neighbours.comparison import MAX_NEIGHBOUR_KM, MIN_SHARED_DAYS
 from surge.neighbours.neighbourhood import MissedStorm, Neighbourhood
 from surge.storms.peaks import local_peaks
 from surge.support.phrases import MONTHS, counted, period_text, year_ranges
@@ -29,7 +29,7 @@ def about_the_neighbours(findings: Findings) -> Iterator[Message]:
     storms.sort(key=lambda named: -named[1].expected)
     # A season that is never observed has a graver message, which quotes the effect.
     effect = "" if season_sentence(findings) else _effect_on_the_level(findings, found)
-    matters = bool(effect) and findings.moved_by(found.with_neighbours) > HARMFUL_SHARE
+    matters = bool(effect) and findings.relative_change(found.with_neighbours) > HARMFUL_SHARE
     if storms:
         text = _storms_text(findings, storms)
         times = [storm.time for _, storm in storms[:_MAX_NAMED]]
@@ -71,14 +71,14 @@ def lengthening_advice(findings: Findings) -> str:
     if findings.neighbours:
         return " With --extend, a neighbour can lengthen it." if findings.nearby.used else ""
     return (
-        f" A long gauge nearby can lengthen it, if the two share {FEWEST_SHARED_DAYS} days of "
+        f" A long gauge nearby can lengthen it, if the two share {MIN_SHARED_DAYS} days of "
         f"readings{_nearest(findings, 'long gauge ')}"
     )
 
 
 def _nearest(findings: Findings, kind: str = "") -> str:
     match findings.nearby.nearest:
-        case station, distance if distance <= FARTHEST_NEIGHBOUR_KM:
+        case station, distance if distance <= MAX_NEIGHBOUR_KM:
             return (
                 f". The nearest {kind}stored is {station.label}, {distance:.0f} km away: try "
                 f"--neighbour {shlex.quote(station.code or '')}."

@@ -31,7 +31,7 @@ def about_the_papers_estimate(findings: Findings) -> Iterator[Message]:
     estimate, answer = papers_estimate(findings), findings.answer
     if not (estimate and estimate.fitted and answer):
         return
-    if abs(findings.moved_by(estimate, since=answer)) > _LARGE_DIFFERENCE_SHARE:
+    if abs(findings.relative_change(estimate, since=answer)) > _LARGE_DIFFERENCE_SHARE:
         own, other = (e.return_levels[findings.longest_period].level for e in (answer, estimate))
         causes = ", and ".join(_likely_causes(findings, estimate, answer))
         yield note(
@@ -44,18 +44,18 @@ def about_the_papers_estimate(findings: Findings) -> Iterator[Message]:
 
 def _likely_causes(findings: Findings, estimate: Estimate, answer: Estimate) -> Iterator[str]:
     """The difference has two steps: from the answer to the gauge alone, and on to the paper's."""
-    is_supplied = findings.matters(answer)
+    is_supplied = findings.differs_materially(answer)
     if is_supplied:
         yield f"it leaves out your {listed(answer.rests_on[1:])}"
-    if findings.matters(estimate) or not is_supplied:
-        gaps = _gaps_that_raise if findings.moved_by(estimate) > 0 else _gaps_that_lower
-        fitted = findings if findings.headline else findings.behind_the_answer
+    if findings.differs_materially(estimate) or not is_supplied:
+        gaps = _gaps_that_raise if findings.relative_change(estimate) > 0 else _gaps_that_lower
+        fitted = findings if findings.headline else findings.fitted_record
         yield gaps(fitted.evidence) or (
             f"it takes the tail's shape from {estimate.years} yearly maxima alone, with no prior"
         )
 
 
-def harm_of_gaps(evidence: Evidence) -> str | None:
+def bias_from_gaps(evidence: Evidence) -> str | None:
     """How this record's gaps bias the paper's estimator, if they do."""
     return _gaps_that_raise(evidence) or _gaps_that_lower(evidence)
 

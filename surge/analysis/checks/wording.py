@@ -8,7 +8,7 @@ from surge.storms.watch import DAYS
 from surge.support.phrases import counted, listed, period_text, year_ranges
 
 
-def supplied(findings: Findings) -> str:
+def marks_and_neighbours_text(findings: Findings) -> str:
     """What the answer rests on beyond the record, as a phrase; empty if nothing."""
     answer, parts = findings.answer, []
     if answer and answer.lower_bounds:
@@ -22,7 +22,7 @@ def supplied(findings: Findings) -> str:
 
 def built_years(findings: Findings) -> str:
     """How much of a lengthened record is not the site's own."""
-    years = findings.behind_the_answer.years_of_data - findings.years_of_data
+    years = findings.fitted_record.years_of_data - findings.years_of_data
     return counted(round(years), "year") if years >= 1 else counted(round(years * DAYS), "day")
 
 
@@ -31,9 +31,9 @@ def shared_time(comparison: Comparison) -> str:
     return counted(round(days), "day") if days < 2 * DAYS else f"{days / DAYS:.1f} years"
 
 
-def own_level(findings: Findings) -> str:
+def headline_level_name(findings: Findings) -> str:
     """What a message calls the headline's level, which is not always the answer's."""
-    whose = "the gauge's own" if supplied(findings) else "the"
+    whose = "the gauge's own" if marks_and_neighbours_text(findings) else "the"
     return f"{whose} {period_text(findings.longest_period)}-year {findings.quantity}"
 
 
