@@ -1,29 +1,30 @@
 """UTide's table of constituents and its nodal corrections, without the rest of UTide.
 
 `import utide` also loads its solver, and with that scipy.signal and scipy.stats, which take a fifth
-of the time of a whole `surge analyse`. So its folder is entered here under a private name, whose
-`__init__` is never run. A program's own `import utide` is not affected.
+of the time of a whole `surge analyse`.
 """
 
 import importlib
-import importlib.machinery
 import importlib.util
 import sys
-
-_PRIVATE_NAME = "_utide_for_surge"
-
-
-def _enter_utides_folder() -> None:
-    installed = importlib.util.find_spec("utide")
-    if installed is None:
-        raise ModuleNotFoundError("No module named 'utide'", name="utide")
-    package = importlib.machinery.ModuleSpec(_PRIVATE_NAME, None, is_package=True)
-    package.submodule_search_locations = installed.submodule_search_locations
-    sys.modules[_PRIVATE_NAME] = importlib.util.module_from_spec(package)
+from types import ModuleType
 
 
-_enter_utides_folder()
-_harmonics = importlib.import_module(f"{_PRIVATE_NAME}.harmonics")
+def _import_harmonics_alone() -> ModuleType:
+    """The package is entered without running its `__init__`, and is then forgotten again.
 
+    So a program's own `import utide`, before or after this, gets the whole of it.
+    """
+    if "utide" in sys.modules or not (installed := importlib.util.find_spec("utide")):
+        return importlib.import_module("utide.harmonics")
+    sys.modules["utide"] = importlib.util.module_from_spec(installed)
+    try:
+        return importlib.import_module("utide.harmonics")
+    finally:
+        for name in [name for name in sys.modules if name.partition(".")[0] == "utide"]:
+            del sys.modules[name]
+
+
+_harmonics = _import_harmonics_alone()
 ut_constants = _harmonics.ut_constants
 FUV = _harmonics.FUV
