@@ -178,7 +178,9 @@ def _why_it_leads(evidence: Evidence, settings: Settings) -> str:
         return "the paper's procedure was asked for"
     if evidence.readings is None:
         return "a table has no storm peaks to pool with its yearly maxima"
-    return "it joins the fits of storm peaks and of yearly maxima, which fail in different places"
+    return (
+        "it joins the fits of storm peaks and of yearly maxima, so each covers the other's faults"
+    )
 
 
 def with_confirmed_gaps(record: Record, settings: Settings) -> Record:

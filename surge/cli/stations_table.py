@@ -21,7 +21,7 @@ def show_run(run: Run, about_the_file: list[Message], *, has_user: bool, as_json
     reports = [(o, row) for o in outcomes if o.page and (row := Row.read(o.page.parent))]
     if as_json:
         print_json([_json_entry(o) for station in run.stations for o in station.outcomes])
-    elif run.index:
+    elif run.index and reports:
         print_table(_table(reports), wrap_last=True)
         if len(run.stations) == 1:
             _show_in_full(reports)

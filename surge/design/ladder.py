@@ -44,10 +44,13 @@ def _station_heights(design: DesignFindings) -> Iterator[NamedHeight]:
     yield moved(HeightKind.TIDE, f"Highest tide, {reference_year} sea level", highest_tide)
 
     time, highest = highest_reading(analysis)
-    when = f", {time:%Y-%m-%d} (as read)"
+    # A few weeks' highest reading must not pass for the highest that the place has seen.
+    name = "Highest recorded" if analysis.headline else "Highest in the short record"
+    name += f", {time:%Y-%m-%d} (as read)"
     if (extreme := published.get(HIGHEST_RECORDED)) and extreme.value > highest:
-        highest, when = extreme.value, f"{f', {extreme.date}' if extreme.date else ''} (published)"
-    yield moved(HeightKind.RECORDED, f"Highest recorded{when}", highest)
+        highest, day = extreme.value, f", {extreme.date}" if extreme.date else ""
+        name = f"Highest recorded{day} (published)"
+    yield moved(HeightKind.RECORDED, name, highest)
     for year, mark in analysis.settings.lower_bounds.items():
         if mark is not None:
             yield moved(HeightKind.RECORDED, f"High-water mark, {year}", mark)

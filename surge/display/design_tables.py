@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from surge.analysis.checks.wording import marks_and_neighbours_text
+from surge.core.curve import EVERY_YEAR_CHANCE
 from surge.core.messages import Severity
 from surge.curves.estimate import ReturnLevel
 from surge.curves.exceedance import Exceedance, rounded_days
@@ -70,7 +71,7 @@ def design_sentences(design: DesignFindings) -> str:
 def not_included(design: DesignFindings) -> str:
     if design.freeboard:
         return (
-            "All but the design height are still-water levels. Waves and run-up are not included."
+            "The design height is still water plus freeboard. No height includes waves or run-up."
         )
     return "These are still-water levels. Waves, run-up and freeboard are not included."
 
@@ -145,14 +146,15 @@ def floods_by_decade(design: DesignFindings, height: float) -> Section:
 
 
 def floods_in_brief(design: DesignFindings, most_years: int) -> Section:
-    """Each given height's days a year; or where those are few, its period and that interval."""
+    """Each given height's return period and its interval; once that is a year, its days a year."""
     years = design.levels_in_life["year"].unique().tolist()
     every = math.ceil((len(years) - 1) / (most_years - 1)) or 1
     rows = []
     for height, by_year in design.exceedances.items():
         for year in sorted({years[0], *years[::-every]}):
             days, flood = _days(design, height, year, " days a year"), by_year[year]
-            reached = (days, "") if days else (flood.how_often, _period_range(flood))
+            is_yearly = days and flood.yearly_chance >= EVERY_YEAR_CHANCE
+            reached = (days, "") if is_yearly else (flood.how_often, _period_range(flood))
             rows.append((f"{metres(height)} m" if year == years[0] else "", str(year), *reached))
     table = pd.DataFrame(rows, columns=["Height", "Year", "Reached", "95% interval"])
     at = f", at the {design.rise_text()}" if design.projection else ""
@@ -240,7 +242,7 @@ def drawing_notes(design: DesignFindings) -> Section:
         notes.append(
             f"Height on {datum.label} = height on {datum.record_label} "
             f"{'plus' if datum.offset > 0 else 'minus'} {abs(datum.offset):.3f} m "
-            f"({'given by hand' if datum.by_hand else 'the published offset'})."
+            f"({'as given' if datum.by_hand else 'the published offset'})."
         )
     notes += [*_basis_notes(design), _rise_note(design), not_included(design)]
     table = pd.DataFrame(rows, columns=["Height", f"Metres on {datum.label}"])
@@ -251,6 +253,18 @@ def do_not_use(design: DesignFindings) -> str:
     """Empty unless there is a critical message."""
     codes = sorted({m.code for m in design.messages if m.severity == Severity.CRITICAL})
     return f"{_DO_NOT_USE}: {listed(codes)}, among the critical messages." if codes else ""
+
+
+def allowance_sentence(design: DesignFindings) -> str:
+    """Empty unless the design height includes an allowance."""
+    height, today = design.design_height, design.central_level(design.today)["level"]
+    if height.period is None or not height.still_water_level > today:
+        return ""
+    return (
+        f"The allowance, {metres(height.still_water_level - today)} m, is the raise that keeps "
+        f"floods as rare in {design.design_year} as they are meant to be today. It covers any rise "
+        "of the sea, and the uncertainty of that and of the fit."
+    )
 
 
 def _rise_note(design: DesignFindings) -> str:
@@ -290,7 +304,9 @@ def _with_chance(design: DesignFindings, height: NamedHeight) -> str:
     if height.kind != HeightKind.GIVEN or not (life := design.life):
         return height.name
     chance = life.floods.set_index("level")["chance"][height.level]
-    return f"{height.name}: {chance_text(chance)} chance in {life.first_year}-{life.last_year}"
+    return (
+        f"{height.name}: {chance_text(chance)} flood chance in {life.first_year}-{life.last_year}"
+    )
 
 
 def _unit(design: DesignFindings) -> str:

@@ -13,6 +13,7 @@ from surge.curves.estimate import Estimate
 from surge.display.layout import Section, Summary
 from surge.display.sentences import (
     basis,
+    datum_sentence,
     largest_sentence,
     paper_sentences,
     supplied_sentences,
@@ -56,7 +57,9 @@ def summarise(findings: Findings, messages: Sequence[Message], *, brief: bool = 
         sections.append(_beside_the_papers(findings))
     elif not brief:
         sections += [variant_section(findings), estimator_section(findings)]
-    remarks = filter(None, (supplied_sentences(findings), paper_sentences(findings)))
+    remarks = filter(
+        None, (supplied_sentences(findings), paper_sentences(findings), datum_sentence(findings))
+    )
     others = [message for message in messages if message.code != PAPER_DIFFERS]
     return Summary(headings, sections, others, remarks=list(remarks))
 

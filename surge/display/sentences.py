@@ -8,6 +8,7 @@ from surge.analysis.checks.wording import marks_and_neighbours_text
 from surge.analysis.findings import Findings, highest_reading
 from surge.core.choices import PAPERS_ESTIMATOR, VariableName
 from surge.core.record import Source, Span, days_text, to_minutes
+from surge.read.datums import datum_label
 from surge.storms.watch import DAYS, Watch
 from surge.support.phrases import counted, period_text, year_ranges
 
@@ -117,3 +118,12 @@ def spans_by_source(sources: Iterable[Source]) -> dict[tuple[str, str | None], l
     for source in sources:
         spans.setdefault((source.name, source.credit), []).append(source.span)
     return spans
+
+
+def datum_sentence(findings: Findings) -> str:
+    """What a water level is measured from; empty for anything else."""
+    if not (findings.record and findings.reference and reference_sea_level(findings)):
+        return ""
+    name, mean = findings.record.datum, findings.numbers.amount(findings.reference.mean_level)
+    datum = datum_label(name) if name else "the record's unnamed datum"
+    return f"Heights are on {datum}, where mean sea level is {mean}."

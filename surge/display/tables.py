@@ -214,16 +214,15 @@ def year_table(findings: Findings) -> pd.DataFrame:
 
 
 def event_table(analysis: Findings, events: Sequence[Event]) -> pd.DataFrame:
-    value = (
-        "At today's sea level" if reference_sea_level(analysis) else analysis.quantity.capitalize()
-    )
+    sea = reference_sea_level(analysis)
+    value = f"At {sea}" if sea else analysis.quantity.capitalize()
     return pd.DataFrame(
         {
             "Time (UTC)": f"{event.time:%Y-%m-%d %H:%M}",
             "Storm": label_at(analysis, event.time),
             f"{value} (m)": f"{event.value:.2f}",
             "Level as read (m)": f"{event.level:.2f}",
-            "Return period (years)": _rarity(event.period),
+            "Fitted period (years)": _rarity(event.period),
             "Flags": ", ".join(event.kinds),
         }
         for event in events

@@ -160,6 +160,7 @@ def plot_heights(design: Design, ax: Axes | None = None) -> Axes:
 
     ax = styled(ax, "", f"Height on {design.datum.label} (m)")
     ax.grid(False)
+    ax.yaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10]))
     ax.spines["bottom"].set_visible(False)
     width = 36 if is_narrow(ax) else 80
     names = [textwrap.fill(height.name, width) for height in heights]

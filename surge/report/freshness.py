@@ -18,6 +18,7 @@ from surge.core.errors import SurgeError
 from surge.core.names import from_folder
 from surge.hurricanes.tracks import STORED_FILE
 from surge.jobs.stations_toml import StationsFile
+from surge.report.failures import read_failures
 from surge.report.stored import PAGE_FILE, RESULT_FILE, messages_of, station_of, stored_result
 from surge.report.task import Outcome, StationRun, Task
 from surge.store.folder import Store
@@ -133,7 +134,12 @@ class Receipt:
         self.index = {"digests": self._index_digests(user), "files": [file.name for file in files]}
 
     def _index_digests(self, user: str | None) -> list[str | None]:
-        return [user, OwnFiles(self.out).state, _state(self.out, "*")]
+        return [
+            user,
+            repr(read_failures(self.out)),
+            OwnFiles(self.out).state,
+            _state(self.out, "*"),
+        ]
 
 
 def station_state(out: Path, code: str) -> str:

@@ -8,9 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from surge.core.choices import VariableName
 from surge.core.names import legible
 from surge.gev import ReturnLevel
 from surge.plots.comparison import plot_stations
+from surge.report.failures import read_failures
 from surge.report.figures import Drawing
 from surge.report.page import TEMPLATES
 from surge.report.rows import Row, stations_table
@@ -27,6 +29,8 @@ def write_index(out: Path, user: str | None) -> tuple[Path, Path]:
     """
     with locked(out):
         rows = _with_distinct_labels(list(filter(None, map(Row.read, sorted(out.iterdir())))))
+        failures = read_failures(out)
+        rows = [replace(row, failure=failures.get(row.stamp.name)) for row in rows]
         user = user or listed(sorted({row.stamp.user for row in rows if row.stamp.user}))
         terms = Terms.of((credit for row in rows for credit in row.credits), user)
         own = OwnFiles(out, _is_an_index)
@@ -37,6 +41,7 @@ def write_index(out: Path, user: str | None) -> tuple[Path, Path]:
             rows=rows,
             periods=sorted({period for row in rows for period in row.levels}, key=float),
             figures=_comparisons(rows),
+            on_own_datums={_axis(row) for row in rows if row.variable == VariableName.LEVEL},
             numbers=METRES,
             table=table.name,
             terms=terms,
@@ -66,7 +71,7 @@ def _comparisons(rows: list[Row]) -> dict[str, Drawing]:
     for row in rows:
         if row.levels and row.unit:
             period = row.leading_period
-            group = groups.setdefault(f"{period}-year {row.quantity} (m)", {})
+            group = groups.setdefault(_axis(row), {})
             group[row.label] = ReturnLevel(*row.levels[period]), row.unreliable
     figures = {}
     for label, group in groups.items():
@@ -76,3 +81,7 @@ def _comparisons(rows: list[Row]) -> dict[str, Drawing]:
         draw = functools.partial(plot_stations, levels, label=label, unreliable=doubted)
         figures[label] = Drawing.wide(draw, 1.0 + 0.42 * len(levels))
     return figures
+
+
+def _axis(row: Row) -> str:
+    return f"{row.leading_period}-year {row.quantity} (m)"

@@ -50,8 +50,9 @@ class Months:
         if all(self.counts[month] < earlier.counts.get(month, 0) for month in changed):
             return Intervals()
         new = Intervals((_start_of(month), _start_of(month + 1)) for month in changed)
-        if self.last_minute > earlier.last_minute:
-            last_month = int(_month_of(np.array(earlier.last_minute)))
+        last_month = int(_month_of(np.array(earlier.last_minute)))
+        if changed[0] == last_month and self.last_minute > earlier.last_minute:
+            # The record has only grown at its end, so that month's earlier readings are not new.
             new -= [(_start_of(last_month), earlier.last_minute + 1)]
         return new
 

@@ -17,6 +17,7 @@ from surge.display.overview import NO_SURGE
 from surge.display.published import published_heights
 from surge.display.sentences import (
     basis,
+    datum_sentence,
     largest_sentence,
     paper_sentences,
     reference_sea_level,
@@ -128,6 +129,7 @@ def _about_the_analysis(analysis: Analysis) -> dict[str, object]:
         "supplied": supplied_sentences(analysis),
         "gauge_alone": analysis.gauge_alone,
         "paper": paper_sentences(analysis),
+        "datum": datum_sentence(analysis),
         "largest": largest_sentence(analysis),
         "moved_to": reference_sea_level(analysis),
         "interval": answer and INTERVAL_NAMES.get(answer.interval or ""),

@@ -33,8 +33,9 @@ from surge.support.strict_json import Result
 _CSV_COLUMNS = [
     "code", "name", "variable", "period", "level", "lower", "upper", "se", "datum", "unit",
     "estimator", "rests_on", "paper_level", "paper_se", "years_of_data", "design_height",
-    "design_datum", "design_basis", "freeboard", "previous_level", "change",
-    "previous_design_height", "what_changed", "updated", "stale", "warnings", "critical", "folder",
+    "design_datum", "design_datum_offset", "design_basis", "rise", "freeboard",
+    "previous_level", "change", "previous_design_height", "what_changed", "updated", "stale",
+    "failure", "warnings", "critical", "folder", "latitude", "longitude",
 ]  # fmt: skip
 
 
@@ -51,7 +52,8 @@ class Level(NamedTuple):
 class Row:
     """The little that is kept of each report, so that many stations take little memory.
 
-    Levels are by period. `gauge_alone` has only those that differ from the answer's.
+    Levels are by period. `gauge_alone` has only those that differ from the answer's. `failure` is
+    why the station's last run wrote no new report.
     """
 
     folder: str
@@ -77,6 +79,7 @@ class Row:
     critical: list[str]
     credits: frozenset[str]
     stamp: Stamp
+    failure: str | None = None
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:
@@ -176,7 +179,9 @@ def _csv_line(row: Row, period: str) -> dict[str, object]:
         "years_of_data": round(row.years_of_data, 1),
         "design_height": row.design_level,
         "design_datum": design.get("datum"),
+        "design_datum_offset": design.get("datum_offset"),
         "design_basis": design.get("basis"),
+        "rise": design.get("rise"),
         "freeboard": design.get("freeboard"),
         "previous_level": row.stamp.previous_levels.get(period),
         "change": round(row.change(period), _CHANGE_DECIMALS),
@@ -184,6 +189,9 @@ def _csv_line(row: Row, period: str) -> dict[str, object]:
         "what_changed": row.stamp.changes,
         "updated": row.stamp.made_on,
         "stale": row.stamp.is_stale,
+        "failure": row.failure,
+        "latitude": row.station.latitude,
+        "longitude": row.station.longitude,
         "warnings": row.warnings,
         "critical": len(row.critical),
         "folder": row.folder,
@@ -208,7 +216,4 @@ def _differ(one: float, other: float) -> bool:
 
 
 def _moved(before: float | None, now: float) -> str:
-    """The difference of the two as they are shown, so that a reader's own sum agrees."""
-    if before is None or math.isnan(now):
-        return ""
-    return f"{round(now, METRES.decimals) - round(before, METRES.decimals):+z.{METRES.decimals}f}"
+    return "" if before is None or math.isnan(now) else f"{now - before:+z.{METRES.decimals}f}"

@@ -18,8 +18,9 @@ from surge.curves.local import ShapeTable
 from surge.design.brief import DesignBrief
 from surge.jobs.layering import as_sources, settings_among
 from surge.jobs.stations_toml import StationsFile
+from surge.report.failures import note_failures
 from surge.report.freshness import Inputs, Receipt
-from surge.report.stored import folder_path
+from surge.report.stored import RESULT_FILE, folder_path
 from surge.report.task import Outcome, StationRun, Task
 from surge.report.terms import user_name
 from surge.settings import SETTINGS, Settings
@@ -152,7 +153,8 @@ def run_tasks(tasks: list[Task], pool: Pool, progress: Progress = silent) -> Run
             runs[task.code] = run
             receipt.note_run(task.code, digests[task.code], run)
     stations = [runs[task.code] for task in tasks]
-    if not any(outcome.page for run in stations for outcome in run.outcomes):
+    note_failures(out, {code: run.outcomes[-1].error for code, run in runs.items()})
+    if not any(out.glob(f"*/{RESULT_FILE}")):
         return Run(stations, None)
     if due or not (index := receipt.current_index(user)):
         from surge.report.index import write_index  # matplotlib is slow to import.

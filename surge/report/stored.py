@@ -106,11 +106,14 @@ def datum_and_unit(result: Result) -> dict[str, str]:
 
 
 def design_height_of(result: Result) -> Result | None:
-    """With the name of its `datum`. The first three releases gave no one height."""
+    """With its `datum`, `datum_offset` and `rise`. The first three releases gave no one height."""
     if not (height := (design := result.get("design") or {}).get("design_height")):
         return None
     by_hand = design["datum"] is None and design["datum_offset"]
-    return dict(height, datum="the given datum" if by_hand else datum_label(design["datum"]))
+    datum = "the given datum" if by_hand else datum_label(design["datum"])
+    central = (row for row in design["levels"] if row["quantile"] == design["central_quantile"])
+    rise = next((row["rise"] for row in central if row["year"] == design["design_year"]), 0.0)
+    return dict(height, datum=datum, datum_offset=design["datum_offset"], rise=round(rise, 4))
 
 
 def last_minute_of(result: Result) -> int | None:

@@ -79,7 +79,9 @@ def _year_changes(before: Result, after: Result) -> Iterator[Change]:
     if recounted := {y for y in shared if old[y]["observed"] != new[y]["observed"]}:
         yield Change(f"Years with more or fewer readings: {year_ranges(recounted)}.")
     if moved := {y for y in shared if abs(old[y]["maximum"] - new[y]["maximum"]) > NOTICEABLE}:
-        yield Change(f"Years whose maximum moved: {year_ranges(moved)}.")
+        yield Change(
+            f"Years whose maximum moved, as a new fit of the tide can cause: {year_ranges(moved)}."
+        )
     was, now = (max(years.values(), key=lambda y: y["maximum"]) for years in (old, new))
     # A new fit of the tide can swap two old peaks that are nearly level, and that is no record.
     is_new_peak = now["year"] in added or now["time"] != old[now["year"]]["time"]
@@ -89,7 +91,7 @@ def _year_changes(before: Result, after: Result) -> Iterator[Change]:
         yield Change(
             f"New record maximum: {_height(now['maximum'], after)} in {now['year']}, "
             f"above {_height(was['maximum'], before)} in {was['year']}{sea}.",
-            "NEW RECORD",
+            "HIGHEST YET",
         )
     if (added or recounted) and (last := after["years"][-1])["incomplete"]:
         yield Change(f"{last['year']} is incomplete.")

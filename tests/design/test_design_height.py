@@ -143,14 +143,14 @@ def test_every_table_says_its_datum(pooled):
     folder = surge.write_report(design).parent
     table = pd.read_csv(folder / "design.csv")
     assert set(zip(table["datum"], table["unit"], strict=True)) == {("Town", "m")}
-    assert table["level"][0] == pytest.approx(design.design_height.level)
+    assert table["level"][0] == pytest.approx(design.design_height.level, abs=1e-4)
     assert table.loc[table["kind"] == "freeboard", "added"].tolist() == [1]
     allowed = table[table["kind"] == "allowance"]
     assert allowed["period"].tolist() == [20, 50, 100]
-    assert allowed["level"].tolist() == pytest.approx(design.allowance["level"].tolist())
+    assert allowed["level"].tolist() == pytest.approx(design.allowance["level"].tolist(), abs=1e-4)
     today = table.query("kind == 'return-level' and year == 2024")["level"]
     assert today.tolist() == pytest.approx(
-        [e.level - 4.3 for e in pooled.answer.return_levels.values()]
+        [e.level - 4.3 for e in pooled.answer.return_levels.values()], abs=1e-4
     )
     assert table["year"].max() == 2085
     for name in ("years.csv", "return_levels.csv"):

@@ -114,8 +114,9 @@ def test_a_sound_year_is_told_in_a_line(pier, add, levels, run, run_json):
         (lambda year: year.shift(8, "h"), "8 hours late, so the likely cause is a wrong time zone"),
         (lambda year: year.shift(-210, "min")["2024":], "3.5 hours early"),
         (lambda year: year + 1.5, "another datum"),
+        (lambda year: year / 0.3048, "--force-units"),
     ],
-    ids=["late", "early", "datum"],
+    ids=["late", "early", "datum", "feet"],
 )
 def test_a_year_that_is_left_out_is_warned_of_until_it_is_mended(
     pier, add, levels, run, spoil, cause
@@ -238,3 +239,15 @@ def test_an_entry_that_matches_no_station_is_warned_of(run):
         assert "00065" not in warnings
     with pytest.warns(surge.SurgeWarning, match="00409"):
         write_reports()
+
+
+def test_the_table_says_when_a_stations_last_run_failed(run):
+    run("import", write_gauge("a.csv", 1), "--station", "pier", "--lat", 45)
+    run("report")
+    Path("data/stations.toml").write_text("[stations.pier]\nseed = -1\n")
+    run("refresh", status=1)
+    assert stations()["failure"].str.contains("seed must be").all()
+    assert "The last run failed" in text_of("index.html")
+    Path("data/stations.toml").unlink()
+    run("refresh")
+    assert stations()["failure"].isna().all()

@@ -65,8 +65,10 @@ def about_short_gaps(findings: Findings) -> Iterator[Message]:
 
 def about_missed_peaks(findings: Findings) -> Iterator[Message]:
     if years := storm_gap_years(findings):
-        text = f"The record stops during a high surge in {year_ranges(years)}, so the maxima of "
-        text += "those years are lower bounds."
+        text = (
+            f"The record stops during a high surge in {year_ranges(years)}, so the highest water "
+        )
+        text += f"of {'those years' if years[1:] else 'that year'} may have been missed."
         if matters := _missed_peak_matters(findings):
             raised = findings.relative_change(findings.sensitivity)
             text += f" Allowing for that raises the level by {raised:.0%}."

@@ -61,7 +61,7 @@ def _missed(findings: Findings, history: History, storm: Hurricane) -> Message:
     if not usual and (highest := history.highest_if_all_weaker(storm)) is not None:
         sentences.append(
             "By its track it was worse than any that was watched, and those gave up to "
-            f"{METRES.amount(highest)}."
+            f"{METRES.amount(highest)} above the tide."
         )
     if _is_after_record(findings, storm):
         sentences.append(f"The tracks stop after {history.seasons[1]}.")

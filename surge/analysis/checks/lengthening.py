@@ -40,15 +40,15 @@ def _lengthened(findings: Findings, extension: Extension, comparison: Comparison
         f"{shared_time(comparison)}."
     )
     if math.isfinite(now):
-        year = (
-            f"A year's readings would leave ±{METRES.amount(margins[365])}, and no"
-            if 365 in margins
-            else "No"
-        )
         text += (
             f" The transfer may be out by ±{METRES.amount(now)} at the {period}-year level, which "
-            f"the interval includes. {year} deployment would leave less than "
-            f"±{METRES.amount(lasting)}, because the largest storms differ between places."
+            "the interval includes."
+        )
+        if 365 in margins:
+            text += f" A year's readings would leave ±{METRES.amount(margins[365])}."
+        text += (
+            f" However long you record, ±{METRES.amount(lasting)} remains, because the largest "
+            "storms differ between places."
         )
     return caution(
         "lengthened", text, shared_days=comparison.days, margin=now, least_margin=lasting

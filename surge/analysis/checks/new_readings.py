@@ -15,6 +15,11 @@ from surge.support.phrases import year_ranges
 
 # This many readings, spread over the loss, are enough to match a tide.
 _READINGS_COMPARED = 1000
+_REMEDIES = {
+    FlagKind.UNIT: "import them again with --force-units",
+    FlagKind.RANGE: "check the file's unit, which --force-units overrules",
+    FlagKind.DATUM: "check the file; or if the gauge's zero did move, give --datum-step",
+}
 _CAUSES = {
     FlagKind.CLOCK: "a wrong clock or time zone",
     FlagKind.DATUM: "another datum",
@@ -95,6 +100,6 @@ def _flagged_cause(findings: Findings, is_lost: np.ndarray) -> str:
     flag = max(excluding, key=lambda f: is_lost[times.slice_indexer(f.start, f.end)].sum())
     cause = _CAUSES.get(flag.kind, "a fault of the gauge")
     return (
-        f"The likely cause is {cause}. {flag.reason} If they were imported, check the file; "
-        "`surge imports` takes an import back."
+        f"The likely cause is {cause}. {flag.reason} If they were imported, take that back with "
+        f"`surge imports` and {_REMEDIES.get(flag.kind, 'check the file')}."
     )

@@ -147,5 +147,5 @@ def _site_messages(projection: Projection, gauge: Station) -> list[Message]:
 
 
 def _spread(table: pd.DataFrame) -> list[Message]:
-    text = "The rise has one value a year, so the results take it as certain."
+    text = "The rise was given with no range, so the results take it as certain."
     return [note("rise-certain", text)] if len(table.columns) == 1 else []
