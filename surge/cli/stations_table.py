@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from surge.cli.terminal import print_error, print_json, print_table, say, tell, warn
+from surge.cli.terminal import is_too_wide, print_error, print_json, print_table, say, tell, warn
 from surge.core.messages import Message, Severity
 from surge.report.rows import Level, Row
 from surge.report.stations import Run
@@ -22,7 +22,7 @@ def show_run(run: Run, about_the_file: list[Message], *, has_user: bool, as_json
     if as_json:
         print_json([_json_entry(o) for station in run.stations for o in station.outcomes])
     elif run.index and reports:
-        print_table(_table(reports), wrap_last=True)
+        _print_to_fit(_table(reports))
         if len(run.stations) == 1:
             _show_in_full(reports)
         say("Index: {}; as a table: {}".format(*run.index))
@@ -43,6 +43,18 @@ def show_run(run: Run, about_the_file: list[Message], *, has_user: bool, as_json
             print_error(f"{outcome.code}: {outcome.error}")
 
 
+def _print_to_fit(table: pd.DataFrame) -> None:
+    """In a narrow window the last column goes under the table, with like stations together."""
+    if not is_too_wide(table):
+        print_table(table)
+        return
+    print_table(table.drop(columns="What changed"))
+    for change, rows in table.groupby("What changed", sort=False):
+        stations = "All" if len(rows) == len(table) else ", ".join(dict.fromkeys(rows["Station"]))
+        if change:
+            say(f"{stations}: {change}")
+
+
 def _table(reports: list[tuple[Outcome, Row]]) -> pd.DataFrame:
     """If every row gives the same level, the heading names it, and no column need do so."""
     names = [f"{row.leading_period}-year {row.quantity}" for _, row in reports]
@@ -58,7 +70,7 @@ def _table(reports: list[tuple[Outcome, Row]]) -> pd.DataFrame:
                 "Level": "" if is_alike else f"{row.quantity}, {period}-year",
                 f"{name} (m)" if is_alike else "Metres": METRES.plain(level.level),
                 "95% interval": METRES.interval(level),
-                "Paper": METRES.plain(paper.level),
+                "Paper": METRES.plain(paper.level) + ("?" if row.paper_unreliable else ""),
                 "Before": _before(row.stamp.previous_levels.get(period)) if outcome.redone else "",
                 "Design height": _design_cell(row, outcome.redone),
                 "Warnings": f"{row.warnings}{critical}",

@@ -56,19 +56,14 @@ def print_lines(lines: Iterable[Line], *, err: bool = False) -> None:
             say(text, style=_STYLES.get(role), err=err)
 
 
-def print_table(frame: pd.DataFrame, *, wrap_last: bool = False) -> None:
-    """With `wrap_last`, a last cell that is too long for the window goes under its row."""
-    console, lines = _console(False), table_lines(frame)
-    if (
-        not (wrap_last and console.is_terminal)
-        or max(len(line.text) for line in lines) <= console.width
-    ):
-        print_lines(lines)
-        return
-    heading, *rows = table_lines(frame.iloc[:, :-1])
-    print_lines([heading])
-    for row, last in zip(rows, frame.iloc[:, -1], strict=True):
-        print_lines([row, *([Line(f"  {last}")] if last else [])])
+def print_table(frame: pd.DataFrame) -> None:
+    print_lines(table_lines(frame))
+
+
+def is_too_wide(frame: pd.DataFrame) -> bool:
+    """For the window. A log takes any width."""
+    console = _console(False)
+    return console.is_terminal and any(len(text) > console.width for text, _ in table_lines(frame))
 
 
 def tell(messages: Iterable[Message], *, err: bool = True) -> None:

@@ -32,8 +32,8 @@ from surge.support.strict_json import Result
 
 _CSV_COLUMNS = [
     "code", "name", "variable", "period", "level", "lower", "upper", "se", "datum", "unit",
-    "estimator", "rests_on", "paper_level", "paper_se", "years_of_data", "design_height",
-    "design_datum", "design_datum_offset", "design_basis", "rise", "freeboard",
+    "estimator", "rests_on", "paper_level", "paper_se", "paper_unreliable", "years_of_data",
+    "design_height", "design_datum", "design_datum_offset", "design_basis", "rise", "freeboard",
     "previous_level", "change", "previous_design_height", "what_changed", "updated", "stale",
     "failure", "warnings", "critical", "folder", "latitude", "longitude",
 ]  # fmt: skip
@@ -176,6 +176,7 @@ def _csv_line(row: Row, period: str) -> dict[str, object]:
         "rests_on": " ".join(row.rests_on),
         "paper_level": paper.level,
         "paper_se": paper.se,
+        "paper_unreliable": row.paper_unreliable,
         "years_of_data": round(row.years_of_data, 1),
         "design_height": row.design_level,
         "design_datum": design.get("datum"),

@@ -251,3 +251,13 @@ def test_the_table_says_when_a_stations_last_run_failed(run):
     Path("data/stations.toml").unlink()
     run("refresh")
     assert stations()["failure"].isna().all()
+
+
+def test_a_narrow_window_gets_the_changes_under_the_table(run, monkeypatch):
+    for seed, code in enumerate(("a-harbour-with-a-long-code", "dock")):
+        run("import", write_gauge("a.csv", seed), "--station", code, "--lat", 45)
+    monkeypatch.setattr("rich.console.Console.is_terminal", True)
+    monkeypatch.setenv("COLUMNS", "80")
+    lines = re.sub(r"\x1b\[[\d;?]*\w", "", run("report", *ONE_PROCESS).stdout).splitlines()
+    assert "All: first report" in lines
+    assert max(map(len, lines)) <= 80
