@@ -254,7 +254,7 @@ def test_the_table_says_when_a_stations_last_run_failed(run):
 
 
 def test_a_narrow_window_gets_the_changes_under_the_table(run, monkeypatch):
-    for seed, code in enumerate(("a-harbour-with-a-long-code", "dock")):
+    for seed, code in enumerate(("a-longer-harbour", "dock")):
         run("import", write_gauge("a.csv", seed), "--station", code, "--lat", 45)
     monkeypatch.setattr("rich.console.Console.is_terminal", True)
     monkeypatch.setenv("COLUMNS", "80")
