@@ -8,11 +8,10 @@ from surge.screen.flags import Flag, FlagKind
 from surge.support.arrays import quantile
 from surge.support.phrases import duration
 
-# A gauge can stop a day before the storm, so outages this long are listed whatever preceded them.
-LONG_OUTAGE_DAYS = 7
-# A gap that starts above this finds 80-95% of gauges that die in a storm, and 1% of other gaps.
+# A gap may hide a storm if the surge before it is above this quantile. That holds for 80-95% of
+# the gauges that fail in a storm, and for 1% of other gaps.
 HIGH_SURGE_QUANTILE = 0.99
-# An hour or two often go missing, and hide little of a surge that lasts for many.
+# A shorter gap than this is ignored: an hour or two often go missing, and hide little of a storm.
 SHORTEST_STORM_GAP_HOURS = 3
 
 
@@ -37,22 +36,26 @@ def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]
     return flags
 
 
+# A gauge can stop a day before the storm, so outages this long are listed whatever preceded them.
+LONG_OUTAGE_DAYS = 7
+
+
 def long_outages(times: pd.DatetimeIndex, not_fetched: tuple[Span, ...]) -> list[Span]:
     anywhere = np.ones(len(times), dtype=bool)
     return [span for _, span in _gaps(times, 24 * LONG_OUTAGE_DAYS, not_fetched, anywhere)]
 
 
 def _gaps(
-    times: pd.DatetimeIndex, shortest: int, not_fetched: tuple[Span, ...], after: np.ndarray
+    times: pd.DatetimeIndex, min_hours: int, not_fetched: tuple[Span, ...], wanted: np.ndarray
 ) -> list[tuple[int, Span]]:
-    """The reading before each gap, and the gap. What was not fetched is no gap at the gauge."""
+    """Each `wanted` reading that a gap follows, and the gap. Time not fetched is no gap."""
     minutes = to_minutes(times)
     gaps = []
-    for before in np.flatnonzero((np.diff(minutes // 60) > shortest) & after[:-1]):
+    for before in np.flatnonzero((np.diff(minutes // 60) > min_hours) & wanted[:-1]):
         start, end = at_minute(minutes[before] + 60), at_minute(minutes[before + 1] - 60)
         for unknown in not_fetched:
             if unknown.start <= end and unknown.end >= start:
                 end = unknown.start - pd.Timedelta(hours=1)
-        if Span(start, end).hours >= shortest - 0.5:
+        if Span(start, end).hours >= min_hours - 0.5:
             gaps.append((int(before), Span(start, end)))
     return gaps

@@ -1,7 +1,11 @@
 """The record on an unbroken hourly grid, and the measures that the detectors share.
 
-Most thresholds are multiples of two measures of the record's own weather: the `surge_spread` and
-the `large_change`. So they suit a gauge with any tide and any climate.
+Most thresholds are multiples of one of three measures of the record itself, so that they suit a
+gauge with any tide and any climate. A threshold's name ends in its unit:
+
+- `_SPREADS`: multiples of `Grid.surge_spread`.
+- `_LARGE_CHANGES`: multiples of `Grid.large_change`.
+- `_TIDE_SDS`: multiples of `Grid.tide_sd`.
 """
 
 from dataclasses import dataclass
@@ -15,34 +19,39 @@ from surge.screen.flags import FILL_KINDS, Fault, FlagKind
 from surge.support.arrays import median, quantile
 from surge.tide import Tide
 
-HALF_A_TIDE, DAY, MONTH, YEAR = 6, 24, 720, 8766  # in hours
-# Levels are often rounded to a centimetre, so no finer variation can be told from noise.
-RESOLUTION = 0.01
-# Readings further apart than this have a gap between them, not a step.
-LONGEST_STEP_HOURS = 3
-# A large hourly change is one that this share of the hours stay under. In case faults fill more
-# than the rest, it is at most so many median changes: twice what a normal distribution gives.
-LARGE_CHANGE_QUANTILE, LARGE_CHANGE_MEDIANS = 0.99, 8
-# The storms and the yearly maxima that are fitted nearly all top this share of the hours.
-HIGH_QUANTILE = 0.99
-# Over a day or two, the surge tops so many spreads in a storm.
-STORM_SPREADS = 2.5
+# Lengths of time, in hours.
+HALF_A_TIDE = 6
+DAY = 24
+WEEK = 168
+MONTH = 720
+YEAR = 8766
 
-# So many values fix even the 99.9th percentile well enough, and sorting more only costs time.
-_ENOUGH_FOR_A_QUANTILE = 60_000
+# Levels are often rounded to a centimetre, so no finer variation can be told from noise.
+RESOLUTION_METRES = 0.01
+# Readings up to this far apart count as consecutive, since some records are three-hourly.
+MAX_STEP_HOURS = 3
+# An hourly change of surge above this quantile is large: ordinary weather seldom makes one.
+LARGE_CHANGE_QUANTILE = 0.99
+# Faults can inflate that quantile, so it is capped at this multiple of the median change, which
+# is twice what a normal distribution gives.
+MAX_LARGE_CHANGE_TO_MEDIAN_RATIO = 8.0
+# A large change is at least two rounding steps, so that rounding alone never makes one.
+MIN_LARGE_CHANGE_METRES = 0.02
+# A reading above this quantile is high. Nearly all the peaks that are fitted lie above it.
+HIGH_READING_QUANTILE = 0.99
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Metres at every hour. `level` and `surge` are NaN where a reading is missing or excluded.
 
-    `false` marks the hours around which the gauge is known to be failing.
+    `faulty` marks the hours that were excluded because the gauge itself was failing.
     """
 
     level: np.ndarray
     tide: np.ndarray
     surge: np.ndarray
-    false: np.ndarray
+    faulty: np.ndarray
 
     @classmethod
     def of(cls, tide: Tide, used: np.ndarray) -> "Grid":
@@ -59,66 +68,83 @@ class Grid:
         return cls(level, predicted, surge, np.zeros(len(level), dtype=bool))
 
     def without(self, faults: list[Fault]) -> "Grid":
+        """The grid with the readings of the clear faults missing."""
         if not any(fault.clear for fault in faults):
             return self
-        level, surge, false = self.level.copy(), self.surge.copy(), self.false.copy()
+        level, surge, faulty = self.level.copy(), self.surge.copy(), self.faulty.copy()
         for fault in faults:
             if fault.clear:
                 level[fault.hours] = surge[fault.hours] = np.nan
-                false[fault.hours] = fault.kind not in (FlagKind.TSUNAMI, *FILL_KINDS)
-        return Grid(level, self.tide, surge, false)
+                faulty[fault.hours] = fault.kind not in (FlagKind.TSUNAMI, *FILL_KINDS)
+        return Grid(level, self.tide, surge, faulty)
 
     @cached_property
-    def present(self) -> np.ndarray:
+    def reading_hours(self) -> np.ndarray:
         """The hour of each reading."""
         return np.flatnonzero(~np.isnan(self.surge))
 
     @cached_property
     def steps(self) -> np.ndarray:
         """The change of surge into each reading, and out of the last. NaN at a gap or an end."""
-        steps = np.diff(self.surge[self.present], prepend=np.nan, append=np.nan)
-        steps[1:-1][np.diff(self.present) > LONGEST_STEP_HOURS] = np.nan
+        steps = np.diff(self.surge[self.reading_hours], prepend=np.nan, append=np.nan)
+        steps[1:-1][np.diff(self.reading_hours) > MAX_STEP_HOURS] = np.nan
         return steps
 
     @cached_property
     def surge_spread(self) -> float:
+        """One *spread*: the usual size of the surge, typically 0.1 to 0.2 m."""
         return spread(self.surge)
 
     @cached_property
     def large_change(self) -> float:
-        """The change of surge in an hour that only one hour in a hundred exceeds."""
+        """One *large change*: the change of surge in an hour that 1% of the hours exceed."""
         changes = np.abs(self.changes_over(1))
         if not len(changes):
             return np.inf
-        large, usual = quantile(changes, LARGE_CHANGE_QUANTILE), median(changes)
-        return max(min(large, LARGE_CHANGE_MEDIANS * usual), 2 * RESOLUTION)
+        large = quantile(changes, LARGE_CHANGE_QUANTILE)
+        cap = MAX_LARGE_CHANGE_TO_MEDIAN_RATIO * median(changes)
+        return max(min(large, cap), MIN_LARGE_CHANGE_METRES)
+
+    @cached_property
+    def tide_sd(self) -> float:
+        """The standard deviation of the predicted tide."""
+        return float(subsample(self.tide).std())
 
     @cached_property
     def high_surge(self) -> float:
-        return quantile(thinned(self.surge), HIGH_QUANTILE)
+        """The surge above which a reading is high."""
+        return quantile(subsample(self.surge), HIGH_READING_QUANTILE)
 
     @cached_property
     def high_water(self) -> float:
-        """Above the mean level."""
-        return quantile(thinned(self.surge + self.tide), HIGH_QUANTILE)
+        """The water level, above the mean level, above which a reading is high."""
+        return quantile(subsample(self.surge + self.tide), HIGH_READING_QUANTILE)
 
     def is_high(self, hours: np.ndarray | slice) -> np.ndarray:
-        """Whether each reading could be fitted, as a surge or as a water level."""
+        """Whether each reading is high enough to enter a fit, as a surge or as a water level."""
         surge = self.surge[hours]
         return (surge > self.high_surge) | (surge + self.tide[hours] > self.high_water)
 
-    @cached_property
-    def tide_size(self) -> float:
-        """The tide's standard deviation."""
-        return float(thinned(self.tide).std())
-
     def changes_over(self, hours: int) -> np.ndarray:
-        """A sample of the changes of surge over so many hours."""
-        stride = _stride(self.surge)
-        return thinned(self.surge[hours::stride] - self.surge[:-hours:stride])
+        """A sample of the changes of surge between readings that are `hours` apart."""
+        stride = _sampling_stride(self.surge)
+        return subsample(self.surge[hours::stride] - self.surge[:-hours:stride])
+
+
+# The least spread is half a rounding step, so that a constant series divides nothing by zero.
+MIN_SPREAD_METRES = 0.005
+
+
+def spread(values: np.ndarray) -> float:
+    """A standard deviation that storms and faults do not inflate, from the median deviation."""
+    values = subsample(values)
+    if not len(values):
+        return np.inf
+    return max(median(np.abs(values - median(values))) / float(ndtri(0.75)), MIN_SPREAD_METRES)
 
 
 def grid_hours(minutes: np.ndarray) -> np.ndarray:
+    """The hour on the grid of each time, which is given in minutes since 1970."""
     return minutes // 60 - minutes[0] // 60
 
 
@@ -127,21 +153,8 @@ def by_block(values: np.ndarray, hours: int) -> np.ndarray:
     return np.append(values, np.full(-len(values) % hours, np.nan)).reshape(-1, hours)
 
 
-def thinned(values: np.ndarray) -> np.ndarray:
-    """The known values, or enough of them for a quantile."""
-    return known(values[:: _stride(values)])
-
-
-def known(values: np.ndarray) -> np.ndarray:
+def drop_nan(values: np.ndarray) -> np.ndarray:
     return values[~np.isnan(values)]
-
-
-def spread(values: np.ndarray) -> float:
-    """A standard deviation that storms and faults do not inflate: the median deviation, scaled."""
-    values = thinned(values)
-    if not len(values):
-        return np.inf
-    return max(median(np.abs(values - median(values))) / float(ndtri(0.75)), RESOLUTION / 2)
 
 
 def runs(mask: np.ndarray) -> np.ndarray:
@@ -150,6 +163,15 @@ def runs(mask: np.ndarray) -> np.ndarray:
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) - [0, 1]
 
 
-def _stride(values: np.ndarray) -> int:
+def subsample(values: np.ndarray) -> np.ndarray:
+    """Evenly spaced values without NaN, enough to estimate a quantile."""
+    return drop_nan(values[:: _sampling_stride(values)])
+
+
+# A sample of about this size fixes even the 99.9th percentile, and sorting more only costs time.
+SAMPLE_READINGS = 60_000
+
+
+def _sampling_stride(values: np.ndarray) -> int:
     """Odd, so that the sample sees every phase of the tide."""
-    return len(values) // _ENOUGH_FOR_A_QUANTILE | 1
+    return len(values) // SAMPLE_READINGS | 1

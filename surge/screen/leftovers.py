@@ -7,50 +7,56 @@ import numpy as np
 from surge.screen.grid import DAY, HALF_A_TIDE, YEAR, Grid, by_block
 from surge.tide import Tide
 
-# A surge follows the tide if a shifted or scaled tide explains this share of its hourly changes.
-LEAST_EXPLAINED = 0.6
-# What it explains must be at least the first share of the tide's changes, as on a clock that is
-# half an hour out. A misplaced tide cannot make more than the second, but a storm can.
-LEAST_ERROR_SHARE, MOST_ERROR_SHARE = 0.25, 2.5
-# The fits rest on about this many peaks a year.
-PEAKS_A_YEAR = 3
-# A tide and its slope would explain much of any fewer changes than this.
-FEWEST_CHANGES = 8
 
-
-class Following(NamedTuple):
+class FollowingShares(NamedTuple):
     """The shares of the days, and of the highest peaks, at which the surge follows the tide."""
 
     days: float
     peaks: float
 
 
-def following_the_tide(tide: Tide, used: np.ndarray) -> Following:
+# The highest peaks are checked at this rate, since the fits rest on about as many.
+PEAKS_A_YEAR = 3
+
+
+def following_the_tide(tide: Tide, used: np.ndarray) -> FollowingShares:
+    """How often the `used` readings' surge still moves like a shifted or scaled tide."""
     grid = Grid.of(tide, used)
     changes = np.diff(grid.tide)
     series = np.array([np.diff(grid.surge), changes, np.gradient(changes)])
     by_day = series[:, : len(changes) // DAY * DAY].reshape(3, -1, DAY)
     surge = np.nan_to_num(by_block(grid.surge, DAY), nan=-np.inf)
-    days = np.argsort(surge.max(axis=1))[-(1 + PEAKS_A_YEAR * len(grid.present) // YEAR) :]
+    peak_count = 1 + PEAKS_A_YEAR * len(grid.reading_hours) // YEAR
+    days = np.argsort(surge.max(axis=1))[-peak_count:]
     peaks = DAY * days + surge[days].argmax(axis=1)
     by_peak = series.take(peaks[:, None] + np.arange(-HALF_A_TIDE, HALF_A_TIDE), 1, mode="clip")
-    return Following(_share(*by_day), _share(*by_peak))
+    return FollowingShares(_share_following(*by_day), _share_following(*by_peak))
 
 
-def _share(surge: np.ndarray, tide: np.ndarray, slope: np.ndarray) -> float:
-    """Of the rows of hourly changes, those in which the surge's follow the tide's."""
+# The surge follows the tide if the tide explains this share of its changes: more than weather does.
+MIN_EXPLAINED_SHARE = 0.6
+# The explained part must be this share of the tide's changes, as on a clock half an hour out.
+MIN_ERROR_SHARE = 0.25
+# It must be under this multiple of the tide's changes. A storm can make more, but no clock can.
+MAX_ERROR_TO_TIDE_RATIO = 2.5
+# A row needs this time of known changes, since the tide and its slope would explain much of fewer.
+MIN_KNOWN_HOURS = 8
+
+
+def _share_following(surge: np.ndarray, tide: np.ndarray, slope: np.ndarray) -> float:
+    """The share of the rows of hourly changes in which the surge's follow the tide's."""
     is_known = ~np.isnan(surge)
     surge, tide, slope = (np.where(is_known, values, 0) for values in (surge, tide, slope))
     power = np.vecdot(tide, tide)
     explained = np.zeros(len(surge))
     tiny = np.finfo(float).tiny
-    across = slope - tide * (np.vecdot(slope, tide) / (power + tiny))[:, None]
-    for regressor in (tide, across):
+    orthogonal_slope = slope - tide * (np.vecdot(slope, tide) / (power + tiny))[:, None]
+    for regressor in (tide, orthogonal_slope):
         explained += np.vecdot(surge, regressor) ** 2 / (np.vecdot(regressor, regressor) + tiny)
     follows = (
-        (explained >= LEAST_EXPLAINED * np.vecdot(surge, surge))
-        & (explained >= LEAST_ERROR_SHARE**2 * power)
-        & (explained <= MOST_ERROR_SHARE**2 * power)
+        (explained >= MIN_EXPLAINED_SHARE * np.vecdot(surge, surge))
+        & (explained >= MIN_ERROR_SHARE**2 * power)
+        & (explained <= MAX_ERROR_TO_TIDE_RATIO**2 * power)
     )
-    is_judged = is_known.sum(axis=1) >= FEWEST_CHANGES
+    is_judged = is_known.sum(axis=1) >= MIN_KNOWN_HOURS
     return float(follows[is_judged].mean()) if is_judged.any() else 0.0

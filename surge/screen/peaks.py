@@ -1,9 +1,9 @@
-"""Judging each peak that a fit may use by its own shape.
+"""Judging each high peak, since the fit rests on a few of them.
 
-A fault removes a peak only if it explains it. So each peak is set against the two things that a
-gauge does wrong for a few hours: it leaps, or it misplaces a tide. Weather has shoulders that
-neither explains, and can lift the water above high tide. Where the shape cannot tell, the peak is
-kept as doubtful.
+A peak is excluded only if a fault explains it. `false_peaks` compares the shape of each narrow
+peak with three brief faults: a leap, a mistimed tide, and a stilling well that does not empty.
+Where the shape cannot tell, the peak is kept and flagged as doubtful. `exclusions_in_span` judges
+the peaks inside a longer fault that has already been found.
 """
 
 import itertools
@@ -16,246 +16,335 @@ from surge.screen.flags import Fault, FlagKind
 from surge.screen.grid import (
     DAY,
     HALF_A_TIDE,
-    LONGEST_STEP_HOURS,
-    RESOLUTION,
-    STORM_SPREADS,
+    MAX_STEP_HOURS,
+    RESOLUTION_METRES,
     Grid,
-    known,
+    drop_nan,
     runs,
 )
 
-# A peak's height is its rise above the median of the day on either side. Under so many large
-# hourly changes it has no shape to judge, and under this share of its surge it rides on a storm.
-LEAST_HEIGHT, LEAST_SHARE_OF_SURGE = 3, 0.5
-# The shoulders are the mean heights from 4 to 9 hours before and after, as shares of the peak's.
-# A peak with a higher shoulder than this is weather.
-SHOULDER_HOURS, HIGHEST_SHOULDER = np.arange(4, 10), 0.2
-# A storm that has shoulders stands so many times as high beneath its peak.
-SHOULDER_WEIGHT = 2
-
-# The largest hourly rise and fall, together, as shares of the height: a lone reading has 2, and the
-# sharpest cyclones nearly 1.5.
-DOUBTFUL_LEAP, CLEAR_LEAP = 1.25, 1.6
-# No storm makes this share of its height in a single hour.
-WHOLE_RISE = 0.9
-# What an unseen side counts for. Storms stop gauges, so a gap after a peak proves less.
-UNSEEN_RISE, UNSEEN_FALL = 1, 0.75
-
-# A misplaced tide leaves the water no higher than high tide, give or take this share of the height.
-ABOVE_HIGH_TIDE = 0.2
-# The share of the peak that it must explain.
-DOUBTFUL_SHARE, CLEAR_SHARE = 0.55, 0.7
-# A tide out of time lasts for so many hours or more, within so many of the peak.
-SHORTEST_HOURS, REACH_HOURS = 10, 18
-# It leaves a trough beside the peak, at least this deep. Part of its depth counts as explained.
-LEAST_TROUGH, TROUGH_WEIGHT = 0.2, 0.4
-# A hurricane is followed by a trough too, but never by a trough or a second peak of this size.
-# Without one, a height beyond an hour's slip, as a share of the tide's range, counts so much
-# against a fault; and so does an hourly fall that is steeper than any tide's.
-EQUAL_LOBE, USUAL_SLIP, TIDES_FALL, PENALTY = 0.6, 0.3, 0.45, 2
-# It costs the readings within so many hours of its peak.
-MARGIN_HOURS = 9
-# A well that does not empty holds back between these shares of the ebb below mean level, and is out
-# of step with it by one of these hours.
-LEAST_HELD_BACK, MOST_HELD_BACK, WELL_LAGS = 0.3, 1.4, np.arange(-1, 1.6, 0.5)
-
-# A doubtful peak goes if readings within so many hours of it are already known to be false.
-FAILING_HOURS = 2 * DAY
-
-# A false surge with a standard deviation of so many spreads is as large as everyday weather.
-EVERYDAY_SPREADS = 1.5
-# A peak in a faulty span stands if this share of it is left once the fault is taken off.
-STANDING_SHARE = 0.7
-# Storms bend the tide themselves. So a fault cannot be measured inside one of so many spreads, and
-# of so many times its own size, and takes nothing from it.
-GREAT_STORM_SPREADS, DWARFING = 5, 6
-
-# A peak is seen with a little over two tides on each side.
-MIDDLE = 27
-_HOURS = np.arange(-MIDDLE, MIDDLE + 1)
 _TINY = 1e-12
+
+# A peak is examined with a little over two tides on each side, enough to show the weather around.
+PEAK_WINDOW_HOURS = 27
+_PEAK = PEAK_WINDOW_HOURS  # The index of the peak in its window.
+_HOURS = np.arange(-PEAK_WINDOW_HOURS, PEAK_WINDOW_HOURS + 1)
+# A peak's shoulders start this long before and after it, when a brief fault is over.
+SHOULDER_START_HOURS = 4
+# They end this long before and after it, while a storm's surge is still raised.
+SHOULDER_END_HOURS = 9
+# A storm is higher at its peak than at its shoulders. So the weather beneath a peak is taken as
+# the shoulder's height multiplied by this.
+STORM_TO_SHOULDER_RATIO = 2.0
+# A mistimed or damped tide cannot lift the water above high tide. The water may top it by this
+# share of the peak's height, to allow for error in the predicted tide.
+MAX_ABOVE_HIGH_TIDE_SHARE = 0.2
 
 
 class _Peak(NamedTuple):
-    """The hours around a peak, which stands `height` metres above the `background`.
+    """The hours around a peak of the surge.
 
-    All else is in units of that height, so `surge` is 1 at the peak and 0 at the background. On
-    that scale, a level that stays above `storm` for a day is a storm.
+    The *background* is the median surge in the window, and the peak stands `height` metres above
+    it. The other fields are in units of that height. `surge` and `storm_level` are measured from
+    the background, so `surge` is 1 at the peak. A mean surge above `storm_level` is a storm.
     """
 
     height: float
     background: float
     surge: np.ndarray
     tide: np.ndarray
-    storm: float
+    storm_level: float
 
     @property
     def shoulder(self) -> float:
-        sides = (known(self.surge[MIDDLE + side * SHOULDER_HOURS]) for side in (-1, 1))
+        """The mean surge some hours before the peak, or some hours after it if that is higher."""
+        hours = np.arange(SHOULDER_START_HOURS, SHOULDER_END_HOURS + 1)
+        sides = (drop_nan(self.surge[_PEAK + side * hours]) for side in (-1, 1))
         return max((float(side.mean()) for side in sides if len(side)), default=0)
 
     @property
     def trough(self) -> float:
-        return -np.nanmin(self.surge[np.abs(_HOURS) <= SHOULDER_HOURS[-1]])
+        """The depth of the lowest surge near the peak."""
+        return -np.nanmin(self.surge[np.abs(_HOURS) <= SHOULDER_END_HOURS])
 
     @property
-    def own_share(self) -> float:
-        """The share of its surge that is neither background nor shoulder."""
-        return (1 - SHOULDER_WEIGHT * max(self.shoulder, 0)) / (1 + max(self.background, 0))
+    def share_above_weather(self) -> float:
+        """The share of the peak's surge that the background and the shoulders do not explain."""
+        weather = STORM_TO_SHOULDER_RATIO * max(self.shoulder, 0)
+        return (1 - weather) / (1 + max(self.background, 0))
 
     @property
     def tops_high_tide(self) -> bool:
-        water = (self.background + self.surge + self.tide)[MIDDLE - 1 : MIDDLE + 2]
-        return np.nanmax(water) > self.tide.max() + ABOVE_HIGH_TIDE
+        """Whether the water, within an hour of the peak, is clearly above every tide nearby."""
+        water = (self.background + self.surge + self.tide)[_PEAK - 1 : _PEAK + 2]
+        return np.nanmax(water) > self.tide.max() + MAX_ABOVE_HIGH_TIDE_SHARE
+
+
+# A doubtful peak is excluded if the gauge is known to be faulty this close to it, as faults recur.
+MAX_NEARBY_FAULT_HOURS = 2 * DAY
 
 
 def false_peaks(grid: Grid) -> list[Fault]:
     """The high peaks that a brief fault of the gauge explains, or may explain."""
     faults = []
-    for hour, peak in _peaks(grid):
-        is_a_surge = peak.storm < 0 or peak.tops_high_tide
-        faults_to_try = (_leap,) if is_a_surge else (_leap, _shifted_tide, _full_well)
-        # Each counts its hours from the peak.
-        found = [explanation for fault in faults_to_try if (explanation := fault(peak))]
-        if not found:
+    for hour, peak in _narrow_peaks(grid):
+        rides_on_a_storm = peak.storm_level < 0
+        if rides_on_a_storm or peak.tops_high_tide:
+            explanations = [_as_leap(peak)]
+        else:
+            explanations = [_as_leap(peak), _as_mistimed_tide(peak), _as_undrained_well(peak)]
+        if not (found := [fault for fault in explanations if fault]):
             continue
-        kind, first, last, clear, reason, *_ = max(found, key=lambda explanation: explanation.clear)
-        if not clear and grid.false[max(hour - FAILING_HOURS, 0) : hour + FAILING_HOURS].any():
+        # An explanation counts its hours from the peak.
+        kind, first, last, clear, reason, *_ = max(found, key=lambda fault: fault.clear)
+        nearby = slice(max(hour - MAX_NEARBY_FAULT_HOURS, 0), hour + MAX_NEARBY_FAULT_HOURS)
+        if not clear and grid.faulty[nearby].any():
             clear, reason = True, f"{reason} The gauge is faulty close by."
         first, last = max(hour + first, 0), min(hour + last, len(grid.surge) - 1)
         faults.append(Fault(kind, first, last, bool(clear), reason, doubtful=not clear))
     return faults
 
 
-def _peaks(grid: Grid) -> list[tuple[int, _Peak]]:
-    """The narrow peaks among the highest surges, and among those on the highest water."""
+# A peak with a lower surge than this is not examined, since it could hardly become a maximum.
+MIN_PEAK_SURGE_LARGE_CHANGES = 1.5
+# A peak must stand this far above its background, or its shape is lost in the hourly noise.
+MIN_PEAK_HEIGHT_LARGE_CHANGES = 3.0
+# Its height must be this share of its surge. Otherwise most of the surge is the storm beneath it.
+MIN_HEIGHT_OF_SURGE_SHARE = 0.5
+# A surge that stays above this for a day or two is a storm, which no fault of the tide imitates.
+MIN_STORM_SPREADS = 2.5
+# A peak is weather if a shoulder tops this share of its height, since brief faults have none.
+MAX_SHOULDER_SHARE = 0.2
+
+
+def _narrow_peaks(grid: Grid) -> list[tuple[int, _Peak]]:
+    """The hour and shape of each peak without shoulders, among the highest surges and waters."""
     high = np.flatnonzero(grid.is_high(slice(None)))
-    high = high[grid.surge[high] > LEAST_HEIGHT * grid.large_change / 2]
-    padded = np.pad(grid.surge, MIDDLE, constant_values=np.nan)
-    near = padded[MIDDLE + high[:, None] + np.arange(-HALF_A_TIDE, HALF_A_TIDE + 1)]
+    high = high[grid.surge[high] > MIN_PEAK_SURGE_LARGE_CHANGES * grid.large_change]
+    padded = np.pad(grid.surge, PEAK_WINDOW_HOURS, constant_values=np.nan)
+    near = padded[_PEAK + high[:, None] + np.arange(-HALF_A_TIDE, HALF_A_TIDE + 1)]
     hours = high[np.nan_to_num(near, nan=-np.inf).argmax(axis=1) == HALF_A_TIDE]
-    around = padded[MIDDLE + hours[:, None] + _HOURS]
+    around = padded[_PEAK + hours[:, None] + _HOURS]
     heights = grid.surge[hours] - np.median(np.nan_to_num(around), axis=1)
-    least = np.maximum(LEAST_HEIGHT * grid.large_change, LEAST_SHARE_OF_SURGE * grid.surge[hours])
+    min_heights = np.maximum(
+        MIN_PEAK_HEIGHT_LARGE_CHANGES * grid.large_change,
+        MIN_HEIGHT_OF_SURGE_SHARE * grid.surge[hours],
+    )
     peaks = []
-    for i in np.flatnonzero(heights > least):
-        height, background = heights[i], around[i, MIDDLE] / heights[i] - 1
+    for i in np.flatnonzero(heights > min_heights):
+        height, background = heights[i], around[i, _PEAK] / heights[i] - 1
         tide = grid.tide.take(hours[i] + _HOURS, mode="clip") / height
-        storm = STORM_SPREADS * grid.surge_spread / height - background
-        peak = _Peak(height, background, around[i] / height - background, tide, storm)
-        if peak.shoulder <= HIGHEST_SHOULDER:
+        storm_level = MIN_STORM_SPREADS * grid.surge_spread / height - background
+        peak = _Peak(height, background, around[i] / height - background, tide, storm_level)
+        if peak.shoulder <= MAX_SHOULDER_SHARE:
             peaks.append((int(hours[i]), peak))
     return peaks
 
 
-def _leap(peak: _Peak) -> Fault | None:
-    (rise, before), (fall, after) = (
-        _steepest(peak.surge[MIDDLE::-1]),
-        _steepest(peak.surge[MIDDLE:]),
-    )
-    leap = (UNSEEN_RISE if rise is None else rise) + (UNSEEN_FALL if fall is None else fall)
-    clear = leap >= CLEAR_LEAP or (rise or 0) >= WHOLE_RISE
-    if leap < DOUBTFUL_LEAP and not clear:
+# A peak is doubtful from this sharpness, which only the sharpest cyclones reach.
+MIN_DOUBTFUL_SHARPNESS_RATIO = 1.25
+# It is a fault from this sharpness: cyclones stay under 1.5, and a lone reading has 2.
+MIN_CLEAR_SHARPNESS_RATIO = 1.6
+# It is a fault too if it gains this share of its height in one hour, which no storm does.
+MIN_CLEAR_RISE_SHARE = 0.9
+# A rise that a gap hides counts as this share of the height: a gauge often restarts with an error.
+HIDDEN_RISE_SHARE = 1.0
+# A fall that a gap hides counts for less, because real storms stop gauges.
+HIDDEN_FALL_SHARE = 0.75
+
+
+def _as_leap(peak: _Peak) -> Fault | None:
+    """The peak as a leap of the gauge, if it is sharp enough.
+
+    Its *sharpness* is its largest hourly rise plus its largest hourly fall, over its height.
+    """
+    rise, hours_before = _steepest_drop(peak.surge[_PEAK::-1])
+    fall, hours_after = _steepest_drop(peak.surge[_PEAK:])
+    sharpness = HIDDEN_RISE_SHARE if rise is None else rise
+    sharpness += HIDDEN_FALL_SHARE if fall is None else fall
+    clear = sharpness >= MIN_CLEAR_SHARPNESS_RATIO or (rise or 0) >= MIN_CLEAR_RISE_SHARE
+    if sharpness < MIN_DOUBTFUL_SHARPNESS_RATIO and not clear:
         return None
     reason = f"The level leaps {peak.height:.2f} m, with little rise or fall around it."
-    return Fault(FlagKind.SPIKE, -before, after, clear, reason)
+    return Fault(FlagKind.SPIKE, -hours_before, hours_after, clear, reason)
 
 
-def _steepest(side: np.ndarray) -> tuple[float | None, int]:
-    """The largest hourly drop down one side of a peak, and the last hour above the foot of it.
+# A gap hides one side of a peak if it starts within an hour of it, above this share of its height.
+MIN_HEIGHT_AT_GAP_SHARE = 0.5
+# A side ends where the surge falls under this share of the height. What follows is background.
+PEAK_FOOT_SHARE = 0.2
 
-    The drop is None where a gap hides the side.
+
+def _steepest_drop(side: np.ndarray) -> tuple[float | None, int]:
+    """The largest hourly drop down one side of a peak, and the last hour above the peak's foot.
+
+    `side` runs outwards from the peak. The drop is None where a gap hides the side.
     """
     hours = np.flatnonzero(~np.isnan(side))
     steepest = 0.0
     for hour, further in itertools.pairwise([*hours, len(side)]):
-        if further - hour > LONGEST_STEP_HOURS and hour <= 1 and side[hour] > 1 / 2:
+        if further - hour > MAX_STEP_HOURS and hour <= 1 and side[hour] > MIN_HEIGHT_AT_GAP_SHARE:
             return None, int(hour)
-        if further > HALF_A_TIDE or side[hour] < HIGHEST_SHOULDER:
+        if further > HALF_A_TIDE or side[hour] < PEAK_FOOT_SHARE:
             break
         steepest = max(steepest, (side[hour] - max(side[further], 0)) / np.sqrt(further - hour))
-    return steepest, int(hour) - int(side[hour] < HIGHEST_SHOULDER)
+    return steepest, int(hour) - int(side[hour] < PEAK_FOOT_SHARE)
 
 
-def _shifted_tide(peak: _Peak) -> Fault | None:
-    """A tide that is out of time or size for a while: the surge follows the tide and its slope."""
+# A mistimed tide leaves a trough beside its peak, of at least this share of the peak's height.
+MIN_TROUGH_SHARE = 0.2
+# Storms seldom leave a trough, so this share of its depth is added to what the fault explains.
+TROUGH_CREDIT_SHARE = 0.4
+# A peak is doubtful if a fault of the tide explains this share of it: more than weather does.
+MIN_DOUBTFUL_EXPLAINED_SHARE = 0.55
+# It is excluded if the fault explains this share, as what is left would make no maximum.
+MIN_CLEAR_EXPLAINED_SHARE = 0.7
+# A mistimed tide costs the readings this close to its peak, which takes in its trough.
+MAX_MISTIMED_EXCLUSION_HOURS = 9
+
+
+def _as_mistimed_tide(peak: _Peak) -> Fault | None:
+    """The peak as one or two tides that were recorded at the wrong time or size."""
     # In shallow water a storm shifts the tide too, but it also raises the mean level.
-    if peak.trough < LEAST_TROUGH or np.nanmean(peak.surge) > peak.storm:
+    if peak.trough < MIN_TROUGH_SHARE or np.nanmean(peak.surge) > peak.storm_level:
         return None
-    near = np.abs(_HOURS) <= REACH_HOURS
+    fit, first, last = _best_tidal_fit(peak)
+    explained = fit * (peak.share_above_weather + TROUGH_CREDIT_SHARE * min(peak.trough, 1))
+    explained -= _hurricane_penalty(peak)
+    if explained < MIN_DOUBTFUL_EXPLAINED_SHARE:
+        return None
+    reason = f"A tide that is out of time or size explains {fit:.0%} of the peak's shape."
+    first, last = max(first, -MAX_MISTIMED_EXCLUSION_HOURS), min(last, MAX_MISTIMED_EXCLUSION_HOURS)
+    return Fault(FlagKind.CLOCK, first, last, explained >= MIN_CLEAR_EXPLAINED_SHARE, reason)
+
+
+# The fit reaches this far from the peak. Longer faults are left to `distortion.distortions`.
+MAX_TIDAL_FIT_REACH_HOURS = 18
+# It needs most of a tidal cycle, since the tide and its slope can fit any shorter bump.
+MIN_TIDAL_FIT_READINGS = 10
+
+
+def _best_tidal_fit(peak: _Peak) -> tuple[float, int, int]:
+    """Regresses the surge on the tide and its slope, over every span that holds the peak.
+
+    Gives the largest share of the surge's sum of squares that a span explains, and that span's
+    first and last hour, counted from the peak.
+    """
+    reach = MAX_TIDAL_FIT_REACH_HOURS
+    near = np.abs(_HOURS) <= reach
     seen = ~np.isnan(peak.surge[near])
+    # The surge y, the tide x and its slope s.
     y, x, s = np.where(seen, np.array([peak.surge, peak.tide, np.gradient(peak.tide)])[:, near], 0)
     running = np.cumsum(np.pad([x * x, x * s, s * s, x * y, s * y, seen], ((0, 0), (1, 0))), axis=1)
-    # Every span that holds the peak: a row for each start, and a column for each end.
-    sums = running[:, None, REACH_HOURS + 1 :] - running[:, : REACH_HOURS + 1, None]
-    xx, xs, ss, xy, sy, count = sums
+    # A row for each start, and a column for each end.
+    xx, xs, ss, xy, sy, count = running[:, None, reach + 1 :] - running[:, : reach + 1, None]
     fits = (ss * xy**2 - 2 * xs * xy * sy + xx * sy**2) / (xx * ss - xs**2 + _TINY) / (y @ y)
-    fits[count < SHORTEST_HOURS] = 0
+    fits[count < MIN_TIDAL_FIT_READINGS] = 0
     start, last = map(int, np.unravel_index(fits.argmax(), fits.shape))
-    share = fits.max() * (peak.own_share + TROUGH_WEIGHT * min(peak.trough, 1))
-    second_peak = np.nan_to_num(peak.surge)[np.abs(_HOURS) > MARGIN_HOURS].max()
-    if max(peak.trough, second_peak) < EQUAL_LOBE:
-        slip, fall = 1 / np.ptp(peak.tide), _steepest(peak.surge[MIDDLE:])[0] or 0
-        share -= PENALTY * (max(slip - USUAL_SLIP, 0) + max(fall - TIDES_FALL, 0))
-    if share < DOUBTFUL_SHARE:
-        return None
-    reason = f"A tide that is out of time or size explains {fits.max():.0%} of the peak's shape."
-    first, last = max(start - REACH_HOURS, -MARGIN_HOURS), min(last, MARGIN_HOURS)
-    return Fault(FlagKind.CLOCK, first, last, share >= CLEAR_SHARE, reason)
+    return fits.max(), start - reach, last
 
 
-def _full_well(peak: _Peak) -> Fault | None:
-    """A well that does not empty: each low water is held up, and the high waters are right."""
+# A hurricane leaves a trough too, but no trough or second peak of this share of its height.
+MAX_HURRICANE_TROUGH_SHARE = 0.6
+# A clock that is an hour out makes a false surge of about this share of the tide's range.
+MAX_USUAL_CLOCK_ERROR_SHARE = 0.3
+# A mistimed tide's false surge falls by at most this share of its height in an hour.
+MAX_TIDAL_FALL_SHARE = 0.45
+# Any excess over those two limits is multiplied by this, and taken from what the fault explains.
+HURRICANE_PENALTY_RATIO = 2.0
+
+
+def _hurricane_penalty(peak: _Peak) -> float:
+    """Counts against a mistimed tide if the peak is too high, or falls too fast, to be one."""
+    second_peak = np.nan_to_num(peak.surge)[np.abs(_HOURS) > MAX_MISTIMED_EXCLUSION_HOURS].max()
+    if max(peak.trough, second_peak) >= MAX_HURRICANE_TROUGH_SHARE:
+        return 0
+    share_of_tide, fall = 1 / np.ptp(peak.tide), _steepest_drop(peak.surge[_PEAK:])[0] or 0
+    excess_height = max(share_of_tide - MAX_USUAL_CLOCK_ERROR_SHARE, 0)
+    return HURRICANE_PENALTY_RATIO * (excess_height + max(fall - MAX_TIDAL_FALL_SHARE, 0))
+
+
+# The low water that is tested lies this close to the peak, since the well's error is largest there.
+MAX_LOW_WATER_DISTANCE_HOURS = 2
+# Of the 13 hours around the peak, this number must have readings, or any shape would fit.
+MIN_WELL_READINGS = 10
+# The peak's height over the depth of low water below mean level. A well holds back at least this.
+MIN_HELD_BACK_RATIO = 0.3
+# It holds back at most this, since a well that stays far above mean level would spoil high water.
+MAX_HELD_BACK_RATIO = 1.4
+# The levels tried for the well's sill, above mean level, as shares of the depth of low water.
+WELL_SILL_SHARES = np.linspace(-0.4, 0.4, 5)
+# The delays tried between the sea and the well, which drains and fills slowly.
+WELL_LAGS_HOURS = np.arange(-1, 1.6, 0.5)
+
+
+def _as_undrained_well(peak: _Peak) -> Fault | None:
+    """The peak as a well that does not empty: low waters read too high, and high waters right."""
     seen, slope = ~np.isnan(peak.surge), np.gradient(peak.tide)
-    depth = -peak.tide[MIDDLE - 2 : MIDDLE + 3].min()
-    whole = seen[np.abs(_HOURS) <= HALF_A_TIDE].sum() >= SHORTEST_HOURS
-    if not (
-        whole and 1 / MOST_HELD_BACK < depth < 1 / LEAST_HELD_BACK and peak.trough < LEAST_TROUGH
+    depth = -peak.tide[np.abs(_HOURS) <= MAX_LOW_WATER_DISTANCE_HOURS].min()
+    if (
+        seen[np.abs(_HOURS) <= HALF_A_TIDE].sum() < MIN_WELL_READINGS
+        or not 1 / MAX_HELD_BACK_RATIO < depth < 1 / MIN_HELD_BACK_RATIO
+        or peak.trough >= MIN_TROUGH_SHARE
+        or np.nanmean(peak.surge[np.abs(_HOURS) > HALF_A_TIDE]) > peak.storm_level
     ):
         return None
-    if np.nanmean(peak.surge[np.abs(_HOURS) > HALF_A_TIDE]) > peak.storm:
-        return None
+    # Each tidal cycle, from one high water to the next, is fitted with an error of its own size.
     cycles = np.cumsum(np.diff(slope < 0, prepend=False) & (slope < 0))
     in_cycle = (cycles[:, None] == np.unique(cycles)) * seen[:, None]
-    sills = depth * np.linspace(-0.4, 0.4, 5)[:, None, None]
-    bumps = np.maximum(sills - (peak.tide - WELL_LAGS[:, None] * slope), 0)
+    sills = depth * WELL_SILL_SHARES[:, None, None]
+    errors = np.maximum(sills - (peak.tide - WELL_LAGS_HOURS[:, None] * slope), 0)
     surge = np.nan_to_num(peak.surge)
-    fits = np.maximum((bumps * surge) @ in_cycle, 0) ** 2 / (bumps**2 @ in_cycle + _TINY)
+    fits = np.maximum((errors * surge) @ in_cycle, 0) ** 2 / (errors**2 @ in_cycle + _TINY)
     fit = fits.sum(axis=-1).max() / (surge @ surge)
-    if fit * peak.own_share < DOUBTFUL_SHARE:
+    explained = fit * peak.share_above_weather
+    if explained < MIN_DOUBTFUL_EXPLAINED_SHARE:
         return None
     reason = f"A well that does not empty at low water explains {fit:.0%} of the peak's shape."
-    clear = fit * peak.own_share >= CLEAR_SHARE
+    clear = explained >= MIN_CLEAR_EXPLAINED_SHARE
     return Fault(FlagKind.STUCK, -HALF_A_TIDE, HALF_A_TIDE, clear, reason)
 
 
-def judged_span(
+# A false surge with a standard deviation under this is small: less than everyday weather.
+MAX_SMALL_ERROR_SPREADS = 1.5
+# A peak is weather if at least this share of it is left once the false surge is subtracted.
+STANDING_SHARE = 0.7
+# A storm above this bends the tide itself, so a small fault cannot be measured inside it.
+MIN_GREAT_STORM_SPREADS = 5.0
+# Such a storm is kept whole if it also tops this multiple of the false surge's standard deviation.
+MIN_GREAT_STORM_TO_ERROR_RATIO = 6.0
+
+
+def exclusions_in_span(
     grid: Grid, fault: Fault, span: slice, error: np.ndarray, harmful: np.ndarray
 ) -> list[Fault]:
-    """The runs of hours that a lasting fault costs, and a flag over it if any are kept.
+    """The runs of hours to exclude for a lasting fault, and a flag over it if any are kept.
 
     `error` is the false surge that it makes in `span`. Away from high peaks the `harmful` hours go.
-    The day around a peak goes if the fault explains the peak. If the peak still stands once the
-    fault is taken off it is weather, and loses at most the top that the fault added.
+    The day around a peak goes if the fault explains the peak. If most of the peak is left once the
+    fault is subtracted it is weather, and loses at most the top that the fault added.
     """
     surge, excluded = np.fmax(grid.surge[span], -np.inf), harmful.copy()
     corrected = surge - np.maximum(error, 0)
-    small = error.std() < EVERYDAY_SPREADS * grid.surge_spread
+    is_small = error.std() < MAX_SMALL_ERROR_SPREADS * grid.surge_spread
+    great_storm = max(
+        MIN_GREAT_STORM_SPREADS * grid.surge_spread, MIN_GREAT_STORM_TO_ERROR_RATIO * error.std()
+    )
     is_peak = (surge > grid.high_surge) & (surge == maximum_filter1d(surge, DAY + 1))
     for hour in np.flatnonzero(is_peak):
         day = slice(max(hour - DAY // 2, 0), hour + DAY // 2 + 1)
         peak, true_peak = surge[hour], corrected[day].max()
-        # A gross fault is known too roughly to say what it adds in any one hour.
-        left = true_peak if small else peak - np.abs(error[day]).max()
+        # A large fault is known too roughly to say what it adds in any one hour.
+        left = true_peak if is_small else peak - np.abs(error[day]).max()
         if left < STANDING_SHARE * peak:
             excluded[day] = True
-        elif small and peak > max(GREAT_STORM_SPREADS * grid.surge_spread, DWARFING * error.std()):
+        elif is_small and peak > great_storm:
             excluded[day] = False
         else:
-            top = surge[day] > true_peak + RESOLUTION
+            top = surge[day] > true_peak + RESOLUTION_METRES
             # Without its top, a sharp peak can be further from the truth than with it.
             shortfall = true_peak - surge[day][~top].max(initial=0)
-            excluded[day] = top & (shortfall <= peak - true_peak or not small)
+            excluded[day] = top & (shortfall <= peak - true_peak or not is_small)
     gone = [fault._replace(first=first, last=last) for first, last in span.start + runs(excluded)]
     if excluded[fault.first - span.start : fault.last + 1 - span.start].all():
         return gone

@@ -1,101 +1,125 @@
-"""Swings from hour to hour: tsunamis, and the bursts of noise that a failing gauge writes.
+"""Oscillations from hour to hour: tsunamis, and the bursts of noise that a failing gauge writes.
 
-Each swing would pass for the rough water around the next, so they are judged together. A tsunami
-breaks into calm water, swings both ways without raising the mean, and dies away over days.
+To the spike detector, each wave would pass for the rough water around the next. So a whole burst
+of waves is judged together. A tsunami breaks into calm water, swings both ways without raising the
+mean level, and dies away over days.
 """
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.grid import DAY, RESOLUTION, Grid, known, thinned
-from surge.screen.spikes import SQUALL_METRES
+from surge.screen.grid import DAY, Grid, drop_nan, subsample
+from surge.screen.spikes import MAX_SQUALL_METRES
 from surge.support.arrays import median
 
-# A swing is how far a reading lies from the mean of the two beside it. A burst is made of swings
-# of so many large hourly changes, each within so many hours of the last.
-LEAST_SWING, LONGEST_PAUSE_HOURS = 2, 12
-# The readings this close to a burst go with it, since the first waves need not be the largest.
-MARGIN_HOURS = 6
-
-# A tsunami's largest swing is at least so many large hourly changes.
-LEAST_WAVE = 3
-# Against the calm before it, its first half day swings so many times as much, and half of the
-# hours of its first day so many. The day after its last large wave still swings more than before.
-ONSET_RATIO, FIRST_DAY_RATIO, FADING_RATIO = 5, 2.5, 1.3
-# A misplaced tide swings too, but so slowly that each hour's change is correlated with the next.
-HIGHEST_CORRELATION = 0.2
-# Neither the surge before it, nor the change of its mean over so many hours, tops this share of the
-# waves' range: waves that ride on a storm are weather.
-MEAN_HOURS, LARGEST_SHIFT = 9, 0.35
-# Its deepest trough is at least this share of its highest crest.
-LEAST_TROUGH = 0.25
-# It has died away when a day swings under so many times as much as before.
-ENDED_RATIO, LONGEST_TSUNAMI_HOURS = 2.5, 5 * DAY
-
-# A storm turns sharply once or twice. Noise has so many turns or more, typically within so many
-# hours of each other, whereas a misplaced tide turns every six.
-FEWEST_TURNS, TYPICAL_PAUSE_HOURS = 6, 3
+# A burst is made of waves whose amplitude tops this, which ordinary weather does not reach.
+MIN_WAVE_LARGE_CHANGES = 2.0
+# Waves up to this far apart are one burst, since hourly readings miss many of a tsunami's crests.
+MAX_PAUSE_HOURS = 12
+# The usual amplitude counts as at least a quarter of a rounding step, so that it is never zero.
+MIN_USUAL_AMPLITUDE_METRES = 0.0025
 
 
-def ringing(grid: Grid) -> list[Fault]:
-    """Tsunamis, and stretches where the level zigzags by more than a squall moves it."""
+def tsunamis_and_noise(grid: Grid) -> list[Fault]:
+    """Tsunamis, and stretches where the level zigzags by more than a squall moves it.
+
+    The *amplitude* at a reading is its distance from the mean of the two readings beside it.
+    """
     steps = np.full((2, len(grid.surge)), np.nan)  # Into each hour's reading, and out of it.
-    steps[0][grid.present], steps[1][grid.present] = grid.steps[:-1], grid.steps[1:]
-    swings = np.abs(steps[1] - steps[0]) / 2
-    large = np.flatnonzero(swings > LEAST_SWING * grid.large_change)
-    if not len(large):
+    steps[:, grid.reading_hours] = grid.steps[:-1], grid.steps[1:]
+    amplitudes = np.abs(steps[1] - steps[0]) / 2
+    waves = np.flatnonzero(amplitudes > MIN_WAVE_LARGE_CHANGES * grid.large_change)
+    if not len(waves):
         return []
-    usual = max(median(thinned(swings)), RESOLUTION / 4)
-    bursts = np.split(large, 1 + np.flatnonzero(np.diff(large) > LONGEST_PAUSE_HOURS))
-    found = (_tsunami(grid, steps, swings, usual, b) or _noise(grid, steps, b) for b in bursts)
+    usual = max(median(subsample(amplitudes)), MIN_USUAL_AMPLITUDE_METRES)
+    found = (
+        _as_tsunami(grid, steps, amplitudes, usual, burst) or _as_noise(grid, steps, burst)
+        for burst in np.split(waves, 1 + np.flatnonzero(np.diff(waves) > MAX_PAUSE_HOURS))
+    )
     return [fault for fault in found if fault]
 
 
-def _tsunami(
-    grid: Grid, steps: np.ndarray, swings: np.ndarray, usual: float, burst: np.ndarray
+# Readings this close to a burst go with it, since the first waves need not be the largest.
+BURST_MARGIN_HOURS = 6
+# The day before a tsunami and its first day are compared only if each has a third of its readings.
+MIN_COMPARED_DAY_READINGS = 8
+# A tsunami's largest amplitude must reach this, so that a harbour's everyday seiche is kept.
+MIN_LARGEST_WAVE_LARGE_CHANGES = 3.0
+# A tsunami starts abruptly: its first 12 hours have this multiple of the calm's mean amplitude.
+MIN_ONSET_TO_CALM_RATIO = 5.0
+# It outlasts a spike or a squall: its first day's median amplitude is this multiple of the calm's.
+MIN_FIRST_DAY_TO_CALM_RATIO = 2.5
+# It fades slowly, whereas a fault stops: the day after it has this multiple of the calm's.
+MIN_DAY_AFTER_TO_CALM_RATIO = 1.3
+# The most that one hour's change may correlate with the next. A wrong clock's slow waves do.
+MAX_STEP_CORRELATION = 0.2
+# A running mean of this length averages out a tsunami's waves, but not a storm.
+RUNNING_MEAN_HOURS = 9
+# Waves that ride on a storm are weather. So the surge before a tsunami, and the shift of its
+# running mean, must both stay under this share of the waves' range.
+MAX_MEAN_SHIFT_SHARE = 0.35
+# A tsunami swings both ways, so its deepest trough is at least this share of its highest crest.
+MIN_TROUGH_SHARE = 0.25
+# It has died away once a day's median amplitude falls under this multiple of the calm's.
+MAX_ENDED_TO_CALM_RATIO = 2.5
+# It is followed for at most this long after its last large wave, so that later weather is kept.
+MAX_FADING_HOURS = 5 * DAY
+
+
+def _as_tsunami(
+    grid: Grid, steps: np.ndarray, amplitudes: np.ndarray, usual: float, burst: np.ndarray
 ) -> Fault | None:
+    """The burst as a tsunami, if it is one. The *calm* is the mean amplitude of the day before."""
     onset, last = burst[0], burst[-1]
-    first = max(onset - MARGIN_HOURS, 0)
+    first = max(onset - BURST_MARGIN_HOURS, 0)
     day_before, first_day = slice(max(first - DAY, 0), first), slice(onset, onset + DAY)
-    before, during = known(swings[day_before]), known(swings[first_day])
-    if min(len(before), len(during)) < DAY / 3 or not grid.is_high(burst).any():
+    before, during = drop_nan(amplitudes[day_before]), drop_nan(amplitudes[first_day])
+    if min(len(before), len(during)) < MIN_COMPARED_DAY_READINGS or not grid.is_high(burst).any():
         return None
-    calm, after = max(before.mean(), usual), known(swings[last + 2 : last + DAY])
+    calm, after = max(before.mean(), usual), drop_nan(amplitudes[last + 2 : last + DAY])
     changes = np.nan_to_num(steps[0, onset : last + DAY])
-    calm_level = median(known(grid.surge[day_before]))
-    waves = known(grid.surge[first : last + DAY // 2]) - calm_level
-    means = np.convolve(waves, np.ones(MEAN_HOURS) / MEAN_HOURS, "valid")
+    surge_before = median(drop_nan(grid.surge[day_before]))
+    waves = drop_nan(grid.surge[first : last + DAY // 2]) - surge_before
+    means = np.convolve(waves, np.ones(RUNNING_MEAN_HOURS) / RUNNING_MEAN_HOURS, "valid")
     if (
-        swings[burst].max() < LEAST_WAVE * grid.large_change
-        or during[: DAY // 2].mean() < ONSET_RATIO * calm
-        or median(during) < FIRST_DAY_RATIO * calm
-        or (len(after) and after.mean() < FADING_RATIO * calm)
-        or changes[1:] @ changes[:-1] > HIGHEST_CORRELATION * (changes @ changes)
-        or max(calm_level, np.abs(means).max()) > LARGEST_SHIFT * np.ptp(waves)
-        or -waves.min() < LEAST_TROUGH * waves.max()
+        amplitudes[burst].max() < MIN_LARGEST_WAVE_LARGE_CHANGES * grid.large_change
+        or during[: DAY // 2].mean() < MIN_ONSET_TO_CALM_RATIO * calm
+        or median(during) < MIN_FIRST_DAY_TO_CALM_RATIO * calm
+        or (len(after) and after.mean() < MIN_DAY_AFTER_TO_CALM_RATIO * calm)
+        or changes[1:] @ changes[:-1] > MAX_STEP_CORRELATION * (changes @ changes)
+        or max(surge_before, np.abs(means).max()) > MAX_MEAN_SHIFT_SHARE * np.ptp(waves)
+        or -waves.min() < MIN_TROUGH_SHARE * waves.max()
     ):
         return None
-    fading = median_filter(np.nan_to_num(swings[last : last + LONGEST_TSUNAMI_HOURS]), DAY + 1)
-    last += int(np.append(fading < ENDED_RATIO * calm, True).argmax()) + MARGIN_HOURS
+    fading = median_filter(np.nan_to_num(amplitudes[last : last + MAX_FADING_HOURS]), DAY + 1)
+    has_ended = np.append(fading < MAX_ENDED_TO_CALM_RATIO * calm, True)
+    last += int(has_ended.argmax()) + BURST_MARGIN_HOURS
     reason = (
         f"Waves of up to {np.ptp(waves):.2f} m from trough to crest break into calm water and die "
         "away, with no rise of the mean level, as a tsunami's do."
     )
-    return Fault(FlagKind.TSUNAMI, first, min(last, len(swings) - 1), True, reason)
+    return Fault(FlagKind.TSUNAMI, first, min(last, len(amplitudes) - 1), True, reason)
 
 
-def _noise(grid: Grid, steps: np.ndarray, burst: np.ndarray) -> Fault | None:
+# Noise reverses direction sharply at least this often, whereas a storm does so once or twice.
+MIN_REVERSAL_COUNT = 6
+# The median time between the reversals of noise. A wrong clock's false surge turns every six hours.
+MAX_REVERSAL_SPACING_HOURS = 3
+
+
+def _as_noise(grid: Grid, steps: np.ndarray, burst: np.ndarray) -> Fault | None:
+    """The burst as a failing gauge's noise, if it zigzags often and by more than a squall."""
     into, out_of = steps[:, burst]
     sizes = np.minimum(np.abs(into), np.abs(out_of))
-    turning = (into * out_of < 0) & (sizes > LEAST_SWING * grid.large_change)
-    turns, sizes = burst[turning], sizes[turning]
+    reverses = (into * out_of < 0) & (sizes > MIN_WAVE_LARGE_CHANGES * grid.large_change)
+    reversals, sizes = burst[reverses], sizes[reverses]
     if (
-        len(turns) < FEWEST_TURNS
-        or np.median(sizes) <= SQUALL_METRES
-        or np.median(np.diff(turns)) > TYPICAL_PAUSE_HOURS
+        len(reversals) < MIN_REVERSAL_COUNT
+        or np.median(sizes) <= MAX_SQUALL_METRES
+        or np.median(np.diff(reversals)) > MAX_REVERSAL_SPACING_HOURS
     ):
         return None
-    first, last = max(turns[0] - MARGIN_HOURS, 0), turns[-1] + MARGIN_HOURS
-    reason = f"The level zigzags {len(turns)} times, by up to {sizes.max():.2f} m."
+    first, last = max(reversals[0] - BURST_MARGIN_HOURS, 0), reversals[-1] + BURST_MARGIN_HOURS
+    reason = f"The level zigzags {len(reversals)} times, by up to {sizes.max():.2f} m."
     return Fault(FlagKind.SPIKE, first, min(last, len(grid.surge) - 1), True, reason)

@@ -12,7 +12,7 @@ import pandas as pd
 from surge.core.errors import NoSoundReadingsError
 from surge.core.record import Record, Span, to_minutes
 from surge.core.spans import as_spans
-from surge.screen.changes import majority_clock
+from surge.screen.changes import on_commonest_clock
 from surge.screen.dates import swapped_dates
 from surge.screen.datum import datum_steps
 from surge.screen.distortion import distortions
@@ -20,21 +20,14 @@ from surge.screen.fills import filled_gaps
 from surge.screen.flags import FILL_KINDS, Fault, Flag, FlagKind
 from surge.screen.gaps import storm_gaps
 from surge.screen.grid import Grid, grid_hours, runs
+from surge.screen.impossible import garbage, impossible_values
 from surge.screen.peaks import false_peaks
-from surge.screen.ringing import ringing
-from surge.screen.spikes import garbage, impossible_values, spikes
+from surge.screen.ringing import tsunamis_and_noise
+from surge.screen.spikes import spikes
 from surge.screen.stuck import flat_runs
 from surge.screen.units import unit_changes
 from surge.tide.constituents import FEWEST_READINGS
 from surge.tide.harmonic import Tide, TideModel
-
-# Each sees the record without what those before it exclude, so the plainest faults come first.
-DETECTORS = (flat_runs, ringing, spikes, distortions, datum_steps, false_peaks)
-
-# The search is repeated only if its exclusions change what it was judged against: if they are
-# enough readings to move a threshold, or move the fitted tide by a noticeable part of a spread.
-SHARE_THAT_MOVES_THRESHOLDS, NOTICEABLE_SPREADS = 0.01, 0.05
-MOST_PASSES = 4
 
 
 class Model(Protocol):
@@ -124,99 +117,118 @@ def screened(record: Record, model: Model, start: Screening, keep: Sequence[Span
     """`start` without the faults that the detectors find, except in the spans to `keep`."""
     times = record.levels.index
     hours = grid_hours(to_minutes(times))
-    faults, tide, sound = _search(model, start, hours)
+    faults, tide, sound = _find_faults(model, start, hours)
     kept = within(times, keep) & start.used
     used = sound | kept
     if (used != sound).any():
         tide = model.fit(used)
     # A gauge that stopped in a storm missed it, whether or not someone filled the gap.
-    read = kept | ~_excluded([fault for fault in faults if fault.kind in FILL_KINDS], hours)
+    read = kept | ~_in_faults([fault for fault in faults if fault.kind in FILL_KINDS], hours)
     flags = [*start.flags, *storm_gaps(tide.residual[read], used[read], record.not_fetched)]
-    for fault in _joined(faults):
+    for fault in _merged(faults):
         flags += _flags(fault, times, hours, kept, sound)
     return Screening(tide, used, tuple(sorted(flags, key=lambda flag: flag.start)))
 
 
-def _search(
+# Excluding this share of the readings can move the record's own measures, such as its spread. So
+# the tide is then fitted again, and the search is repeated.
+MIN_REPEAT_EXCLUDED_SHARE = 0.01
+# The search is also repeated if the new tide moves the surge by this, as a standard deviation.
+MIN_REPEAT_TIDE_CHANGE_SPREADS = 0.05
+# A search is made at most this number of times, to bound the time spent on a badly damaged record.
+MAX_PASS_COUNT = 4
+
+
+def _find_faults(
     model: Model, start: Screening, hours: np.ndarray
 ) -> tuple[list[Fault], Tide, np.ndarray]:
     """The faults, the tide fitted to the sound readings, and which readings those are."""
-    clear, impossible = _out_of_scale(start, hours)
-    sound = fitted_to = start.used & ~_excluded(clear, hours)
+    clear, impossible = _faults_in_raw_levels(start, hours)
+    sound = fitted_to = start.used & ~_in_faults(clear, hours)
     tide = model.fit(sound) if clear else start.tide
     grid = Grid.of(tide, sound)
     # Damage to the file can be widespread, and the gauge's faults need a tide fitted without it.
     first_hour = int(to_minutes(tide.observed.index[:1])[0] // 60)
     for detector in (partial(swapped_dates, first_hour=first_hour), filled_gaps):
-        for _ in range(MOST_PASSES):
+        for _ in range(MAX_PASS_COUNT):
             clear += (found := detector(grid))
-            grid = _without(grid, found, clear)
-            sound = start.used & ~_excluded(clear, hours)
-            if (sound != fitted_to).mean() < SHARE_THAT_MOVES_THRESHOLDS:
+            grid = _exclude_or_refuse(grid, found, clear)
+            sound = start.used & ~_in_faults(clear, hours)
+            if (sound != fitted_to).mean() < MIN_REPEAT_EXCLUDED_SHARE:
                 break
             tide, fitted_to = model.fit(sound), sound
             grid = Grid.of(tide, sound)
-    if (agreeing := majority_clock(grid)) is not None:
+    if (agreeing := on_commonest_clock(grid)) is not None:
         fitted_to = sound & agreeing[hours]
         tide = model.fit(fitted_to)
         grid = Grid.of(tide, sound)
 
-    for _ in range(MOST_PASSES):
-        found = _detect(grid, impossible)
+    for _ in range(MAX_PASS_COUNT):
+        found = _run_detectors(grid, impossible)
         clear += [fault for fault in found if fault.clear]
-        sound = start.used & ~_excluded(clear, hours)
+        sound = start.used & ~_in_faults(clear, hours)
         changed_share = (sound != fitted_to).mean()
         if not changed_share:
             break
         earlier, tide, fitted_to = tide, model.fit(sound), sound
         moved = np.std(tide.residual.to_numpy() - earlier.residual.to_numpy()) / grid.surge_spread
-        if changed_share < SHARE_THAT_MOVES_THRESHOLDS and moved < NOTICEABLE_SPREADS:
+        if changed_share < MIN_REPEAT_EXCLUDED_SHARE and moved < MIN_REPEAT_TIDE_CHANGE_SPREADS:
             break
         grid = Grid.of(tide, sound)
     return clear + [fault for fault in found if not fault.clear], tide, sound
 
 
-def _out_of_scale(start: Screening, hours: np.ndarray) -> tuple[list[Fault], list[Fault]]:
+def _faults_in_raw_levels(start: Screening, hours: np.ndarray) -> tuple[list[Fault], list[Fault]]:
     """The faults that the levels alone show, and those of them that are impossible values."""
     levels = start.tide.observed.to_numpy()
     on_the_grid = np.full(hours[-1] + 1, np.nan)
     on_the_grid[hours[start.used]] = levels[start.used]
     units = unit_changes(on_the_grid)
-    rest = ~_excluded(units, hours)
+    rest = ~_in_faults(units, hours)
     impossible = impossible_values(levels[rest], hours[rest])
     return units + impossible, impossible
 
 
-def _detect(grid: Grid, impossible: list[Fault]) -> list[Fault]:
+# Each sees the record without what those before it exclude, so the plainest faults come first.
+DETECTORS = (flat_runs, tsunamis_and_noise, spikes, distortions, datum_steps, false_peaks)
+
+
+def _run_detectors(grid: Grid, impossible: list[Fault]) -> list[Fault]:
     faults: list[Fault] = []
     for detector in (partial(garbage, impossible=impossible), *DETECTORS):
         faults += (found := detector(grid))
-        grid = _without(grid, found, faults)
+        grid = _exclude_or_refuse(grid, found, faults)
     return faults
 
 
-def _without(grid: Grid, found: list[Fault], so_far: list[Fault]) -> Grid:
+def _exclude_or_refuse(grid: Grid, found: list[Fault], so_far: list[Fault]) -> Grid:
+    """The grid without what was `found`. Refuses a record with too little left to fit a tide."""
     grid = grid.without(found)
-    if len(grid.present) < FEWEST_READINGS:
+    if len(grid.reading_hours) < FEWEST_READINGS:
         reason = next((fault.reason for fault in so_far if fault.clear), "")
         raise NoSoundReadingsError(reason)
     return grid
 
 
-def _joined(faults: list[Fault]) -> list[Fault]:
-    """Like faults that overlap or touch as one, with the reason of the longer."""
-    sort = attrgetter("kind", "clear", "doubtful")
-    joined: list[Fault] = []
-    for fault in sorted(faults, key=lambda fault: (sort(fault), fault.first)):
-        if joined and sort(joined[-1]) == sort(fault) and fault.first <= joined[-1].last + 1:
-            earlier = joined.pop()
+def _merged(faults: list[Fault]) -> list[Fault]:
+    """Merges faults of one kind and verdict that overlap or touch. The longer gives the reason."""
+    category = attrgetter("kind", "clear", "doubtful")
+    merged: list[Fault] = []
+    for fault in sorted(faults, key=lambda fault: (category(fault), fault.first)):
+        if (
+            merged
+            and category(merged[-1]) == category(fault)
+            and fault.first <= merged[-1].last + 1
+        ):
+            earlier = merged.pop()
             longer = max(earlier, fault, key=lambda f: f.last - f.first)
             fault = longer._replace(first=earlier.first, last=max(earlier.last, fault.last))
-        joined.append(fault)
-    return joined
+        merged.append(fault)
+    return merged
 
 
-def _excluded(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
+def _in_faults(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
+    """Whether each of `hours` lies in one of the faults."""
     mask = np.zeros(hours[-1] + 1, dtype=bool)
     for fault in faults:
         mask[fault.hours] = True
@@ -224,6 +236,7 @@ def _excluded(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
 
 
 def within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
+    """Whether each time lies in one of the spans."""
     mask = np.zeros(len(times), dtype=bool)
     for span in spans:
         mask |= (times >= span.start) & (times <= span.end)
@@ -233,7 +246,7 @@ def within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
 def _flags(
     fault: Fault, times: pd.DatetimeIndex, hours: np.ndarray, kept: np.ndarray, sound: np.ndarray
 ) -> list[Flag]:
-    """A fault's flags: split where the user keeps part of it, or part of a doubtful one goes."""
+    """A fault's flags, split where the user keeps part of it or another fault excludes part."""
     readings = slice(*np.searchsorted(hours, [fault.first, fault.last + 1]))
     times, kept = times[readings], kept[readings]
     flag = partial(Flag, fault.kind, offset=fault.offset)
@@ -241,7 +254,7 @@ def _flags(
         flag(times[first], times[last], fault.clear, fault.reason, doubtful=fault.doubtful)
         for first, last in runs(~kept & (fault.clear | sound[readings]))
     ]
-    # Keeping a peak vouches for it. Keeping a doubtful step makes the step no more certain.
+    # A peak that the user keeps is no longer in doubt, but a datum step still is.
     flag = partial(flag, doubtful=fault.doubtful and fault.offset is not None)
     return found + [
         flag(times[first], times[last], False, f"{fault.reason} Kept by the user.")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surge.screen.changes import majority_clock
+from surge.screen.changes import on_commonest_clock
 from surge.screen.distortion import distortions
 from tests.sea import Sea, covers, excluded
 
@@ -98,10 +98,10 @@ def with_a_storm_each_season(sea):
 
 def test_the_commoner_of_two_clocks_is_found():
     sea = Sea(days=400)
-    assert majority_clock(sea.grid) is None
+    assert on_commonest_clock(sea.grid) is None
     # Against a tide that is fitted to both, each clock is off.
     sea.distort(slice(3600), lag=0.6)
     sea.distort(slice(3600, None), lag=-0.4)
-    agreeing = majority_clock(sea.grid)
+    agreeing = on_commonest_clock(sea.grid)
     assert not agreeing[:3550].any()
     assert agreeing[3650:].mean() > 0.9

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from surge.screen.flags import Fault, FlagKind
-from surge.screen.peaks import false_peaks, judged_span
+from surge.screen.peaks import exclusions_in_span, false_peaks
 from tests.sea import Sea, covers, excluded
 
 
@@ -79,7 +79,7 @@ def test_a_lasting_fault_removes_a_peak_only_if_it_explains_it(storm, error, lef
     sea.level += storm * sea.swell(1000, 48)
     sea.level[span] += false_surge[span]
     fault = Fault(FlagKind.CLOCK, 900, 1099, True, "")
-    faults = judged_span(sea.grid, fault, span, false_surge[span], np.ones(200, dtype=bool))
+    faults = exclusions_in_span(sea.grid, fault, span, false_surge[span], np.ones(200, dtype=bool))
     assert {920, 1080} <= excluded(faults)
     surge = sea.grid.without(faults).surge[1000]
     assert surge == pytest.approx(left or np.nan, abs=0.05, nan_ok=True)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from surge.screen.impossible import garbage, impossible_values
 from surge.screen.peaks import false_peaks
-from surge.screen.spikes import garbage, impossible_values, spikes
+from surge.screen.spikes import spikes
 from tests.sea import Sea, covers, excluded
 
 HURRICANE = np.array([0.1, 0.3, 0.6, 1.0, 1.6, 2.6, 1.5, 0.8, 0.3, 0.1])
