@@ -34,9 +34,6 @@ MAX_UNKNOWN_HOURS = 12
 USUAL_SD_WINDOW_DAYS = 91
 # The autocorrelation comes from a sample of this size. A larger one only costs time.
 MAX_AUTOCORRELATION_DAYS = 2000
-# In that sample, a change is capped at this multiple of its day's standard deviation, in case it
-# is a spike.
-MAX_CHANGE_TO_SD_RATIO = 3.0
 # Real water is often calmer than usual, but is never taken as calmer than this share of it.
 MIN_CALM_SD_SHARE = 0.5
 # Water with x times the usual standard deviation is rarer by x to this power: a storm's heavy tail.
@@ -93,7 +90,6 @@ class ChanceModel:
         sample = slice(None, None, 1 + len(self.usable_days) // MAX_AUTOCORRELATION_DAYS)
         changes = np.nan_to_num(self.changes[self.usable_days[sample]])
         scaled = changes / self._daily_sd[sample, None]
-        scaled = np.clip(scaled, -MAX_CHANGE_TO_SD_RATIO, MAX_CHANGE_TO_SD_RATIO)
         power = np.abs(np.fft.rfft(scaled, 2 * MAX_WINDOW_HOURS)) ** 2
         # A trace of white noise keeps the matrix invertible where the surge never changes.
         by_lag = np.fft.irfft(power.mean(axis=0) + 1e-6)[:MAX_WINDOW_HOURS]

@@ -14,7 +14,7 @@ import numpy as np
 from surge.screen.edges import Edges, Levels, possible_edges
 from surge.screen.flags import Fault, FlagKind
 from surge.screen.grid import DAY, MONTH, WEEK, YEAR, Grid, subsample
-from surge.support.arrays import median, quantile
+from surge.support.arrays import median
 
 
 class _Spans(NamedTuple):
@@ -69,7 +69,7 @@ def datum_steps(grid: Grid) -> list[Fault]:
             continue
         if _is_reversed_inside(edges, levels, start, end, offset):
             continue
-        if _is_offset_throughout(levels.values, start, end, offset, taken):
+        if _is_mostly_offset(levels.values, start, end, offset, taken):
             taken.append((start, end))
             is_blurred = edges.score[ends] < MIN_SHARP_JUMP_SCORE
             before, after = np.where(is_blurred, BLURRED_EDGE_MARGIN_READINGS, 0)
@@ -344,11 +344,9 @@ MAX_SURROUNDING_READINGS = 5 * YEAR
 MAX_PART_COUNT = 12
 # The median part must be offset by this share of the step, or the span is mostly sound.
 MIN_MEDIAN_PART_OFFSET_SHARE = 0.4
-# Three quarters of the parts must be offset by this share, or the span takes in sound weeks.
-MIN_QUARTILE_PART_OFFSET_SHARE = 0.15
 
 
-def _is_offset_throughout(
+def _is_mostly_offset(
     values: np.ndarray, start: int, end: int, offset: float, faults: list[tuple[int, int]]
 ) -> bool:
     """Whether most of a span differs from the readings around it, other faults aside."""
@@ -361,7 +359,4 @@ def _is_offset_throughout(
     around = np.concatenate([before[-reach:], after[:reach]])
     parts = np.array_split(values[start:end], np.clip((end - start) // WEEK, 1, MAX_PART_COUNT))
     shares = (np.array([median(part) for part in parts]) - median(around)) / offset
-    return (
-        quantile(shares, 0.25) > MIN_QUARTILE_PART_OFFSET_SHARE
-        and median(shares) > MIN_MEDIAN_PART_OFFSET_SHARE
-    )
+    return median(shares) > MIN_MEDIAN_PART_OFFSET_SHARE

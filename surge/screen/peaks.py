@@ -105,8 +105,6 @@ def false_peaks(grid: Grid) -> list[Fault]:
     return faults
 
 
-# A peak with a lower surge than this is not examined, since it could hardly become a maximum.
-MIN_PEAK_SURGE_LARGE_CHANGES = 1.5
 # A peak must stand this far above its background, or its shape is lost in the hourly noise.
 MIN_PEAK_HEIGHT_LARGE_CHANGES = 3.0
 # Its height must be this share of its surge. Otherwise most of the surge is the storm beneath it.
@@ -120,7 +118,6 @@ MAX_SHOULDER_SHARE = 0.2
 def _narrow_peaks(grid: Grid) -> list[tuple[int, _Peak]]:
     """The hour and shape of each peak without shoulders, among the highest surges and waters."""
     high = np.flatnonzero(grid.is_high(slice(None)))
-    high = high[grid.surge[high] > MIN_PEAK_SURGE_LARGE_CHANGES * grid.large_change]
     padded = np.pad(grid.surge, PEAK_WINDOW_HOURS, constant_values=np.nan)
     near = padded[_PEAK + high[:, None] + np.arange(-HALF_A_TIDE, HALF_A_TIDE + 1)]
     hours = high[np.nan_to_num(near, nan=-np.inf).argmax(axis=1) == HALF_A_TIDE]
@@ -169,8 +166,6 @@ def _as_leap(peak: _Peak) -> Fault | None:
     return Fault(FlagKind.SPIKE, -hours_before, hours_after, clear, reason)
 
 
-# A gap hides one side of a peak if it starts within an hour of it, above this share of its height.
-MIN_HEIGHT_AT_GAP_SHARE = 0.5
 # A side ends where the surge falls under this share of the height. What follows is background.
 PEAK_FOOT_SHARE = 0.2
 
@@ -178,12 +173,12 @@ PEAK_FOOT_SHARE = 0.2
 def _steepest_drop(side: np.ndarray) -> tuple[float | None, int]:
     """The largest hourly drop down one side of a peak, and the last hour above the peak's foot.
 
-    `side` runs outwards from the peak. The drop is None where a gap hides the side.
+    `side` runs outwards from the peak. The drop is None if a gap begins within an hour of it.
     """
     hours = np.flatnonzero(~np.isnan(side))
     steepest = 0.0
     for hour, further in itertools.pairwise([*hours, len(side)]):
-        if further - hour > MAX_STEP_HOURS and hour <= 1 and side[hour] > MIN_HEIGHT_AT_GAP_SHARE:
+        if further - hour > MAX_STEP_HOURS and hour <= 1:
             return None, int(hour)
         if further > HALF_A_TIDE or side[hour] < PEAK_FOOT_SHARE:
             break

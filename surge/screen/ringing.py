@@ -17,8 +17,6 @@ from surge.support.arrays import median
 MIN_WAVE_LARGE_CHANGES = 2.0
 # Waves up to this far apart are one burst, since hourly readings miss many of a tsunami's crests.
 MAX_PAUSE_HOURS = 12
-# The usual amplitude counts as at least a quarter of a rounding step, so that it is never zero.
-MIN_USUAL_AMPLITUDE_METRES = 0.0025
 
 
 def tsunamis_and_noise(grid: Grid) -> list[Fault]:
@@ -32,7 +30,7 @@ def tsunamis_and_noise(grid: Grid) -> list[Fault]:
     waves = np.flatnonzero(amplitudes > MIN_WAVE_LARGE_CHANGES * grid.large_change)
     if not len(waves):
         return []
-    usual = max(median(subsample(amplitudes)), MIN_USUAL_AMPLITUDE_METRES)
+    usual = median(subsample(amplitudes))
     found = (
         _as_tsunami(grid, steps, amplitudes, usual, burst) or _as_noise(grid, steps, burst)
         for burst in np.split(waves, 1 + np.flatnonzero(np.diff(waves) > MAX_PAUSE_HOURS))

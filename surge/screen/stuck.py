@@ -102,20 +102,15 @@ def _flickering_runs(grid: Grid, readings: _Readings) -> np.ndarray:
 MAX_WANDER_STEP_TIDE_SDS = 0.06
 # The run must outlast half a tide, so that it is no mere stand at high or low water.
 MIN_WANDER_READINGS = 7
-# The tide's range in the run must be over half of its usual range, for the same reason.
-MIN_WANDER_TIDE_RANGE_TIDE_SDS = 1.5
-# The tide's range in the run must also be more than a storm could cancel.
+# The tide's range in the run must be more than a storm could cancel.
 MIN_WANDER_TIDE_RANGE_SPREADS = 8.0
-# Small steps can add up, so the level's range is limited to this share of the tide's.
+# Neap tides also move in small steps, so the level's range must be under this share of the tide's.
 MAX_WANDER_RANGE_SHARE = 0.08
 
 
 def _wandering_runs(grid: Grid, readings: _Readings) -> np.ndarray:
     """Runs in which the level drifts slowly, as it does in a blocked stilling well."""
-    tide_range = max(
-        MIN_WANDER_TIDE_RANGE_TIDE_SDS * grid.tide_sd,
-        MIN_WANDER_TIDE_RANGE_SPREADS * grid.surge_spread,
-    )
+    tide_range = MIN_WANDER_TIDE_RANGE_SPREADS * grid.surge_spread
     step = MAX_WANDER_STEP_TIDE_SDS * grid.tide_sd
     return readings.level_runs(step, MIN_WANDER_READINGS, tide_range, MAX_WANDER_RANGE_SHARE)
 
