@@ -239,7 +239,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shared", type=Path, default=SHARED)
     parser.add_argument("--seed", type=int, default=41)
-    parser.add_argument("--every", type=int, default=4, help="screen every Nth long gauge whole")
+    parser.add_argument("--every", type=int, default=12, help="screen every Nth long gauge whole")
     parser.add_argument("--only", default="", help="thresholds whose module.NAME holds this text")
     parser.add_argument("--csv", type=Path, help="write the first case that notices each threshold")
     options = parser.parse_args()

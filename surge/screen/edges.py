@@ -20,7 +20,7 @@ MIN_WINDOW_READINGS = 6
 MAX_WINDOW_SHARE = 1 / 12
 # The usual contrast varies smoothly with the window, so it is measured for only a few lengths.
 WINDOW_LENGTH_COUNT = 7
-# For each length it is measured at this number of places, enough to fix it to a few percent.
+# The number of places at which each length is measured, enough to fix it to a few percent.
 CONTRAST_SAMPLE_COUNT = 1000
 
 
@@ -80,11 +80,11 @@ class Edges(NamedTuple):
 
 # A jump or a contrast above this score is a possible edge. It is low, as pairs are judged later.
 MIN_CANDIDATE_SCORE = 3.5
-# Every pair of edges is tried, so for speed only this number of the sharpest jumps are edges.
+# Every pair of edges is tried, so for speed only the sharpest jumps are taken, up to this count.
 MAX_JUMP_COUNT = 300
-# Likewise, only this number of the widest gaps are edges.
+# For the same reason, only the widest gaps are taken, up to this count.
 MAX_GAP_COUNT = 100
-# Rough water may blur a step's other end, so it is sought for this number of the sharpest jumps.
+# Rough water may blur a step's other end, which is sought for the sharpest jumps, up to this.
 MAX_FOLLOWED_JUMP_COUNT = 30
 
 

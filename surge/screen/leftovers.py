@@ -15,7 +15,7 @@ class FollowingShares(NamedTuple):
     peaks: float
 
 
-# The highest peaks are checked at this rate, since the fits rest on about as many.
+# The number of high peaks that are checked for each year of readings: about what the fits use.
 PEAKS_A_YEAR = 3
 
 
@@ -39,7 +39,7 @@ MIN_EXPLAINED_SHARE = 0.6
 MIN_ERROR_SHARE = 0.25
 # It must be under this multiple of the tide's changes. A storm can make more, but no clock can.
 MAX_ERROR_TO_TIDE_RATIO = 2.5
-# A row needs this time of known changes, since the tide and its slope would explain much of fewer.
+# A day or a peak is judged only on eight or more known changes, since any fewer fit the tide.
 MIN_KNOWN_HOURS = 8
 
 

@@ -261,11 +261,12 @@ def _hurricane_penalty(peak: _Peak) -> float:
 
 # The low water that is tested lies this close to the peak, since the well's error is largest there.
 MAX_LOW_WATER_DISTANCE_HOURS = 2
-# Of the 13 hours around the peak, this number must have readings, or any shape would fit.
+# The fewest readings in the 13 hours around the peak. With fewer, any shape would fit.
 MIN_WELL_READINGS = 10
-# The peak's height over the depth of low water below mean level. A well holds back at least this.
+# The least ratio of the peak's height to the depth of low water below mean level. Weather often
+# raises a low water by less.
 MIN_HELD_BACK_RATIO = 0.3
-# It holds back at most this, since a well that stays far above mean level would spoil high water.
+# The most for that ratio, since a well that stays far above mean level would spoil high water too.
 MAX_HELD_BACK_RATIO = 1.4
 # The levels tried for the well's sill, above mean level, as shares of the depth of low water.
 WELL_SILL_SHARES = np.linspace(-0.4, 0.4, 5)

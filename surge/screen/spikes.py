@@ -13,7 +13,7 @@ from surge.support.phrases import duration
 
 # A leap is a step of the surge larger than this, which ordinary weather does not make.
 MIN_LEAP_LARGE_CHANGES = 2.0
-# A leap must top this too, since a smaller one makes no yearly maximum.
+# A leap must also be large beside the surge itself, or it could make no yearly maximum.
 MIN_LEAP_SPREADS = 2.0
 # A squall can raise calm water by this much, so a smaller leap proves little.
 MAX_SQUALL_METRES = 0.35
