@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import surge
+from benchmarks.screening_cases import added_storms
 from surge.screen import screen
 from surge.screen.changes import on_commonest_clock
 from surge.screen.dates import swapped_dates
@@ -176,3 +177,17 @@ def test_real_readings_whose_fate_rests_on_one_rule(shared, gauge, time, is_excl
     """These have no label. The test says only that their fate has changed, and needs a look."""
     mask = faults.excluded(screen(surge.read(shared / f"gauges/{gauge}.nc")))
     assert list(mask[time[:13] : time[:13]]) == [is_excluded]
+
+
+def test_no_more_added_storms_are_lost(shared):
+    """The rules that tell a storm from a tsunami, a step or a bent tide each save one or two."""
+    most_lost = {"providence": 0, "grand-isle": 1, "lauzon": 2, "broome": 7}
+    for case in added_storms(shared, seed=41):
+        if (station := case.name.split(",")[0]) in most_lost:
+            most_lost[station] -= case.verdicts(screen(case.record)).count("excluded")
+    assert min(most_lost.values()) >= 0, most_lost
+
+
+def test_a_model_labelled_fault_whose_lag_no_storm_could_cause_goes(shared):
+    record = surge.read(shared / "gauges/h280.nc").between(1971, 1974)
+    assert faults.excluded(screen(record))["1972-12-14 07:00"]
