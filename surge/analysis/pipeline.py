@@ -21,7 +21,7 @@ from surge.hurricanes.history import history_at
 from surge.hurricanes.tracks import Tracks
 from surge.screen.flags import FILL_KINDS
 from surge.screen.gaps import long_outages
-from surge.screen.peaks import STANDING_SHARE
+from surge.screen.peaks import MIN_PEAK_LEFT_SHARE
 from surge.screen.screening import Screening, screened, unscreened
 from surge.settings import Settings
 from surge.storms.watch import Watch
@@ -86,7 +86,7 @@ def _doubtful_peaks(analysis: Findings, record: Record, screening: Screening) ->
             continue
         time, value = inside[0]
         surge = screening.tide.residual.asof(time)
-        if flag.offset is not None and surge - flag.offset > STANDING_SHARE * surge:
+        if flag.offset is not None and surge - flag.offset > MIN_PEAK_LEFT_SHARE * surge:
             continue  # With the step taken off, it would still be a storm.
         used = screening.used & ((times < flag.start) | (times > flag.end))
         level = _levels(_refitted(analysis, record, replace(screening, used=used), settings))[-1]

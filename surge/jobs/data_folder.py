@@ -30,7 +30,7 @@ from surge.read.containers.files import Paths
 from surge.read.observations import station_code
 from surge.read.options import ReadOptions, at_position
 from surge.read.sources import read_record, stated_code
-from surge.screen.screening import within
+from surge.screen.screening import in_spans
 from surge.settings import SETTINGS, Settings
 from surge.support.phrases import listed
 
@@ -263,7 +263,7 @@ def configured(record: Record, entry: Options, options: Options) -> tuple[Record
 def _as_a_neighbour(record: Record, own: Settings) -> Record:
     """Without the spans that its own settings exclude, and on its latest datum."""
     record = with_stated_corrections(record, own)
-    levels = record.levels[~within(record.levels.index, own.exclude)]
+    levels = record.levels[~in_spans(record.levels.index, own.exclude)]
     if levels.empty:
         raise SurgeError("Its entry in stations.toml excludes every reading.")
     return replace(record, levels=levels)

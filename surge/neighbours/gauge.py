@@ -1,5 +1,6 @@
 """The gauge's surge on an hourly grid, and whether a neighbour can fill its gaps."""
 
+import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from surge.core.errors import NoSoundReadingsError, SurgeError
 from surge.core.record import Record, to_minutes
 from surge.neighbours.link import Link, long_gaps
 from surge.neighbours.neighbourhood import Neighbour
-from surge.screen.gaps import LONG_OUTAGE_DAYS
+from surge.screen.gaps import MIN_LONG_OUTAGE_DAYS
 from surge.screen.screening import Screening, screen
 from surge.storms.watch import HOURS_A_YEAR
 from surge.tide.harmonic import Tide
@@ -63,7 +64,7 @@ class Gauge:
             return replace(neighbour, reason=text)
         try:
             record = with_a_latitude(replace(record, levels=levels), self.screening.tide.latitude)
-            screening = screen(record, mean_level=mean_level)
+            screening = inspect.unwrap(screen)(record, mean_level=mean_level)
         except SurgeError as error:
             return replace(neighbour, reason=why_not_analysed(error))
         there = self.on_grid(screening.surge)
@@ -102,7 +103,7 @@ class Gauge:
                 f"Its storms agree badly with this gauge's: {np.floor(100 * link.agreement):.0f}% "
                 f"of the largest are the same, and {_MIN_AGREEMENT_SHARE:.0%} must be."
             )
-        if self.gaps.sum() < 24 * LONG_OUTAGE_DAYS:
+        if self.gaps.sum() < 24 * MIN_LONG_OUTAGE_DAYS:
             return None
         seen = there[self.gaps & np.isfinite(there)]
         first, last = np.flatnonzero(np.isfinite(there))[[0, -1]]

@@ -17,7 +17,7 @@ from surge.neighbours.comparison import (
 from surge.neighbours.link import best_lag, surge_at
 from surge.neighbours.logger import Logger
 from surge.neighbours.response import Response
-from surge.screen.screening import Screening, screened, unscreened, within
+from surge.screen.screening import Screening, in_spans, screened, unscreened
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Site:
         keep: Sequence[Span],
     ) -> "Site":
         """For a record too short for that: its tide is derived from the neighbour's."""
-        used = ~within(record.levels.index, exclude)
+        used = ~in_spans(record.levels.index, exclude)
         _require_shared_days(record.levels.index[used], neighbour)
         logger = Logger(Response(record, neighbour), used)
         if screen:
@@ -67,7 +67,7 @@ class Site:
 def _screened(logger: Logger, before: Screening, keep: Sequence[Span]) -> Screening:
     """Apply the ordinary screening too, since a logger can have the faults of any gauge."""
     times = logger.record.levels.index
-    used = logger.used | (before.used & within(times, keep))
+    used = logger.used | (before.used & in_spans(times, keep))
     flags = tuple(flag for flag in logger.flags if not used[times.get_loc(flag.start)])
     start = before
     if flags:

@@ -10,15 +10,15 @@ from surge.support.phrases import duration
 
 # A gap may hide a storm if the surge before it is above this quantile. That holds for 80-95% of
 # the gauges that fail in a storm, and for 1% of other gaps.
-HIGH_SURGE_QUANTILE = 0.99
+STORM_GAP_SURGE_QUANTILE = 0.99
 # A shorter gap than this is ignored: an hour or two often go missing, and hide little of a storm.
-SHORTEST_STORM_GAP_HOURS = 3
+MIN_STORM_GAP_HOURS = 3
 
 
 def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]) -> list[Flag]:
     """The gauge's own gaps, not those of screening, that begin at a high reading that is used."""
     values = surge.to_numpy()
-    high = used & (values > quantile(values[used], HIGH_SURGE_QUANTILE))
+    high = used & (values > quantile(values[used], STORM_GAP_SURGE_QUANTILE))
     flags = [
         Flag(
             FlagKind.STORM_GAP,
@@ -27,7 +27,7 @@ def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]
             f"The record stops for {duration(span.hours)} with the surge at "
             f"{values[before]:.2f} m, so it may have missed the peak.",
         )
-        for before, span in _gaps(surge.index, SHORTEST_STORM_GAP_HOURS, not_fetched, high)
+        for before, span in _gaps(surge.index, MIN_STORM_GAP_HOURS, not_fetched, high)
     ]
     if high[-1]:
         after = surge.index[-1] + pd.Timedelta(hours=1)
@@ -37,12 +37,12 @@ def storm_gaps(surge: pd.Series, used: np.ndarray, not_fetched: tuple[Span, ...]
 
 
 # A gauge can stop a day before the storm, so outages this long are listed whatever preceded them.
-LONG_OUTAGE_DAYS = 7
+MIN_LONG_OUTAGE_DAYS = 7
 
 
 def long_outages(times: pd.DatetimeIndex, not_fetched: tuple[Span, ...]) -> list[Span]:
     anywhere = np.ones(len(times), dtype=bool)
-    return [span for _, span in _gaps(times, 24 * LONG_OUTAGE_DAYS, not_fetched, anywhere)]
+    return [span for _, span in _gaps(times, 24 * MIN_LONG_OUTAGE_DAYS, not_fetched, anywhere)]
 
 
 def _gaps(

@@ -19,7 +19,7 @@ class FollowingShares(NamedTuple):
 PEAKS_A_YEAR = 3
 
 
-def following_the_tide(tide: Tide, used: np.ndarray) -> FollowingShares:
+def shares_following_tide(tide: Tide, used: np.ndarray) -> FollowingShares:
     """How often the `used` readings' surge still moves like a shifted or scaled tide."""
     grid = Grid.of(tide, used)
     changes = np.diff(grid.tide)

@@ -304,7 +304,7 @@ def _as_undrained_well(peak: _Peak) -> Fault | None:
 # A false surge with a standard deviation under this is small: less than everyday weather.
 MAX_SMALL_ERROR_SPREADS = 1.5
 # A peak is weather if at least this share of it is left once the false surge is subtracted.
-STANDING_SHARE = 0.7
+MIN_PEAK_LEFT_SHARE = 0.7
 # A storm above this bends the tide itself, so a small fault cannot be measured inside it.
 MIN_GREAT_STORM_SPREADS = 5.0
 # Such a storm is kept whole if it also tops this multiple of the false surge's standard deviation.
@@ -332,7 +332,7 @@ def exclusions_in_span(
         peak, true_peak = surge[hour], corrected[day].max()
         # A large fault is known too roughly to say what it adds in any one hour.
         left = true_peak if is_small else peak - np.abs(error[day]).max()
-        if left < STANDING_SHARE * peak:
+        if left < MIN_PEAK_LEFT_SHARE * peak:
             excluded[day] = True
         elif is_small and peak > great_storm:
             excluded[day] = False

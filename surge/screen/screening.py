@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from surge.core.errors import NoSoundReadingsError
+from surge.core.python_terms import for_python_callers
 from surge.core.record import Record, Span, to_minutes
 from surge.core.spans import as_spans
 from surge.screen.changes import on_commonest_clock
@@ -26,7 +27,7 @@ from surge.screen.ringing import tsunamis_and_noise
 from surge.screen.spikes import spikes
 from surge.screen.stuck import flat_runs
 from surge.screen.units import unit_changes
-from surge.tide.constituents import FEWEST_READINGS
+from surge.tide.constituents import MIN_TIDE_READINGS
 from surge.tide.harmonic import Tide, TideModel
 
 
@@ -68,6 +69,7 @@ class Screening:
         return self.tide.residual[self.used]
 
 
+@for_python_callers
 def screen(
     record: Record,
     *,
@@ -108,7 +110,7 @@ def screen(
 
 def unscreened(record: Record, model: Model, exclude: Sequence[Span]) -> Screening:
     """The tide of every reading but those that the user excludes."""
-    used = ~within(record.levels.index, exclude)
+    used = ~in_spans(record.levels.index, exclude)
     flags = tuple(Flag(FlagKind.MANUAL, *span, True, "Excluded by the user.") for span in exclude)
     return Screening(model.fit(used), used, flags)
 
@@ -118,7 +120,7 @@ def screened(record: Record, model: Model, start: Screening, keep: Sequence[Span
     times = record.levels.index
     hours = grid_hours(to_minutes(times))
     faults, tide, sound = _find_faults(model, start, hours)
-    kept = within(times, keep) & start.used
+    kept = in_spans(times, keep) & start.used
     used = sound | kept
     if (used != sound).any():
         tide = model.fit(used)
@@ -204,7 +206,7 @@ def _run_detectors(grid: Grid, impossible: list[Fault]) -> list[Fault]:
 def _exclude_or_refuse(grid: Grid, found: list[Fault], so_far: list[Fault]) -> Grid:
     """The grid without what was `found`. Refuses a record with too little left to fit a tide."""
     grid = grid.without(found)
-    if len(grid.reading_hours) < FEWEST_READINGS:
+    if len(grid.reading_hours) < MIN_TIDE_READINGS:
         reason = next((fault.reason for fault in so_far if fault.clear), "")
         raise NoSoundReadingsError(reason)
     return grid
@@ -235,7 +237,7 @@ def _in_faults(faults: list[Fault], hours: np.ndarray) -> np.ndarray:
     return mask[hours]
 
 
-def within(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
+def in_spans(times: pd.DatetimeIndex, spans: Sequence[Span]) -> np.ndarray:
     """Whether each time lies in one of the spans."""
     mask = np.zeros(len(times), dtype=bool)
     for span in spans:

@@ -35,7 +35,7 @@ def swing_spread(swings: np.ndarray) -> float:
 
 # A smaller swing than this is no weather. The calmest real gauges swing by about 4 mm, and
 # predictions only by their rounding: under 1.5 mm at a tenth of a foot.
-LEAST_WEATHER_METRES = 0.002
+MIN_WEATHER_SWING_METRES = 0.002
 # In a real calm the swings fall to about this share of their usual size, and lower only by chance.
 CALM_SWING_SHARE = 0.5
 # Minus the logarithm of the chance of a run of still days must reach this. It is high because
@@ -49,8 +49,8 @@ def without_weather(surge: np.ndarray) -> np.ndarray:
     if not len(drop_nan(swings)):
         return is_still
     calm = CALM_SWING_SHARE * swing_spread(drop_nan(swings))
-    evidence_a_day = np.log(max(calm / LEAST_WEATHER_METRES, 1))
-    spans = runs(np.abs(swings) < LEAST_WEATHER_METRES)
+    evidence_a_day = np.log(max(calm / MIN_WEATHER_SWING_METRES, 1))
+    spans = runs(np.abs(swings) < MIN_WEATHER_SWING_METRES)
     evidence = (np.ptp(spans, axis=1) + 1) * evidence_a_day
     for first, last in spans[evidence >= MIN_STILL_RUN_LOG_LIKELIHOOD]:
         is_still[DAY * (first + SWING_DAYS // 2 - 1) : DAY * (last + SWING_DAYS // 2 + 1)] = True

@@ -18,7 +18,7 @@ from surge.gev import ESTIMATORS, HEADLINE, Sample
 from surge.gev.estimates import MIN_YEARS
 from surge.infill.filled import gauge_of
 from surge.neighbours.link import Link, long_gaps
-from surge.screen.gaps import HIGH_SURGE_QUANTILE, SHORTEST_STORM_GAP_HOURS
+from surge.screen.gaps import MIN_STORM_GAP_HOURS, STORM_GAP_SURGE_QUANTILE
 from surge.settings import Settings
 from surge.study import outages
 from surge.study.outages import HOURS
@@ -73,7 +73,7 @@ class Years:
         # The seasons are the quarters with the most and the fewest hours of storm.
         storms = (complete >= np.quantile(complete.max(axis=1), 0.25)).sum(axis=0)
         season = np.convolve(np.tile(storms, 3), np.hanning(HOURS // 2), "same")[HOURS:-HOURS]
-        calm, high = np.quantile(values, [_CALM_QUANTILE, HIGH_SURGE_QUANTILE]).tolist()
+        calm, high = np.quantile(values, [_CALM_QUANTILE, STORM_GAP_SURGE_QUANTILE]).tolist()
         nearby = None if nearby is None else nearby[chosen]
         return cls(complete, gaps, int(season.argmax()), int(season.argmin()), calm, high, nearby)
 
@@ -193,7 +193,7 @@ def _filled_from_neighbour(
 def _stops_in_a_storm(values: np.ndarray, lost: np.ndarray, high: float) -> np.ndarray:
     """The years that screening would give a `storm-gap` flag."""
     year, hour = np.nonzero((values > high) & ~lost)
-    following = (hour[:, None] + np.arange(1, SHORTEST_STORM_GAP_HOURS + 1)).clip(max=HOURS - 1)
+    following = (hour[:, None] + np.arange(1, MIN_STORM_GAP_HOURS + 1)).clip(max=HOURS - 1)
     return np.isin(np.arange(len(values)), year[lost[year[:, None], following].all(axis=1)])
 
 

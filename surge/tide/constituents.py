@@ -15,13 +15,13 @@ _NEXT_IN_RANK = ("K2", "P1", "Q1", "M4", "SA", "SSA", "NU2", "MU2", "L2", "2N2",
 # record. A shade under 1, so that a 365-day year resolves the annual ones.
 _MIN_RAYLEIGH_CYCLES = 0.99
 # A tide needs this number of hourly readings: a fortnight, about one cycle of springs and neaps.
-FEWEST_READINGS = 14 * 24
+MIN_TIDE_READINGS = 14 * 24
 
 
 def candidates(span_hours: float, readings: int) -> np.ndarray:
     """The constituents that the span separates from their neighbours, most important first."""
     separated = [NAMES[i] for i in np.flatnonzero(SEPARATION * span_hours >= _MIN_RAYLEIGH_CYCLES)]
-    if readings < FEWEST_READINGS or not set(ESSENTIAL) <= set(separated):
+    if readings < MIN_TIDE_READINGS or not set(ESSENTIAL) <= set(separated):
         raise SurgeError(
             f"The record is too short to separate the tide from the surge: it has {readings:,} "
             f"hourly values over {span_hours / 24:.0f} days. Give at least 30 days."

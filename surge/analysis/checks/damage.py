@@ -11,7 +11,7 @@ from surge.core.messages import Message, caution, critical, note
 from surge.core.record import Span, days_text, to_minutes
 from surge.screen.flags import FILL_KINDS, Flag, FlagKind
 from surge.screen.grid import MONTH, YEAR
-from surge.screen.leftovers import following_the_tide
+from surge.screen.leftovers import shares_following_tide
 from surge.support.phrases import counted, listed, year_ranges
 from surge.tide import Tide
 
@@ -66,7 +66,7 @@ def _unexplained_damage(findings: Findings) -> Iterator[Message]:
     share = float((~findings.used[~explained]).mean())
     if share < _SUSPECT_FAULTY_SHARE and not _may_hide_damage(findings.tide, findings.used):
         return
-    following = following_the_tide(findings.tide, findings.used)
+    following = shares_following_tide(findings.tide, findings.used)
     still_follows = (
         following.days >= _MIN_TIDAL_DAYS_SHARE or following.peaks >= _MIN_TIDAL_PEAKS_SHARE
     )

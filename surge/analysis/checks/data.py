@@ -12,7 +12,7 @@ from surge.core.messages import Message, caution, critical, message_of, note
 from surge.core.record import Record, Span, at_minute, days_text, span_text, to_minutes
 from surge.screen.flags import Flag, FlagKind
 from surge.screen.grid import runs
-from surge.screen.weather import LEAST_WEATHER_METRES, SWING_DAYS, daily_swings, swing_spread
+from surge.screen.weather import MIN_WEATHER_SWING_METRES, SWING_DAYS, daily_swings, swing_spread
 from surge.support.arrays import quantile
 from surge.support.phrases import listed, year_ranges
 
@@ -127,7 +127,9 @@ def _without_weather(residual: pd.Series, excluded: list[Flag]) -> Iterator[Mess
     days, swings, is_left_out = days[~is_faulty], swings[~is_faulty], is_left_out[~is_faulty]
     if len(days) < _MIN_DAYS_TO_JUDGE_WEATHER:
         return
-    least = LEAST_WEATHER_METRES * min(1, np.sqrt(len(days) / _STRETCH_DAYS))  # Weeks may be calm.
+    least = MIN_WEATHER_SWING_METRES * min(
+        1, np.sqrt(len(days) / _STRETCH_DAYS)
+    )  # Weeks may be calm.
     stretches = np.array_split(np.arange(len(days)), max(1, len(days) // _STRETCH_DAYS))
     is_still = np.array([swing_spread(swings[part]) < least for part in stretches])
     if is_still.all():

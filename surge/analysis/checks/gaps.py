@@ -10,7 +10,7 @@ from surge.analysis.checks.papers_estimate import bias_from_gaps
 from surge.analysis.findings import HARMFUL_SHARE, LONG_RECORD_YEARS, Findings
 from surge.core.choices import VariableName
 from surge.core.messages import Message, caution, critical, note
-from surge.screen.gaps import LONG_OUTAGE_DAYS
+from surge.screen.gaps import MIN_LONG_OUTAGE_DAYS
 from surge.storms.watch import HOURS_A_YEAR
 from surge.support.phrases import listed, month_names, year_ranges
 
@@ -135,7 +135,7 @@ def about_outages(findings: Findings) -> Iterator[Message]:
         years = {y for span in findings.outages for y in range(span.start.year, span.end.year + 1)}
         yield note(
             "outages",
-            f"The gauge was out for {LONG_OUTAGE_DAYS} days or more in {year_ranges(years)}. "
+            f"The gauge was out for {MIN_LONG_OUTAGE_DAYS} days or more in {year_ranges(years)}. "
             "Check those outages against known storms: no estimator can restore a missed one.",
             years=sorted(years),
         )

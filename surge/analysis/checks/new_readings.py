@@ -10,7 +10,7 @@ from surge.analysis.findings import Findings
 from surge.core.messages import Message, caution
 from surge.core.record import block_years, to_minutes
 from surge.screen.flags import FlagKind
-from surge.screen.screening import within
+from surge.screen.screening import in_spans
 from surge.support.phrases import year_ranges
 
 # This many readings, spread over the loss, are enough to match a tide.
@@ -40,7 +40,7 @@ def about_new_readings(findings: Findings, is_new: np.ndarray) -> Iterator[Messa
     """`is_new` has a value for each of the record's readings."""
     assert findings.record
     times = findings.record.levels.index
-    is_new = is_new & ~within(times, findings.settings.exclude)
+    is_new = is_new & ~in_spans(times, findings.settings.exclude)
     year = block_years(times, findings.settings.year_start)
     counts = pd.Series(~findings.used[is_new]).groupby(year[is_new]).agg(["sum", "mean"])
     is_much = (counts["mean"] > _MAX_EXCLUDED_SHARE) & (counts["sum"] >= _MIN_LOST_READINGS)
