@@ -42,11 +42,22 @@ class Bayesian(Estimator):
     ) -> PosteriorCurve | None:
         """None if there is too little to fit."""
 
+    def remembered_posterior(
+        self, evidence: Evidence, settings: Settings, without_year: int | None = None
+    ) -> PosteriorCurve | None:
+        """`pooled` is made of the posteriors of two other estimators, and each is found once."""
+        if without_year is not None:
+            return self.posterior(evidence, settings, without_year)
+        key = self.name, settings.prior
+        if key not in evidence.posteriors:
+            evidence.posteriors[key] = self.posterior(evidence, settings)
+        return evidence.posteriors[key]
+
     def prior(self, settings: Settings) -> ShapePrior:
         return settings.prior
 
     def curve(self, evidence: Evidence, settings: Settings) -> PosteriorCurve | None:
-        return None if self.too_short(evidence) else self.posterior(evidence, settings)
+        return None if self.too_short(evidence) else self.remembered_posterior(evidence, settings)
 
     def estimate(self, evidence: Evidence, settings: Settings) -> Estimate:
         periods, years = settings.periods, len({*evidence.years.tolist(), *evidence.lower_bounds})
@@ -55,7 +66,7 @@ class Bayesian(Estimator):
             reason = self.too_short(evidence) or self.why_no_fit
             return no_fit(self.name, self.description, years, periods, reason)
         flat = replace(settings, shape_prior=NO_PRIOR)
-        without_prior = (self.posterior(evidence, flat) or curve).level(periods).tolist()
+        without_prior = (self.remembered_posterior(evidence, flat) or curve).level(periods).tolist()
         columns = curve.level(periods), curve.standard_error(periods), *curve.interval(periods)
         return Estimate(
             self.name,

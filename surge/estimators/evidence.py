@@ -10,6 +10,8 @@ import pandas as pd
 from surge.blocks.annual import block_starts, sample_of
 from surge.blocks.variables import last_mean_level, low_waters, skew
 from surge.core.record import to_minutes
+from surge.curves.posterior import PosteriorCurve
+from surge.curves.prior import ShapePrior
 from surge.gev.sample import Sample
 from surge.storms.pairing import TIDAL_YEARS, HighWaters, Pairing, SkewSurges, pair
 from surge.storms.peaks import Storms, find_storms
@@ -91,6 +93,11 @@ class Evidence:
     @classmethod
     def of_table(cls, fitted_years: pd.DataFrame) -> "Evidence":
         return cls(fitted_years.index.to_numpy(), sample_of(fitted_years))
+
+    @cached_property
+    def posteriors(self) -> dict[tuple[str, ShapePrior], PosteriorCurve | None]:
+        """Those already fitted to this evidence, by estimator and prior."""
+        return {}
 
     @property
     def length(self) -> int:

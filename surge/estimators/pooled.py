@@ -12,7 +12,7 @@ import numpy as np
 from surge.core.messages import Message
 from surge.curves.estimate import Estimate
 from surge.curves.pool import nearest_gev, pool_equally
-from surge.curves.posterior import PosteriorCurve
+from surge.curves.posterior import GevPosterior, PosteriorCurve
 from surge.estimators.bayesian import BayesAdjusted, Bayesian, Joint, StormPeaks, storm_table
 from surge.estimators.evidence import Evidence
 from surge.settings import Settings
@@ -52,8 +52,11 @@ class Pooled(Bayesian):
         self, evidence: Evidence, settings: Settings, without_year: int | None = None
     ) -> PosteriorCurve | None:
         """A part that cannot be fitted leaves its share to the others."""
-        halves = (half.posterior(evidence, settings, without_year) for half in (_PEAKS, _MAXIMA))
-        if not (fitted := [half for half in halves if half]):
+        halves = (
+            half.remembered_posterior(evidence, settings, without_year)
+            for half in (_PEAKS, _MAXIMA)
+        )
+        if not (fitted := [half for half in halves if isinstance(half, GevPosterior)]):
             return None
         observed = pool_equally(fitted)
         # Each threshold needs one draw at least.

@@ -11,6 +11,7 @@ from surge.core.intervals import YEAR, year_start
 from surge.core.messages import Message, RecordNote, caution, message_of, note
 from surge.core.record import Record, Source, Span, at_minute, from_minutes
 from surge.read.observations import MAX_HARMLESS_LOST_READINGS, Observations, note_or_caution
+from surge.support.arrays import median, quantile
 from surge.support.phrases import counted, duration, listed, year_ranges
 
 Readings = tuple[np.ndarray, np.ndarray, list[Message]]  # Minutes, metres, and remarks on them.
@@ -267,8 +268,8 @@ def check_plausible(observations: Observations) -> None:
             f"{' (daily data)' if step == 24 else ''}. A storm's peak lasts an hour or two and the "
             "tide cannot be removed at that rate. Download hourly or finer values."
         )
-    low, high = np.percentile(observations.levels, [10, 90])
-    is_long_and_hourly = len(steps) > _MIN_STEPS_TO_JUDGE_FLATNESS and np.median(steps) >= 60
+    low, high = (quantile(observations.levels, share) for share in (0.1, 0.9))
+    is_long_and_hourly = len(steps) > _MIN_STEPS_TO_JUDGE_FLATNESS and median(steps) >= 60
     if high - low > _MAX_RANGE_METRES:
         extent = f"{high - low:,.0f} m, which no sea does"
     elif 0 < high - low < _MIN_RANGE_METRES and is_long_and_hourly:

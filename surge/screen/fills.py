@@ -107,13 +107,23 @@ def _long_polynomials(chance: ChanceModel, values: np.ndarray, degree: int) -> I
     """Long windows, anywhere in the record, in which `values` fit a polynomial."""
     shortest, stride = LONG_WINDOWS_HOURS[0], COARSE_STRIDE_HOURS
     latest = len(values) - shortest
-    coarse, _ = _fitting_windows(chance, values, np.arange(0, latest + 1, stride), shortest, degree)
+    coarse = _may_fit(chance, values, np.arange(0, latest + 1, stride), shortest, degree)
+    coarse, _ = _fitting_windows(chance, values, coarse, shortest, degree)
     starts = _hours_leading_up_to(coarse + stride - 1, 2 * stride - 1, latest)
     yield (found := _polynomial_matches(chance, values, starts, shortest, degree))
     for shorter, hours in pairwise(LONG_WINDOWS_HOURS):
         both_ends_fit = np.isin(found.starts + hours - shorter, found.starts, kind="table")
         starts = found.starts[both_ends_fit]
         yield (found := _polynomial_matches(chance, values, starts, hours, degree))
+
+
+def _may_fit(
+    chance: ChanceModel, values: np.ndarray, starts: np.ndarray, hours: int, degree: int
+) -> np.ndarray:
+    """A quick first test: one way of departing from the polynomial gives a floor on the misfit."""
+    basis = _residual_basis(hours, degree)
+    floor = np.abs(np.correlate(values, basis[:, 0])[starts]) / np.sqrt(basis.shape[1])
+    return starts[floor <= _max_misfit(chance, starts)]
 
 
 def _hours_leading_up_to(hours: np.ndarray, count: int, latest: int) -> np.ndarray:

@@ -89,6 +89,13 @@ def _as_spike(grid: Grid, start: int, end: int, min_leap: float, roughness: floa
 MIN_END_HEIGHT_SHARE = 0.6
 # The ratio of leap to roughness that is required where a squall could have made the leap.
 MIN_SQUALL_LIKE_LEAP_RATIO = 6.0
+# A spike of up to this length is brief. A longer one could be the top of a storm.
+MAX_BRIEF_SPIKE_READINGS = 3
+# A spike stands on a storm if the surge on both sides is above this.
+MIN_STORM_BENEATH_SPREADS = 3.0
+# The ratio that is required of a spike that is long, has gaps near it, or stands on a storm. Few
+# records need it, but to lose the peak of a storm in which the gauge failed would lower the levels.
+MIN_UNCERTAIN_LEAP_RATIO = 4.0
 # Water is rough if its roughness is above this, which calm weather hardly ever reaches.
 MIN_ROUGH_WATER_LARGE_CHANGES = 1.25
 # The ratio that is required in rough water, where a storm's peak can be twice the steps near it.
@@ -103,6 +110,10 @@ def _required_leap_ratio(
     spans_a_gap = np.ptp(beside) > len(hours) + 1
     if leap < max(MIN_END_HEIGHT_SHARE * heights.max(), MAX_SQUALL_METRES) or spans_a_gap:
         return MIN_SQUALL_LIKE_LEAP_RATIO
+    near = slice(max(hours[0] - ROUGHNESS_READINGS, 0), hours[-1] + ROUGHNESS_READINGS + 1)
+    on_a_storm = min(grid.surge[beside]) > MIN_STORM_BENEATH_SPREADS * grid.surge_spread
+    if np.isnan(grid.surge[near]).any() or len(hours) > MAX_BRIEF_SPIKE_READINGS or on_a_storm:
+        return MIN_UNCERTAIN_LEAP_RATIO
     if roughness > MIN_ROUGH_WATER_LARGE_CHANGES * grid.large_change:
         return MIN_ROUGH_WATER_LEAP_RATIO
     return MIN_LEAP_TO_ROUGHNESS_RATIO

@@ -31,6 +31,16 @@ def test_a_hurricanes_one_hour_peak_is_left_whichever_hours_are_missing(missing)
     assert excluded(spikes(sea.grid) + false_peaks(sea.grid)) == set()
 
 
+@pytest.mark.parametrize(("is_cut_off", "is_spike"), [(False, True), (True, False)])
+def test_a_sharp_peak_gets_more_benefit_of_the_doubt_if_the_gauge_then_fails(is_cut_off, is_spike):
+    sea = Sea()
+    sea.level[480:520] -= sea.weather[480:520]
+    sea.level[499:502] += [0.15, 0.68, 0.15]  # The leap is 3.5 times the steps beside it.
+    if is_cut_off:
+        sea.level[504:600] = np.nan
+    assert (500 in excluded(spikes(sea.grid))) == is_spike
+
+
 def impossible_and_garbage(sea):
     impossible = impossible_values(sea.level, np.arange(len(sea.level)))
     return impossible + garbage(sea.grid.without(impossible), impossible)
