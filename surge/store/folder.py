@@ -88,9 +88,10 @@ class Store:
     def digest(self, code: str) -> str:
         """A hash of all that the station's record is built from, but not of when it was fetched."""
         path = self._path(code)
+        content = patiently(path.read_bytes, f"{path} cannot be read")
         if not self.is_fetched(code):
-            return hashlib.sha256(path.read_bytes()).hexdigest()
-        content, holding = self._read(path)
+            return hashlib.sha256(content).hexdigest()
+        holding = decode(content, path, columns=["time", "source"])
         imported = holding.ledger.of(IMPORT, State.DATA)
         lacking = not_fetched(holding), gaps_between_sources(holding)
         earlier = [provider.name for provider in may_hold_earlier_years(holding)]

@@ -96,12 +96,13 @@ def encode_over(content: bytes, holding: Holding) -> bytes:
     return rows_part(content) + sink.getvalue().removeprefix(_FILE_MARK)
 
 
-def decode(content: bytes, path: Path) -> Holding:
+def decode(content: bytes, path: Path, columns: list[str] | None = None) -> Holding:
+    """With `columns`, the rows have only those of the file's columns, which is quicker."""
     try:
         metadata = _metadata(pa.BufferReader(content))
         if not (feature := _unknown_feature(metadata)):
             file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=LABELS)
-            return _holding(metadata, _rows(file.read(use_threads=False)))
+            return _holding(metadata, _rows(file.read(columns, use_threads=False)))
     except _DAMAGED_FILE_ERRORS as error:
         raise SurgeError(
             f"{path} is damaged, or is not a surge store ({error}). It was left as it is: "
