@@ -116,9 +116,11 @@ def test_the_long_gauges_warnings_reach_the_result(month, long_gauge):
     levels = long_gauge.levels.copy()
     levels["2017-03":] += 0.9
     stepped = replace(long_gauge, levels=levels)
-    said = message(quick(month, neighbours=[stepped]), "datum-step")
-    assert said.text.startswith("At the long gauge, Synthetic neighbour")
-    assert "stations.toml" in said.text
+    analysis = quick(month, neighbours=[stepped])
+    assert message(analysis, "datum-step").text.startswith("At the long gauge, Synthetic neighbour")
+    passed_on = [text for text in analysis.warnings if text.startswith("At the long gauge")]
+    assert len(passed_on) > 1
+    assert all("stations.toml" in text for text in passed_on)
 
 
 def test_a_season_that_the_long_gauge_never_saw_is_critical(month, long_gauge):

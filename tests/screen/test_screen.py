@@ -106,7 +106,7 @@ def test_a_clock_on_daylight_saving_is_pointed_out(twelve_years):
 
 
 def test_a_record_that_is_all_fault_is_refused(twelve_years):
-    with pytest.raises(surge.SurgeError, match=r"stays at 1\.00 m.*--no-screen"):
+    with pytest.raises(surge.SurgeError, match=r"stays at 1\.00 m.*screen=False"):
         screen(changed(twelve_years, "2013", "2024", lambda levels: 1.0))
 
 
@@ -174,7 +174,9 @@ def test_a_gauge_that_dies_in_a_storm_is_flagged_and_one_that_dies_in_calm_is_li
         [calm, peak - pd.Timedelta(hours=2)]
     )
     assert list(analysis.lower_bounds) == [peak.year]
-    assert any("lower bounds" in warning for warning in analysis.warnings)
+    [missed] = (message for message in analysis.messages if message.code == "missed-peak")
+    assert missed.text in analysis.warnings
+    assert list(missed.values["years"]) == [peak.year]
     assert (
         analysis.sensitivity.return_levels[100].level > analysis.headline.return_levels[100].level
     )

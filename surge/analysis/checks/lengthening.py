@@ -75,13 +75,11 @@ def _disagreement(findings: Findings, extension: Extension) -> Iterator[Message]
 
 
 def _long_gauges_warnings(warnings: Sequence[Message]) -> Iterator[Message]:
-    """Any option that they advise would apply to the site, if it were typed. The last says so."""
+    """An option that one advises would change the site. Each says so, as it may be read alone."""
     for warning in warnings:
-        text = f"At the long gauge, {warning.values['neighbour']}: {warning.text}"
-        if warning is warnings[-1]:
-            text = (
-                f"{text.rstrip('.')}. Options that you type apply to the site. Spans to exclude "
-                "and datum steps of the long gauge go in its entry in stations.toml; what "
-                "screening leaves out of a long gauge cannot be kept."
-            )
+        text = (
+            f"At the long gauge, {warning.values['neighbour']}: {warning.text.rstrip('.')}. "
+            "(Options that you type apply to the site. The long gauge takes exclude and "
+            "datum_steps, but not keep, from its entry in stations.toml.)"
+        )
         yield replace(warning, text=text)
