@@ -15,7 +15,7 @@ FOLDER = Path(__file__).parents[1] / "docs/figures"
 # The window ends just under the return-level curve.
 BROWSER = (
     "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--hide-scrollbars",
-    "--window-size=900,1120",
+    "--window-size=900,1180",
 )  # fmt: skip
 
 

@@ -155,8 +155,14 @@ def _comparison(
             }
         )
     numbered = [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
+    columns = (
+        "The higher the shape, the faster rare levels grow. Maxima counts the years fitted, and "
+        "Failed the bootstrap refits that were left out."
+    )
     return Section(
-        numbers.heading(f"{caption}: level ± standard error"), pd.DataFrame(rows), numbered
+        numbers.heading(f"{caption}: level ± standard error"),
+        pd.DataFrame(rows),
+        [*numbered, columns] if rows else [],
     )
 
 

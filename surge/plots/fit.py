@@ -46,7 +46,13 @@ def draw_return_levels(analysis: Analysis, ax: Axes | None, *, label: str, offse
     points = points.assign(maximum=points["maximum"] + offset)
     ax = styled(ax, "Return period (years)", label)
     counted = points["weight"] >= LOW_WEIGHT
-    _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), points["maximum"].max())
+    marks = {year: height + offset for year, height in _marks(analysis).items()}
+    highest = max([points["maximum"].max(), *marks.values()])
+    _draw_curve(ax, curve, points.loc[counted, "maximum"].min(), highest)
+    # A mark has no rank among the maxima, so it is a line and not a dot.
+    for year, height in marks.items():
+        ax.axhline(height, color=ORANGE, linestyle=":", linewidth=1.2)
+        annotate(ax, f"Reached in {year}", (1, height), (3, 3))
     if analysis.gauge_alone:
         alone = _fit(analysis).curve["level"] + offset
         ax.plot(alone, "--", color=GREY, linewidth=1.2, label="Gauge alone")
@@ -63,6 +69,13 @@ def draw_return_levels(analysis: Analysis, ax: Axes | None, *, label: str, offse
     labels.name_points(named_maxima(analysis, analysis.fitted_record.fitted_years))
     legend_above(ax, columns=3 if built else None)
     return ax
+
+
+def _marks(analysis: Analysis) -> dict[int, float]:
+    """The heights that the user gave as lower bounds, at the mean sea level of the curve."""
+    fitted = analysis.answer.lower_bounds if analysis.answer else {}
+    given = analysis.settings.lower_bounds
+    return {year: height for year, height in fitted.items() if given.get(year) is not None}
 
 
 def _draw_curve(ax: Axes, curve: pd.DataFrame, lowest: float, highest: float) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from surge import SurgeError, plots
+from surge import SurgeError, analyse, plots
 from surge.plots.style import svg_of
 
 OF_OTHER_RESULTS = {"plot_stations", "plot_design_levels", "plot_flood_days", "plot_heights"}
@@ -24,6 +24,14 @@ def test_the_curve_passes_through_the_return_levels(demo_analysis):
     assert np.interp(50, *curve.get_data()) == pytest.approx(
         demo_analysis.headline.return_levels[50].level
     )
+
+
+def test_a_mark_is_drawn_in_view_and_a_bound_with_no_height_is_not(twelve_years):
+    analysis = analyse(twelve_years, lower_bounds={2015: 2.5, 2017: None}, bootstrap=0)
+    ax = plots.plot_return_levels(analysis, Figure().add_subplot())
+    [label] = (text for text in ax.texts if text.get_text().startswith("Reached in"))
+    assert (label.get_text(), label.xy[1]) == ("Reached in 2015", 2.5)
+    assert ax.get_ylim()[1] > 2.5
 
 
 @pytest.mark.parametrize("plot", [plots.plot_years, plots.plot_estimators, plots.plot_event])
